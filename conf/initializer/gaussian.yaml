@@ -1,0 +1,2 @@
+_target_: rforce.initializers.gaussian.Gaussian
+density: 1.0

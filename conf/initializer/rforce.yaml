@@ -1,0 +1,2 @@
+_target_: rforce.initializers.rforce.RForce
+variant: authors  # or journal, arxiv

@@ -1,0 +1,10 @@
+_target_: rforce.networks.rate.Rate
+size: 1000
+dt: 0.1
+precision: float32
+feedback_gain: 1.0
+feedback_scaling: sqrt
+input_gain: 1.0
+tau: 1.0
+noise: 0.0
+initial_spread: 0.5

@@ -1,0 +1,2 @@
+_target_: rforce.targets.fourier.NoisySines
+noise: 0.2

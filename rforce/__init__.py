@@ -1,0 +1,1 @@
+"""Train recurrent networks with FORCE."""

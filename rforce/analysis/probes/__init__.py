@@ -1,0 +1,1 @@
+"""Measurements that a trial takes on request."""

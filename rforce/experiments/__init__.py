@@ -1,0 +1,1 @@
+"""From a config to a list of trials, and from trials to stored results."""

@@ -1,0 +1,1 @@
+"""Ways to draw the recurrent matrix, one to a file."""

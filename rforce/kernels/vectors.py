@@ -1,0 +1,98 @@
+"""Vector operations that the other kernels share.
+
+Every weight matrix is stored with one row to each source, so that a source that is silent
+costs nothing. Loops start at 0 and index whole rows, which is the form that LLVM vectorises.
+"""
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.kernels.compiler import kernel
+
+
+@kernel
+def add_rows(matrix: Array, rows: Array, weights: Array, count: int, total: Array) -> None:
+    """total += Σⱼ weights[j] · matrix[rows[j]], over the first `count` values of j."""
+    whole = count - count % 8
+    for j in range(0, whole, 8):
+        a, b, c, d = rows[j], rows[j + 1], rows[j + 2], rows[j + 3]
+        e, f, g, h = rows[j + 4], rows[j + 5], rows[j + 6], rows[j + 7]
+        wa, wb, wc, wd = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
+        we, wf, wg, wh = weights[j + 4], weights[j + 5], weights[j + 6], weights[j + 7]
+        for i in range(total.size):
+            total[i] += (
+                (wa * matrix[a, i] + wb * matrix[b, i] + wc * matrix[c, i] + wd * matrix[d, i])
+                + (we * matrix[e, i] + wf * matrix[f, i] + wg * matrix[g, i] + wh * matrix[h, i])
+            )  # fmt: skip
+    for j in range(whole, count):
+        row, weight = rows[j], weights[j]
+        for i in range(total.size):
+            total[i] += weight * matrix[row, i]
+
+
+@kernel
+def add_drive(
+    feedback: Array,
+    output: Array,
+    input_weights: Array,
+    values: Array,
+    channels: Array,
+    step: int,
+    total: Array,
+) -> None:
+    """total += W_f z + W_in u[step]."""
+    for row in range(output.size):
+        weight = output[row]
+        for i in range(total.size):
+            total[i] += weight * feedback[row, i]
+    for j in range(values.shape[1]):
+        row, weight = channels[step, j], values[step, j]
+        if weight != 0:
+            for i in range(total.size):
+                total[i] += weight * input_weights[row, i]
+
+
+@kernel
+def read_out(readout: Array, rates: Array, output: Array, outputs: Array, step: int) -> None:
+    """z = wᵀr over the units that the readout sees, into `output` and `outputs[step]`."""
+    for row in range(output.size):
+        total = 0.0
+        for i in range(readout.shape[1]):
+            total += readout[row, i] * rates[i]
+        output[row] = total
+        outputs[step, row] = total
+
+
+@kernel
+def apply_matrix(outgoing: Array, rates: Array, backwards: bool, total: Array) -> None:
+    """total = J r, summed in J's precision and skipping the units whose rate is zero.
+
+    Going through J in alternate directions finds its last rows still in the CPU's nearest cache.
+    """
+    rows = np.empty(rates.size, np.int64)
+    weights = np.empty(rates.size, outgoing.dtype)
+    count = 0
+    for position in range(rates.size):
+        unit = np.uint64(rates.size - 1 - position if backwards else position)
+        rows[np.uint64(count)], weights[np.uint64(count)] = unit, rates[unit]
+        count += rates[unit] != 0
+    partial = np.zeros(total.size, outgoing.dtype)
+    add_rows(outgoing, rows, weights, count, partial)
+    for i in range(total.size):
+        total[i] = partial[i]
+
+
+@kernel
+def tanh_into(values: Array, result: Array) -> None:
+    """tanh to a few ulps, in a form that vectorises. The C library's takes ten times as long."""
+    for i in range(values.size):
+        value = values[i]
+        magnitude = abs(value)
+        u = (20.0 if magnitude > 20.0 else magnitude) / 128
+        # expm1(2|x|/256) by its series, then expm1(2y) = expm1(y)·(expm1(y) + 2) eight times.
+        tail = 1 / 24 + u * (1 / 120 + u * (1 / 720 + u * (1 / 5040)))
+        grown = u * (1 + u * (1 / 2 + u * (1 / 6 + u * tail)))
+        for _ in range(8):
+            grown *= grown + 2
+        ratio = grown / (grown + 2)
+        result[i] = -ratio if value < 0 else ratio

@@ -1,0 +1,92 @@
+"""The contract of a learner: say at which steps to stop, and change the weights there."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar, Protocol
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.initializers.base import Initializer
+from rforce.learners.rls import InverseCorrelation
+from rforce.networks.base import Network
+from rforce.part import Cost, Count, Part
+from rforce.signals import Block, Phase
+from rforce.state import Stateful
+from rforce.streams import Streams
+
+
+class Rehearsal(Protocol):
+    """The train phase, for a learner that wants to try things out first. It holds nothing else."""
+
+    steps: range
+
+    def block(self, steps: range) -> Block:
+        """These steps of the train phase, as a learner sees them: with the target's noise."""
+
+    def run(self, network: Network, learner: "Learner | None", steps: range) -> Array:
+        """Train a started learner on these steps, or run free with None, and return the outputs.
+
+        Nothing is scored. If the network diverges, the remaining outputs are NaN.
+        """
+
+
+class Learner(Part, Stateful, ABC):
+    """A learning rule. The test phase never calls it.
+
+    Most rules need only `start`, to allocate what they keep, and `update`.
+    """
+
+    every: Count = 2
+    """The steps between updates."""
+    readout_size: Count | None = None
+    """Read out from this many units only. By default, all."""
+
+    outputs_hints: ClassVar[bool] = True
+    """Whether the task's hints become extra outputs, which are fed back but not scored."""
+
+    def start(self, network: Network, streams: Streams) -> None:
+        """Take on a connected network. For a loaded model, the saved state is restored next."""
+        self._network = network
+        self.steps_trained = 0
+
+    @property
+    def network(self) -> Network:
+        return self._network
+
+    @abstractmethod
+    def update(self, target: Array) -> None:
+        """Learn from the step just taken, at which `network.output` should have been `target`."""
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        """The steps of the coming block after which to call `act`. Asked once for each block."""
+        if phase != Phase.TRAIN:
+            return ()
+        first = -(self.steps_trained + 1) % self.every
+        self.steps_trained += len(block)
+        return range(first, len(block), self.every)
+
+    def act(self, block: Block, step: int) -> None:
+        self.update(block.taught[step])
+
+    def prepare(self, rehearsal: Rehearsal) -> None:
+        """Called just before the train phase."""
+
+    def finish(self) -> None:
+        """Called just after the train phase."""
+
+    def scores(self) -> dict[str, float]:
+        """Columns of trials.csv that describe the learning."""
+        return {}
+
+    def check(self, network: Network, initializer: Initializer) -> None:
+        """Raise `InputError` if this rule cannot train that network, and say what would work."""
+        if self.readout_size is not None and self.readout_size > network.size:
+            raise InputError(
+                f"learner.readout_size={self.readout_size} is more than "
+                f"network.size={network.size}. Use at most that, or null for all units."
+            )
+
+    def cost(self, network: Network) -> Cost:
+        """The memory held, and the time that learning adds to an average training step."""
+        memory, update = InverseCorrelation.cost(self.readout_size or network.size)
+        return Cost(memory, update / self.every)

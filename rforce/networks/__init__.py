@@ -1,0 +1,1 @@
+"""Network models, one to a file."""

@@ -1,0 +1,140 @@
+"""The contract of a network: wire it once, then advance it through blocks of time."""
+
+import math
+from abc import ABC, abstractmethod
+from typing import ClassVar, Literal, NamedTuple
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.initializers.base import Initializer, Operator, Wiring
+from rforce.part import Cost, Count, NonNegative, Part, Positive, streaming_seconds
+from rforce.signals import Inputs
+from rforce.state import Stateful
+from rforce.streams import Streams
+
+
+class Ports(NamedTuple):
+    """How many outputs and inputs a network has, and how many units its readout sees."""
+
+    outputs: int
+    inputs: int = 0
+    readout_size: int | None = None
+
+
+class Network(Part, Stateful, ABC):
+    """Units with recurrent weights, a linear readout, and feedback from that readout.
+
+    Once connected it holds, with one row to each source or output:
+
+    - `outgoing`, Jᵀ; `feedback`, W_fᵀ; `input_weights`, W_inᵀ; `readout`, wᵀ;
+    - `state`, `rates`, and `output`, the z that the next step feeds back.
+
+    Learners change these arrays in place.
+    """
+
+    size: Count = 1000
+    """The number of units, N."""
+    dt: Positive = 0.1
+    """The step, in seconds."""
+    precision: Literal["float32", "float64"] = "float32"
+    """The type of the recurrent matrix. Everything else is float64."""
+    feedback_gain: NonNegative = 1.0
+    """Feedback weights are uniform between minus and plus this."""
+    feedback_scaling: Literal["sqrt", "none"] = "sqrt"
+    """`sqrt` divides the feedback weights by √m, where m is the number of outputs."""
+    input_gain: NonNegative = 1.0
+    """Input weights are uniform between minus and plus this."""
+
+    accepts_operator: ClassVar[bool] = False
+
+    def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
+        """Take the recurrent matrix and draw the other weights. Subclasses add their state."""
+        if isinstance(wiring.recurrent, Operator):
+            self.operator: Operator | None = wiring.recurrent
+            self.outgoing = np.empty((0, 0), dtype=self.precision)
+        else:
+            self.operator = None
+            self.outgoing = aligned_copy(wiring.recurrent.T, self.precision)
+        if wiring.feedback is None:
+            gain = self.feedback_gain
+            if self.feedback_scaling == "sqrt":
+                gain /= math.sqrt(max(ports.outputs, 1))
+            self.feedback = gain * self.draw_weights(streams.generator("feedback"), ports.outputs)
+        else:
+            self.feedback = np.array(wiring.feedback.T, dtype=np.float64, order="C")
+        input_stream = streams.generator("input weights")
+        self.input_weights = self.input_gain * self.draw_weights(input_stream, ports.inputs)
+        self.readout = np.zeros((ports.outputs, min(ports.readout_size or self.size, self.size)))
+        self.output = np.zeros(ports.outputs)
+        self.state = np.zeros(self.size)
+        self.rates = np.zeros(self.size)
+        self.loop_closed = False
+
+    def draw_weights(self, rng: np.random.Generator, sources: int) -> Array:
+        """Weights U(−1, 1) from some sources to every unit."""
+        return rng.uniform(-1, 1, (sources, self.size))
+
+    @abstractmethod
+    def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
+        """Take the steps from `start` to `stop` of a block, and write each z to `outputs`.
+
+        The result must not depend on how a stretch of steps is split into calls.
+        """
+
+    @property
+    def readout_rates(self) -> Array:
+        """The rates of the units that the readout sees, which are the first ones."""
+        return self.rates[: self.readout.shape[1]]
+
+    def time_constant(self) -> float:
+        """The time over which the units respond, in seconds."""
+        return 10 * self.dt
+
+    def recurrent(self) -> Array:
+        """The present J, as a float64 copy."""
+        if self.operator is not None:
+            return np.column_stack([self.operator @ unit for unit in np.eye(self.size)])
+        return self.outgoing.T.astype(np.float64)
+
+    def begin_test(self) -> None:
+        """Called when the weights are frozen."""
+
+    def set_loop_closed(self, closed: bool) -> None:
+        """Let the last output enter through the input weights, or stop doing so."""
+        if closed != self.loop_closed:
+            self.feedback[: len(self.input_weights)] += (1 if closed else -1) * self.input_weights
+            self.loop_closed = closed
+
+    def scores(self) -> dict[str, float]:
+        """Columns of trials.csv that describe the test phase's activity."""
+        return {}
+
+    def condition(self) -> str | None:
+        """A few words if the activity was abnormal in the test phase, such as "fell silent"."""
+        return "fell silent" if np.abs(self.rates).max() < 1e-9 else None
+
+    def check(self, initializer: Initializer) -> None:
+        """Raise `InputError` if this network cannot take that initializer's matrix."""
+        if not (initializer.stores_matrix or self.accepts_operator):
+            raise InputError(
+                "This network needs a stored recurrent matrix, and this initializer gives none. "
+                "Use network=rate with it, or initializer=rforce with this network."
+            )
+
+    def cost(self, ports: Ports, stored: bool) -> Cost:
+        """The memory held, and the time of one step."""
+        matrix = np.dtype(self.precision).itemsize * self.size**2 if stored else 0
+        vectors = 8.0 * self.size * (2 * ports.outputs + 8)
+        step = streaming_seconds(matrix + vectors) + (0 if stored else 3e-5 + 3e-8 * self.size)
+        return Cost(matrix + vectors + 8.0 * self.size * ports.inputs, 5e-7 + step)
+
+
+def aligned_copy(matrix: Array, dtype: str) -> Array:
+    """A C-ordered copy that starts on a cache line, which spares the kernels split loads."""
+    buffer = np.empty(matrix.size * np.dtype(dtype).itemsize + 64, dtype=np.uint8)
+    first = -buffer.ctypes.data % 64
+    copy = buffer[first : first + buffer.size - 64].view(dtype).reshape(matrix.shape)
+    copy[...] = matrix
+    return copy

@@ -1,0 +1,60 @@
+"""The base of everything that a config selects: typed, bounded settings."""
+
+import dataclasses
+from pathlib import Path
+from typing import Annotated, Any, NamedTuple, dataclass_transform
+
+import pydantic
+from pydantic import BeforeValidator, Field
+
+
+def _refuse_bool(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError("Input should be a number")
+    return value
+
+
+Number = Annotated[float, BeforeValidator(_refuse_bool)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_refuse_bool)]
+NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_refuse_bool)]
+Share = Annotated[float, Field(gt=0, le=1), BeforeValidator(_refuse_bool)]
+Count = Annotated[int, Field(gt=0), BeforeValidator(_refuse_bool)]
+Index = Annotated[int, Field(ge=0), BeforeValidator(_refuse_bool)]
+
+_RULES = pydantic.ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False)
+class Part:
+    """A subclass's annotated attributes are its settings, checked when it is made.
+
+    The string under a setting is its entry in the configuration reference.
+    """
+
+    def __init_subclass__(cls) -> None:
+        pydantic.dataclasses.dataclass(cls, kw_only=True, eq=False, config=_RULES)
+
+    def settings(self) -> dict[str, Any]:
+        """The settings by name: `type(part)(**part.settings())` is a fresh twin."""
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        return {field.name: getattr(self, field.name) for field in fields}
+
+    def data_files(self) -> list[Path]:
+        """The files whose content the result depends on, downloaded first if need be."""
+        return [value for value in self.settings().values() if isinstance(value, Path)]
+
+    def idle_settings(self) -> dict[str, str]:
+        """Settings that the others leave without effect, with the reason. Users cannot set them."""
+        return {}
+
+
+class Cost(NamedTuple):
+    """A rough forecast, for `dry_run` and for fitting workers into memory."""
+
+    memory: float
+    seconds: float
+
+
+def streaming_seconds(byte_count: float) -> float:
+    """About how long one core takes to read a matrix, from the CPU's cache if it fits there."""
+    return byte_count / (55e9 if byte_count < 24e6 else 18e9)

@@ -1,0 +1,1 @@
+"""Figures, tables and claim checks that belong to one paper."""

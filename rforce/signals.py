@@ -1,0 +1,154 @@
+"""What passes between a target and the training loop: phases, blocks of time and units."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+
+
+class Phase(IntEnum):
+    SETTLE = 0
+    TRAIN = 1
+    TEST = 2
+
+
+class Phases(NamedTuple):
+    """The step numbers of each phase. Index it with a `Phase`."""
+
+    settle: range
+    train: range
+    test: range
+
+    @property
+    def steps(self) -> range:
+        return range(self.settle.start, self.test.stop)
+
+
+@dataclass(frozen=True)
+class Timing:
+    """The network's step and time constant, and the durations that the user chose, in seconds."""
+
+    dt: float
+    tau: float = 1.0
+    settle: float | None = None
+    train: float | None = None
+    test: float | None = None
+    first_step: int = 0
+    """Where a loaded model left off."""
+
+    def phases(self, settle: float, train: float, test: float) -> Phases:
+        """The phases, given the target's own durations for those that the user left open."""
+        ranges, start = [], self.first_step
+        for name, default in (("settle", settle), ("train", train), ("test", test)):
+            chosen = getattr(self, name)
+            steps = round((default if chosen is None else chosen) / self.dt)
+            if steps == 0 and (default if chosen is None else chosen) > 0:
+                raise InputError(f"duration.{name} is shorter than a step, network.dt={self.dt:g}.")
+            ranges.append(range(start, start + steps))
+            start += steps
+        return Phases(*ranges)
+
+
+class Inputs(NamedTuple):
+    """At step n, input channel `channels[n, j]` has `values[n, j]`, and all others are zero."""
+
+    values: Array
+    channels: Array
+
+    @classmethod
+    def dense(cls, values: Array) -> "Inputs":
+        channels = np.tile(np.arange(values.shape[1], dtype=np.int64), (len(values), 1))
+        return cls(np.ascontiguousarray(values, dtype=np.float64), channels)
+
+    @classmethod
+    def none(cls, steps: int) -> "Inputs":
+        return cls.dense(np.empty((steps, 0)))
+
+
+@dataclass(frozen=True)
+class Clock:
+    """An input that tells the time within a period: each channel in turn gives one half-sine."""
+
+    channels: int
+    period: float
+
+    def inputs(self, start: int, stop: int, dt: float) -> Inputs:
+        position = np.arange(start, stop)[:, None] * (dt * self.channels / self.period)
+        pulse = np.floor(position)
+        return Inputs(np.sin(math.pi * (position - pulse)), pulse.astype(np.int64) % self.channels)
+
+
+class Block:
+    """A stretch of a task. Every array is steps × channels."""
+
+    def __init__(
+        self,
+        start: int,
+        target: Array,
+        *,
+        inputs: Inputs | None = None,
+        hints: Array | None = None,
+        clean: Array | None = None,
+    ) -> None:
+        self.start = start
+        self.target = target
+        self.inputs = Inputs.none(len(target)) if inputs is None else inputs
+        self.hints = np.empty((len(target), 0)) if hints is None else hints
+        self.clean = target if clean is None else clean
+        """What the output is scored against: the target without its noise."""
+
+    def __len__(self) -> int:
+        return len(self.target)
+
+    @cached_property
+    def taught(self) -> Array:
+        """All that a learner may see: the target's channels, then the hints."""
+        return np.ascontiguousarray(np.hstack([self.target, self.hints]), dtype=np.float64)
+
+
+class Scaling(NamedTuple):
+    """Per channel, the user's value is `offset + scale * value`."""
+
+    offset: Array
+    scale: Array
+
+    @classmethod
+    def identity(cls, channels: int) -> "Scaling":
+        return cls(np.zeros(channels), np.ones(channels))
+
+    @classmethod
+    def fit(cls, values: Array, method: str) -> "Scaling":
+        """Map each column to [−1, 1] (`minmax`) or unit variance (`zscore`); a constant to 0."""
+        if method == "none":
+            return cls.identity(values.shape[1])
+        low, high = values.min(axis=0), values.max(axis=0)
+        offset, scale = (high + low) / 2, (high - low) / 2
+        if method == "zscore":
+            offset, scale = values.mean(axis=0), values.std(axis=0)
+        constant = high - low <= 1e-12 * np.abs(offset)
+        return cls(offset, np.where(constant, 1.0, scale))
+
+    def normalize(self, values: Array) -> Array:
+        return (values - self.offset) / self.scale
+
+    def to_user(self, values: Array) -> Array:
+        return self.offset + self.scale * values
+
+
+@dataclass(frozen=True)
+class Units:
+    """How to turn the network's steps and values into the user's samples and units."""
+
+    names: tuple[str, ...]
+    outputs: Scaling
+    inputs: Scaling
+    sample_dt: float
+    """The simulated time between two of the user's samples. Sample 0 falls on step 0."""
+    sample_interval: float
+    """The same interval on the user's own time axis."""

@@ -1,0 +1,1 @@
+"""Signals and tasks to learn, one to a file."""

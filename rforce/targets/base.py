@@ -1,0 +1,127 @@
+"""The contract of a target: settings that open into a signal, which hands out blocks on demand."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from rforce.arrays import Array, Arrays
+from rforce.part import Part
+from rforce.signals import Block, Clock, Phases, Scaling, Timing, Units
+from rforce.streams import Streams
+
+
+class Sample(NamedTuple):
+    """The test phase, thinned to evenly spaced steps if it is very long."""
+
+    target: Array
+    output: Array
+    dt: float
+
+
+@dataclass
+class Judgement:
+    """What a task has to say about a test phase, beyond the pointwise error."""
+
+    scores: dict[str, float] = field(default_factory=dict)
+    """Columns of trials.csv. `baseline_mae` replaces the best constant's error."""
+    failed: bool | None = None
+    """None leaves it to the usual rule: an MAE above half the baseline."""
+    reason: str = ""
+    """Why it failed, in a few words."""
+    arrays: Arrays = field(default_factory=dict)
+    """Small arrays for figures, stored with the trial."""
+
+
+class Judge:
+    """Scores the test phase in a task's own terms. It is not asked about a diverged trial."""
+
+    def observe(self, block: Block, outputs: Array) -> None:
+        """See one block of the test phase, at every step."""
+
+    def judgement(self, sample: Sample) -> Judgement:
+        return Judgement()
+
+
+class Signal(ABC):
+    """A target at one step size and seed. `block` is a pure function of the step numbers."""
+
+    input_count = 0
+    hint_count = 0
+    period: float | None = None
+    """The time after which the target repeats, if it does."""
+    clock: Clock | None = None
+    """Set if the inputs are just this clock, which a saved model then supplies by itself."""
+    closes_loop = False
+    """In the test phase the inputs are zero, and the last output enters through their weights."""
+    figures: tuple[str, ...] = ()
+    """Names of this target's own figures in `rforce.reports.figures`, for any run's report."""
+
+    def __init__(self, dt: float, phases: Phases, output_count: int) -> None:
+        self.dt = dt
+        self.phases = phases
+        self.output_count = output_count
+        self.notes: list[str] = []
+        """What the user should know: what was read, what was guessed. Printed before the run."""
+
+    @abstractmethod
+    def block(self, start: int, stop: int) -> Block:
+        """Steps `start` to `stop - 1`."""
+
+    def judge(self) -> Judge:
+        return Judge()
+
+    def resolution(self) -> float:
+        """The time between the points of a plot that still shows the signal's shape."""
+        return self.period / 120 if self.period else self.dt
+
+    def units(self) -> Units:
+        names = tuple(f"channel_{index}" for index in range(self.output_count))
+        outputs, inputs = Scaling.identity(self.output_count), Scaling.identity(self.input_count)
+        return Units(names, outputs, inputs, self.dt, self.dt)
+
+
+class Target(Part, ABC):
+    """What to learn."""
+
+    @abstractmethod
+    def signal(self, timing: Timing, streams: Streams) -> Signal:
+        """Open the target. The planner does so too, so raise `InputError` here for bad input."""
+
+
+class FunctionSignal(Signal):
+    """A signal without inputs that is a function of time."""
+
+    def __init__(
+        self, dt: float, phases: Phases, values: Callable[[Array], Array], period: float | None
+    ) -> None:
+        self._values = values
+        self.period = period
+        super().__init__(dt, phases, self._at(np.zeros(1)).shape[1])
+
+    def _at(self, time: Array) -> Array:
+        return np.asarray(self._values(time), dtype=np.float64).reshape(len(time), -1)
+
+    def block(self, start: int, stop: int) -> Block:
+        return Block(start, self._at(np.arange(start, stop) * self.dt))
+
+
+class FunctionTarget(Target):
+    """The short way to a target: define `values(time)`."""
+
+    durations: ClassVar[tuple[float, float, float]] = (0.0, 1440.0, 1440.0)
+    """The default lengths of settle, train and test."""
+
+    @abstractmethod
+    def values(self, time: Array) -> Array:
+        """The target at these times, as a vector or as times × channels."""
+
+    def repeats_after(self) -> float | None:
+        """The period, if there is one. It switches on the split into drift and shape."""
+        return None
+
+    def signal(self, timing: Timing, streams: Streams) -> Signal:
+        phases = timing.phases(*self.durations)
+        return FunctionSignal(timing.dt, phases, self.values, self.repeats_after())

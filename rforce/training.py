@@ -1,0 +1,145 @@
+"""The one loop: settle, train, test."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.initializers.base import Wiring
+from rforce.learners.base import Learner
+from rforce.networks.base import Network, Ports
+from rforce.signals import Block, Phase
+from rforce.streams import Streams
+from rforce.targets.base import Signal
+
+
+class Observer:
+    """Watches a trial without changing it."""
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        """The steps of the coming block after which to call `sample`."""
+        return ()
+
+    def sample(self, step: int) -> None:
+        """Look at the network after this step, counted from the start of the signal."""
+
+    def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
+        """See a finished block, with the outputs that belong to the target's channels."""
+
+
+def ports_for(signal: Signal, learner: Learner) -> Ports:
+    outputs = signal.output_count + learner.outputs_hints * signal.hint_count
+    return Ports(outputs, signal.input_count, learner.readout_size)
+
+
+def assemble(
+    network: Network, wiring: Wiring, learner: Learner, signal: Signal, streams: Streams
+) -> None:
+    """Wire the network for this task and hand it to the learner."""
+    network.connect(wiring, ports_for(signal, learner), streams)
+    learner.start(network, streams)
+
+
+def simulate(
+    network: Network, learner: Learner, signal: Signal, observers: Sequence[Observer] = ()
+) -> bool:
+    """Run the three phases as one unbroken simulation. Return False if it diverged."""
+    with np.errstate(all="ignore"):  # divergence is a result, found by looking at the values
+        for phase, steps in zip(Phase, signal.phases, strict=True):
+            if not steps:
+                continue
+            network.set_loop_closed(phase == Phase.TEST and signal.closes_loop)
+            if phase == Phase.TRAIN:
+                learner.prepare(_Rehearsal(signal))
+            if phase == Phase.TEST:
+                network.begin_test()
+            teaching = None if phase == Phase.TEST else learner
+            if not _run(network, teaching, signal, phase, steps, observers):
+                return False
+            if phase == Phase.TRAIN:
+                learner.finish()
+    return True
+
+
+def block_length(network: Network) -> int:
+    """Long enough to hide Python's overhead, short enough to keep a block's noise small."""
+    return int(np.clip(2**21 // network.size, 16, 4096))
+
+
+def _run(
+    network: Network,
+    learner: Learner | None,
+    signal: Signal,
+    phase: Phase,
+    steps: range,
+    observers: Sequence[Observer],
+) -> bool:
+    length = block_length(network)
+    for start in range(steps.start, steps.stop, length):
+        block = signal.block(start, min(start + length, steps.stop))
+        outputs = _run_block(network, learner, phase, block, observers)
+        for observer in observers:
+            observer.observe(phase, block, outputs[:, : signal.output_count])
+        if not (np.isfinite(outputs).all() and np.isfinite(network.state).all()):
+            return False
+    return True
+
+
+def _run_block(
+    network: Network,
+    learner: Learner | None,
+    phase: Phase,
+    block: Block,
+    observers: Sequence[Observer],
+) -> Array:
+    learning = set(learner.stops(phase, block)) if learner else set()
+    sampling = defaultdict(list)
+    for observer in observers:
+        for stop in observer.stops(phase, block):
+            sampling[stop].append(observer)
+
+    # Of the task, the network is only ever handed the inputs.
+    advance, inputs = network.advance, block.inputs
+    outputs = np.empty((len(block), len(network.output)))
+    done = 0
+    for stop in sorted(learning.union(sampling)):
+        advance(inputs, outputs, done, stop + 1)
+        done = stop + 1
+        if learner and stop in learning:
+            learner.act(block, stop)
+        for observer in sampling.get(stop, ()):
+            observer.sample(block.start + stop)
+    if done < len(block):
+        advance(inputs, outputs, done, len(block))
+    return outputs
+
+
+class _Rehearsal:
+    def __init__(self, signal: Signal) -> None:
+        self._signal = signal
+        self.steps = signal.phases.train
+
+    def block(self, steps: range) -> Block:
+        self._check(steps)
+        block = self._signal.block(steps.start, steps.stop)
+        return Block(block.start, block.target, inputs=block.inputs, hints=block.hints)
+
+    def run(self, network: Network, learner: Learner | None, steps: range) -> Array:
+        self._check(steps)
+        recorder = _Outputs(steps, self._signal.output_count)
+        _run(network, learner, self._signal, Phase.TRAIN, steps, [recorder])
+        return recorder.outputs
+
+    def _check(self, steps: range) -> None:
+        if steps.start < self.steps.start or steps.stop > self.steps.stop:
+            raise ValueError(f"A rehearsal covers the train phase, {self.steps}, not {steps}.")
+
+
+class _Outputs(Observer):
+    def __init__(self, steps: range, channels: int) -> None:
+        self._first = steps.start
+        self.outputs = np.full((len(steps), channels), np.nan)
+
+    def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
+        self.outputs[block.start - self._first :][: len(block)] = outputs
