@@ -1,0 +1,6 @@
+_target_: rforce.learners.full_force.FullForce
+every: 2
+readout_size: null
+alpha: 1.0
+
+label: full-FORCE

@@ -1,0 +1,99 @@
+"""full-FORCE (DePasquale, Cueva, Rajan, Escola and Abbott 2018)."""
+
+from collections.abc import Sequence
+from typing import ClassVar, cast
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.initializers.base import Initializer
+from rforce.kernels.rls import correct_readout
+from rforce.learners.base import Learner
+from rforce.learners.rls import InverseCorrelation
+from rforce.learners.teacher import Teacher
+from rforce.networks.base import Network, Ports
+from rforce.networks.rate import Rate
+from rforce.part import Cost, Count, Positive
+from rforce.signals import Block, Phase
+from rforce.streams import Streams
+
+
+class FullForce(Learner):
+    """Recursive least squares on all of J, so that J r matches the drive d of a teacher network.
+
+    J ← J − (J r − d)(c·k)ᵀ and w ← w − c·k eᵀ (eqs. 9 to 11). The teacher takes over the
+    initializer's matrix and the feedback weights. The trained network starts from J = 0 and has
+    no feedback.
+    """
+
+    every: Count = 2
+    """The mean number of steps between updates, which come at random."""
+    alpha: Positive = 1.0
+    """The regularisation α. P starts as I/α, so a smaller α learns faster."""
+
+    outputs_hints: ClassVar[bool] = False
+
+    def start(self, network: Network, streams: Streams) -> None:
+        super().start(network, streams)
+        self._student = student = cast(Rate, network)
+        self.teacher = Teacher(student, streams)
+        student.outgoing[:] = 0
+        student.feedback[:] = 0
+        student.set_state(student.state)
+        self.inverse = InverseCorrelation(len(student.readout_rates), self.alpha)
+        self.update_stream = streams.generator("update times")
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        teacher = self.teacher
+        teacher.catch_up(self._student)
+        self._settling = phase == Phase.SETTLE
+        stops: Sequence[int]
+        if self._settling:
+            # Each step is handed its drive beforehand, so training begins from the network's own.
+            self._student.current[:] = teacher.drive
+            stops = range(len(block) - 1)
+        else:
+            due = self.update_stream.random(len(block)) < 1 / self.every
+            stops = np.flatnonzero(due).tolist()
+            self.steps_trained += len(block)
+        # The teacher does not depend on the network, and is faster with the CPU's cache to itself.
+        self._drives = {step: teacher.drive.copy() for step in teacher.follow(block, stops)}
+        return stops
+
+    def act(self, block: Block, step: int) -> None:
+        self._drive = self._drives.pop(step)
+        if self._settling:
+            self._student.current[:] = self._drive
+        else:
+            self.update(block.taught[step])
+
+    def update(self, target: Array) -> None:
+        student = self._student
+        gain = self.inverse.update(student.rates)
+        correct_readout(student.readout, gain, student.output, target)
+        if len(gain) < student.size:
+            gain = np.concatenate([gain, np.zeros(student.size - len(gain))])
+        student.change_recurrent(self._drive - student.current, gain)
+
+    def check(self, network: Network, initializer: Initializer) -> None:
+        super().check(network, initializer)
+        if not isinstance(network, Rate):
+            raise InputError(
+                "learner=full_force rewrites the recurrent matrix of a rate network, and this is "
+                "not one. Use network=rate or network=power_law with it, or learner=force."
+            )
+        if not initializer.stores_matrix:
+            raise InputError(
+                "learner=full_force learns every entry of the recurrent matrix, and this "
+                "initializer stores none. Use initializer=gaussian with it, or learner=force."
+            )
+
+    def cost(self, network: Network) -> Cost:
+        inverse, teacher = super().cost(network), network.cost(Ports(0), stored=True)
+        change = 1e-5 + 3e-11 * network.size**2
+        drives = 8.0 * 2**21
+        return Cost(
+            inverse.memory + teacher.memory + drives,
+            inverse.seconds + teacher.seconds + change / self.every,
+        )

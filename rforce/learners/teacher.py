@@ -1,0 +1,75 @@
+"""The target-generating network of full-FORCE."""
+
+import copy
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.initializers.base import Wiring
+from rforce.kernels.vectors import add_drive
+from rforce.networks.base import Ports
+from rforce.networks.rate import Rate
+from rforce.signals import Block, Inputs
+from rforce.state import Stateful
+from rforce.streams import Streams
+
+
+class Teacher(Stateful):
+    """A noiseless twin of a network, fed the target and the hints in place of its own output.
+
+    τ·x′ = −x + d + W_in u, with the drive d = J r + W_f f + W_hint h. The twin has no outputs:
+    f and h enter as input channels, one step late, as an output would.
+    """
+
+    def __init__(self, network: Rate, streams: Streams) -> None:
+        self.twin = type(network)(**{**network.settings(), "noise": 0.0})
+        self.twin.connect(Wiring(network.outgoing.T, state=network.state), Ports(0), streams)
+        self.target_weights = network.feedback.copy()
+        self.input_weights = network.input_weights.copy()
+        # The hints get the draws that FORCE, which makes outputs of them, feeds them back through.
+        self.hint_stream = streams.generator("feedback")
+        network.draw_weights(self.hint_stream, len(network.feedback))
+
+    @property
+    def drive(self) -> Array:
+        """d at the present step."""
+        return self.twin.current
+
+    def catch_up(self, network: Rate) -> None:
+        """If the network has run on alone, go on from its state, with its output as the last f."""
+        twin = self.twin
+        if twin.steps_taken != network.steps_taken:
+            twin.steps_taken = network.steps_taken
+            twin.set_state(network.state)
+            twin.current += network.output @ self.target_weights
+
+    def follow(self, block: Block, stops: Sequence[int]) -> Iterator[int]:
+        """Run through a whole block, and pause after each of these steps, which ascend."""
+        twin, taught = self.twin, block.taught
+        count = taught.shape[1]
+        hint_weights = twin.draw_weights(copy.deepcopy(self.hint_stream), block.hints.shape[1])
+        weights = np.vstack([self.target_weights, twin.feedback_gain * hint_weights])
+        twin.input_weights = np.vstack([weights, self.input_weights])
+
+        delayed = Inputs.dense(np.roll(taught, 1, axis=0))
+        inputs = Inputs(
+            np.hstack([delayed.values, block.inputs.values]),
+            np.hstack([delayed.channels, block.inputs.channels + count]),
+        )
+        outputs, none = np.empty((len(block), 0)), Inputs.none(len(block))
+
+        def advance(start: int, stop: int) -> None:
+            # A pause completes the drive, so the step after it must not add f and h again.
+            inputs.values[start, :count] = 0
+            twin.advance(inputs, outputs, start, stop)
+            add_drive(weights, taught[stop - 1], weights, *none, 0, twin.current)
+
+        done = 0
+        for stop in stops:
+            advance(done, stop + 1)
+            done = stop + 1
+            yield stop
+        if done < len(block):
+            advance(done, len(block))
+        twin.input_weights = twin.input_weights[:0]

@@ -1,0 +1,148 @@
+import copy
+
+import numpy as np
+import pytest
+
+from oracles_full_force import textbook_full_force
+from rforce.errors import InputError
+from rforce.initializers.base import Wiring
+from rforce.initializers.gaussian import Gaussian
+from rforce.learners.force import Force
+from rforce.learners.full_force import FullForce
+from rforce.networks.base import Network
+from rforce.networks.rate import Rate
+from rforce.signals import Block, Clock, Phases
+from rforce.streams import Streams
+from rforce.training import assemble, simulate
+from support import ArraySignal, Recorder, outputs_of
+
+SIZE, SETTLE, TRAIN, TEST = 37, 30, 400, 60
+STEPS = SETTLE + TRAIN + TEST
+MATRIX = Gaussian().matrix(SIZE, 1.5, np.random.default_rng(0))
+
+
+def waves(*periods):
+    return np.sin(2 * np.pi * np.arange(STEPS)[:, None] / np.array(periods))
+
+
+def task():
+    return ArraySignal(waves(50, 80), TRAIN, settle=SETTLE, inputs=waves(31, 9), hints=waves(120))
+
+
+def rate(**settings):
+    return Rate(**{"size": SIZE, "feedback_scaling": "none", **settings})
+
+
+def expected(signal, *, every=2, alpha=1.0, noise=0.0):
+    """The plain statement, on the weights and the state that FORCE has at the same seed."""
+    force, streams = rate(), Streams(0)
+    assemble(force, Wiring(MATRIX), Force(), signal, streams)
+    return textbook_full_force(
+        MATRIX,
+        force.feedback.T,
+        force.state,
+        signal.target,
+        streams.generator("update times").random(TRAIN) < 1 / every,
+        settle=SETTLE,
+        hints=signal.hints,
+        external=signal.inputs @ force.input_weights,
+        noise=np.sqrt(noise * 0.1) * streams.generator("noise").standard_normal((STEPS, SIZE)),
+        alpha=alpha,
+    )
+
+
+def run(network, learner, signal, settle, train, test):
+    signal.phases = Phases(settle, train, test)
+    recorder = Recorder()
+    assert simulate(network, learner, signal, [recorder])
+    return np.concatenate(recorder.blocks)
+
+
+def assembled(signal, seed=0, matrix=MATRIX, **settings):
+    network, learner = rate(**settings), FullForce()
+    assemble(network, Wiring(matrix), learner, signal, Streams(seed))
+    return network, learner
+
+
+@pytest.mark.parametrize(
+    ("precision", "every", "alpha", "noise", "tolerance"),
+    [("float64", 1, 1.0, 0.0, 1e-9), ("float64", 3, 0.3, 0.01, 1e-9), ("float32", 2, 1.0, 0, 1e-4)],
+)
+def test_agrees_with_the_plain_statement(precision, every, alpha, noise, tolerance):
+    network, learner = rate(precision=precision, noise=noise), FullForce(every=every, alpha=alpha)
+    outputs = outputs_of(network, MATRIX, learner, task())
+    plain, recurrent, readout = expected(task(), every=every, alpha=alpha, noise=noise)
+    np.testing.assert_allclose(outputs, plain, atol=tolerance)
+    np.testing.assert_allclose(network.recurrent(), recurrent, atol=tolerance)
+    np.testing.assert_allclose(network.readout.T, readout, atol=tolerance)
+
+
+def test_a_clock_acts_as_its_dense_inputs():
+    ticks = Clock(channels=5, period=7.0).inputs(0, STEPS, 0.1)
+    dense = np.zeros((STEPS, 5))
+    np.put_along_axis(dense, ticks.channels, ticks.values, axis=1)
+
+    class Clocked(ArraySignal):
+        def block(self, start, stop):
+            inputs = Clock(channels=5, period=7.0).inputs(start, stop, 0.1)
+            return Block(start, self.target[start:stop], inputs=inputs)
+
+    signal = Clocked(waves(70), TRAIN, settle=SETTLE, inputs=dense)
+    outputs = outputs_of(rate(precision="float64"), MATRIX, FullForce(), signal)
+    np.testing.assert_allclose(outputs, expected(signal)[0], atol=1e-9)
+
+
+@pytest.mark.parametrize("pause", [SETTLE + 1, SETTLE + 77, SETTLE + 200])
+@pytest.mark.parametrize("how", ["snapshot", "deepcopy"])
+def test_resumes_bit_for_bit(pause, how):
+    signal, end = task(), SETTLE + TRAIN
+    unbroken = outputs_of(rate(noise=0.01), MATRIX, FullForce(), signal)
+    first = assembled(signal, noise=0.01)
+    run(*first, signal, range(SETTLE), range(SETTLE, pause), range(0))
+    if how == "deepcopy":
+        second = copy.deepcopy(first)
+    else:
+        second = assembled(signal, seed=5, matrix=np.zeros_like(MATRIX), noise=0.01)
+        for fresh, paused in zip(second, first, strict=True):
+            fresh.restore(paused.snapshot())
+    resumed = run(*second, signal, range(0), range(pause, end), range(end, STEPS))
+    np.testing.assert_array_equal(resumed, unbroken[pause:])
+
+
+def test_the_teacher_restarts_from_the_network_after_a_test_phase():
+    signal = ArraySignal(waves(50), TRAIN)
+    network, learner = assembled(signal, precision="float64")
+    run(network, learner, signal, range(0), range(300), range(300, 333))
+    feedback = Streams(0).generator("feedback").uniform(-1, 1, SIZE)
+    drive = MATRIX @ network.rates + feedback * network.output
+    state = network.state + 0.1 * (drive - network.state)
+    run(network, learner, signal, range(0), range(333, 334), range(0))
+    np.testing.assert_allclose(learner.teacher.twin.state, state, atol=1e-12)
+
+
+def test_the_test_phase_sees_neither_target_nor_hint():
+    altered = task()
+    altered.target[-TEST:] = altered.hints[-TEST:] = 9.0
+    outputs = [outputs_of(rate(), MATRIX, FullForce(), signal) for signal in (task(), altered)]
+    np.testing.assert_array_equal(*outputs)
+
+
+def test_only_the_units_that_are_read_out_gain_outgoing_weights():
+    network = rate()
+    outputs_of(network, MATRIX, FullForce(readout_size=20), task())
+    assert network.recurrent()[:, :20].all()
+    assert not network.recurrent()[:, 20:].any()
+
+
+def test_refuses_what_it_cannot_train():
+    class Other(Network):
+        def advance(self, inputs, outputs, start, stop):
+            raise NotImplementedError
+
+    class Unstored(Gaussian):
+        stores_matrix = False
+
+    with pytest.raises(InputError, match="network=rate"):
+        FullForce().check(Other(), Gaussian())
+    with pytest.raises(InputError, match="initializer=gaussian"):
+        FullForce().check(Rate(), Unstored())
