@@ -1,0 +1,2 @@
+_target_: rforce.initializers.antisymmetric.Antisymmetric
+diffusion: 0.0

@@ -1,0 +1,2 @@
+_target_: rforce.analysis.probes.entries.Entries
+bins: 200

@@ -1,0 +1,5 @@
+_target_: rforce.analysis.probes.spectra.Spectra
+matrices: [jacobian]  # any of recurrent, extended, jacobian
+settle: []
+train: [1.0]
+test: []

@@ -1,0 +1,28 @@
+"""The matrices whose spectra describe a network at one moment (R-FORCE, section 2.1)."""
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.networks.base import Network
+from rforce.networks.rate import Rate
+
+
+def extended_matrix(network: Network) -> Array:
+    """[[J, W_f], [wᵀ, 0]]: the outputs counted as further units."""
+    corner = np.zeros((len(network.output),) * 2)
+    return np.block([[network.recurrent(), network.feedback.T], [_whole_readout(network), corner]])
+
+
+def jacobian(network: Rate) -> Array:
+    """∂ẋ/∂x = (−I + (J + W_f wᵀ)·diag(dr/dx))/τ at the present state."""
+    loop = network.recurrent() + network.feedback.T @ _whole_readout(network)
+    return (loop * network.slopes() - np.eye(network.size)) / network.tau
+
+
+def outside_euler_disc(eigenvalues: Array, dt: float) -> Array:
+    """Which modes grow under forward Euler: those outside the disc of radius 1/dt about −1/dt."""
+    return np.abs(1 + dt * eigenvalues) > 1
+
+
+def _whole_readout(network: Network) -> Array:
+    return np.pad(network.readout, ((0, 0), (0, network.size - network.readout.shape[1])))

@@ -1,0 +1,100 @@
+"""FORCE inside the network, with no feedback loop (Sussillo and Abbott 2009): R-FORCE's RankN."""
+
+from typing import Literal
+
+import numpy as np
+
+from rforce.arrays import Array, Arrays
+from rforce.errors import InputError
+from rforce.initializers.base import Initializer
+from rforce.kernels.per_unit import correct_units
+from rforce.learners.force import Force
+from rforce.networks.base import Network
+from rforce.networks.rate import Rate
+from rforce.part import Cost, streaming_seconds
+from rforce.streams import Streams
+
+_MOST_BYTES = 2e9
+
+
+class InternalForce(Force):
+    """FORCE on the recurrent weights as well as the readout, with no feedback loop (RankN).
+
+    Unit i serves output i mod m, and learns from that output's error times `network.feedback_gain`.
+
+    `all_to_all` adds the readout's change to the unit's row of J. The sum of those changes is the
+    readout itself, so the sum is applied instead: the updated output enters through equal weights.
+    `per_unit` gives each unit its own P over its presynaptic rates, and changes existing weights.
+    """
+
+    form: Literal["all_to_all", "per_unit"] = "all_to_all"
+    """`all_to_all` shares one P and fills J in. `per_unit` keeps a sparse J sparse."""
+
+    _density = 0.1  # for `cost`, until `check` has seen the initializer
+
+    def start(self, network: Network, streams: Streams) -> None:
+        super().start(network, streams)
+        units = np.arange(network.size)
+        self._served = units % len(network.output)
+        network.feedback[:] = 0
+        if self.form == "all_to_all":
+            network.feedback[self._served, units] = network.feedback_gain
+        else:
+            self._wire(network.outgoing.T != 0)
+
+    def _wire(self, connected: Array) -> None:
+        """List each unit's sources, and give it the lower triangle of I/α, packed row by row."""
+        self.connected = np.ascontiguousarray(connected)
+        self._counts = self.connected.sum(axis=1)
+        self._sources = np.nonzero(self.connected)[1].copy()
+        row_lengths = np.concatenate([np.arange(1, count + 1) for count in self._counts])
+        self.unit_inverses = np.zeros(row_lengths.sum())
+        self.unit_inverses[np.cumsum(row_lengths) - 1] = 1 / self.alpha
+
+    def restore(self, arrays: Arrays) -> None:
+        # A saved model is restored into a blank J, which says nothing of the connections.
+        if self.form == "per_unit" and arrays["connected"].shape == self.connected.shape:
+            self._wire(arrays["connected"].astype(bool))
+        super().restore(arrays)
+
+    def update(self, target: Array) -> None:
+        network = self._network
+        super().update(target)
+        if self.form == "all_to_all":
+            np.dot(network.readout, network.readout_rates, out=network.output)
+            return
+        assert isinstance(network, Rate)
+        errors = network.feedback_gain * (network.output - target)[self._served]
+        correct_units(
+            self.unit_inverses, self._counts, self._sources,
+            network.rates, errors, network.outgoing, network.current,
+        )  # fmt: skip
+
+    def check(self, network: Network, initializer: Initializer) -> None:
+        super().check(network, initializer)
+        if self.form == "all_to_all":
+            return
+        advice = (
+            "Use network=rate initializer=gaussian initializer.density=0.1 network.size=1000, "
+            "or learner.form=all_to_all."
+        )
+        if not (isinstance(network, Rate) and initializer.stores_matrix):
+            raise InputError(
+                f"learner.form=per_unit changes the stored matrix of a rate network. {advice}"
+            )
+        size = initializer.fixed_size() or min(network.size, 200)
+        self._density = float(np.mean(initializer.matrix(size, 1.0, np.random.default_rng(0)) != 0))
+        if self._unit_bytes(network) > _MOST_BYTES:
+            raise InputError(
+                f"learner.form=per_unit keeps a matrix for each unit, which takes "
+                f"{self._unit_bytes(network) / 1e9:.1f} GB at network.size={network.size} and a "
+                f"density of {self._density:.2f}. The limit is {_MOST_BYTES / 1e9:g} GB. {advice}"
+            )
+
+    def cost(self, network: Network) -> Cost:
+        memory, seconds = super().cost(network)
+        held = self._unit_bytes(network) if self.form == "per_unit" else 0.0
+        return Cost(memory + held, seconds + 4 * streaming_seconds(held) / self.every)
+
+    def _unit_bytes(self, network: Network) -> float:
+        return 4 * network.size * (self._density * network.size) ** 2

@@ -1,0 +1,76 @@
+"""The echo-state baseline (Jaeger 2001): teacher forcing, then one linear solve."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.linalg import LinAlgError, cho_factor, cho_solve
+
+from rforce.arrays import Array
+from rforce.learners.base import Learner
+from rforce.networks.base import Network
+from rforce.part import Cost, NonNegative, Positive
+from rforce.signals import Block, Phase
+from rforce.streams import Streams
+
+_BATCH = 256
+
+
+class Ridge(Learner):
+    """Ridge regression with the target fed back in place of z: w = (αI + Σ r rᵀ)⁻¹ Σ r fᵀ.
+
+    The target is fed back during settle too, which makes that phase the washout. The readout is
+    solved for when training ends, so the train phase's output, and `train_mae`, are those of w = 0.
+    """
+
+    alpha: Positive = 1.0
+    """The penalty α on the squared weights."""
+    jitter: NonNegative = 0.0
+    """The standard deviation of noise added to the state at each step before the test."""
+
+    def start(self, network: Network, streams: Streams) -> None:
+        super().start(network, streams)
+        outputs, size = network.readout.shape
+        self.correlation = self.alpha * np.eye(size)
+        self.projection = np.zeros((size, outputs))
+        self.batch_rates = np.zeros((_BATCH, size))
+        self.batch_targets = np.zeros((_BATCH, outputs))
+        self.batch_count = 0
+        self.jitter_stream = streams.generator("jitter")
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        self._updates = super().stops(phase, block)
+        return range(len(block))
+
+    def act(self, block: Block, step: int) -> None:
+        network = self._network
+        if step in self._updates:
+            self.update(block.taught[step])
+        network.output[:] = block.taught[step]
+        if self.jitter:
+            network.state += self.jitter_stream.normal(0, self.jitter, network.state.shape)
+
+    def update(self, target: Array) -> None:
+        self.batch_rates[self.batch_count] = self._network.readout_rates
+        self.batch_targets[self.batch_count] = target
+        self.batch_count += 1
+        if self.batch_count == _BATCH:
+            self.correlation, self.projection = self._sums()
+            self.batch_count = 0
+
+    def _sums(self) -> tuple[Array, Array]:
+        rates, targets = (
+            rows[: self.batch_count] for rows in (self.batch_rates, self.batch_targets)
+        )
+        return self.correlation + rates.T @ rates, self.projection + rates.T @ targets
+
+    def finish(self) -> None:
+        correlation, projection = self._sums()
+        try:
+            factor = cho_factor(correlation.T, overwrite_a=True, check_finite=False)
+            self._network.readout[:] = cho_solve(factor, projection, check_finite=False).T
+        except LinAlgError:  # α is lost in rounding: as with RLS, the trial ends as diverged
+            self._network.readout[:] = np.nan
+
+    def cost(self, network: Network) -> Cost:
+        size = self.readout_size or network.size
+        return Cost(24.0 * size**2, 1e-5 + 6e-11 * size**2 / self.every)
