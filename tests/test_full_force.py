@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from oracles_full_force import textbook_full_force
+from rforce.analysis.probes.base import Setup
+from rforce.analysis.probes.learned_spectrum import LearnedSpectrum
+from rforce.analysis.probes.teacher import TeacherUnits
 from rforce.errors import InputError
 from rforce.initializers.base import Wiring
 from rforce.initializers.gaussian import Gaussian
@@ -146,3 +149,38 @@ def test_refuses_what_it_cannot_train():
         FullForce().check(Other(), Gaussian())
     with pytest.raises(InputError, match="initializer=gaussian"):
         FullForce().check(Rate(), Unstored())
+
+
+def probed(probe, learner):
+    network, signal, wiring = rate(precision="float64"), task(), Wiring(MATRIX)
+    assemble(network, wiring, learner, signal, Streams(0))
+    probe.start(Setup(network, learner, signal, Streams(0), wiring))
+    recorder = Recorder()
+    simulate(network, learner, signal, [probe, recorder])
+    return probe.result(), network, np.concatenate(recorder.blocks)
+
+
+@pytest.mark.parametrize("learner", [Force, FullForce])
+def test_the_teacher_probe_follows_the_target_driven_network(learner):
+    found, network, outputs = probed(TeacherUnits(count=3, duration=2.0, interval=0.1), learner())
+    signal, untrained = task(), rate()
+    assemble(untrained, Wiring(MATRIX), Force(), signal, Streams(0))
+    x, fed_back, rates = untrained.state, np.zeros(SIZE), []
+    for u, taught in zip(signal.inputs, signal.block(0, STEPS).taught, strict=True):
+        x = x + 0.1 * (-x + MATRIX @ np.tanh(x) + fed_back + u @ untrained.input_weights)
+        fed_back = taught @ untrained.feedback
+        rates.append(np.tanh(x[:3]))
+    np.testing.assert_allclose(found["teacher_rates"], rates[-20:], atol=1e-9)
+    np.testing.assert_array_equal(found["rates"][-1], network.rates[:3])
+    np.testing.assert_array_equal(found["output"], outputs[-20:])
+    np.testing.assert_array_equal(found["target"], signal.target[-20:])
+
+
+def test_the_learned_spectrum_includes_the_feedback_loop():
+    found, _, _ = probed(LearnedSpectrum(), FullForce())
+    plain = np.linalg.eigvals(expected(task())[1])
+    np.testing.assert_allclose(np.sort(abs(found["eigenvalues"])), np.sort(abs(plain)), atol=1e-6)
+
+    found, network, _ = probed(LearnedSpectrum(), Force())
+    trace = np.trace(MATRIX) + np.sum(network.feedback * network.readout)
+    assert found["eigenvalues"].sum() == pytest.approx(trace)

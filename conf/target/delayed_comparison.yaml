@@ -1,0 +1,17 @@
+_target_: rforce.targets.delayed_comparison.DelayedComparison
+settle_episodes: 10
+train_episodes: 1000
+test_episodes: 500
+hints: true
+extrapolation_episodes: 500
+
+prefers: {network: rate, initializer: gaussian}
+tunes_on:
+  rate: &units
+    network.size: 1000
+    network.tau: 0.01
+    network.dt: 0.001
+    network.initial_spread: 1.0
+    network.feedback_scaling: none
+  power_law: *units
+  esn: {network.dt: 0.001}

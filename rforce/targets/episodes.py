@@ -1,0 +1,34 @@
+"""What the tasks of the full-FORCE paper share: episodes that follow one another with no reset."""
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.part import Index
+from rforce.targets.base import Target
+
+PULSE = 0.05
+"""The length of an input pulse, in seconds."""
+
+
+class EpisodicTarget(Target):
+    """A task whose phases are counted in episodes."""
+
+    settle_episodes: Index = 10
+    """The episodes of the settle phase, unless `duration.settle` is set."""
+    train_episodes: Index = 1000
+    """The episodes of the train phase, unless `duration.train` is set."""
+    test_episodes: Index = 500
+    """The episodes of the test phase, unless `duration.test` is set."""
+
+    @staticmethod
+    def check_step(dt: float) -> None:
+        if dt > PULSE:
+            raise InputError(
+                f"network.dt={dt:g} would step over this target's pulses of {PULSE:g} s. "
+                f"Use at most that, or network=rate, which then takes steps of 0.001 s."
+            )
+
+
+def during(time: Array, start: float, length: float) -> Array:
+    """1 from `start` on for this long, else 0. Rounding in `time` does not move the edges."""
+    elapsed = time - start + 1e-8
+    return ((elapsed >= 0) & (elapsed < length)).astype(float)

@@ -1,0 +1,273 @@
+"""Tasks in which each episode poses two pulses and asks for a bump in response."""
+
+import math
+from abc import abstractmethod
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rforce.arrays import Array, Arrays
+from rforce.signals import Block, Inputs, Phases, Timing
+from rforce.streams import Streams
+from rforce.targets.base import Judge, Judgement, Sample, Signal
+from rforce.targets.episodes import PULSE, EpisodicTarget, during
+
+REST = -0.5
+"""The target between responses. Fed back, this offset keeps the network from turning chaotic."""
+BUMP = 0.5
+"""The length of a response, in seconds."""
+
+_HEIGHT = 1.5
+_SLACK = 0.25  # how early or late a response may be, in seconds
+_TOLERANCE = 0.25  # the squared error that it may have, as a share of the bump's own
+# From one bump to the next pulse pass _SLACK + Exp(_MEAN_WAIT) + _LEAD_IN seconds.
+_LEAD_IN, _MEAN_WAIT = 0.15, 2.0
+_JUDGED_STEP, _EXAMPLE_STEP = 0.001, 0.005
+
+
+class Question(NamedTuple):
+    """The pulses of one episode and the right response. Time 0 is the start of the first pulse."""
+
+    gap: float
+    """From the end of the first pulse to the start of the second."""
+    heights: tuple[float, float] = (1.0, 1.0)
+    delay: float = 0.0
+    """From the end of the second pulse to the start of the bump."""
+    sign: float = 1.0
+
+    @property
+    def onset(self) -> float:
+        return 2 * PULSE + self.gap + self.delay
+
+    def pulses(self, time: Array) -> Array:
+        """The two pulses, as two columns."""
+        both = [during(time, 0, PULSE), during(time, PULSE + self.gap, PULSE)]
+        return np.column_stack(both) * self.heights
+
+    def target(self, time: Array) -> Array:
+        return REST + self.sign * _bump(time - self.onset)
+
+
+def _bump(time: Array) -> Array:
+    """The density of Beta(4, 4), scaled to the bump's length and height."""
+    s = np.clip(time / BUMP, 0, 1)
+    return _HEIGHT * (4 * s * (1 - s)) ** 3
+
+
+class PulsePairTarget(EpisodicTarget):
+    """A subclass says how questions are drawn, and what the network and its teacher are told."""
+
+    hints: bool = True
+    """Whether the learner is given the task's hint."""
+
+    input_count: ClassVar[int]
+    two_choices: ClassVar[bool] = False
+    """Whether the opposite bump counts as an answer, a wrong one."""
+
+    @abstractmethod
+    def question(self, rng: np.random.Generator, extrapolating: bool) -> Question: ...
+
+    @abstractmethod
+    def inputs(self, question: Question, time: Array) -> Array:
+        """Times × `input_count`."""
+
+    @abstractmethod
+    def hint(self, question: Question, time: Array) -> Array: ...
+
+    @abstractmethod
+    def examples(self, questions: Sequence[Question]) -> list[int]:
+        """Which of the test's questions to keep traces of."""
+
+    def extrapolation_count(self) -> int:
+        return 0
+
+    def signal(self, timing: Timing, streams: Streams) -> Signal:
+        self.check_step(timing.dt)
+        timetable = _Timetable(self, timing.dt, streams.generator("task"))
+        return _PulsePairSignal(self, timetable, timetable.fill(timing))
+
+
+class _Episode(NamedTuple):
+    steps: range
+    """From shortly before the first pulse until the latest response is over."""
+    question: Question
+    extrapolating: bool
+
+
+class _Timetable:
+    """The episodes from step 0 on. It takes a few numbers an episode, and nothing a step."""
+
+    def __init__(self, task: PulsePairTarget, dt: float, rng: np.random.Generator) -> None:
+        self._task, self._rng = task, rng
+        self.dt = dt
+        self.episodes: list[_Episode] = []
+        self._end = 0
+
+    def fill(self, timing: Timing) -> Phases:
+        """Draw the episodes of all phases."""
+        task, start = self._task, timing.first_step
+        self._add(start, 0, 0.0)
+        settled = self._add(start, task.settle_episodes, timing.settle)
+        trained = self._add(settled, task.train_episodes, timing.train)
+        usual, extra = task.test_episodes, task.extrapolation_count()
+        usual_seconds = extra_seconds = None
+        if timing.test is not None:
+            extra_seconds = timing.test * extra / max(usual + extra, 1)
+            usual_seconds = timing.test - extra_seconds
+        tested = self._add(trained, usual, usual_seconds)
+        end = self._add(tested, extra, extra_seconds, extrapolating=True)
+        return timing.phases(*(np.diff([start, settled, trained, end]) * self.dt).tolist())
+
+    def _add(
+        self, start: int, count: int, seconds: float | None, extrapolating: bool = False
+    ) -> int:
+        """Draw episodes for so many seconds, or else so many of them. Return the step after."""
+        if seconds is None:
+            for _ in range(count):
+                self._draw(extrapolating)
+            return self._end if count else start
+        stop = start + round(seconds / self.dt)
+        while self._end < stop:
+            self._draw(extrapolating)
+        return stop
+
+    def _draw(self, extrapolating: bool) -> None:
+        start = self._end + round(self._rng.exponential(_MEAN_WAIT) / self.dt)
+        question = self._task.question(self._rng, extrapolating)
+        self._end = start + math.ceil((_LEAD_IN + question.onset + BUMP + _SLACK) / self.dt)
+        self.episodes.append(_Episode(range(start, self._end), question, extrapolating))
+
+    def touching(self, start: int, stop: int) -> list[_Episode]:
+        first = bisect_right(self.episodes, start, key=lambda episode: episode.steps.stop)
+        last = bisect_left(self.episodes, stop, key=lambda episode: episode.steps.start)
+        return self.episodes[first:last]
+
+    def time(self, episode: _Episode, rows: slice = slice(None)) -> Array:
+        """The time of an episode's steps, or some of them, since its first pulse began."""
+        return np.arange(*rows.indices(len(episode.steps))) * self.dt - _LEAD_IN
+
+
+def _overlap(episode: _Episode, start: int, stop: int) -> tuple[slice, slice]:
+    """The steps that an episode and a block share, as rows of the one and of the other."""
+    own = episode.steps.start
+    first, last = max(own, start), min(episode.steps.stop, stop)
+    return slice(first - own, last - own), slice(first - start, last - start)
+
+
+class _PulsePairSignal(Signal):
+    def __init__(self, task: PulsePairTarget, timetable: _Timetable, phases: Phases) -> None:
+        super().__init__(timetable.dt, phases, 1)
+        self._task, self._timetable = task, timetable
+        self.input_count, self.hint_count = task.input_count, int(task.hints)
+
+    def block(self, start: int, stop: int) -> Block:
+        target, hint = np.full((stop - start, 1), REST), np.zeros((stop - start, 1))
+        inputs = np.zeros((stop - start, self.input_count))
+        for episode in self._timetable.touching(start, stop):
+            own_rows, rows = _overlap(episode, start, stop)
+            time = self._timetable.time(episode, own_rows)
+            target[rows, 0] = episode.question.target(time)
+            hint[rows, 0] = self._task.hint(episode.question, time)
+            inputs[rows] = self._task.inputs(episode.question, time)
+        return Block(start, target, inputs=Inputs.dense(inputs), hints=hint[:, : self.hint_count])
+
+    def judge(self) -> Judge:
+        return _ResponseJudge(self._task, self._timetable, self.phases.test)
+
+    def resolution(self) -> float:
+        return 0.02
+
+
+class _ResponseJudge(Judge):
+    """Marks each episode that lies wholly in the test phase, and holds one of them at a time."""
+
+    def __init__(self, task: PulsePairTarget, timetable: _Timetable, test: range) -> None:
+        self._task, self._timetable = task, timetable
+        self._episodes = [
+            episode
+            for episode in timetable.touching(test.start, test.stop)
+            if episode.steps.start >= test.start and episode.steps.stop <= test.stop
+        ]
+        usual = [episode.question for episode in self._episodes if not episode.extrapolating]
+        self._examples = task.examples(usual) if usual else []
+        self._traces: dict[int, Array] = {}
+        self._marks: list[int] = []
+        self._peaks: list[float] = []
+        self._pieces: list[Array] = []
+
+    def observe(self, block: Block, outputs: Array) -> None:
+        stop = block.start + len(block)
+        while len(self._marks) < len(self._episodes):
+            episode = self._episodes[len(self._marks)]
+            if episode.steps.start >= stop:
+                return
+            self._pieces.append(outputs[_overlap(episode, block.start, stop)[1], 0].copy())
+            if episode.steps.stop > stop:
+                return
+            self._mark(episode, np.concatenate(self._pieces))
+            self._pieces.clear()
+
+    def _thinned(self, episode: _Episode, output: Array, step: float) -> tuple[Array, Array]:
+        rows = slice(None, None, max(1, round(step / self._timetable.dt)))
+        return self._timetable.time(episode, rows), output[rows]
+
+    def _mark(self, episode: _Episode, output: Array) -> None:
+        """1 for a correct response, −1 for a wrong one, 0 for one that matches no bump."""
+        question = episode.question
+        if len(self._marks) in self._examples:
+            self._traces[len(self._marks)] = self._trace(episode, output)
+        time, output = self._thinned(episode, output, _JUDGED_STEP)
+        response = question.sign * (output - REST)
+        bump = _bump(np.arange(0, BUMP, time[1] - time[0]))
+        shifted = sliding_window_view(response[time >= question.onset - _SLACK], len(bump))
+
+        def matches(shape: Array) -> bool:
+            return ((shifted - shape) ** 2).sum(axis=1).min() < _TOLERANCE * (bump @ bump)
+
+        self._marks.append(1 if matches(bump) else -int(self._task.two_choices and matches(-bump)))
+        asked = time >= 2 * PULSE + question.gap
+        self._peaks.append(time[asked][response[asked].argmax()] - 2 * PULSE - question.gap)
+
+    def _trace(self, episode: _Episode, output: Array) -> Array:
+        time, output = self._thinned(episode, output, _EXAMPLE_STEP)
+        question = episode.question
+        pulses, hint = question.pulses(time).sum(axis=1), self._task.hint(question, time)
+        columns = [time, pulses, hint * self._task.hints, question.target(time), output]
+        return np.column_stack(columns).astype(np.float32)
+
+    def judgement(self, sample: Sample) -> Judgement:
+        if not self._marks:
+            return Judgement()
+        arrays = self._arrays()
+        marks, extrapolating = arrays["mark"], arrays["extrapolating"]
+        scores = self._shares(marks[~extrapolating], "")
+        scores |= self._shares(marks[extrapolating], "extrapolation_")
+        failed = scores.get("correct", scores.get("extrapolation_correct", 0.0)) < 0.5
+        reason = "under half of the responses were correct" if failed else ""
+        return Judgement(scores, failed, reason, arrays)
+
+    def _shares(self, marks: Array, prefix: str) -> dict[str, float]:
+        if not len(marks):
+            return {}
+        correct, wrong = float(np.mean(marks == 1)), float(np.mean(marks == -1))
+        shares = {"correct": correct}
+        if self._task.two_choices:
+            accuracy = correct / (correct + wrong) if marks.any() else math.nan
+            shares |= {"undetermined": float(np.mean(marks == 0)), "accuracy": accuracy}
+        return {prefix + name: share for name, share in shares.items()}
+
+    def _arrays(self) -> Arrays:
+        """A value an episode. An example's columns are time, pulses, hint, target and output."""
+        questions = [episode.question for episode in self._episodes]
+        return {
+            "gap": np.array([question.gap for question in questions]),
+            "difference": np.array([q.heights[0] - q.heights[1] for q in questions]),
+            "extrapolating": np.array([episode.extrapolating for episode in self._episodes]),
+            "mark": np.array(self._marks),
+            "peak": np.array(self._peaks),
+            "examples": np.array(self._examples, dtype=int),
+            **{f"example_{index}": trace for index, trace in self._traces.items()},
+        }
