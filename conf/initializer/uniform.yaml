@@ -1,0 +1,3 @@
+_target_: rforce.initializers.uniform.Uniform
+density: 0.1
+radius: null

@@ -1,0 +1,8 @@
+_target_: rforce.learners.composite.Composite
+every: 1
+readout_size: null
+alpha: 1.0
+beta: 3.0
+filter_rate: 0.5
+
+label: Composite RLS

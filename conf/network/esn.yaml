@@ -1,0 +1,12 @@
+_target_: rforce.networks.esn.EchoState
+size: 100
+dt: 0.1
+precision: float32
+feedback_gain: 1.0
+feedback_scaling: sqrt
+input_gain: 1.0
+leak: 0.1
+initial_spread: null
+
+prefers: {initializer: uniform, target: mackey_glass}
+tunes: {g: 2.5, learner.every: 1}

@@ -1,0 +1,15 @@
+_target_: rforce.networks.power_law.PowerLaw
+size: 2000
+dt: 0.01
+precision: float32
+feedback_gain: 1.0
+feedback_scaling: none
+input_gain: 1.0
+tau: 1.0
+noise: 0.0
+initial_spread: 0.5
+power: 0.5
+refractory: 0.0
+
+prefers: {initializer: gaussian, target: oscillators}
+tunes: {learner.every: 3}

@@ -1,0 +1,2 @@
+_target_: rforce.targets.flows.Lorenz
+speed: 0.1

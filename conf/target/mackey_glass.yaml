@@ -1,0 +1,3 @@
+_target_: rforce.targets.mackey_glass.MackeyGlass
+mode: driven  # or free
+speed: 1.0

@@ -1,0 +1,2 @@
+_target_: rforce.targets.flows.Rossler
+speed: 1.0

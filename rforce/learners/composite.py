@@ -1,0 +1,50 @@
+"""Composite FORCE (Li, Hu, Nakajima and Pan 2022)."""
+
+import numpy as np
+from scipy.linalg.blas import dger
+
+from rforce.arrays import Array
+from rforce.learners.base import Learner
+from rforce.learners.recent import FilterRate, RecentSamples
+from rforce.learners.rls import InverseCorrelation
+from rforce.networks.base import Network
+from rforce.part import Cost, Count, NonNegative, Positive
+from rforce.streams import Streams
+
+
+class Composite(Learner):
+    """RLS that also corrects the error E on recent samples: w ← w − P(r eᵀ + β·E).
+
+    This is eq. 9, whose printed −β·E would climb the error. `gains` holds the present P times
+    each recent r, so that P·E takes no second pass through P.
+    """
+
+    every: Count = 1
+    """The steps between updates."""
+    alpha: Positive = 1.0
+    """The regularisation α. P starts as I/α, so a smaller α learns faster."""
+    beta: NonNegative = 3.0
+    """The weight β of the error on recent samples. 0 gives plain FORCE."""
+    filter_rate: FilterRate = 0.5
+    """The filter constant λ. Each update, a sample's weight shrinks by this share."""
+
+    def start(self, network: Network, streams: Streams) -> None:
+        super().start(network, streams)
+        outputs, size = network.readout.shape
+        self.inverse = InverseCorrelation(size, self.alpha)
+        self.recent = RecentSamples(size, outputs, self.filter_rate)
+        self.gains = np.zeros_like(self.recent.rates)
+
+    def update(self, target: Array) -> None:
+        network, rates = self._network, self._network.readout_rates
+        self.recent.add(rates, target)
+        gain = self.inverse.update(rates)
+        # P has just lost gain·rᵀP, so each P rⱼ loses gain·(rᵀP rⱼ).
+        dger(-1.0, gain, self.gains.dot(rates), a=self.gains.T, overwrite_a=True)
+        self.gains[self.recent.newest] = gain
+        network.readout -= self.recent.errors(network.readout, self.beta).dot(self.gains)
+
+    def cost(self, network: Network) -> Cost:
+        rls = super().cost(network)
+        memory, update = RecentSamples.cost(self.readout_size or network.size, self.filter_rate)
+        return Cost(rls.memory + 2 * memory, rls.seconds + 2 * update / self.every)

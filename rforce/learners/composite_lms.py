@@ -1,0 +1,39 @@
+"""Composite least mean squares, a baseline of the composite FORCE paper."""
+
+from rforce.arrays import Array
+from rforce.learners.base import Learner
+from rforce.learners.recent import FilterRate, RecentSamples
+from rforce.networks.base import Network
+from rforce.part import Cost, Count, NonNegative, Positive
+from rforce.streams import Streams
+
+
+class CompositeLms(Learner):
+    """The composite rule with a scalar step in place of P: w ← w − η(r eᵀ + β·E)/(1 + rᵀr).
+
+    The paper cites this rule without stating it. The normalisation and η are our choice.
+    """
+
+    every: Count = 1
+    """The steps between updates."""
+    learning_rate: Positive = 0.1
+    """The step size η. Learning is unstable once η(1 + β) passes about 2."""
+    beta: NonNegative = 3.0
+    """The weight β of the error on recent samples. 0 gives normalised LMS."""
+    filter_rate: FilterRate = 0.5
+    """The filter constant λ. Each update, a sample's weight shrinks by this share."""
+
+    def start(self, network: Network, streams: Streams) -> None:
+        super().start(network, streams)
+        outputs, size = network.readout.shape
+        self.recent = RecentSamples(size, outputs, self.filter_rate)
+
+    def update(self, target: Array) -> None:
+        network, rates = self._network, self._network.readout_rates
+        self.recent.add(rates, target)
+        gradient = self.recent.errors(network.readout, self.beta).dot(self.recent.rates)
+        network.readout -= self.learning_rate / (1 + rates.dot(rates)) * gradient
+
+    def cost(self, network: Network) -> Cost:
+        memory, update = RecentSamples.cost(self.readout_size or network.size, self.filter_rate)
+        return Cost(memory, (4e-6 + update) / self.every)

@@ -1,0 +1,95 @@
+"""How a chaotic target is judged, since any output parts from it sooner or later."""
+
+import math
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.signals import Block
+from rforce.targets.base import Judge, Judgement, Sample
+
+_VALID_ERROR = 0.4
+_ATTRACTOR_MARGIN = 0.2
+_DIRECTIONS = 48
+_PORTRAIT_POINTS = 2000
+
+
+class ChaosJudge(Judge):
+    """Scores how long the output follows the target, and whether it keeps to the attractor.
+
+    - `valid_time`: until the RMS error over channels first passes 0.4 standard deviations.
+    - `attractor_distance`: from the output's points to those of `attractor`, a long true orbit.
+    - `attractor_floor`: the same for the test phase's target, which is too short to reach 0.
+
+    A trial has failed if its distance is more than 0.2 above that floor. A single channel is
+    paired with its own value `lag` seconds earlier, to give the attractor its shape.
+    """
+
+    def __init__(self, dt: float, attractor: Array, attractor_dt: float, lag: float = 0.0) -> None:
+        self._dt = dt
+        self._attractor = attractor
+        self._attractor_dt = attractor_dt
+        self._lag = lag
+        self._spread = math.sqrt(attractor.var(axis=0).mean())
+        self._valid_steps = 0
+        self._parted = False
+
+    def observe(self, block: Block, outputs: Array) -> None:
+        if not self._parted:
+            error = np.sqrt(np.mean((outputs - block.clean) ** 2, axis=1))
+            beyond = error > _VALID_ERROR * self._spread
+            self._parted = bool(beyond.any())
+            self._valid_steps += int(beyond.argmax()) if self._parted else len(block)
+
+    def judgement(self, sample: Sample) -> Judgement:
+        lag = min(self._lag, len(sample.target) // 2 * sample.dt)
+        attractor = _embedded(self._attractor, lag / self._attractor_dt)
+        target, output = (_embedded(values, lag / sample.dt) for values in sample[:2])
+        distance = attractor_distance(output, attractor) / self._spread
+        floor = attractor_distance(target, attractor) / self._spread
+        failed = not distance <= floor + _ATTRACTOR_MARGIN
+        stride = math.ceil(len(target) / _PORTRAIT_POINTS)
+        return Judgement(
+            scores={
+                "valid_time": self._valid_steps * self._dt,
+                "attractor_distance": distance,
+                "attractor_floor": floor,
+            },
+            failed=failed,
+            reason="left the attractor" if failed else "",
+            arrays={"portrait_target": target[::stride], "portrait_output": output[::stride]},
+        )
+
+
+def attractor_distance(points: Array, others: Array) -> float:
+    """The sliced Wasserstein distance between two clouds of points in two or three dimensions.
+
+    That is how far a point must move, on average over evenly spread directions, to turn one
+    cloud's shadow on that direction into the other's. The points' order does not matter.
+    """
+    levels = (np.arange(500) + 0.5) / 500
+    gaps = [
+        _quantiles(points @ direction, levels) - _quantiles(others @ direction, levels)
+        for direction in _directions(points.shape[1])
+    ]
+    return float(np.abs(gaps).mean())
+
+
+def _quantiles(values: Array, levels: Array) -> Array:
+    return np.sort(values)[(levels * len(values)).astype(np.int64)]
+
+
+def _directions(dimensions: int) -> Array:
+    share = (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS
+    if dimensions == 2:
+        return np.column_stack([np.cos(np.pi * share), np.sin(np.pi * share)])
+    # A Fibonacci spiral on the upper half of the sphere.
+    angle, radius = np.pi * (3 - math.sqrt(5)) * np.arange(_DIRECTIONS), np.sqrt(1 - share**2)
+    return np.column_stack([radius * np.cos(angle), radius * np.sin(angle), share])
+
+
+def _embedded(values: Array, lag_in_rows: float) -> Array:
+    if values.shape[1] > 1:
+        return values
+    lag = round(lag_in_rows)
+    return np.hstack([values[lag:], values[: len(values) - lag]])

@@ -1,0 +1,98 @@
+"""The Mackey-Glass series of the composite FORCE paper."""
+
+from typing import Literal
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.kernels.orbits import continue_mackey_glass
+from rforce.part import Positive
+from rforce.signals import Block, Inputs, Timing
+from rforce.streams import Streams
+from rforce.targets.base import Judge, Judgement, Sample, Signal, Target
+from rforce.targets.chaos import ChaosJudge
+from rforce.targets.orbit import Orbit
+
+_STEP = 0.1
+_DELAY_STEPS = 170
+_HISTORY = 1.2
+
+
+class MackeyGlass(Target):
+    """The Mackey-Glass series with a delay of 17. While training, it is also the input."""
+
+    mode: Literal["driven", "free"] = "driven"
+    """The input in the test phase: the true series (`driven`) or the last output (`free`)."""
+    speed: Positive = 1.0
+    """The system's time units that pass in a second. The default durations follow it."""
+
+    def signal(self, timing: Timing, streams: Streams) -> Signal:
+        return _MackeyGlassSignal(self, timing)
+
+
+def _extend(rows: Array, known: int) -> None:
+    continue_mackey_glass(rows, known, _STEP, _DELAY_STEPS)
+
+
+class _MackeyGlassSignal(Signal):
+    input_count = 1
+    figures = ("attractor",)
+
+    def __init__(self, target: MackeyGlass, timing: Timing) -> None:
+        super().__init__(timing.dt, timing.phases(0, 600 / target.speed, 600 / target.speed), 1)
+        self.closes_loop = target.mode == "free"
+        self._step = _STEP / target.speed
+        self._history = np.full((_DELAY_STEPS + 1, 1), _HISTORY)
+        self._orbit = Orbit(self._history, _extend, self._step)
+        if not self.closes_loop:
+            self.notes.append(
+                "Mackey-Glass is driven: the network receives the true series in the test phase "
+                "too. With target.mode=free it runs on its own."
+            )
+
+    def block(self, start: int, stop: int) -> Block:
+        steps = np.arange(start, stop)
+        series = self._orbit.at(steps * self.dt)
+        withheld = self.closes_loop & (steps >= self.phases.test.start)
+        return Block(start, series, inputs=Inputs.dense(np.where(withheld[:, None], 0.0, series)))
+
+    def judge(self) -> Judge:
+        spacing, lag = 5 * self._step, _DELAY_STEPS * self._step
+        orbit = Orbit(self._history, _extend, self._step, transient=30 * lag)
+        attractor = orbit.at(np.arange(20_000) * spacing)
+        if self.closes_loop:
+            return ChaosJudge(self.dt, attractor, spacing, lag)
+        before_test = max(self.phases.test.start - 1, 0)
+        last_input = self.block(before_test, before_test + 1).target
+        return _DrivenJudge(self.dt, attractor, spacing, lag, last_input)
+
+    def resolution(self) -> float:
+        return 5 * self._step
+
+
+class _DrivenJudge(ChaosJudge):
+    """The baseline repeats the last input. Failure is an MAE above half the best constant's."""
+
+    def __init__(
+        self, dt: float, attractor: Array, attractor_dt: float, lag: float, last_input: Array
+    ) -> None:
+        super().__init__(dt, attractor, attractor_dt, lag)
+        self._last_input = last_input
+        self._steps, self._absolute, self._squared = 0, 0.0, 0.0
+
+    def observe(self, block: Block, outputs: Array) -> None:
+        super().observe(block, outputs)
+        changes = np.diff(block.target, axis=0, prepend=self._last_input)
+        self._last_input = block.target[-1:]
+        self._steps += len(block)
+        self._absolute += float(np.abs(changes).sum())
+        self._squared += float(np.square(changes).sum())
+
+    def judgement(self, sample: Sample) -> Judgement:
+        judgement = super().judgement(sample)
+        judgement.scores["baseline_mae"] = self._absolute / self._steps
+        judgement.scores["baseline_mse"] = self._squared / self._steps
+        constant_mae = np.abs(sample.target - np.median(sample.target)).mean()
+        judgement.failed = bool(np.abs(sample.output - sample.target).mean() > constant_mae / 2)
+        judgement.reason = "did not follow its input" if judgement.failed else ""
+        return judgement
