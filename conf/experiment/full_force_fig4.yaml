@@ -1,0 +1,45 @@
+title: "full-FORCE, Fig. 4: error against the length of training"
+paper: full_force
+description: >-
+  Test error on the oscillation after more and more training. The paper counts training in batches
+  of 100 episodes.
+metric: test_nmse
+settings:
+  target: oscillation
+  network.size: [100, 200, 400]
+  target.train_episodes: [100, 200, 500, 1000, 2000, 5000, 10000]
+methods:
+  full-FORCE: {learner: full_force}
+  FORCE: {learner: force}
+scales:
+  quick:
+    note: Tiny networks, one seed and up to three episodes of training.
+    settings:
+      network.size: [20, 40]
+      target.settle_episodes: 1
+      target.train_episodes: [1, 2, 3]
+      target.test_episodes: 2
+  laptop:
+    note: 3 seeds in place of 200, up to 3 batches in place of 100, and 20 episodes of testing in place of 50.
+    settings:
+      seeds: 3
+      target.settle_episodes: 2
+      target.train_episodes: [30, 100, 300]
+      target.test_episodes: 20
+  paper:
+    note: The paper's sizes, seeds and longest training.
+    settings: {seeds: 200}
+figures:
+  error_against_training:
+    _target_: rforce.reports.papers.full_force_figures.median_error
+    caption: The median over seeds. Larger networks are lighter.
+    x: target.train_episodes
+    lines: size
+claims:
+  - number: "2"
+    statement: Longer training does not rescue a network that is too small.
+    published: no appreciable gain over 100 batches
+    rule: >-
+      Of the methods and sizes whose median NMSE is over 0.1 after one batch, none is under 0.01
+      after the longest training. If none is rescued but training ended before 10 batches, undecided.
+    check: {_target_: rforce.reports.papers.full_force_claims.training_does_not_rescue}

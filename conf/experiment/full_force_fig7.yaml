@@ -1,0 +1,56 @@
+title: "full-FORCE, Fig. 7: interval matching with and without hints"
+paper: full_force
+description: >-
+  The network is to respond as long after a second pulse as that came after the first. The hint,
+  which only the teacher receives, is a ramp. The score is the share of test episodes with a correct response.
+metric: correct
+settings: {target: interval_matching, learner: full_force}
+methods:
+  full-FORCE without hints: {target.hints: false}
+  full-FORCE with hints: {target.hints: true}
+scales:
+  quick:
+    note: 30 units and two episodes of training.
+    settings:
+      network.size: 30
+      seeds: 2
+      target.settle_episodes: 1
+      target.train_episodes: 2
+      target.test_episodes: 6
+  laptop:
+    note: 400 units in place of 1000, 200 episodes of training in place of 1000, and 100 to a test in place of 500.
+    settings:
+      network.size: 400
+      seeds: 3
+      target.settle_episodes: 2
+      target.train_episodes: 200
+      target.test_episodes: 100
+  paper:
+    note: The paper's 1000 units. It shows one network and gives no counts; these are 5 seeds, 1000 episodes of training and 500 to a test.
+    settings: {seeds: 5}
+published:
+  - {where: {method: full-FORCE without hints}, value: 0.04, source: "full-FORCE, Fig. 7"}
+  - {where: {method: full-FORCE with hints}, value: 0.91, source: "full-FORCE, Fig. 7"}
+figures:
+  interval_matching:
+    _target_: rforce.reports.papers.full_force_figures.interval_matching
+    caption: >-
+      Above, the first seed's test episodes whose gaps are nearest to 0.1, 0.6, 1.1, 1.6 and 2.1 s.
+      Below, when the output peaked after the second pulse, in every test episode of every seed.
+claims:
+  - number: 5a
+    statement: Hints raise the share of correct responses in interval matching.
+    published: from 4% to 91%
+    rule: The share is higher with hints. Decided by a one-sided paired t-test over seeds at 5%, either way.
+    check: {_target_: rforce.reports.papers.full_force_claims.hints_help, score: correct}
+  - number: 5b
+    statement: The shares are 4% without hints and 91% with them.
+    published: 4% and 91%
+    rule: Both means are within 10 points of these. Undecided with fewer than the paper's 1000 units.
+    check: {_target_: rforce.reports.papers.full_force_claims.matches_published, score: correct, published: [0.04, 0.91]}
+  - number: 5c
+    statement: Without hints, only gaps under 300 ms succeed.
+    rule: >-
+      Without hints, at least 90% of the correct responses of all seeds have such a gap. Undecided
+      with fewer than 10 correct responses.
+    check: {_target_: rforce.reports.papers.full_force_claims.only_short_gaps}
