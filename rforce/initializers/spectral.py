@@ -44,7 +44,7 @@ def apportion(total: int, shares: Array) -> Array:
 def scatter_on_arcs(radii: Array, counts: Array, arcs: Array, rng: np.random.Generator) -> Array:
     """Eigenvalues at uniformly random angles on each ring's arc, given in degrees."""
     rings = zip(radii, counts, np.radians(arcs), strict=True)
-    return np.concatenate([r * np.exp(1j * rng.uniform(*arc, count)) for r, count, arc in rings])
+    return np.concatenate([r * np.exp(1j * rng.uniform(a, b, n)) for r, n, (a, b) in rings])
 
 
 def _rotate_blocks(upper: Array, size: int, rng: np.random.Generator) -> Array:

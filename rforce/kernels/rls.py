@@ -9,37 +9,38 @@ from rforce.kernels.compiler import kernel
 
 
 @kernel
-def _add_four_rows(lower: Array, first: int, vector: Array, total: Array) -> None:
-    """Add to `total` what four rows of the triangle, and their mirror image, give."""
-    a, b, c, d = first, first + 1, first + 2, first + 3
-    va, vb, vc, vd = vector[a], vector[b], vector[c], vector[d]
-    sa = sb = sc = sd = 0.0
+def _add_six_rows(lower: Array, first: int, vector: Array, total: Array) -> None:
+    """Add what six rows give to the left of column `first`, and what their mirror image gives."""
+    a, b, c, d, e, f = first, first + 1, first + 2, first + 3, first + 4, first + 5
+    va, vb, vc, vd, ve, vf = vector[a], vector[b], vector[c], vector[d], vector[e], vector[f]
+    sa = sb = sc = sd = se = sf = 0.0
     for i in range(first):
-        pa, pb, pc, pd, vi = lower[a, i], lower[b, i], lower[c, i], lower[d, i], vector[i]
-        total[i] += va * pa + vb * pb + vc * pc + vd * pd
-        sa += pa * vi
-        sb += pb * vi
-        sc += pc * vi
-        sd += pd * vi
-    total[a] += sa + lower[a, a] * va + lower[b, a] * vb + lower[c, a] * vc + lower[d, a] * vd
-    total[b] += sb + lower[b, a] * va + lower[b, b] * vb + lower[c, b] * vc + lower[d, b] * vd
-    total[c] += sc + lower[c, a] * va + lower[c, b] * vb + lower[c, c] * vc + lower[d, c] * vd
-    total[d] += sd + lower[d, a] * va + lower[d, b] * vb + lower[d, c] * vc + lower[d, d] * vd
+        pa, pb, pc = lower[a, i], lower[b, i], lower[c, i]
+        pd, pe, pf = lower[d, i], lower[e, i], lower[f, i]
+        vi = vector[i]
+        total[i] += va * pa + vb * pb + vc * pc + vd * pd + ve * pe + vf * pf
+        sa, sb, sc = sa + pa * vi, sb + pb * vi, sc + pc * vi
+        sd, se, sf = sd + pd * vi, se + pe * vi, sf + pf * vi
+    total[a], total[b], total[c], total[d], total[e], total[f] = sa, sb, sc, sd, se, sf
+    for row in range(6):
+        for column in range(6):
+            entry = lower[np.uint64(first + max(row, column)), np.uint64(first + min(row, column))]
+            total[np.uint64(first + row)] += entry * vector[np.uint64(first + column)]
 
 
 @kernel
 def apply_inverse(lower: Array, deferred: Array, count: int, rates: Array, total: Array) -> None:
     """total = P r, with P = (the symmetric matrix of the triangle `lower`) − Σⱼ kⱼkⱼᵀ."""
     size = total.size
-    whole = size - size % 4
-    total[:] = 0
-    for first in range(0, whole, 4):
-        _add_four_rows(lower, first, rates, total)
+    whole = size - size % 6
+    for first in range(0, whole, 6):
+        _add_six_rows(lower, first, rates, total)
     for row in range(whole, size):
+        own, row_sum = rates[row], lower[row, row] * rates[row]
         for i in range(row):
-            total[i] += lower[row, i] * rates[row]
-            total[row] += lower[row, i] * rates[i]
-        total[row] += lower[row, row] * rates[row]
+            total[i] += lower[row, i] * own
+            row_sum += lower[row, i] * rates[i]
+        total[row] = row_sum
     for j in range(count):
         overlap = 0.0
         for i in range(size):

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import ClassVar, Protocol
 
 from rforce.arrays import Array
-from rforce.errors import InputError
 from rforce.initializers.base import Initializer
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
@@ -13,6 +12,7 @@ from rforce.part import Cost, Count, Part
 from rforce.signals import Block, Phase
 from rforce.state import Stateful
 from rforce.streams import Streams
+from rforce.targets.base import Signal
 
 
 class Rehearsal(Protocol):
@@ -39,7 +39,7 @@ class Learner(Part, Stateful, ABC):
     every: Count = 2
     """The steps between updates."""
     readout_size: Count | None = None
-    """Read out from this many units only. By default, all."""
+    """Read out from at most this many units. By default, all."""
 
     outputs_hints: ClassVar[bool] = True
     """Whether the task's hints become extra outputs, which are fed back but not scored."""
@@ -80,13 +80,12 @@ class Learner(Part, Stateful, ABC):
 
     def check(self, network: Network, initializer: Initializer) -> None:
         """Raise `InputError` if this rule cannot train that network, and say what would work."""
-        if self.readout_size is not None and self.readout_size > network.size:
-            raise InputError(
-                f"learner.readout_size={self.readout_size} is more than "
-                f"network.size={network.size}. Use at most that, or null for all units."
-            )
+
+    def check_signal(self, signal: Signal) -> None:
+        """Raise `InputError` if this rule cannot learn a task of that shape or length."""
 
     def cost(self, network: Network) -> Cost:
         """The memory held, and the time that learning adds to an average training step."""
-        memory, update = InverseCorrelation.cost(self.readout_size or network.size)
+        size = min(self.readout_size or network.size, network.size)
+        memory, update = InverseCorrelation.cost(size)
         return Cost(memory, update / self.every)

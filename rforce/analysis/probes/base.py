@@ -22,6 +22,7 @@ class Setup:
     network: Network
     learner: Learner
     signal: Signal
+    g: float
     streams: Streams
     wiring: Wiring | None
     """What the initializer gave, or None for a loaded model. Probes see it in `start` only."""

@@ -1,0 +1,1 @@
+_target_: rforce.experiments.local.Local

@@ -1,0 +1,6 @@
+# The same as trace, under another name, so that an experiment and save=[trace] do not collide.
+_target_: rforce.analysis.probes.trace.Trace
+interval: null
+phase: all
+duration: null
+at: start

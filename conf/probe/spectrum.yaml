@@ -1,0 +1,1 @@
+_target_: rforce.analysis.probes.spectrum.Spectrum

@@ -1,0 +1,1 @@
+g: null  # the network's own

@@ -1,0 +1,58 @@
+"""What a run is to do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from rforce.experiments.definition import Experiment
+from rforce.experiments.executor import Executor
+from rforce.experiments.identity import digest
+from rforce.experiments.settings import Running
+from rforce.experiments.trial import Trial
+
+
+@dataclass
+class Row:
+    """A row of trials.csv: one trial or, in independent mode, one for each channel."""
+
+    columns: dict[str, Any]
+    """The method, its parts, the seed and the swept keys."""
+    settings: dict[str, Any]
+    trials: list[Trial]
+    files: dict[str, str] = field(default_factory=dict)
+    """For each probe or save, by name, its file in the store."""
+
+    @property
+    def id(self) -> str:
+        ids = [trial.id for trial in self.trials]
+        return ids[0] if self.trials[0].channel is None else digest(ids)
+
+    def matches(self, where: Mapping[str, Any]) -> bool:
+        """Whether each of these columns or settings has the value given, or one in the list."""
+        known = self.settings | self.columns
+        return all(
+            known.get(key) == wanted or (isinstance(wanted, list) and known.get(key) in wanted)
+            for key, wanted in where.items()
+        )
+
+
+@dataclass
+class Plan:
+    experiment: Experiment
+    running: Running
+    executor: Executor
+    rows: list[Row]
+    swept: list[str]
+    """The columns that, with the method, tell the summary's rows apart."""
+    changes: list[str]
+    """The overrides that make this differ from the experiment's own protocol."""
+    notes: list[str]
+
+    @property
+    def trials(self) -> list[Trial]:
+        """Each distinct trial once."""
+        return list({trial.id: trial for row in self.rows for trial in row.trials}.values())
+
+
+def column_name(key: str) -> str:
+    return "size" if key == "network.size" else key

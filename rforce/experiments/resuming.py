@@ -1,0 +1,58 @@
+"""`load=`: a saved model fixes the network and its learner, and offers its target."""
+
+from pathlib import Path
+from typing import Any
+
+from rforce.errors import InputError
+from rforce.experiments.catalog import Catalog
+from rforce.experiments.definition import Experiment
+from rforce.experiments.messages import shown
+from rforce.experiments.recipes import Resolved
+from rforce.model.file import SavedModel
+from rforce.training import ports_for
+
+
+def settings_from_model(
+    catalog: Catalog, experiment: Experiment, command_line: dict[str, Any]
+) -> tuple[SavedModel, dict[str, Any], int]:
+    """The model, the command line on top of the model's own settings, and the first step."""
+    if experiment.name or not isinstance(command_line["load"], str):
+        raise InputError("load= takes one model, and cannot be combined with an experiment.")
+    model = SavedModel.read(Path(command_line["load"]).expanduser())
+    header = model.header
+    own: dict[str, Any] = {"g": header.g, "seed": header.seed, "seeds": 1}
+    for group, part in header.parts.items():
+        if group != "target" or command_line.get(group, part.option) == part.option:
+            if part.option not in catalog.names(group):
+                raise InputError(
+                    f"{model.origin} was made with {group}={part.option}, which is not known here. "
+                    "If that is a plug-in, name its folder with plugins=."
+                )
+            own |= {group: part.option} | {f"{group}.{k}": v for k, v in part.settings.items()}
+    if isinstance(command_line.get("target.path"), str):
+        absolute = str(Path(command_line["target.path"]).expanduser().absolute())
+        command_line = command_line | {"target.path": absolute}
+    changed = [key for key, value in command_line.items() if own.get(key, ...) != value]
+    for key in changed:
+        if key.split(".")[0] not in ("load", "target", "duration"):
+            raise InputError(
+                f"{key}={shown(command_line[key])} would have no effect: a loaded model brings its "
+                "own network, learner and seed. Only the target and the durations can change."
+            )
+    same_target = not any(key.startswith("target") for key in changed)
+    return model, {"duration.settle": 0} | own | command_line, header.step if same_target else 0
+
+
+def check_fits_model(model: SavedModel, cells: list[Resolved]) -> None:
+    saved = model.header.ports
+    for cell in cells:
+        needed = ports_for(cell.signal, cell.parts["learner"])
+        if needed != saved:
+            raise InputError(
+                f"{model.origin} has {saved.outputs} outputs and {saved.inputs} inputs, but "
+                f"target={cell.settings['target']} needs {needed.outputs} and {needed.inputs}."
+            )
+    network, initializer, learner = (
+        cells[0].parts[g] for g in ("network", "initializer", "learner")
+    )
+    model.restore(network, initializer.blank(network.size), learner)

@@ -1,0 +1,1 @@
+"""A trained network, as an object and as a file."""

@@ -1,0 +1,114 @@
+"""The model file: arrays and a JSON header in one .npz. docs/outputs.md describes the format."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pydantic
+
+from rforce.arrays import Array, Arrays
+from rforce.errors import InputError
+from rforce.files.archive import DAMAGE, read_archive, write_archive
+from rforce.initializers.base import Operator, Wiring
+from rforce.learners.base import Learner
+from rforce.networks.base import Network, Ports
+from rforce.signals import Clock, Scaling, Units
+from rforce.streams import Streams
+
+FORMAT = "rforce model"
+VERSION = 1
+
+
+class SavedPart(pydantic.BaseModel):
+    """Named by its config option, never by an import path."""
+
+    option: str
+    settings: dict[str, Any]
+
+
+class Header(pydantic.BaseModel):
+    format: Literal["rforce model"] = "rforce model"
+    version: int = VERSION
+    parts: dict[Literal["network", "initializer", "learner", "target"], SavedPart]
+    g: float
+    seed: int
+    step: int
+    """The number of the next step, counted from the start of the target."""
+    ports: Ports
+    names: tuple[str, ...]
+    sample_dt: pydantic.PositiveFloat
+    sample_interval: float
+    clock: Clock | None
+    closes_loop: bool
+
+
+@dataclass
+class SavedModel:
+    header: Header
+    arrays: Arrays
+    """Under `network.`, `learner.` and `units.`."""
+    origin: str = "the model"
+
+    @classmethod
+    def read(cls, path: Path) -> "SavedModel":
+        if not path.is_file():
+            raise InputError(f"There is no model at {path}. Make one with save=[model].")
+        try:
+            arrays = read_archive(path)
+            header = json.loads(str(arrays.pop("header", "{}")))
+        except DAMAGE as error:
+            raise InputError(f"{path} is damaged, or is no rforce model ({error}).") from error
+        if not isinstance(header, dict) or header.get("format") != FORMAT:
+            raise InputError(f"{path} is no rforce model: it has no header that says so.")
+        if header.get("version") != VERSION:
+            raise InputError(
+                f"{path} has format version {header.get('version')}, and this rforce reads version "
+                f"{VERSION}. A newer rforce wrote it: upgrade to open it."
+            )
+        try:
+            saved = cls(Header(**header), arrays, str(path))
+            saved.units()
+        except (pydantic.ValidationError, KeyError) as error:
+            raise InputError(
+                f"{path} is damaged: its header or its units are incomplete."
+            ) from error
+        return saved
+
+    def write(self, path: Path) -> None:
+        write_archive(path, {"header": self.header.model_dump_json(), **self.arrays})
+
+    def under(self, prefix: str) -> Arrays:
+        items = self.arrays.items()
+        return {key.removeprefix(prefix): value for key, value in items if key.startswith(prefix)}
+
+    def units(self) -> Units:
+        header, stored = self.header, self.under("units.")
+        outputs = Scaling(stored["output_offset"], stored["output_scale"])
+        inputs = Scaling(stored["input_offset"], stored["input_scale"])
+        return Units(header.names, outputs, inputs, header.sample_dt, header.sample_interval)
+
+    def restore(self, network: Network, blank: Array | Operator, learner: Learner | None) -> None:
+        """Bring a fresh network, and its learner if there is to be more training, to this state."""
+        streams = Streams(self.header.seed)
+        network.connect(Wiring(blank), self.header.ports, streams)
+        if learner is not None:
+            learner.start(network, streams)
+        try:
+            network.restore(self.under("network."))
+            if learner is not None:
+                learner.restore(self.under("learner."))
+        except (KeyError, ValueError, TypeError) as error:
+            raise InputError(
+                f"{self.origin} is damaged: an array is missing or wrong ({error})."
+            ) from error
+
+
+def state_arrays(network: Network, learner: Learner, units: Units) -> Arrays:
+    arrays = {f"network.{key}": value for key, value in network.snapshot().items()}
+    arrays |= {f"learner.{key}": value for key, value in learner.snapshot().items()}
+    for name, scaling in (("output", units.outputs), ("input", units.inputs)):
+        arrays[f"units.{name}_offset"] = np.asarray(scaling.offset)
+        arrays[f"units.{name}_scale"] = np.asarray(scaling.scale)
+    return arrays

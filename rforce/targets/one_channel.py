@@ -1,0 +1,28 @@
+"""One channel of a target, for training a separate network on each."""
+
+import dataclasses
+
+from rforce.signals import Block, Scaling, Units
+from rforce.targets.base import Signal
+
+
+class OneChannel(Signal):
+    def __init__(self, whole: Signal, channel: int) -> None:
+        super().__init__(whole.dt, whole.phases, 1)
+        self._whole = whole
+        self._column = slice(channel, channel + 1)
+        self.input_count, self.hint_count = whole.input_count, whole.hint_count
+        self.period, self.clock = whole.period, whole.clock
+
+    def block(self, start: int, stop: int) -> Block:
+        whole = self._whole.block(start, stop)
+        target, clean = whole.target[:, self._column], whole.clean[:, self._column]
+        return Block(start, target, inputs=whole.inputs, hints=whole.hints, clean=clean)
+
+    def resolution(self) -> float:
+        return self._whole.resolution()
+
+    def units(self) -> Units:
+        units = self._whole.units()
+        outputs = Scaling(units.outputs.offset[self._column], units.outputs.scale[self._column])
+        return dataclasses.replace(units, names=units.names[self._column], outputs=outputs)
