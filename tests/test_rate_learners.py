@@ -116,6 +116,12 @@ def test_transfer_force_follows_its_equations(block_length, monkeypatch):
     np.testing.assert_allclose(outputs, expected, atol=1e-9)
 
 
+def test_transfer_force_refuses_a_train_phase_that_is_all_driven():
+    with pytest.raises(InputError, match="driven_steps=600 covers the whole train phase"):
+        TransferForce(driven_steps=600).check_signal(ArraySignal(TARGET, TRAIN))
+    TransferForce(driven_steps=599).check_signal(ArraySignal(TARGET, TRAIN))
+
+
 def teacher_forced_rates(start, steps, jitter=0.0):
     noise = Streams(0).generator("jitter")
     x, r, z, rates = start.state.copy(), np.tanh(start.state), np.zeros(2), []

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from rforce.arrays import Array
+from rforce.errors import InputError
 from rforce.kernels.rls import correct_readout
 from rforce.learners.force import Force
 from rforce.part import Count, Positive
 from rforce.signals import Block, Phase
+from rforce.targets.base import Signal
 
 
 class TransferForce(Force):
@@ -42,3 +44,13 @@ class TransferForce(Force):
         gain = self.inverse @ rates
         gain *= self.eta / (1 + self.eta * rates.dot(gain))
         correct_readout(network.readout, gain, network.output, target)
+
+    def check_signal(self, signal: Signal) -> None:
+        steps = len(signal.phases.train)
+        resumed = signal.phases.steps.start > 0
+        if 0 < steps <= self.driven_steps and not resumed:
+            raise InputError(
+                f"learner.driven_steps={self.driven_steps} covers the whole train phase, "
+                f"{steps} steps, so the readout would never learn. "
+                f"Use fewer than {steps}, or a longer duration.train."
+            )
