@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from rforce.experiments.definition import Experiment
@@ -47,6 +48,10 @@ class Plan:
     changes: list[str]
     """The overrides that make this differ from the experiment's own protocol."""
     notes: list[str]
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(row.columns["method"] for row in self.rows))
 
     @property
     def trials(self) -> list[Trial]:

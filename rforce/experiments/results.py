@@ -59,16 +59,16 @@ class Results:
 
     def select(self, where: Mapping[str, Any] | None = None, **columns: Any) -> pd.DataFrame:
         """The rows of `trials` whose columns or dotted settings have these values (or a list's)."""
-        wanted = {**(where or {}), **columns}
-        if isinstance(wanted.get("method"), str):
-            wanted["method"] = self.label(wanted["method"])
-        elif "method" in wanted:
-            wanted["method"] = [self.label(name) for name in wanted["method"]]
+        wanted = self.with_labels({**(where or {}), **columns})
         return self.trials[np.array([row.matches(wanted) for row in self.rows], dtype=bool)]
+
+    def with_labels(self, where: dict[str, Any]) -> dict[str, Any]:
+        names = where.get("method", self.plan.methods)
+        return where | {"method": list(map(self.label, names if type(names) is list else [names]))}
 
     def label(self, method: str) -> str:
         """A method's name in the tables, which may carry a caveat that the experiment's lacks."""
-        labels = dict.fromkeys(row.columns["method"] for row in self.plan.rows)
+        labels = self.plan.methods
         others = self.plan.experiment.methods.keys() - {method}
         extended = (
             label

@@ -1,5 +1,7 @@
 """Euler steps of a rate network."""
 
+import math
+
 from rforce.arrays import Array
 from rforce.kernels.compiler import kernel
 from rforce.kernels.vectors import add_drive, apply_matrix, read_out, tanh_into
@@ -14,9 +16,15 @@ def activate(state: Array, power: float, refractory: float, rates: Array) -> Non
     if power == TANH:
         tanh_into(state, rates)
         return
-    for i in range(state.size):
-        rate = state[i] ** power if state[i] > 0 else 0.0
-        rates[i] = rate / (refractory * rate + 1)
+    if power == 0.5:  # the usual case, which vectorises where a general power does not
+        for i in range(state.size):
+            rates[i] = math.sqrt(state[i] if state[i] > 0 else 0.0)
+    else:
+        for i in range(state.size):
+            rates[i] = state[i] ** power if state[i] > 0 else 0.0
+    if refractory:
+        for i in range(state.size):
+            rates[i] /= refractory * rates[i] + 1
 
 
 @kernel

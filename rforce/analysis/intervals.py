@@ -1,0 +1,17 @@
+"""Confidence intervals."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import stdtrit
+
+
+def half_width(values: ArrayLike, confidence: float = 0.99) -> float:
+    """Half the width of Student's t interval for the mean. NaN for fewer than two values."""
+    sample = np.asarray(values, dtype=float)
+    if len(sample) < 2:
+        return math.nan
+    with np.errstate(all="ignore"):
+        error = sample.std(ddof=1) / math.sqrt(len(sample))
+    return float(stdtrit(len(sample) - 1, (1 + confidence) / 2) * error)

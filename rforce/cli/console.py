@@ -1,0 +1,124 @@
+"""What the commands print: progress, tables and errors."""
+
+import signal
+import sys
+import time
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NoReturn
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from rforce.errors import InputError
+from rforce.experiments.executor import Listener
+from rforce.experiments.forecast import duration_text
+from rforce.experiments.trial import Trial
+
+if TYPE_CHECKING:
+    from rforce.reports.report import Report
+
+_MOST_ROWS_PRINTED = 60
+_SECONDS_BETWEEN_LINES = 2.0
+
+
+def exit_with(command: Callable[[], int]) -> NoReturn:
+    """Turn what can go wrong into a few lines and an exit status."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        status = command()
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        status = 2
+    except KeyboardInterrupt:
+        print("Interrupted.", file=sys.stderr)
+        status = 130
+    except OSError as error:
+        print(f"Error: {error}\nTrials that reached the cache are kept.", file=sys.stderr)
+        status = 1
+    sys.exit(status)
+
+
+class Display(Listener):
+    """A bar with the time remaining on a terminal, and plain lines elsewhere."""
+
+    def __init__(self) -> None:
+        self._console = _console(stderr=True)
+        self._bar: Progress | None = None
+        self._errors_shown: set[str] = set()
+
+    def say(self, message: str) -> None:
+        self._console.print(message, soft_wrap=True)
+
+    def begin(self, trials: list[Trial], cached: int) -> None:
+        self._count, self._done = len(trials), 0
+        self._work, self._work_done = sum(trial.cost.seconds for trial in trials), 0.0
+        self._started = self._last_line = time.monotonic()
+        if trials and self._console.is_terminal:
+            columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
+            self._bar = Progress(*columns, console=self._console, transient=True)
+            self._task = self._bar.add_task(f"0/{self._count} trials", total=self._work)
+            self._bar.start()
+
+    def finished(self, trial: Trial, error: str | None) -> None:
+        self._done += 1
+        self._work_done += trial.cost.seconds
+        if error and error not in self._errors_shown:
+            self._errors_shown.add(error)
+            self.say(f"Trial {trial.id} hit an error:\n{error.rstrip()}")
+        now = time.monotonic()
+        text = f"{self._done}/{self._count} trials"
+        if self._done < self._count:
+            remaining = (now - self._started) * (self._work / self._work_done - 1)
+            text += f", about {duration_text(remaining)} remaining"
+        if self._bar:
+            self._bar.update(self._task, completed=self._work_done, description=text)
+        elif self._done in (1, self._count) or now - self._last_line > _SECONDS_BETWEEN_LINES:
+            self._last_line = now
+            self.say(text)
+
+    def end(self) -> None:
+        if self._bar:
+            self._bar.stop()
+            self._bar = None
+
+
+def print_report(report: "Report") -> None:
+    *own, summary = report.tables
+    header, *rows = summary.rows
+    # What is the same in every row is said once, so that the table fits a terminal.
+    constant = {
+        place: f"{name}: {', '.join(values)}"
+        for place, name in enumerate(header)
+        if name in ("metric", "ci_over", "source")
+        and len(values := {row[place] for row in rows} - {""}) == 1
+    }
+    narrow = [
+        [cell for place, cell in enumerate(row) if place not in constant] for row in summary.rows
+    ]
+    print_table(narrow[: _MOST_ROWS_PRINTED + 1], ". ".join([*constant.values(), summary.caption]))
+    if len(rows) > _MOST_ROWS_PRINTED:
+        print(f"{len(rows) - _MOST_ROWS_PRINTED} more rows are in summary.csv.")
+    for table in own:
+        print_table(table.rows, table.caption)
+    for claim in report.claims.itertuples():
+        print(f"\n{claim.verdict.upper()}: {claim.claim}\n  {claim.ours}")
+    for line in (*report.warnings, *report.problems):
+        print(f"\n{line}")
+    print(f"\nReport: {report.page}")
+
+
+def print_table(rows: list[list[str]], caption: str = "") -> None:
+    table = Table(*rows[0], box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for row in rows[1:]:
+        table.add_row(*row)
+    _console().print(table)
+    print(caption)
+
+
+def _console(stderr: bool = False) -> Console:
+    # A table that is too wide wraps in the terminal, rather than losing digits.
+    return Console(
+        stderr=stderr, markup=False, emoji=False, highlight=False, width=None if stderr else 400
+    )

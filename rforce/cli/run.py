@@ -1,0 +1,57 @@
+"""`rforce-run`."""
+
+import argparse
+import importlib.metadata
+import shlex
+import sys
+
+from rforce.cli.help import help_text
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("rforce-run", "%(prog)s [-m] [key=value ...]", add_help=False)
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("-h", "--help", action="store_true")
+    parser.add_argument("--version", action="store_true")
+    parser.add_argument("-m", "--multirun", action="store_true")
+    parser.add_argument("-c", "--cfg", choices=["job"])
+    parser.add_argument("-cd", "--config-dir")
+    arguments = parser.parse_intermixed_args()
+    if arguments.help or arguments.version:
+        print(help_text() if arguments.help else f"rforce {importlib.metadata.version('rforce')}")
+        return
+    try:
+        from rforce.cli.console import exit_with
+    except KeyboardInterrupt:
+        sys.exit(130)
+    exit_with(lambda: _run(arguments))
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    # Imported here, so that --help need not wait for the numerical libraries.
+    import yaml
+
+    from rforce.cli.console import Display, print_report
+    from rforce.experiments.overrides import parse
+    from rforce.invocation import Run
+
+    is_multirun = arguments.multirun or "hydra.mode=MULTIRUN" in arguments.overrides
+    plugins = [f"plugins={arguments.config_dir}"] if arguments.config_dir else []
+    run = Run(parse([*plugins, *arguments.overrides], is_multirun), is_multirun)
+    if arguments.cfg:
+        first = {row.columns["method"]: row.settings for row in reversed(run.plan.rows)}
+        print(
+            yaml.safe_dump(dict(reversed(first.items())), sort_keys=False, allow_unicode=True),
+            end="",
+        )
+        return 0
+    print(*run.plan.notes, run.forecast(), sep="\n", flush=True)
+    if run.plan.running.dry_run:
+        return 0
+    report = run.carry_out(shlex.join(["rforce-run", *sys.argv[1:]]), Display())
+    print_report(report)
+    return report.status
+
+
+if __name__ == "__main__":
+    main()

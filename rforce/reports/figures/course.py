@@ -1,0 +1,72 @@
+"""The output over the target, through the three phases."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rforce.arrays import Arrays
+from rforce.experiments.results import Results
+from rforce.reports.figures import style
+
+
+def output_over_target(results: Results, count: int = 6) -> Figure:
+    """A row for each example: all phases on the left, and the end of the test on the right."""
+    trials = style.examples(results, count)
+    previews = [(trial, results.arrays(trial.trial, "preview")) for _, trial in trials.iterrows()]
+    panels = [
+        (trial, preview, place)
+        for trial, preview in previews
+        for place in range(len(preview["channels"]) if len(previews) <= 2 else 1)
+    ]
+    figure, axes = style.grid(len(panels), 2, (5.2, 1.55), width_ratios=[4, 1], sharey="row")
+    for (whole, end), (trial, preview, place) in zip(axes, panels, strict=True):
+        color = style.method_color(results, trial.method)
+        draw_course(whole, preview, color, style.plain(trial.method), place)
+        channel = preview["channels"][place]
+        names = results.signal(trial.trial).units().names
+        name = f", {style.plain(names[channel])}" if len(names) > 1 else ""
+        remark = f" ({trial.diagnosis})" if trial.failed else ""
+        title = f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}{name}{remark}"
+        whole.set_title(title, loc="left")
+        column = channel if preview["final_target"].shape[1] == len(names) else place
+        end.plot(preview["final_time"], preview["final_output"][:, column], color=color)
+        end.plot(preview["final_time"], preview["final_target"][:, column], **_TARGET_LINE)
+        end.locator_params(axis="x", nbins=3)
+    axes[0, 1].set_title("the end, enlarged", loc="left")
+    for bottom in axes[-1]:
+        bottom.set_xlabel("time (s)")
+    style.legend_above(figure)
+    return figure
+
+
+_TARGET_LINE: dict[str, Any] = {"color": style.TARGET, "linewidth": 0.8, "linestyle": (0, (3, 1.5))}
+
+
+def draw_course(
+    axes: Axes, preview: Arrays, color: str, label: str = "output", place: int = 0
+) -> None:
+    """Draw one channel of a preview, with the phases shaded and any skipped time cut out."""
+    time, target, output = preview["time"], preview["target"][:, place], preview["output"][:, place]
+    steps = np.diff(time, prepend=time[0])
+    usual = np.median(steps[1:]) if len(time) > 1 else 1.0
+    cuts = np.flatnonzero(steps > 1.5 * usual)
+    position = time[0] + np.cumsum(np.minimum(steps, usual)) if len(cuts) else time
+    axes.plot(position, output, color=color, label=label)
+    axes.plot(position, target, label="target", **_TARGET_LINE)
+    for number, (phase, shade) in enumerate(style.PHASE_SHADES.items()):
+        if len(within := position[preview["phase"] == number]):
+            axes.axvspan(within[0], within[-1] + usual, color=shade, zorder=0, lw=0, label=phase)
+    if len(cuts):
+        for cut in cuts:
+            axes.axvline(position[cut], color="white", linewidth=6, zorder=3)
+            axes.axvline(position[cut], color=style.GREY, ls=":", zorder=4, label="time skipped")
+        ticks = np.linspace(0, len(time) - 1, 9).astype(int)
+        axes.set_xticks(position[ticks], [f"{moment:.4g}" for moment in time[ticks]])
+    if np.isfinite(target).any():
+        low, high = np.nanmin(target), np.nanmax(target)
+        margin = 0.45 * (high - low) or 1.0
+        axes.set_ylim(low - margin, high + margin)
+    axes.set_xlim(position[0], position[-1] + usual)
+    axes.set_ylabel("output")

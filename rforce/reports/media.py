@@ -1,0 +1,92 @@
+"""Draw a run's figures and put them in files."""
+
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib as mpl
+import numpy as np
+import soundfile
+from matplotlib.animation import Animation
+from matplotlib.figure import Figure
+
+from rforce.arrays import Array
+from rforce.experiments.plugins import find
+from rforce.experiments.results import Results
+from rforce.reports.figures import course, errors, spectra, style
+
+
+class Audio(NamedTuple):
+    """What a figure function returns to let the reader listen."""
+
+    clips: dict[str, Array]
+    """Mono samples between −1 and 1, by label."""
+    rate: int
+
+
+@dataclass
+class Medium:
+    """A figure, an animation or a sound, ready for the page."""
+
+    name: str
+    caption: str
+    mime: str
+    data: bytes
+
+
+def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[], Any]]]:
+    """The name, caption and maker of the experiment's own figures, or of those for any run."""
+    if own:
+        for name, call in results.plan.experiment.figures.items():
+            function = find(call.function, results.plan.running.plugins)
+            yield name, call.caption, partial(function, results, **call.arguments)
+        return
+    finished = results.trials[results.trials.status != "error"]
+    if finished.empty:
+        return
+    yield (
+        "output",
+        "The output over the target, for the first seed.",
+        partial(course.output_over_target, results),
+    )
+    yield "errors", "Each dot is a trial.", partial(errors.overview, results)
+    swept = [key for key in results.plan.swept if finished[key].nunique() > 1]
+    if len(swept) == 2 and results.plan.experiment.metric in finished:
+        yield "heat_map", "Medians over the seeds.", partial(errors.heat_map, results, *swept)
+    if any(results.has(trial, "spectrum") for trial in finished.trial):
+        yield (
+            "spectrum",
+            "Eigenvalues of the recurrent matrix before training.",
+            partial(spectra.spectra, results),
+        )
+    for name in results.signal(finished.trial.iloc[0]).figures:
+        function = find(name if "." in name else f"rforce.reports.figures.{name}.{name}", None)
+        caption = (function.__doc__ or "").partition("\n")[0]
+        yield name.rpartition(".")[2], caption, partial(function, results)
+
+
+def render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
+    folder.mkdir(exist_ok=True)
+    with mpl.rc_context(style.RC), np.errstate(all="ignore"):
+        drawn = draw()
+        if isinstance(drawn, Figure):
+            drawn.savefig(folder / f"{name}.png")
+            drawn.set_layout_engine("none")  # laying it out again would double the time
+            drawn.savefig(folder / f"{name}.pdf")
+            return [Medium(name, caption, "image/png", (folder / f"{name}.png").read_bytes())]
+        if isinstance(drawn, Animation):
+            drawn.save(folder / f"{name}.gif", writer="pillow", dpi=80)
+            return [Medium(name, caption, "image/gif", (folder / f"{name}.gif").read_bytes())]
+    if not isinstance(drawn, Audio):
+        raise TypeError(f"A figure function must return a Figure, not {type(drawn).__name__}.")
+    media = []
+    for number, (label, samples) in enumerate(drawn.clips.items(), start=1):
+        sound = io.BytesIO()
+        soundfile.write(sound, np.clip(np.nan_to_num(samples), -1, 1), drawn.rate, format="WAV")
+        (folder / f"{name}_{number}.wav").write_bytes(sound.getvalue())
+        text = f"{label}. {caption}" if number == len(drawn.clips) else f"{label}."
+        media.append(Medium(f"{name}_{number}", text, "audio/wav", sound.getvalue()))
+    return media

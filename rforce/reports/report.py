@@ -1,0 +1,154 @@
+"""Write a run's folder: tables first, so that a figure that fails loses nothing."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+
+from rforce.experiments.plugins import find
+from rforce.experiments.results import Results
+from rforce.reports import tables
+from rforce.reports.claims import judge_claims, reason_to_withhold
+from rforce.reports.media import Medium, drawings, render
+from rforce.reports.page import provenance, render_page
+from rforce.reports.saves import copy_saves
+from rforce.reports.summary import readable, summarize
+
+T = TypeVar("T")
+
+
+@dataclass
+class Table:
+    name: str
+    caption: str
+    rows: list[list[str]]
+    """As text, the header first."""
+
+
+@dataclass
+class Report:
+    results: Results
+    folder: Path
+    summary: pd.DataFrame
+    warnings: list[str]
+    """What the reader must know before trusting the tables."""
+    tables: list[Table] = field(default_factory=list)
+    """The experiment's own, then the summary."""
+    claims: pd.DataFrame = field(default_factory=pd.DataFrame)
+    media: list[Medium] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    """Tables, figures and checks that could not be made."""
+
+    @property
+    def page(self) -> Path:
+        return self.folder / "report.html"
+
+    @property
+    def status(self) -> int:
+        """The command's exit status."""
+        results = self.results
+        if results.execution.interrupted:
+            return 130
+        # An experiment's own figures need not cope with a protocol that was changed under them.
+        broken = self.problems and not results.plan.changes
+        return 1 if results.execution.errors or broken else 0
+
+    def attempt(self, what: str, make: Callable[[], T]) -> T | None:
+        try:
+            return make()
+        except OSError:
+            raise
+        except Exception as error:
+            self.problems.append(f"Could not make {what}: {type(error).__name__}: {error}")
+            return None
+
+
+def write_report(results: Results, folder: Path, command: str) -> Report:
+    folder.mkdir(parents=True, exist_ok=True)
+    report = Report(results, folder, summarize(results), _warnings(results))
+    tables.write_csv(results.trials, folder / "trials.csv")
+    tables.write_csv(report.summary, folder / "summary.csv")
+    if results.channels.channel.any():
+        tables.write_csv(results.channels, folder / "channels.csv")
+    _write_tables(report)
+    claims = report.attempt("the verdicts", partial(judge_claims, results))
+    if claims is not None and len(claims):
+        report.claims = claims
+        tables.write_csv(claims, folder / "claims.csv")
+    copy_saves(results, folder)
+    if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
+        _draw_figures(report)
+    page = render_page(
+        "report.html",
+        report=report,
+        plan=results.plan,
+        failures=_failures(results),
+        command=command,
+        provenance=provenance(),
+    )
+    report.page.write_text(page, encoding="utf-8")
+    return report
+
+
+def _warnings(results: Results) -> list[str]:
+    plan, found = results.plan, []
+    if results.partial:
+        done = f"{len(results.rows)} of {len(plan.rows)} trials finished"
+        found.append(f"Partial: {done}. Run the same command again for the rest.")
+    if plan.changes:
+        changes = " ".join(plan.changes)
+        found.append(
+            f"Modified: {changes} changes this experiment's protocol, so it has no verdicts."
+        )
+    if errors := int((results.trials.status == "error").sum()):
+        found.append(f"{errors} of {len(plan.rows)} trials hit an error: see trials.csv.")
+    return found
+
+
+def _write_tables(report: Report) -> None:
+    results = report.results
+    plan = results.plan
+    for name, call in ({} if results.partial else plan.experiment.tables).items():
+        function = find(call.function, plan.running.plugins)
+        table = report.attempt(f"the table {name}", partial(function, results, **call.arguments))
+        if table is not None:
+            (report.folder / "tables").mkdir(exist_ok=True)
+            tables.write_csv(table, report.folder / "tables" / f"{name}.csv")
+            report.tables.append(Table(name, call.caption, tables.as_text(table)))
+    caption = "ci99: half-width of the 99% interval. baseline: the score without a network."
+    if report.summary.diverged.any():
+        caption += " † leaves out the trials that diverged."
+    report.tables.append(
+        Table("summary", caption, tables.as_text(readable(report.summary), plan.swept))
+    )
+    for table in report.tables:
+        folder = report.folder if table is report.tables[-1] else report.folder / "tables"
+        caption = " ".join([*report.warnings, table.caption])
+        (folder / f"{table.name}.md").write_text(tables.markdown(table.rows, caption), "utf-8")
+        (folder / f"{table.name}.tex").write_text(tables.latex(table.rows, caption), "utf-8")
+
+
+def _draw_figures(report: Report) -> None:
+    def draw(own: bool) -> None:
+        for name, caption, maker in drawings(report.results, own):
+            to_files = partial(render, name, caption, maker, report.folder / "figures")
+            report.media += report.attempt(f"the figure {name}", to_files) or []
+
+    draw(own=True)
+    if not report.media or (report.problems and reason_to_withhold(report.results)):
+        draw(own=False)
+
+
+def _failures(results: Results) -> list[list[str]]:
+    """How many trials of each cell went wrong in each way."""
+    trials = results.trials.reindex(columns=list({*results.trials.columns, "diagnosis", "error"}))
+    what = trials.error.where(trials.status == "error", trials.diagnosis).fillna("")
+    keys = ["method", *results.plan.swept, "what happened"]
+    groups = trials.assign(**{"what happened": what})[what != ""].groupby(
+        keys, sort=False, dropna=False
+    )
+    table = groups.seed.agg(trials="size", seeds=lambda seeds: ", ".join(map(str, seeds[:12])))
+    return tables.as_text(table.reset_index(), results.plan.swept)

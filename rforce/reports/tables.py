@@ -1,0 +1,82 @@
+"""A table as CSV, Markdown and LaTeX. In each, the user's text stays text."""
+
+import math
+import re
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
+    "*": "{*}", "±": r"$\pm$", "×": r"$\times$", "−": "$-$", "†": r"$\dagger$", "∞": r"$\infty$",
+    "≤": r"$\leq$", "≥": r"$\geq$", "≈": r"$\approx$", "→": r"$\to$", "∈": r"$\in$",
+    "√": r"$\surd$", "⁻": "$^-$", "λ": r"$\lambda$",
+}  # fmt: skip
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+def cell_text(value: object, digits: int = 3) -> str:
+    if value is None or value is pd.NA:
+        return ""
+    if isinstance(value, float | np.floating):
+        if not math.isfinite(value):
+            return "" if math.isnan(value) else f"{value}".replace("inf", "∞")
+        return f"{value:.0f}" if 1000 <= abs(value) < 1e7 and digits == 3 else f"{value:.{digits}g}"
+    return str(value)
+
+
+def as_text(table: pd.DataFrame, exact: list[str] | None = None) -> list[list[str]]:
+    """The header and the rows. Settings, named in `exact`, keep all their digits."""
+    digits = [12 if name in ("g", *(exact or [])) else 3 for name in table.columns]
+    rows = table.astype(object).itertuples(index=False)
+    body = [[cell_text(value, d) for value, d in zip(row, digits, strict=True)] for row in rows]
+    return [[str(name) for name in table.columns], *body]
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def guard(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_START) else value
+
+    guarded = table.apply(lambda c: c if pd.api.types.is_numeric_dtype(c) else c.map(guard))
+    guarded.to_csv(path, index=False, header=[guard(str(name)) for name in table.columns])
+
+
+def markdown(rows: list[list[str]], caption: str = "") -> str:
+    header, *body = [[markdown_text(cell) for cell in row] for row in rows]
+    lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body)]
+    return "\n".join([*lines, *(["", markdown_text(caption)] if caption else [])]) + "\n"
+
+
+def markdown_text(text: str) -> str:
+    # An underscore inside a word has no meaning in Markdown, and most keys have one.
+    return re.sub(r"([\\`*|<>\[\]&$~]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", " ".join(text.split()))
+
+
+def latex(rows: list[list[str]], caption: str = "") -> str:
+    """A `tabular` that needs the booktabs package, with the caption as a comment above it."""
+    header, *body = [" & ".join(map(_latex_text, row)) + r" \\" for row in rows]
+    lines = [f"% {' '.join(caption.split())}"] if caption else []
+    lines += [
+        rf"\begin{{tabular}}{{l{'r' * (len(rows[0]) - 1)}}}",
+        r"\toprule",
+        header,
+        r"\midrule",
+    ]
+    return "\n".join([*lines, *body, r"\bottomrule", r"\end{tabular}"]) + "\n"
+
+
+def _latex_text(text: str) -> str:
+    return "".join(
+        _LATEX.get(character) or _greek(character) for character in " ".join(text.split())
+    )
+
+
+def _greek(character: str) -> str:
+    """pdfLaTeX reads accented Latin letters, but not Greek ones."""
+    small = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(character, ""))
+    return rf"$\{small[1].lower()}$" if small and small[1] != "OMICRON" else character
