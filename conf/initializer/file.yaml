@@ -1,0 +1,6 @@
+_target_: rforce.initializers.file.FromFile
+path: null
+rescale: false
+variable: null
+skip_rows: 0
+decimal: auto  # or point, comma

@@ -1,0 +1,15 @@
+_target_: rforce.targets.file.FromFile
+path: null
+normalize: minmax  # or zscore, none
+dt: null
+mode: auto  # or cycle, record
+held_out: null
+columns: []
+inputs: []
+hints: []
+time: auto  # or none, or a column
+time_axis: null
+variable: null
+interpolate: false
+skip_rows: 0
+decimal: auto  # or point, comma

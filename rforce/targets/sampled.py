@@ -1,0 +1,79 @@
+"""Signals that play a user's samples, with straight lines between them."""
+
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.signals import Block, Inputs, Phases, Units
+from rforce.streams import Streams
+from rforce.targets.base import Signal
+
+
+class Samples(NamedTuple):
+    values: Array
+    """Conditions × samples × channels, scaled: the target's, then the inputs, then the hints."""
+    units: Units
+    typical_period: float
+    """In simulated time."""
+
+
+class SampledSignal(Signal):
+    def __init__(self, dt: float, phases: Phases, samples: Samples) -> None:
+        super().__init__(dt, phases, len(samples.units.names))
+        self._samples = samples
+        self._length = samples.values.shape[1]
+        self.input_count = len(samples.units.inputs.scale)
+        self.hint_count = samples.values.shape[2] - self.output_count - self.input_count
+
+    @abstractmethod
+    def _at(self, numbers: Array) -> Array:
+        """The samples with these ascending numbers, counted from the start of the signal."""
+
+    def block(self, start: int, stop: int) -> Block:
+        position = np.arange(start, stop) * (self.dt / self._samples.units.sample_dt)
+        # A step that falls on a sample takes it alone, whatever the rounding.
+        number = np.floor(position + 1e-6).astype(np.int64)
+        share = np.where(position - number < 1e-6, 0, position - number)
+        before = self._at(number)
+        values = before + share[:, None] * (self._at(number + 1) - before)
+        ends = np.cumsum([self.output_count, self.input_count])
+        target, inputs, hints = map(np.ascontiguousarray, np.split(values, ends, axis=1))
+        return Block(start, target, inputs=Inputs.dense(inputs), hints=hints)
+
+    def resolution(self) -> float:
+        return max(self.dt, self._samples.typical_period / 60)
+
+    def units(self) -> Units:
+        return self._samples.units
+
+
+class Cycle(SampledSignal):
+    def __init__(self, dt: float, phases: Phases, samples: Samples) -> None:
+        super().__init__(dt, phases, samples)
+        self.period = self._length * samples.units.sample_dt
+
+    def _at(self, numbers: Array) -> Array:
+        return self._samples.values[0, numbers % self._length]
+
+
+class Record(SampledSignal):
+    def _at(self, numbers: Array) -> Array:
+        return self._samples.values[0, np.minimum(numbers, self._length - 1)]
+
+
+class Conditions(SampledSignal):
+    """Each round plays every condition once, in a new order, so only the input tells which."""
+
+    def __init__(self, dt: float, phases: Phases, samples: Samples, streams: Streams) -> None:
+        super().__init__(dt, phases, samples)
+        self._streams = streams
+
+    def _at(self, numbers: Array) -> Array:
+        count = len(self._samples.values)
+        episode, sample = np.divmod(numbers, self._length)
+        rounds, which = np.unique(episode // count, return_inverse=True)
+        generators = (self._streams.generator("conditions", index) for index in rounds.tolist())
+        orders = np.array([rng.permutation(count) for rng in generators], dtype=np.int64)
+        return self._samples.values[orders.reshape(-1, count)[which, episode % count], sample]
