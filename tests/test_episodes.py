@@ -169,6 +169,13 @@ def test_comparisons_are_correct_wrong_or_undetermined():
     )
 
 
+def test_an_output_that_matches_both_bumps_is_no_answer():
+    def both(target):
+        return np.roll(target, 240) - np.roll(target + 0.5, -240)
+
+    assert judged(opened(COMPARISON), both).scores["undetermined"] == 1
+
+
 @pytest.mark.parametrize("dt", [0.05, 0.007, 0.0002])
 def test_the_target_itself_is_correct_at_any_step_and_with_cut_episodes(dt):
     signal = opened(COMPARISON, dt=dt, train=5.0, test=40.0)

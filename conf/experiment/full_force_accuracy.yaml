@@ -2,6 +2,7 @@ title: "full-FORCE: what hints add to the accuracy"
 paper: full_force
 description: The trials of Figs. 7 and 8, beside the accuracies that the paper's text gives.
 metric: correct
+higher_is_better: true
 settings: {target: [interval_matching, delayed_comparison], learner: full_force}
 methods:
   full-FORCE without hints: {target.hints: false}
@@ -38,3 +39,9 @@ tables:
       Interval matching: {target: interval_matching, published: [4, 91]}
       Delayed comparison: {target: delayed_comparison, published: [71, 95]}
       Comparison, extrapolating: {target: delayed_comparison, prefix: extrapolation_, published: [53, 94]}
+figures:
+  correct:
+    _target_: rforce.reports.figures.errors.error_curve
+    caption: The share of all test episodes with a correct response. Each dot is a seed.
+    x: target
+    log: false

@@ -4,6 +4,7 @@ description: >-
   The network is to respond as long after a second pulse as that came after the first. The hint,
   which only the teacher receives, is a ramp. The score is the share of test episodes with a correct response.
 metric: correct
+higher_is_better: true
 settings: {target: interval_matching, learner: full_force}
 methods:
   full-FORCE without hints: {target.hints: false}

@@ -6,6 +6,7 @@ description: >-
   The score is the share of all test episodes with a correct response. The paper's accuracy leaves
   out the episodes with no clear response.
 metric: correct
+higher_is_better: true
 settings: {target: delayed_comparison, learner: full_force}
 methods:
   full-FORCE without hints: {target.hints: false}

@@ -158,6 +158,8 @@ def _overlap(episode: _Episode, start: int, stop: int) -> tuple[slice, slice]:
 
 
 class _PulsePairSignal(Signal):
+    figures = ("responses",)
+
     def __init__(self, task: PulsePairTarget, timetable: _Timetable, phases: Phases) -> None:
         super().__init__(timetable.dt, phases, 1)
         self._task, self._timetable = task, timetable
@@ -215,7 +217,7 @@ class _ResponseJudge(Judge):
         return self._timetable.time(episode, rows), output[rows]
 
     def _mark(self, episode: _Episode, output: Array) -> None:
-        """1 for a correct response, −1 for a wrong one, 0 for one that matches no bump."""
+        """1 for a correct response, −1 for a wrong one, 0 for one that matches no bump or both."""
         question = episode.question
         if len(self._marks) in self._examples:
             self._traces[len(self._marks)] = self._trace(episode, output)
@@ -227,7 +229,7 @@ class _ResponseJudge(Judge):
         def matches(shape: Array) -> bool:
             return ((shifted - shape) ** 2).sum(axis=1).min() < _TOLERANCE * (bump @ bump)
 
-        self._marks.append(1 if matches(bump) else -int(self._task.two_choices and matches(-bump)))
+        self._marks.append(int(matches(bump)) - int(self._task.two_choices and matches(-bump)))
         asked = time >= 2 * PULSE + question.gap
         self._peaks.append(time[asked][response[asked].argmax()] - 2 * PULSE - question.gap)
 
