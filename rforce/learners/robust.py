@@ -1,0 +1,229 @@
+"""Learning that checks itself."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+import scipy.linalg
+from scipy.linalg.blas import dsyrk
+
+from rforce.arrays import Array, Arrays
+from rforce.errors import InputError
+from rforce.initializers.base import Initializer
+from rforce.learners.base import Learner, Rehearsal
+from rforce.learners.cycle import find_cycle
+from rforce.networks.base import Network, Ports
+from rforce.networks.rate import Rate
+from rforce.part import Cost, Count, NonNegative, Positive
+from rforce.signals import Block, Phase
+from rforce.streams import Streams
+from rforce.targets.base import Signal
+
+_PARTS = 12
+"""The train phase is cut into this many: two to forget the start, seven to fit, three held out."""
+_FIT = slice(2, 9)
+_PENALTIES = (1e-10, 1e-7, 1e-4)
+"""α for each sample, relative to the mean squared rate."""
+_BLOCK = 512
+_SURVEY = 2**15
+"""The most steps of the target that are held at once, to find its spread and its cycle."""
+
+
+class Robust(Learner):
+    """Fit the readout offline, check it by running free, and rescale the feedback until it holds.
+
+    An attempt feeds the target back in place of z, with a little jitter, and solves
+    w = (Σ r rᵀ + αI)⁻¹ Σ r fᵀ for several α. Each w then runs the train phase with the loop
+    closed. Feedback that is too weak does not entrain the network, and feedback that is too
+    strong makes the closed loop unstable, so further attempts scale it up and down.
+    """
+
+    every: Count = 2
+    """The steps between the samples that the readout is fitted to."""
+    attempts: Count = 8
+    """The most feedback strengths to try."""
+    tolerance: NonNegative = 0.005
+    """Stop once the free run's error stays below this share of the target's standard deviation."""
+    jitter: NonNegative = 0.002
+    """Noise on the fed-back target while fitting, as a share of its standard deviation."""
+    feedback_step: Positive = 1.35
+    """The ratio between neighbouring feedback strengths."""
+    denoise: bool = True
+    """If the target is a cycle plus noise, learn the cycle."""
+
+    def start(self, network: Network, streams: Streams) -> None:
+        super().start(network, streams)
+        self.jitter_stream = streams.generator("jitter")
+        self.attempts_made = 0
+        self.steps_rehearsed = 0
+        self.feedback_scale = 1.0
+        self.validation_error = math.inf
+
+    def prepare(self, rehearsal: Rehearsal) -> None:
+        self._survey(rehearsal)
+        network = self._network
+        start = _copy(network.snapshot())
+        readout = network.readout.copy()
+        self.feedback_scale, self.validation_error = 1.0, math.inf
+        for attempt in range(self.attempts):
+            self.attempts_made += 1
+            scale = self.feedback_step ** _rung(attempt)
+            network.feedback *= scale
+            if self._attempt(rehearsal, readout):
+                self.feedback_scale = scale
+            network.restore(start)
+            if self._satisfied():
+                break
+        network.feedback *= self.feedback_scale
+        network.readout[:] = readout
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        if phase != Phase.TRAIN:
+            return ()
+        self.steps_trained += len(block)
+        self._coming = self._teacher(block)
+        return range(len(block))
+
+    def act(self, block: Block, step: int) -> None:
+        self.update(self._coming[step])
+
+    def update(self, target: Array) -> None:
+        """The weights are already chosen: the train phase only keeps the network in step."""
+        self._network.output[:] = target
+
+    def _survey(self, rehearsal: Rehearsal) -> None:
+        steps = rehearsal.steps
+        stride = math.ceil(len(steps) / _SURVEY)
+        values = np.concatenate(
+            [
+                block.taught[(steps.start - block.start) % stride :: stride].copy()
+                for block in _blocks(rehearsal, steps)
+            ]
+        )
+        times = np.array(steps[::stride])
+        autonomous = len(self._network.input_weights) == 0
+        self._cycle = find_cycle(times, values) if self.denoise and autonomous else None
+        self._spread = (values if self._cycle is None else self._cycle.at(times)).std(axis=0)
+
+    def _teacher(self, block: Block) -> Array:
+        if self._cycle is None:
+            return block.taught
+        return self._cycle.at(block.start + np.arange(len(block)))
+
+    def _satisfied(self) -> bool:
+        return bool(self.validation_error <= self.tolerance * self._spread.mean())
+
+    def _attempt(self, rehearsal: Rehearsal, best: Array) -> bool:
+        """Try the present feedback. If a readout beats all before it, write it to `best`."""
+        network, steps = self._network, rehearsal.steps
+        edges = [steps.start + math.ceil(len(steps) * part / _PARTS) for part in range(_PARTS + 1)]
+        for block in _blocks(rehearsal, range(steps.start, edges[_FIT.start])):
+            self._drive(block, self._teacher(block))
+        entrained = _copy(network.snapshot())
+        checked = [range(*ends) for ends in pairwise(edges[_FIT.start :]) if ends[0] < ends[1]]
+        improved = False
+        for readout in self._fit(rehearsal, range(edges[_FIT.start], edges[_FIT.stop])):
+            network.restore(entrained)
+            network.readout[:] = readout
+            error = self._run_free(rehearsal, checked)
+            if error < self.validation_error:
+                best[:], self.validation_error, improved = readout, error, True
+            if self._satisfied():
+                break
+        return improved
+
+    def _drive(self, block: Block, fed_back: Array) -> Array:
+        """Take the block's steps with `fed_back` in place of z, and return the readout's rates."""
+        network = self._network
+        outputs = np.empty(fed_back.shape)
+        rates = np.empty((len(block), network.readout.shape[1]))
+        for step in range(len(block)):
+            network.advance(block.inputs, outputs, step, step + 1)
+            network.output[:] = fed_back[step]
+            rates[step] = network.readout_rates
+        self.steps_rehearsed += len(block)
+        return rates
+
+    def _fit(self, rehearsal: Rehearsal, steps: range) -> Iterator[Array]:
+        """Ridge readouts for these steps, from the least penalised to the most."""
+        channels, size = self._network.readout.shape
+        gram, overlap = np.zeros((size, size), order="F"), np.zeros((size, channels))
+        for block in _blocks(rehearsal, steps):
+            teacher = self._teacher(block)
+            noise = self.jitter * self._spread * self.jitter_stream.standard_normal(teacher.shape)
+            used = slice((steps.start - block.start) % self.every, None, self.every)
+            rates = self._drive(block, teacher + noise)[used]
+            if len(rates):
+                gram = dsyrk(1.0, rates.T, beta=1.0, c=gram, overwrite_c=True)
+                overlap += rates.T @ teacher[used]
+        for penalty in _PENALTIES:
+            penalised = gram.copy(order="F")
+            penalised[np.diag_indices(size)] += penalty * gram.trace() / size
+            try:
+                factor = scipy.linalg.cho_factor(penalised, overwrite_a=True, check_finite=False)
+            except np.linalg.LinAlgError:  # a silent or diverged network, or too small an α
+                continue
+            yield scipy.linalg.cho_solve(factor, overlap, check_finite=False).T
+
+    def _run_free(self, rehearsal: Rehearsal, parts: list[range]) -> float:
+        """The MAE of the worst part, or infinity as soon as that cannot be the best so far."""
+        worst = 0.0
+        for part in parts:
+            error = 0.0
+            for block in _blocks(rehearsal, part):
+                teacher = self._teacher(block)
+                outputs = np.empty(teacher.shape)
+                self._network.advance(block.inputs, outputs, 0, len(block))
+                self.steps_rehearsed += len(block)
+                error += float(np.abs(outputs - teacher).mean(axis=1).sum()) / len(part)
+                if not error < self.validation_error:
+                    return math.inf
+            worst = max(worst, error)
+        return worst
+
+    def scores(self) -> dict[str, float]:
+        return {
+            "attempts": self.attempts_made,
+            "feedback_scale": self.feedback_scale,
+            "validation_mae": self.validation_error,
+            "rehearsal_cost": self.steps_rehearsed / max(self.steps_trained, 1),
+        }
+
+    def check(self, network: Network, initializer: Initializer) -> None:
+        if not isinstance(network, Rate):
+            raise InputError(
+                "learner=robust trains networks of continuous rates only. "
+                "Use network=rate or power_law with it, or learner=force with this network."
+            )
+
+    def check_signal(self, signal: Signal) -> None:
+        if 0 < len(signal.phases.train) < _PARTS:
+            raise InputError(
+                f"duration.train={len(signal.phases.train) * signal.dt:g} is too short for "
+                f"learner=robust to fit and check. Use at least {_PARTS * signal.dt:g}."
+            )
+        if signal.closes_loop:
+            raise InputError(
+                "learner=robust cannot check a task whose input is replaced by the output in the "
+                "test phase. Use target.mode=driven, or learner=force."
+            )
+
+    def cost(self, network: Network) -> Cost:
+        size = min(self.readout_size or network.size, network.size)
+        held, step = network.cost(Ports(1), stored=size == network.size)
+        return Cost(2 * held + 8.0 * size * (3 * size + 2 * _BLOCK), 3 * step)
+
+
+def _rung(attempt: int) -> int:
+    """0, 1, −1, 2, −2, and then only upwards, since strong chaos takes strong feedback."""
+    return (0, 1, -1, 2, -2)[attempt] if attempt < 5 else attempt - 2
+
+
+def _blocks(rehearsal: Rehearsal, steps: range) -> Iterator[Block]:
+    for start in steps[::_BLOCK]:
+        yield rehearsal.block(range(start, min(start + _BLOCK, steps.stop)))
+
+
+def _copy(snapshot: Arrays) -> Arrays:
+    return {name: array.copy() for name, array in snapshot.items()}
