@@ -1,0 +1,5 @@
+_target_: rforce.initializers.structured.Structured
+variant: authors  # or journal, arxiv
+precision: float32
+
+tunes: {learner.readout_size: 1000}
