@@ -1,0 +1,4 @@
+_target_: rforce.analysis.probes.kick.Kick
+strength: 0.2
+duration: null
+tolerance: 0.1

@@ -1,0 +1,2 @@
+_target_: rforce.analysis.probes.lyapunov.Lyapunov
+measured: 0.75
