@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 import scipy.io
+from matplotlib.figure import Figure
 
 from rforce.errors import InputError
 from rforce.initializers.rforce import RForce
 from rforce.learners.force import Force
 from rforce.networks.rate import Rate
+from rforce.reports.figures.skeletons import draw_strip
 from rforce.signals import Timing
 from rforce.streams import Streams
 from rforce.targets.skeleton import joint_positions, robust_loess
@@ -119,3 +121,14 @@ def test_one_reservoir_learns_the_deep_squat():
         outputs = outputs_of(Rate(dt=1 / 15), matrix, Force(every=1), signal, seed)
         errors.append(np.abs(outputs[test] - signal.block(test.start, test.stop).target).mean())
     assert np.median(errors) < 0.02
+
+
+def test_a_strip_puts_each_generated_pose_beside_the_true_one():
+    true = np.random.default_rng(0).uniform(0, 100, (12, 22, 3))
+    axes = Figure().subplots()
+    draw_strip(axes, true, true + np.array([0, 7, 0]), "red", "FORCE")
+    assert len(axes.lines) == 12
+    (x, y), (generated_x, generated_y) = (line.get_data() for line in axes.lines[2:4])
+    np.testing.assert_allclose(y[:2], true[2, :2, 1])
+    np.testing.assert_allclose(generated_y, y + 7)
+    assert np.nanmin(generated_x) >= np.nanmax(x)
