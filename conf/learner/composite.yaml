@@ -5,4 +5,4 @@ alpha: 1.0
 beta: 3.0
 filter_rate: 0.5
 
-label: Composite RLS
+label: Composite FORCE

@@ -46,5 +46,6 @@ class Composite(Learner):
 
     def cost(self, network: Network) -> Cost:
         rls = super().cost(network)
-        memory, update = RecentSamples.cost(self.readout_size or network.size, self.filter_rate)
+        size = min(self.readout_size or network.size, network.size)
+        memory, update = RecentSamples.cost(size, self.filter_rate)
         return Cost(rls.memory + 2 * memory, rls.seconds + 2 * update / self.every)

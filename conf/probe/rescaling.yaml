@@ -1,0 +1,5 @@
+_target_: rforce.analysis.probes.rescaling.Rescaling
+couplings: [1.0]
+refractory: null
+count: 5
+interval: 0.1

@@ -1,0 +1,3 @@
+_target_: rforce.analysis.probes.weights.Weights
+count: 10
+points: 600
