@@ -29,12 +29,15 @@ class Run:
         self._cache = Store(cache_folder()) if self.plan.running.cache else None
 
     def forecast(self) -> str:
-        return forecast(self.plan, self._cache)
+        plan = self.plan
+        return forecast(plan.trials, plan.executor, plan.running.workers, self._cache)
 
     def carry_out(self, command: str, listener: Listener) -> Report:
         plan = self.plan
-        if self._cache and not all(map(self._cache.has, plan.trials)):
-            self._cache.check_writable()
+        if missing := [t for t in plan.trials if not (self._cache and self._cache.has(t))]:
+            plan.executor.check(missing)
+            if self._cache:
+                self._cache.check_writable()
         folder = self._app.make_folder()
         store = self._cache or _emptied(folder / _PRIVATE_STORE)
         with closing(plan.executor):

@@ -12,7 +12,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from rforce.errors import InputError
-from rforce.experiments.executor import Listener
+from rforce.experiments.executor import Listener, Terminated
 from rforce.experiments.forecast import duration_text
 from rforce.experiments.trial import Trial
 
@@ -25,7 +25,8 @@ _SECONDS_BETWEEN_LINES = 2.0
 
 def exit_with(command: Callable[[], int]) -> NoReturn:
     """Turn what can go wrong into a few lines and an exit status."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, _terminate)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell mutes it for `command &`
     try:
         status = command()
     except InputError as error:
@@ -38,6 +39,10 @@ def exit_with(command: Callable[[], int]) -> NoReturn:
         print(f"Error: {error}\nTrials that reached the cache are kept.", file=sys.stderr)
         status = 1
     sys.exit(status)
+
+
+def _terminate(*_: object) -> None:
+    raise Terminated
 
 
 class Display(Listener):
@@ -113,7 +118,10 @@ def print_table(rows: list[list[str]], caption: str = "") -> None:
     table = Table(*rows[0], box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for row in rows[1:]:
         table.add_row(*row)
-    _console().print(table)
+    console = _console()
+    with console.capture() as captured:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in captured.get().rstrip().splitlines()))
     print(caption)
 
 

@@ -46,8 +46,6 @@ def execute(
                 store.note_error(trial.id, error)
             listener.finished(trial, error)
 
-    if missing:
-        store.check_writable()
     listener.begin(missing, len(execution.cached))
     try:
         if missing:

@@ -23,10 +23,17 @@ class Listener:
         """No more will finish."""
 
 
+class Terminated(KeyboardInterrupt):
+    """The process was told to end, but not by someone at its keyboard."""
+
+
 class Executor(Part, ABC):
     @abstractmethod
     def memory_limit(self) -> tuple[float, str]:
         """The bytes that one trial may use, and who sets that, as in "this machine has"."""
+
+    def check(self, trials: list[Trial]) -> None:
+        """Raise `InputError` if these trials cannot be run here. A dry run does not ask."""
 
     @abstractmethod
     def width(self, trials: list[Trial], workers: int | None) -> int:

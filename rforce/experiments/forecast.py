@@ -1,18 +1,20 @@
 """What a run would cost."""
 
-from rforce.experiments.plan import Plan
+from rforce.experiments.executor import Executor
 from rforce.experiments.store import Store
+from rforce.experiments.trial import Trial
 
 
-def forecast(plan: Plan, store: Store | None) -> str:
-    trials = plan.trials
+def forecast(
+    trials: list[Trial], executor: Executor, workers: int | None, store: Store | None
+) -> str:
     missing = [trial for trial in trials if store is None or not store.has(trial)]
     text = (
         f"{len(trials):,} trials, {len(trials) - len(missing):,} cached, {len(missing):,} to run."
     )
     if not missing:
         return text
-    width = plan.executor.width(missing, plan.running.workers)
+    width = executor.width(missing, workers)
     seconds = [trial.cost.seconds for trial in missing]
     memory = max(trial.cost.memory for trial in missing)
     elapsed, work = duration_text(max(sum(seconds) / width, *seconds)), duration_text(sum(seconds))

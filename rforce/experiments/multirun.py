@@ -61,8 +61,6 @@ def launch(
     app: HydraApp, overrides: Overrides, plan: Plan, store: Store, listener: Listener
 ) -> Execution:
     execution, missing = take_stock(plan.trials, store, listener)
-    if missing:
-        store.check_writable()
     launcher = app.config.hydra.launcher["_target_"].rpartition(".")[2]
     in_process = launcher == "BasicLauncher"
     # These launchers already run their jobs side by side on this machine.

@@ -21,7 +21,7 @@ _LARGEST_SPECTRUM_DRAWN = 2000
 
 
 def make_plan(overrides: dict[str, Any]) -> Plan:
-    running = _running(overrides)
+    running = running_settings(overrides)
     catalog = Catalog(running.plugins)
     name = overrides.get("experiment")
     experiment = Experiment() if name in (None, "none") else catalog.experiment(name)
@@ -70,7 +70,7 @@ def make_plan(overrides: dict[str, Any]) -> Plan:
     return Plan(experiment, running, executor, [row for row, _ in rows], columns, changes, notes)
 
 
-def _running(overrides: dict[str, Any]) -> Running:
+def running_settings(overrides: dict[str, Any]) -> Running:
     lone = {key: [overrides[key]] for key in ("save", "probes") if type(overrides.get(key)) is str}
     running = pick(Running, "", overrides | lone)
     if running.plugins is not None:

@@ -4,11 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from rforce.errors import InputError
-from rforce.experiments.catalog import Catalog
+from rforce.experiments.catalog import Catalog, Option
 from rforce.experiments.definition import Experiment
 from rforce.experiments.messages import shown
 from rforce.experiments.recipes import Resolved
+from rforce.experiments.settings import make
 from rforce.model.file import SavedModel
+from rforce.networks.base import Network
 from rforce.training import ports_for
 
 
@@ -23,12 +25,8 @@ def settings_from_model(
     own: dict[str, Any] = {"g": header.g, "seed": header.seed, "seeds": 1}
     for group, part in header.parts.items():
         if group != "target" or command_line.get(group, part.option) == part.option:
-            if part.option not in catalog.names(group):
-                raise InputError(
-                    f"{model.origin} was made with {group}={part.option}, which is not known here. "
-                    "If that is a plug-in, name its folder with plugins=."
-                )
-            own |= {group: part.option} | {f"{group}.{k}": v for k, v in part.settings.items()}
+            own[group] = _known(catalog, model, group).name
+            own |= {f"{group}.{key}": value for key, value in part.settings.items()}
     if isinstance(command_line.get("target.path"), str):
         absolute = str(Path(command_line["target.path"]).expanduser().absolute())
         command_line = command_line | {"target.path": absolute}
@@ -56,3 +54,29 @@ def check_fits_model(model: SavedModel, cells: list[Resolved]) -> None:
         cells[0].parts[g] for g in ("network", "initializer", "learner")
     )
     model.restore(network, initializer.blank(network.size), learner)
+
+
+def restore_network(catalog: Catalog, model: SavedModel) -> Network:
+    """The network alone, which is all that generating needs."""
+
+    def part(group: Any) -> Any:
+        saved = model.header.parts[group]
+        return make(_known(catalog, model, group).kind, f"{model.origin}: {group}.", saved.settings)
+
+    network = part("network")
+    stored = model.arrays.get("network.outgoing")
+    if stored is not None and stored.size and stored.shape != (network.size,) * 2:
+        raise InputError(f"{model.origin} is damaged: its matrix does not have the header's size.")
+    dense = stored is not None and stored.size > 0
+    model.restore(network, stored if dense else part("initializer").blank(network.size), None)
+    return network
+
+
+def _known(catalog: Catalog, model: SavedModel, group: Any) -> Option:
+    name = model.header.parts[group].option
+    if name not in catalog.names(group):
+        raise InputError(
+            f"{model.origin} was made with {group}={name}, which is not known here. "
+            "If that is a plug-in, name its folder with plugins=."
+        )
+    return catalog.option(group, name)

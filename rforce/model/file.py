@@ -20,6 +20,8 @@ from rforce.streams import Streams
 FORMAT = "rforce model"
 VERSION = 1
 
+Group = Literal["network", "initializer", "learner", "target"]
+
 
 class SavedPart(pydantic.BaseModel):
     """Named by its config option, never by an import path."""
@@ -31,7 +33,7 @@ class SavedPart(pydantic.BaseModel):
 class Header(pydantic.BaseModel):
     format: Literal["rforce model"] = "rforce model"
     version: int = VERSION
-    parts: dict[Literal["network", "initializer", "learner", "target"], SavedPart]
+    parts: dict[Group, SavedPart] = pydantic.Field(min_length=4)
     g: float
     seed: int
     step: int

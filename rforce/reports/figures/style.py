@@ -20,6 +20,8 @@ MARKERS = "os^DvP*X"
 _METHOD_COLORS = {
     "FORCE": BLUE,
     "R-FORCE": GREEN,
+    "FORCE (RankN)": BLUE,
+    "R-FORCE (RankN)": GREEN,
     "Transfer-FORCE (reconstructed)": ORANGE,
     "full-FORCE": PURPLE,
     "Composite FORCE": VERMILION,

@@ -1,0 +1,67 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+SCALE ?= laptop
+EXECUTOR ?= local
+
+# A copy of the recordings beside the checkout saves downloading them.
+ifneq ($(wildcard ../shared/data),)
+export RFORCE_DATA_DIR ?= $(abspath ../shared/data)
+endif
+
+.PHONY: run test lint test-slow test-cluster test-install test-oldest paper-tables beyond bench docs results clean
+
+run: $(VENV)/.base
+	$(BIN)/rforce-run experiment=quickstart
+
+test: lint
+	$(BIN)/pytest -n auto
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-slow: $(VENV)/.dev
+	$(BIN)/pytest -n auto -m slow
+
+test-cluster: $(VENV)/.dev
+	scripts/with_slurm.sh $(BIN)/pytest -m cluster
+
+test-install: $(VENV)/.dev
+	scripts/check_install.sh $(BIN)/python
+
+test-oldest: $(VENV)/.dev
+	scripts/check_oldest.sh $(BIN)/python
+
+paper-tables: $(VENV)/.base $(if $(filter slurm,$(EXECUTOR)),$(VENV)/.cluster)
+	$(BIN)/rforce-paper-tables scale=$(SCALE) executor=$(EXECUTOR) $(if $(PAPER),paper=$(PAPER)) $(ARGS)
+
+beyond: $(VENV)/.base
+	$(BIN)/rforce-run experiment=beyond_robust scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_robust
+	$(BIN)/rforce-run experiment=beyond_scale scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_scale
+
+bench: $(VENV)/.bench
+	$(BIN)/python scripts/bench.py $(ARGS)
+
+docs: $(VENV)/.base
+	$(BIN)/python scripts/write_reference.py
+
+# After paper-tables, beyond and bench.
+results: $(VENV)/.base
+	$(BIN)/python scripts/write_results.py
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+$(VENV)/.dev $(VENV)/.bench $(VENV)/.cluster: $(VENV)/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	@touch $@ $(VENV)/.base
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .import_linter_cache

@@ -1,0 +1,13 @@
+_target_: rforce.experiments.slurm.Slurm
+account: null
+partition: null
+qos: null
+time: "02:00:00"
+memory: 4G
+cpus: 1
+setup: []
+extra: {}
+max_jobs: 500
+max_running: 100
+trials_per_job: null
+poll: 10.0

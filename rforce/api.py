@@ -1,0 +1,141 @@
+"""The Python interface."""
+
+import hashlib
+import shlex
+import sys
+import warnings
+from dataclasses import dataclass, field
+from os import PathLike, fspath
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.experiments.catalog import Catalog
+from rforce.experiments.executor import Listener
+from rforce.experiments.overrides import parse
+from rforce.experiments.planner import make_plan, running_settings
+from rforce.experiments.resuming import restore_network
+from rforce.experiments.runner import capture_model, simulate_trial
+from rforce.experiments.store import cache_folder
+from rforce.experiments.trial import Trial
+from rforce.files.archive import write_archive
+from rforce.invocation import Run
+from rforce.model.file import SavedModel
+from rforce.model.model import Model
+
+__all__ = ["InputError", "Model", "Tables", "fit", "load", "run"]
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A run's CSV files. After a dry run they are empty, and there is no folder."""
+
+    trials: pd.DataFrame = field(default_factory=pd.DataFrame)
+    summary: pd.DataFrame = field(default_factory=pd.DataFrame)
+    channels: pd.DataFrame = field(default_factory=pd.DataFrame)
+    claims: pd.DataFrame = field(default_factory=pd.DataFrame)
+    folder: Path | None = None
+
+
+class _Quiet(Listener):
+    def say(self, message: str) -> None:
+        print(message, file=sys.stderr)
+
+    def finished(self, trial: Trial, error: str | None) -> None:
+        if error:
+            self.say(f"Trial {trial.id} hit an error:\n{error}")
+
+
+def run(*overrides: str) -> Tables:
+    """Do what `rforce-run` does with these arguments, and return the tables."""
+    settings = [word for word in overrides if word not in ("-m", "--multirun")]
+    is_multirun = len(settings) < len(overrides)
+    planned = Run(parse(settings, is_multirun), is_multirun)
+    for note in planned.plan.notes:
+        print(note)
+    if planned.plan.running.dry_run:
+        print(planned.forecast())
+        return Tables()
+    report = planned.carry_out(shlex.join(["rforce-run", *overrides]), _Quiet())
+    results = report.results
+    if results.execution.interrupted:
+        raise KeyboardInterrupt(f"The tables of what finished are in {report.folder}.")
+    for message in report.problems:
+        warnings.warn(message, stacklevel=2)
+    return Tables(results.trials, report.summary, results.channels, report.claims, report.folder)
+
+
+def fit(
+    target: ArrayLike | str | PathLike[str], *overrides: str, inputs: ArrayLike | None = None
+) -> Model:
+    """Train one network on a signal, all of it, and return the model.
+
+    `target` is a file, or an array or DataFrame of samples × channels or of conditions × samples
+    × channels. `inputs` has the same samples. The overrides are those of `rforce-run`.
+    """
+    if isinstance(target, str | PathLike):
+        if inputs is not None:
+            raise InputError("With a file, name its input columns: 'target.inputs=[name]'.")
+        path = fspath(target)
+    else:
+        path = str(_as_file(target, inputs))
+    chosen = parse(overrides).values
+    for key in chosen:
+        if key == "target" or key.split(".")[0] in _NOT_FOR_FIT:
+            raise InputError(f"{key} has no meaning for rforce.fit. Use rforce.run for it.")
+    plan = make_plan({"target": "file", "target.path": path, "duration.test": 0} | chosen)
+    if len(plan.trials) > 1:
+        raise InputError(f"rforce.fit trains one network, not {len(plan.trials)}. Use rforce.run.")
+    for note in plan.notes:
+        print(note)
+    (trial,) = plan.trials
+    with threadpool_limits(1):
+        setup, outcome = simulate_trial(trial, [])
+    if outcome.scores["status"] == "diverged":
+        warnings.warn(
+            "The network diverged. Try a lower g or a larger learner.alpha.", stacklevel=2
+        )
+    return Model(capture_model(trial, setup), setup.network)
+
+
+_NOT_FOR_FIT = ("experiment", "executor", "save", "probes", "probe", "dry_run", "workers", "cache")
+
+
+def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = None) -> Model:
+    """Open a saved model. Only a network from a plug-in needs its folder named."""
+    folder = running_settings({"plugins": plugins and fspath(plugins)}).plugins
+    saved = SavedModel.read(Path(path).expanduser())
+    return Model(saved, restore_network(Catalog(folder), saved))
+
+
+def _as_file(target: ArrayLike, inputs: ArrayLike | None) -> Path:
+    """Keep the arrays in the cache, where `load=` of the fitted model will look for them."""
+    arrays = {"target": _numbers(target, "target")}
+    if inputs is not None:
+        arrays["inputs"] = _numbers(inputs, "inputs")
+    if isinstance(target, pd.DataFrame):
+        arrays["names"] = np.array([str(name) for name in target.columns])
+    content = hashlib.sha256()
+    for name, values in arrays.items():
+        content.update(f"{name}{values.shape}".encode() + values.tobytes())
+    path = cache_folder() / "signals" / f"{content.hexdigest()[:20]}.npz"
+    write_archive(path, arrays)
+    return path
+
+
+def _numbers(values: ArrayLike, name: str) -> Array:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind in "cmM":
+            raise TypeError(f"its type is {array.dtype}")
+        array = array.astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} should hold real numbers only: {error}.") from error
+    if not 1 <= array.ndim <= 3:
+        raise InputError(f"{name} has shape {array.shape}, and should be samples × channels.")
+    return array[:, None] if array.ndim == 1 else array

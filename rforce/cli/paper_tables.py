@@ -1,0 +1,128 @@
+"""`rforce-paper-tables`: run every paper's experiments, and gather their tables on one page."""
+
+import argparse
+import shlex
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from rforce.cli.console import Display, exit_with, print_table
+from rforce.errors import InputError
+from rforce.experiments.catalog import Catalog
+from rforce.experiments.execution import execute
+from rforce.experiments.forecast import forecast
+from rforce.experiments.messages import suggestion
+from rforce.experiments.overrides import parse
+from rforce.experiments.plan import Plan
+from rforce.experiments.planner import make_plan
+from rforce.experiments.results import Results
+from rforce.experiments.store import Store, cache_folder
+from rforce.experiments.trial import Trial
+from rforce.reports.index import PAPERS, write_index
+from rforce.reports.report import Report, write_report
+
+_KEYS = ("paper", "output", "scale", "workers", "dry_run", "executor")
+_HELP = f"""\
+Run every paper's experiments, and write index.html, claims.csv and all tables as LaTeX.
+Finished trials are reused, so the same command resumes an interrupted run.
+
+  paper={"|".join(PAPERS)}   one paper only
+  scale=quick|laptop|paper      output=outputs/paper-tables
+  executor=local|slurm, and its keys      workers=N      dry_run=true"""
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        "rforce-paper-tables", description=_HELP, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("overrides", nargs="*", metavar="key=value")
+    arguments = parser.parse_args().overrides
+    exit_with(lambda: _run(arguments))
+
+
+def _run(arguments: list[str]) -> int:
+    settings = parse(word for word in arguments if not word.startswith("output=")).values
+    outputs = [word.removeprefix("output=") for word in arguments if word.startswith("output=")]
+    folder = Path(["outputs/paper-tables", *outputs][-1]).expanduser().absolute()
+    plans = _plans(settings)
+    trials, store = _shared_trials(plans), Store(cache_folder())
+    executor, running = plans[0].executor, plans[0].running
+    print(f"{len(plans)} experiments at scale={running.scale}:")
+    print(forecast(list(trials.values()), executor, running.workers, store), flush=True)
+    if running.dry_run:
+        return 0
+    if missing := [trial for trial in trials.values() if not store.has(trial)]:
+        executor.check(missing)
+        store.check_writable()
+    folder.mkdir(parents=True, exist_ok=True)
+
+    reports: list[Report] = []
+    try:
+        with closing(executor):
+            for numbered in (True, False):
+                batch = [plan for plan in plans if _is_numbered_table(plan) == numbered]
+                ids = dict.fromkeys(trial.id for plan in batch for trial in plan.trials)
+                execution = execute(
+                    [trials[i] for i in ids], executor, store, running.workers, Display()
+                )
+                for plan in batch:
+                    results = Results(plan, store, execution)
+                    if results.rows or not execution.interrupted:
+                        reports.append(_report(results, folder, numbered))
+                if execution.interrupted:
+                    raise KeyboardInterrupt
+    finally:
+        unreached = [
+            p.experiment.name for p in plans if not any(r.results.plan is p for r in reports)
+        ]
+        command = shlex.join(["rforce-paper-tables", *sys.argv[1:]])
+        print(f"\nReport: {write_index(reports, folder, command, unreached)}")
+    return max(report.status for report in reports)
+
+
+def _plans(settings: dict[str, Any]) -> list[Plan]:
+    for key in settings:
+        if key.split(".")[0] not in _KEYS:
+            raise InputError(
+                f"{key}: unknown here.{suggestion(key, _KEYS)} Known: {', '.join(_KEYS)}."
+            )
+    paper = settings.pop("paper", None)
+    if paper not in (None, *PAPERS):
+        raise InputError(f"paper={paper}: it should be one of {', '.join(PAPERS)}.")
+    catalog = Catalog()
+    experiments = [catalog.experiment(name) for name in catalog.names("experiment")]
+    names = [
+        e.name for key in ([paper] if paper else PAPERS) for e in experiments if e.paper == key
+    ]
+    return [make_plan(settings | {"experiment": name}) for name in names]
+
+
+def _shared_trials(plans: list[Plan]) -> dict[str, Trial]:
+    """A trial that several experiments need runs once, with the probes of them all."""
+    shared: dict[str, Trial] = {}
+    for plan in plans:
+        for trial in plan.trials:
+            shared.setdefault(trial.id, trial).extras.update(trial.extras)
+    return shared
+
+
+def _is_numbered_table(plan: Plan) -> bool:
+    return "table" in plan.experiment.name
+
+
+def _report(results: Results, folder: Path, show_tables: bool) -> Report:
+    experiment, scale = results.plan.experiment, results.plan.running.scale
+    command = f"rforce-run experiment={experiment.name} scale={scale}"
+    report = write_report(results, folder / experiment.name, command)
+    report.media.clear()  # they are in its page by now
+    print(f"\n{experiment.title}" if show_tables else experiment.title, flush=True)
+    for table in report.tables[:-1] if show_tables else []:
+        print_table(table.rows, table.caption)
+    for line in (*report.warnings, *report.problems):
+        print(f"  {line}")
+    return report
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+"""A trained network that generates, at the sampling and in the units of the user's data."""
+
+import math
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.model.file import SavedModel
+from rforce.networks.base import Network
+from rforce.signals import Inputs
+from rforce.training import block_length
+
+_ROUNDING = 1e-6
+"""In steps: a sample this close to a step falls on it."""
+
+
+class Model:
+    """Get one from `rforce.fit` or `rforce.load`."""
+
+    def __init__(self, saved: SavedModel, network: Network) -> None:
+        self.network = network
+        """The running network, with its `rates`, `readout` and `recurrent()`."""
+        self._saved, self._header, self._units = saved, saved.header, saved.units()
+        self._steps_a_sample = self._units.sample_dt / network.dt
+        self._step = saved.header.step
+        # Samples fall between steps, so what came last is kept for the next call to go on from.
+        kept = saved.under("sampler.")
+        first_sample = math.ceil((self._step - _ROUNDING) / self._steps_a_sample)
+        self._sample = int(kept.get("sample", first_sample))
+        self._last_outputs = kept.get("last_outputs", np.array([network.output] * 2))
+        self._last_input = kept.get("last_input", np.empty((0, saved.header.ports.inputs)))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The name of each channel."""
+        return self._header.names
+
+    def generate(self, samples: int, inputs: ArrayLike | None = None) -> Array:
+        """The next samples, as samples × channels. Each call goes on where the last one stopped.
+
+        A network that was trained with inputs needs them, as samples × inputs in their own units.
+        """
+        if isinstance(samples, bool) or not isinstance(samples, int | np.integer) or samples < 0:
+            raise InputError(f"samples={samples!r}: it should be a whole number, 0 or more.")
+        given = self._checked(inputs, samples)
+        result = np.empty((samples, len(self.names)))
+        if not samples:
+            return result
+        positions = (self._sample + np.arange(samples)) * self._steps_a_sample
+        stop = math.ceil(positions[-1] - _ROUNDING) + 1
+        self.network.set_loop_closed(self._header.closes_loop)
+        self.network.begin_test()
+        done = 0
+        while done < samples:
+            start, end = self._step, min(self._step + block_length(self.network), stop)
+            outputs = np.empty((end - start, len(self.network.output)))
+            self.network.advance(self._inputs(start, end, given), outputs, 0, len(outputs))
+            known = np.concatenate([self._last_outputs, outputs])
+            reached = int(np.searchsorted(positions, end - 1 + _ROUNDING, side="right"))
+            wanted = _resample(positions[done:reached], np.arange(start - 2, end), known)
+            result[done:reached] = wanted[:, : len(self.names)]
+            self._step, self._last_outputs, done = end, known[-2:], reached
+        self._sample += samples
+        if given is not None:
+            self._last_input = given[-1:]
+        return self._units.outputs.to_user(result)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the model as it is now, for `rforce.load` or `rforce-run load=`."""
+        arrays = self._saved.arrays | {
+            "sampler.sample": np.asarray(self._sample),
+            "sampler.last_outputs": self._last_outputs,
+            "sampler.last_input": self._last_input,
+        }
+        arrays |= {f"network.{key}": value for key, value in self.network.snapshot().items()}
+        header = self._header.model_copy(update={"step": self._step})
+        SavedModel(header, arrays).write(Path(path).expanduser())
+
+    def _checked(self, inputs: ArrayLike | None, samples: int) -> Array | None:
+        """The scaled inputs, after the last one of the previous call."""
+        header = self._header
+        needed = 0 if header.clock or header.closes_loop else header.ports.inputs
+        if not needed:
+            if inputs is not None:
+                raise InputError("inputs were given, but this model takes none.")
+            return None
+        values = np.asarray(inputs if inputs is not None else [], dtype=float)
+        values = values[:, None] if values.ndim == 1 else values
+        if values.shape != (samples, needed):
+            got = "none" if inputs is None else f"shape {values.shape}"
+            raise InputError(
+                f"This model needs inputs of shape ({samples}, {needed}), and got {got}."
+            )
+        if not np.isfinite(values).all():
+            row, column = np.argwhere(~np.isfinite(values))[0]
+            raise InputError(
+                f"inputs[{row}, {column}] is {values[row, column]}, not a finite number."
+            )
+        return np.concatenate([self._last_input, self._units.inputs.normalize(values)])
+
+    def _inputs(self, start: int, stop: int, given: Array | None) -> Inputs:
+        if self._header.clock:
+            return self._header.clock.inputs(start, stop, self.network.dt)
+        if given is None:
+            return Inputs.none(stop - start)
+        first = self._sample - len(self._last_input)
+        around = np.arange(int(start / self._steps_a_sample), int(stop / self._steps_a_sample) + 2)
+        near = given[np.clip(around - first, 0, len(given) - 1)]
+        return Inputs.dense(_resample(np.arange(start, stop), around * self._steps_a_sample, near))
+
+
+def _resample(wanted: Array, positions: Array, values: Array) -> Array:
+    return np.column_stack([np.interp(wanted, positions, channel) for channel in values.T])

@@ -1,0 +1,16 @@
+#!/usr/bin/env bash
+# Run the tests with the lowest version of each dependency that pyproject.toml allows.
+set -euo pipefail
+python=$1
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+"$python" - >"$scratch/oldest.txt" <<'PYTHON'
+import re, tomllib
+project = tomllib.load(open("pyproject.toml", "rb"))["project"]
+for requirement in project["dependencies"] + project["optional-dependencies"]["cluster"]:
+    print("==".join(re.match(r"([\w-]+)>=([\d.]+)", requirement).groups()))
+PYTHON
+"$python" -m venv "$scratch/venv"
+"$scratch/venv/bin/pip" install --quiet --constraint "$scratch/oldest.txt" --editable ".[dev]"
+"$scratch/venv/bin/pytest" -n auto
