@@ -154,7 +154,7 @@ def test_refuses_what_it_cannot_train():
 def probed(probe, learner):
     network, signal, wiring = rate(precision="float64"), task(), Wiring(MATRIX)
     assemble(network, wiring, learner, signal, Streams(0))
-    probe.start(Setup(network, learner, signal, Streams(0), wiring=wiring, g=1.5))
+    probe.start(Setup(network, learner, signal, 1.5, Streams(0), wiring))
     recorder = Recorder()
     simulate(network, learner, signal, [probe, recorder])
     return probe.result(), network, np.concatenate(recorder.blocks)

@@ -3,10 +3,9 @@ paper: full_force
 description: The trials of Figs. 7 and 8, beside the accuracies that the paper's text gives.
 metric: correct
 higher_is_better: true
-settings: {target: [interval_matching, delayed_comparison], learner: full_force}
+settings: {target: [interval_matching, delayed_comparison], target.hints: [false, true]}
 methods:
-  full-FORCE without hints: {target.hints: false}
-  full-FORCE with hints: {target.hints: true}
+  full-FORCE: {learner: full_force}
 scales:
   quick:
     note: 30 units and two episodes of training.
@@ -43,5 +42,6 @@ figures:
   correct:
     _target_: rforce.reports.figures.errors.error_curve
     caption: The share of all test episodes with a correct response. Each dot is a seed.
-    x: target
+    x: target.hints
+    panels: target
     log: false

@@ -5,10 +5,9 @@ description: >-
   which only the teacher receives, is a ramp. The score is the share of test episodes with a correct response.
 metric: correct
 higher_is_better: true
-settings: {target: interval_matching, learner: full_force}
+settings: {target: interval_matching, target.hints: [false, true]}
 methods:
-  full-FORCE without hints: {target.hints: false}
-  full-FORCE with hints: {target.hints: true}
+  full-FORCE: {learner: full_force}
 scales:
   quick:
     note: 30 units and two episodes of training.
@@ -30,8 +29,8 @@ scales:
     note: The paper's 1000 units. It shows one network and gives no counts; these are 5 seeds, 1000 episodes of training and 500 to a test.
     settings: {seeds: 5}
 published:
-  - {where: {method: full-FORCE without hints}, value: 0.04, source: "full-FORCE, Fig. 7"}
-  - {where: {method: full-FORCE with hints}, value: 0.91, source: "full-FORCE, Fig. 7"}
+  - {where: {target.hints: false}, value: 0.04, source: "full-FORCE, Fig. 7"}
+  - {where: {target.hints: true}, value: 0.91, source: "full-FORCE, Fig. 7"}
 figures:
   interval_matching:
     _target_: rforce.reports.papers.full_force_figures.interval_matching

@@ -7,10 +7,9 @@ description: >-
   out the episodes with no clear response.
 metric: correct
 higher_is_better: true
-settings: {target: delayed_comparison, learner: full_force}
+settings: {target: delayed_comparison, target.hints: [false, true]}
 methods:
-  full-FORCE without hints: {target.hints: false}
-  full-FORCE with hints: {target.hints: true}
+  full-FORCE: {learner: full_force}
 scales:
   quick:
     note: 30 units and two episodes of training.
