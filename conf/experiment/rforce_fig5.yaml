@@ -1,0 +1,69 @@
+title: "R-FORCE, Fig. 5: R-FORCE learns at every g"
+paper: rforce
+description: >-
+  R-FORCE's spectra and errors on four sines, and its output on three other targets, on which FORCE
+  runs too. Transfer-FORCE is our reconstruction from its abstract.
+settings: {seeds: 8}
+methods:
+  FORCE: {initializer: gaussian}
+  Transfer-FORCE: {initializer: gaussian, learner: transfer_force}
+  R-FORCE: {initializer: rforce}
+grids:
+  curve: {settings: {target: sines, sweep: g_range}}
+  examples:
+    settings: {target: [five_sines, square, noisy_sines], sweep: g_three}
+    methods: [FORCE, R-FORCE]
+scales:
+  quick:
+    note: A smoke test, with 60 units and two periods of training.
+    settings:
+      {network.size: 60, duration.train: 240, duration.test: 120, sweep: g_three, seeds: 1, learner.driven_steps: 600}
+  laptop:
+    note: The paper's full protocol, with 3 seeds for each example where it shows one.
+    grids: {examples: {seeds: 3}}
+  paper:
+    note: The paper's full protocol, and the example targets at every g with 8 seeds.
+    grids: {examples: {sweep: g_range}}
+probes:
+  spectrum: {seeds: 1, where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
+  spectra: {matrices: [extended, jacobian], seeds: 1, where: {grid: curve, method: R-FORCE}}
+tables:
+  stability:
+    _target_: rforce.reports.papers.rforce_tables.stability
+    caption: The Jacobian's eigenvalues at the end of training, for the first seed.
+figures:
+  spectra:
+    _target_: rforce.reports.papers.rforce_spectra.before_and_after_training
+    caption: >-
+      Panel A. Eigenvalues of the recurrent matrix, and of the extended matrix and the Jacobian at
+      the end of training.
+  errors:
+    _target_: rforce.reports.figures.errors.error_curve
+    caption: Panel B. Test error against g. Dots are trials, and lines their means.
+    where: {grid: curve}
+  examples:
+    _target_: rforce.reports.papers.rforce_figures.examples
+    caption: Panel C. The end of training and the start of the test, for the first seed.
+    where: {grid: examples, method: R-FORCE}
+claims:
+  - number: "1"
+    statement: FORCE works only for g of about 1.3 to 1.5, on every target; R-FORCE works from 1 to 2.
+    rule: >-
+      A method works where most of at least 3 seeds succeed. FORCE works at some g from 1.2 to 1.6
+      and, on each target, at none outside. R-FORCE works at every g on each target.
+    check:
+      _target_: rforce.reports.papers.rforce_claims.narrow_against_wide
+      low: 1.2
+      high: 1.6
+  - number: "5"
+    statement: R-FORCE learns the noisy target at g = 1.0, 1.5 and 1.8.
+    rule: At each of these, most of at least 3 seeds succeed against the clean signal.
+    check:
+      _target_: rforce.reports.papers.rforce_claims.works_at_every_g
+      where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
+  - number: "9"
+    statement: After training, few of R-FORCE's Jacobian eigenvalues lie outside the stability region, at any g.
+    rule: At every g, at most 2% lie outside Euler's disc at the last step of training (first seed).
+    check:
+      _target_: rforce.reports.papers.rforce_claims.few_unstable_modes
+      most: 0.02

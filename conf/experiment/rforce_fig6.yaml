@@ -1,0 +1,22 @@
+title: "R-FORCE, Fig. 6: the activity of three units"
+paper: rforce
+description: >-
+  FORCE and R-FORCE on four sines. Each network first runs for four periods without learning. Units
+  are interchangeable, so the first three are a random choice.
+settings: {target: sines, sweep: g_three, duration.settle: 480}
+methods:
+  FORCE: {initializer: gaussian}
+  R-FORCE: {initializer: rforce}
+scales:
+  quick:
+    note: A smoke test, with 60 units and two periods of training.
+    settings:
+      {network.size: 60, duration.train: 240, duration.test: 120, duration.settle: 120}
+  laptop: {note: As in the paper.}
+  paper: {note: As in the paper.}
+probes:
+  units: {count: 3}
+figures:
+  units:
+    _target_: rforce.reports.papers.rforce_figures.unit_activity
+    caption: The rates of three units before training, during it and in the test.

@@ -1,0 +1,19 @@
+title: "R-FORCE, Fig. 7: error against g with trained recurrent weights (RankN)"
+paper: rforce
+description: The trials of Table 2 as curves. rforce_table2 has the table and the verdict.
+settings: {target: sines, sweep: g_range, seeds: 8}
+methods:
+  full-FORCE: {initializer: gaussian, learner: full_force}
+  FORCE (RankN): {initializer: gaussian, learner: internal_force}
+  R-FORCE (RankN): {initializer: rforce, learner: internal_force}
+scales:
+  quick:
+    note: A smoke test, with 60 units and two periods of training.
+    settings:
+      {network.size: 60, duration.train: 240, duration.test: 120, sweep: g_three, seeds: 2}
+  laptop: {note: The paper's full protocol.}
+  paper: {note: The paper's full protocol.}
+figures:
+  errors:
+    _target_: rforce.reports.figures.errors.error_curve
+    caption: Test error against g. Dots are trials, and lines their means.

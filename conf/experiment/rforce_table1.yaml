@@ -1,0 +1,65 @@
+title: "R-FORCE, Table 1: four sines with a feedback loop (Rank1)"
+paper: rforce
+description: >-
+  FORCE, Transfer-FORCE and R-FORCE learn four sines with 1000 units at eleven values of g.
+  Transfer-FORCE is our reconstruction from its abstract, so its rows say little about the original.
+settings: {target: sines, sweep: g_range, seeds: 8}
+methods:
+  FORCE: {initializer: gaussian}
+  Transfer-FORCE: {initializer: gaussian, learner: transfer_force}
+  R-FORCE: {initializer: rforce}
+scales:
+  quick:
+    note: A smoke test, with 60 units and two periods of training.
+    settings:
+      {network.size: 60, duration.train: 240, duration.test: 120, sweep: g_three, seeds: 2, learner.driven_steps: 600}
+  laptop: {note: The paper's full protocol.}
+  paper: {note: The paper's full protocol.}
+published:
+  - {where: {method: FORCE, g: 1.0}, value: 0.82, ci: 0.1, source: &later "R-FORCE, Table 1"}
+  - {where: {method: FORCE, g: 1.5}, value: 0.12, ci: 0.11, source: *later}
+  - {where: {method: FORCE, g: 1.8}, value: 0.89, ci: 0.078, source: *later}
+  - {where: {method: Transfer-FORCE, g: 1.0}, value: 0.86, ci: 0.086, source: *later}
+  - {where: {method: Transfer-FORCE, g: 1.5}, value: 0.055, ci: 0.09, source: *later}
+  - {where: {method: Transfer-FORCE, g: 1.8}, value: 0.92, ci: 0.29, source: *later}
+  - {where: {method: R-FORCE, g: 1.0}, value: 0.075, ci: 0.053, source: *later}
+  - {where: {method: R-FORCE, g: 1.5}, value: 0.033, ci: 0.019, source: *later}
+  - {where: {method: R-FORCE, g: 1.8}, value: 0.044, ci: 0.054, source: *later}
+tables:
+  table1:
+    _target_: rforce.reports.papers.rforce_tables.by_g
+    caption: Test MAE ± its 99% interval, × 100. The last column pools the trials of every g.
+    also_printed:
+      - {where: {method: FORCE}, value: 0.56, ci: 0.11, source: *later}
+      - {where: {method: Transfer-FORCE}, value: 0.63, ci: 0.15, source: *later}
+      - {where: {method: R-FORCE}, value: 0.038, ci: 0.016, source: *later}
+      - {where: {method: FORCE, g: 1.0}, value: 0.82, ci: 0.032, source: &arxiv "R-FORCE (arXiv), Table 1"}
+      - {where: {method: FORCE, g: 1.5}, value: 0.12, ci: 0.036, source: *arxiv}
+      - {where: {method: FORCE, g: 1.8}, value: 0.82, ci: 0.032, source: *arxiv}
+      - {where: {method: FORCE}, value: 0.556, ci: 0.1087, source: *arxiv}
+      - {where: {method: R-FORCE, g: 1.0}, value: 0.1, ci: 0.22, source: *arxiv}
+      - {where: {method: R-FORCE, g: 1.5}, value: 0.053, ci: 0.084, source: *arxiv}
+      - {where: {method: R-FORCE, g: 1.8}, value: 0.084, ci: 0.17, source: *arxiv}
+      - {where: {method: R-FORCE}, value: 0.063, ci: 0.03, source: *arxiv}
+figures:
+  errors:
+    _target_: rforce.reports.figures.errors.error_curve
+    caption: Test error against g. Dots are trials, and lines their means.
+claims:
+  - number: "2"
+    statement: Over all g, R-FORCE's error is about ten times lower than FORCE's and Transfer-FORCE's.
+    published: 15 and 17 times lower
+    rule: Each rival's mean test MAE over all g is at least 7 times R-FORCE's.
+    check:
+      _target_: rforce.reports.papers.rforce_claims.tenfold_over_all_g
+      rivals: [FORCE, Transfer-FORCE]
+      factor: 7
+  - number: "3"
+    statement: R-FORCE has the lower error and the tighter interval even at their best g.
+    published: at g = 1.5, 3.3 ± 1.9 against 12 ± 11 and 5.5 ± 9.0 (× 0.01)
+    rule: >-
+      At the g where a rival's mean is lowest, R-FORCE's error is lower (paired t-test over seeds,
+      95%) and so is its variance (F-test, 95%). Not reproduced if either is significantly higher.
+    check:
+      _target_: rforce.reports.papers.rforce_claims.better_at_their_best
+      rivals: [FORCE, Transfer-FORCE]
