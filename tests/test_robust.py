@@ -103,6 +103,14 @@ def test_it_takes_inputs_hints_and_a_partial_readout():
     assert learner.network.readout.shape == (3, 100)
 
 
+def test_it_answers_pulses_that_come_at_random_times():
+    onsets = np.append(0, np.cumsum(np.random.default_rng(0).uniform(150, 300, 40)))
+    since = (STEPS - onsets[np.searchsorted(onsets, STEPS, side="right") - 1])[:, None]
+    bump, pulse = np.exp(-(((since - 80) / 30) ** 2)), 1.0 * (since < 20)
+    once = error_of(Robust(attempts=1), bump, inputs=pulse)
+    assert error_of(Robust(), bump, inputs=pulse) < once / 5
+
+
 def test_a_silent_network_keeps_a_zero_readout():
     network, learner = Rate(size=SIZE, feedback_gain=0, initial_spread=0), Robust(attempts=2)
     error_of(learner, network=network)

@@ -114,6 +114,13 @@ class Robust(Learner):
     def _satisfied(self) -> bool:
         return bool(self.validation_error <= self.tolerance * self._spread.mean())
 
+    def _jitter_share(self) -> float:
+        # With inputs the fit is seldom exact, and a readout fitted to nearly clean feedback learns
+        # to copy it. So it is shown errors as large as those that it has been making.
+        if len(self._network.input_weights) and self.validation_error < self._spread.mean():
+            return max(self.jitter, self.validation_error / self._spread.mean())
+        return self.jitter
+
     def _attempt(self, rehearsal: Rehearsal, best: Array) -> bool:
         """Try the present feedback. If a readout beats all before it, write it to `best`."""
         network, steps = self._network, rehearsal.steps
@@ -149,9 +156,10 @@ class Robust(Learner):
         """Ridge readouts for these steps, from the least penalised to the most."""
         channels, size = self._network.readout.shape
         gram, overlap = np.zeros((size, size), order="F"), np.zeros((size, channels))
+        jitter = self._jitter_share() * self._spread
         for block in _blocks(rehearsal, steps):
             teacher = self._teacher(block)
-            noise = self.jitter * self._spread * self.jitter_stream.standard_normal(teacher.shape)
+            noise = jitter * self.jitter_stream.standard_normal(teacher.shape)
             used = slice((steps.start - block.start) % self.every, None, self.every)
             rates = self._drive(block, teacher + noise)[used]
             if len(rates):
