@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 import soundfile
 import yaml
-from oracles_spiking import Judging
 from scipy.signal import ShortTimeFFT
-from support import ROOT, shared_file
 
+from oracles_spiking import Judging
 from rforce.errors import InputError
 from rforce.files.sound import Sound
 from rforce.initializers.gaussian import Gaussian
@@ -17,6 +16,7 @@ from rforce.streams import Streams
 from rforce.targets.birdsong import Birdsong, band_magnitudes
 from rforce.targets.sine import Sine
 from rforce.training import assemble, simulate
+from support import ROOT, shared_file
 
 STREAMS = Streams(100)
 FINCH = "data/birdsong/G402_43362.24240045_9_19_6_44_0.wav"

@@ -4,9 +4,8 @@ import math
 import numpy as np
 import pytest
 import yaml
-from oracles_spiking import Judging, plain_spiking
-from support import ROOT, ArraySignal, Recorder
 
+from oracles_spiking import Judging, plain_spiking
 from rforce.analysis.probes.base import Setup
 from rforce.analysis.probes.spikes import Spikes
 from rforce.errors import InputError
@@ -22,6 +21,7 @@ from rforce.signals import Inputs, Timing
 from rforce.streams import Streams
 from rforce.targets.sine import Sine
 from rforce.training import assemble, simulate
+from support import ROOT, ArraySignal, Recorder
 
 MODELS = pytest.mark.parametrize("model", [Theta, Izhikevich, Lif])
 STREAMS = Streams(100)
@@ -47,7 +47,7 @@ def small_trial(model, readout_size=None, **settings):
 
 def spikes_of(network, learner, signal, folder, observers=(), **settings):
     probe = Spikes(**settings)
-    probe.start(Setup(network, learner, signal, STREAMS, None))
+    probe.start(Setup(network, learner, signal, 1.5, STREAMS, None))
     simulate(network, learner, signal, [probe, *observers])
     write_archive(folder / "spikes.npz", probe.result())
     return read_archive(folder / "spikes.npz")
