@@ -1,0 +1,41 @@
+title: "Composite FORCE, Fig. 5: the paths of the readout's weights"
+paper: composite
+description: Ten of the readout's weights through training, and the norm of all of them.
+metric: test_mse
+settings: {network: esn, target: mackey_glass}
+methods:
+  FORCE: {learner: force}
+  Composite FORCE: {learner: composite}
+  Composite LMS: {learner: composite_lms}
+scales:
+  quick:
+    note: Two seeds and 200 steps of training.
+    settings: {seeds: 2, duration.train: 20, duration.test: 20}
+  laptop:
+    note: The paper's protocol, over 20 seeds where it shows one network.
+    settings: {seeds: 20}
+  paper:
+    note: The paper's protocol, over 100 seeds where it shows one network.
+    settings: {seeds: 100}
+probes:
+  weights: {}
+figures:
+  weight_paths:
+    _target_: rforce.reports.papers.composite_figures.weight_paths
+    caption: Above, ten weights of the first seed. Below, every seed's norm over its final value.
+claims:
+  - number: 2a
+    statement: The weights of composite RLS settle by step 2000.
+    published: their norm is constant after about 2000 steps
+    rule: >-
+      On most seeds, the norm stays within 5% of its final value from step 2000 on. Decided by a
+      one-sided sign test at 5%, either way.
+    check: {_target_: rforce.reports.papers.composite_claims.settles, method: Composite FORCE, expected: true}
+    cause: >-
+      The composite term adds to each step a correction for the last few samples, so the weights
+      wander more than those of plain RLS, not less.
+  - number: 2b
+    statement: Those of plain RLS do not.
+    published: their norm does not converge
+    rule: On most seeds it leaves that band, by the same test.
+    check: {_target_: rforce.reports.papers.composite_claims.settles, method: FORCE, expected: false}

@@ -1,0 +1,17 @@
+title: "Composite FORCE, Fig. 6: the activity of three units"
+paper: composite
+description: Three units of the first seed's network over the first 500 steps of composite RLS.
+metric: test_mse
+settings: {network: esn, target: mackey_glass}
+methods:
+  Composite FORCE: {learner: composite}
+scales:
+  quick: {note: 200 steps of training., settings: {duration.train: 20, duration.test: 20}}
+  laptop: {note: The paper's protocol.}
+  paper: {note: The paper's protocol.}
+probes:
+  units: {count: 3, interval: 0.1, phases: [train]}
+figures:
+  units:
+    _target_: rforce.reports.papers.composite_figures.units
+    caption: Each unit's state x, and the filtered rate r that the readout sees.

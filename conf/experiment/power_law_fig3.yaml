@@ -1,0 +1,55 @@
+title: "Power law, Fig. 3: learning random oscillators"
+paper: power_law
+description: >-
+  FORCE on a sum of three cosines, for several powers k. The paper names only k = ½, so the other
+  powers are our choice. One grid tries a stronger coupling, and one tries powers above 1.
+metric: test_nmse
+settings: {network: power_law, target: oscillators}
+methods:
+  FORCE: {learner: force}
+grids:
+  square_root: {settings: {g: 1.0, network.power: 0.5}}
+  powers: {settings: {network.power: [0.25, 0.5, 0.75, 0.9]}}
+  stronger: {settings: {g: 3.0, network.power: 0.5}}
+  supralinear: {settings: {g: [0.5, 1.5], network.power: [1.2, 2.0]}}
+scales:
+  quick:
+    note: 50 units and a few time constants of training.
+    settings: {network.size: 50, duration.settle: 2, duration.train: 6, duration.test: 2}
+  laptop:
+    note: The paper's protocol, over three seeds. The powers above 1 run on 500 units.
+    settings: {seeds: 3}
+    grids: {supralinear: {network.size: 500}}
+  paper: {note: "The paper's protocol, over 20 seeds where it shows one.", settings: {seeds: 20}}
+probes:
+  units: {count: 4, interval: 0.2, seeds: 1, where: {grid: [square_root, powers]}}
+tables:
+  outcomes:
+    _target_: rforce.reports.papers.power_law_learning.outcomes
+    caption: A network has learned if its test MAE is under half that of the best constant.
+figures:
+  square_root:
+    _target_: rforce.reports.papers.power_law_learning.output_and_rates
+    caption: (A) The first seed's output at k = ½ and g = 1. (B) Four of its units.
+    where: {grid: square_root}
+  powers:
+    _target_: rforce.reports.papers.power_law_learning.powers
+    caption: (C) The first seed's output for four powers at g = 1.5. (D) Four units in each of these networks.
+claims:
+  - number: 3a
+    statement: Networks with k = ½ learn the oscillators.
+    published: one network, at g = 1
+    rule: >-
+      More than half of the seeds learn, with a test MAE under half the best constant's. With
+      fewer than ten seeds, only a unanimous result decides.
+    check: {_target_: rforce.reports.papers.power_law_claims.learns, where: {grid: square_root}}
+  - number: 3b
+    statement: So do networks with other powers below 1.
+    published: four powers, not named
+    rule: By the same rule, at least two powers other than ½ are learned at g = 1.5.
+    check: {_target_: rforce.reports.papers.power_law_claims.other_powers_learn}
+  - number: 3c
+    statement: Networks with k > 1 blow up or fall silent.
+    published: not shown
+    rule: Every such trial diverges, or ends with its largest rate above 1e9 or below 1e-9.
+    check: {_target_: rforce.reports.papers.power_law_claims.blows_up_or_falls_silent}
