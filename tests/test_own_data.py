@@ -68,7 +68,7 @@ def test_the_guess_is_printed_and_the_units_are_the_users(tmp_path):
 def test_a_cycle_is_the_same_signal_at_any_sampling(opened, rows, endpoint):
     signal = opened(one_cycle(rows + endpoint, endpoint=endpoint))
     assert signal.period == pytest.approx(rows * signal.units().sample_dt)
-    assert signal.period == pytest.approx(opened(one_cycle(1000)).period, rel=0.07)
+    assert signal.period == pytest.approx(opened(one_cycle(1000)).period, rel=0.1)
     cycle = round(signal.period / 0.1)
     assert len(signal.phases.train) % cycle == 0
     np.testing.assert_allclose(
@@ -260,4 +260,4 @@ def test_one_clean_cycle_is_learned_with_no_option_but_the_path(tmp_path, rows, 
 def test_one_network_learns_several_conditions(opened):
     angle = np.linspace(0, 2 * np.pi, 60, endpoint=False)[:, None]
     targets = np.stack([np.sin(angle), np.sin(2 * angle), (1 - np.cos(angle)) / 2])
-    assert relative_error(opened(targets), seed=0) < 0.5
+    assert relative_error(opened(targets), seed=0) < 0.1

@@ -156,6 +156,8 @@ def test_no_text_causes_a_crash(read_text, text):
         ("a;b / 1.234,5;1 / 1.234;0 / 7;2 / −2 000,5;1", [1234.5, 1234, 7, -2000.5], ["a", "b"]),
         ('a,b / "1,234.5",1 / "1,234",0 / 7,2 / 50%,1', [1234.5, 1234, 7, 0.5], ["a", "b"]),
         ("a;b / 1,234;1 / 2,345;0 / 1,111;2 / 3,000;1", [1.234, 2.345, 1.111, 3], ["a", "b"]),
+        ("a;b / 1.234;1.000,5 / 987;0 / 7;2 / 2.000;1", [1234, 987, 7, 2000], ["a", "b"]),
+        ("```csv / a,note / 3,2nd try / 1,ok / 2,ok / 0,ok / ```", [3, 1, 2, 0], ["a"]),
         ("sep=; / 3;1 / 1;0 / 2;2 / 0;1", [3, 1, 2, 0], ["column_1", "column_2"]),
         ("t,a / s,mV / 0,3 / 1,1 / 2,2 / 3,0 / End of data,", [3, 1, 2, 0], ["a"]),
         ("# t a / 0 3 / 1 1 / # pause / 2 2 / 3 0", [3, 1, 2, 0], ["a"]),
@@ -281,6 +283,13 @@ def test_variables_serve_as_time_inputs_and_hints(fresh):
     recording = read(path, inputs=("u",), hints=("h",))
     np.testing.assert_array_equal(recording.values[0], np.column_stack([WAVES, TIME % 1, -TIME]))
     assert recording.interval == 1 / 8
+
+
+def test_the_target_never_doubles_as_an_input(fresh):
+    np.savez(path := fresh(".npz"), inputs=WAVES, target=-WAVES)
+    assert read(path, "inputs").input_count == 0
+    with pytest.raises(InputError, match=r"target\.inputs asks for target"):
+        read(path, inputs=("target",))
 
 
 def test_columns_are_chosen_by_name_or_number(read_text):

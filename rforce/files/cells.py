@@ -35,6 +35,11 @@ def to_table(source: Source, sheet: Sheet) -> Table:
     return table
 
 
+def _has_decorated_numbers(cells: Cells) -> bool:
+    """Cells like `5 mV` are no labels to leave out: they are meant as data."""
+    return 2 * sum(bool(_LIKE_A_NUMBER.match(cell)) for cell in cells) > sum(map(bool, cells))
+
+
 class _Converter:
     def __init__(self, table: Table, columns: Sequence[Cells], separator: str | None) -> None:
         self._table = table
@@ -52,7 +57,7 @@ class _Converter:
                 self._table.values[:, column] = plain
             elif sum(map(is_time, cells[:20])) > len(cells[:20]) / 2:
                 self._fill_times(column, cells)
-            elif any(numerals.is_number(cell) or _LIKE_A_NUMBER.match(cell) for cell in cells):
+            elif any(map(numerals.is_number, cells)) or _has_decorated_numbers(cells):
                 self._fill_numbers(column, cells)
             elif any(cells) and all(map(numerals.is_missing, cells)):
                 continue
@@ -89,6 +94,8 @@ class _Converter:
         shown = numerals.decimal_marks(cells)
         if len(shown) == 1:
             return shown.pop()
+        if not shown and len(self._marks_in_file) == 1 and mark in self._groupings_in_file:
+            return min(self._marks_in_file)
         # Among whole numbers in the hundreds, 1.234 may well be in the thousands.
         hundreds = any(re.fullmatch(r"-?[1-9]\d\d", cell) for cell in cells)
         customary = mark == "." or self._separator == ";"
@@ -102,6 +109,10 @@ class _Converter:
             f"Name the decimal mark with {self._group}.decimal=point or comma.",
         )
         return mark
+
+    @cached_property
+    def _groupings_in_file(self) -> set[str]:
+        return numerals.grouping_marks(cell for cells in self._columns for cell in cells)
 
     @cached_property
     def _marks_in_file(self) -> set[str]:

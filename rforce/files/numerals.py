@@ -50,11 +50,17 @@ def first_ambiguous(cells: Sequence[str]) -> tuple[int, str] | None:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The marks that some cell shows, beyond doubt, to be the decimal one."""
-    marks = set()
-    for cell in cells:
-        if not _AMBIGUOUS.fullmatch(cell) and (match := _NUMERAL.fullmatch(cell)):
-            marks.add(match["mark"] or _OTHER_MARK.get(match["group"], ""))
+    marks = {match["mark"] or _OTHER_MARK.get(match["group"], "") for match in _certain(cells)}
     return marks - {""}
+
+
+def grouping_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some cell shows, beyond doubt, to group digits."""
+    return {match["group"] for match in _certain(cells) if match["group"]}
+
+
+def _certain(cells: Iterable[str]) -> Iterable[re.Match[str]]:
+    return filter(None, (_NUMERAL.fullmatch(c) for c in cells if not _AMBIGUOUS.fullmatch(c)))
 
 
 def to_number(cell: str, decimal_mark: str) -> float | None:

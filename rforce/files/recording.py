@@ -68,9 +68,7 @@ class Recording:
 
 @lru_cache(maxsize=4)
 def read_recording(source: Source, choices: Choices) -> Recording:
-    contents = read(source)
-    arrays = {} if isinstance(contents, Table) else contents
-    table, guess_time = _main_table(source, contents, choices)
+    table, arrays, guess_time = _main_table(source, choices)
     length = table.values.shape[-2]
     if length < FEWEST_SAMPLES:
         raise source.refusal(f"it has {length} samples, and at least {FEWEST_SAMPLES} are needed.")
@@ -145,8 +143,10 @@ def _names(parts: list[_Part]) -> list[str]:
     return names
 
 
-def _main_table(source: Source, contents: Table | Arrays, choices: Choices) -> tuple[Table, bool]:
-    """The table that holds the target, and whether its layout is open to guesses."""
+def _main_table(source: Source, choices: Choices) -> tuple[Table, Arrays, bool]:
+    """The table that holds the target, the file's other arrays, and whether to guess its layout."""
+    contents = read(source)
+    arrays: Arrays = {}
     if isinstance(contents, Table):
         table, guess, names = contents, True, None
     else:
@@ -154,6 +154,7 @@ def _main_table(source: Source, contents: Table | Arrays, choices: Choices) -> t
         others = {name for name in contents if name in spoken_for or TIME_NAME.fullmatch(name)}
         variable = choose_variable(source, contents, "target", others)
         table, names = variable_table(source, contents, variable), contents.get("names")
+        arrays = {name: array for name, array in contents.items() if name != variable}
         # MATLAB's vectors are rows, whatever their name.
         from_matlab = source.path.suffix.lower() == ".mat"
         guess = variable != "target" or from_matlab
@@ -163,7 +164,7 @@ def _main_table(source: Source, contents: Table | Arrays, choices: Choices) -> t
     table = with_time_down(table, axis)
     if names is not None and names.dtype.kind in "US" and names.size == table.width:
         table = replace(table, names=[name.strip() for name in names.astype(str).ravel().tolist()])
-    return table, guess
+    return table, arrays, guess
 
 
 def _usual(arrays: Arrays, role: str) -> tuple[Column, ...]:
@@ -223,8 +224,7 @@ def _clock(
         counters = [c for c in found if table.names and not table.names[c]]
         return _Part(table, chosen.columns + counters) if chosen.table is table else chosen
     for name in filter(TIME_NAME.fullmatch, arrays):
-        own = table.description.startswith(f"{name},")
-        if not own and arrays[name].size == table.values.shape[-2]:
+        if arrays[name].dtype.kind in "iuf" and arrays[name].size == table.values.shape[-2]:
             return _pick(table, arrays, "time", name)
     # A lone column is the signal, even if it only rises.
     if found == free and not choices.columns:

@@ -17,7 +17,7 @@ _MARKED_ENCODINGS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r"\s*(#+|%+|//)")
+_COMMENT = re.compile(r"\s*(#+|%+|//|```.*)")
 # Between spaces: a quoted name, a date with its time, or a word with its unit in brackets.
 _SPACED_CELL = re.compile(
     r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:[^ \t]+|[^ \t]+(?: [(\[][^ \t]*[)\]])?)'

@@ -12,7 +12,7 @@ from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.files.orientation import FEWEST_SAMPLES
 from rforce.files.recording import Choices, Recording, read_recording
-from rforce.files.source import Decimal, Name, Source
+from rforce.files.source import MOST_VALUES, Decimal, Name, Source
 from rforce.part import Index, Positive
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams
@@ -28,10 +28,11 @@ def _as_list(value: object) -> object:
 Columns = Annotated[tuple[StrictInt | str, ...], BeforeValidator(_as_list)]
 
 # In time constants of the network.
-_TYPICAL_PERIOD = 60
+_TYPICAL_PERIOD = 40
 _TRAINING = 1440
 
-_FEWEST_CYCLES = 10
+_CYCLES = 12
+"""As for R-FORCE's own targets: the length of a test, and the least that is trained on."""
 _HELD_OUT = 0.2
 
 
@@ -111,8 +112,8 @@ class FromFile(Target):
             notes.append(f"From its end to its start it jumps by {jump:.0%} of its range.")
         samples = self._scaled(recording, values, values.shape[1], timing, looped=True)
         period = values.shape[1] * samples.units.sample_dt
-        duration = period * max(_FEWEST_CYCLES, round(_TRAINING * timing.tau / period))
-        signal = Cycle(timing.dt, timing.phases(0.0, duration, duration), samples)
+        cycles = max(_CYCLES, round(_TRAINING * timing.tau / period))
+        signal = Cycle(timing.dt, timing.phases(0.0, cycles * period, _CYCLES * period), samples)
         signal.notes = notes
         return signal
 
@@ -147,6 +148,7 @@ class FromFile(Target):
         if recording.input_count:
             _check_told_apart(recording, values)
         else:
+            recording.source.limit(count * length * count, MOST_VALUES, "values with its cues")
             cues = np.broadcast_to(np.eye(count)[:, None], (count, length, count))
             target, hints = np.split(samples.values, [outputs], axis=2)
             units = replace(samples.units, inputs=Scaling.identity(count))
@@ -154,7 +156,7 @@ class FromFile(Target):
             samples = samples._replace(values=cued, units=units)
             notes.append(f"With no inputs given, {count} are added: input i is 1 in condition i.")
         one_round = count * length * samples.units.sample_dt
-        rounds = max(_FEWEST_CYCLES, round(2 * _TRAINING * timing.tau / one_round))
+        rounds = max(_CYCLES, round(2 * _TRAINING * timing.tau / one_round))
         phases = timing.phases(0.0, rounds * one_round, math.ceil(rounds / 4) * one_round)
         signal = Conditions(timing.dt, phases, samples, streams)
         signal.notes = notes
