@@ -65,7 +65,8 @@ def make_plan(overrides: dict[str, Any]) -> Plan:
     if not experiment.figures and "spectrum" not in uses:
         extras.attach(catalog, "spectrum", ProbeUse(), _rows_with_spectra(rows))
 
-    notes = list(dict.fromkeys(note for cell in resolved for note in cell.signal.notes))
+    distinct_notes = dict.fromkeys(tuple(cell.signal.notes) for cell in resolved)
+    notes = [note for group in distinct_notes for note in group]
     columns = [column_name(key) for key in swept]
     return Plan(experiment, running, executor, [row for row, _ in rows], columns, changes, notes)
 

@@ -3,6 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from rforce.errors import InputError
 from rforce.experiments.catalog import Catalog, Option
 from rforce.experiments.definition import Experiment
@@ -64,11 +66,10 @@ def restore_network(catalog: Catalog, model: SavedModel) -> Network:
         return make(_known(catalog, model, group).kind, f"{model.origin}: {group}.", saved.settings)
 
     network = part("network")
-    stored = model.arrays.get("network.outgoing")
-    if stored is not None and stored.size and stored.shape != (network.size,) * 2:
+    stored = model.arrays.get("network.outgoing", np.empty(0))
+    if stored.size and stored.shape != (network.size,) * 2:
         raise InputError(f"{model.origin} is damaged: its matrix does not have the header's size.")
-    dense = stored is not None and stored.size > 0
-    model.restore(network, stored if dense else part("initializer").blank(network.size), None)
+    model.restore(network, stored if stored.size else part("initializer").blank(network.size), None)
     return network
 
 

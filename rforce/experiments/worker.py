@@ -35,7 +35,9 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=environment,
-            start_new_session=True,  # Ctrl-C is for the parent, which then ends the workers
+            # Ctrl-C is for the parent, which then ends the workers. A new session would do that
+            # too, but Linux would then ignore the user's `nice`.
+            process_group=0,
         )
 
     def run(self, trial: Trial, store: Store) -> str | None:

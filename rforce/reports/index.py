@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from rforce.reports import tables
-from rforce.reports.page import provenance, render_page
+from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.report import Report
 
 PAPERS = {
@@ -37,6 +37,7 @@ def write_index(reports: list[Report], folder: Path, command: str, missing: list
     rank = claims.paper.map({name: place for place, name in enumerate(PAPERS.values())})
     claims = claims.loc[claims.assign(r=rank, n=number).sort_values(["r", "n", "claim"]).index]
     tables.write_csv(claims, folder / "claims.csv")
+    write_provenance(folder, command)
     page = render_page(
         "index.html",
         reports=reports,

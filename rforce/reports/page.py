@@ -2,6 +2,7 @@
 
 import base64
 import importlib.metadata
+import json
 import platform
 import re
 import subprocess
@@ -28,6 +29,11 @@ def render_page(template: str, **context: Any) -> str:
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     return environment.get_template(template).render(**context)
+
+
+def write_provenance(folder: Path, command: str) -> None:
+    text = json.dumps({"command": command, **provenance()}, indent=1)
+    (folder / "provenance.json").write_text(text + "\n", encoding="utf-8")
 
 
 @cache

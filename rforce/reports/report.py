@@ -13,7 +13,7 @@ from rforce.experiments.results import Results
 from rforce.reports import tables
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.media import Medium, drawings, render
-from rforce.reports.page import provenance, render_page
+from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.saves import copy_saves
 from rforce.reports.summary import readable, summarize
 
@@ -73,6 +73,7 @@ def write_report(results: Results, folder: Path, command: str) -> Report:
     tables.write_csv(report.summary, folder / "summary.csv")
     if results.channels.channel.any():
         tables.write_csv(results.channels, folder / "channels.csv")
+    write_provenance(folder, command)
     _write_tables(report)
     claims = report.attempt("the verdicts", partial(judge_claims, results))
     if claims is not None and len(claims):

@@ -22,6 +22,7 @@ def cell_text(value: object, digits: int = 3) -> str:
     if value is None or value is pd.NA:
         return ""
     if isinstance(value, float | np.floating):
+        value = float(value)
         if not math.isfinite(value):
             return "" if math.isnan(value) else f"{value}".replace("inf", "∞")
         return f"{value:.0f}" if 1000 <= abs(value) < 1e7 and digits == 3 else f"{value:.{digits}g}"

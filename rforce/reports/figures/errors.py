@@ -73,56 +73,26 @@ def draw_errors(
     """Diverged trials are triangles on the top edge, and the dotted line is the baseline."""
     metric = metric or results.plan.experiment.metric
     trials = trials[trials.status != "error"].reindex(columns=list({*trials.columns, metric}))
-    numeric = pd.api.types.is_float_dtype(trials[x]) or pd.api.types.is_integer_dtype(trials[x])
-    if numeric and trials[x].notna().all():
-        trials = trials.assign(position=trials[x])
-        if len(trials) and 0 < 30 * trials[x].min() <= trials[x].max():
-            axes.set_xscale("log")
-    else:
-        numeric = False
-        codes, labels = pd.factorize(trials[x].map(style.plain))
-        trials = trials.assign(position=codes)
-        tilt = {"rotation": 20, "ha": "right"} if sum(map(len, labels)) > 40 else {}
-        axes.set_xticks(range(len(labels)), [label[-30:] or "none" for label in labels], **tilt)
-        axes.set_xlim(-0.6, len(labels) - 0.4)
-    methods = list(dict.fromkeys(trials.method))
-    for method, own in trials.groupby("method", sort=False):
-        if not numeric and x != "method":
-            own = own.assign(
-                position=own.position + 0.5 * ((methods.index(method) + 0.5) / len(methods) - 0.5)
-            )
-        color = style.method_color(results, method)
+    positions, numeric = _positions(axes, trials[x])
+    trials = trials.assign(position=positions)
+    methods = trials.groupby("method", sort=False)
+    for place, (method, own) in enumerate(methods):
+        if not numeric and x != "method":  # side by side within a category
+            own = own.assign(position=own.position + (place + 0.5) / (2 * methods.ngroups) - 0.25)
+        color, name = style.method_color(results, method), style.plain(method)
         marker = style.MARKERS[results.plan.methods.index(method) % len(style.MARKERS)]
-        good, diverged = own[own.status == "ok"], own[own.status == "diverged"]
-        axes.plot(
-            good.position,
-            good[metric],
-            ".",
-            color=color,
-            alpha=0.45,
-            markeredgewidth=0,
-            markersize=6,
-        )
+        good, diverged = own[own.status == "ok"], own.position[own.status == "diverged"]
+        axes.plot(good.position, good[metric], ".", color=color, alpha=0.45, mew=0, ms=6)
         middle = good.groupby("position")[metric].agg(center)
-        line = {
-            "marker": marker,
-            "linestyle": "-" if numeric else "",
-            "markersize": 4 if numeric else 7,
-        }
+        line, size = ("-", 4) if numeric else ("", 7)
         axes.plot(
-            middle.index, middle, color=color, label=f"{style.plain(method)}, {center}", **line
+            middle.index, middle, marker + line, color=color, ms=size, label=f"{name}, {center}"
         )
         if len(diverged):
-            top = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-            axes.plot(
-                diverged.position,
-                np.ones(len(diverged)),
-                "^",
-                color=color,
-                mfc="none",
-                label=f"{style.plain(method)}, diverged",
-                **top,
+            (marks,) = axes.plot(
+                diverged, [1] * len(diverged), "^", transform=axes.get_xaxis_transform()
             )
+            marks.set(color=color, markerfacecolor="none", clip_on=False, label=f"{name}, diverged")
     levels = pd.Series({at: baseline(group, metric) for at, group in trials.groupby("position")})
     if levels.notna().any():
         if levels.max() <= 1.02 * levels.min():
@@ -132,6 +102,19 @@ def draw_errors(
     if log and (trials[metric][trials.status == "ok"] > 0).any():
         axes.set_yscale("log")
     axes.set(xlabel=style.axis_name(x), ylabel=style.axis_name(metric))
+
+
+def _positions(axes: Axes, values: pd.Series) -> tuple[Any, bool]:
+    """Set up the x axis. Return where each value lies on it, and whether they are numbers."""
+    if values.dtype.kind in "if" and values.notna().all():
+        if len(values) and 0 < 30 * values.min() <= values.max():
+            axes.set_xscale("log")
+        return values, True
+    codes, labels = pd.factorize(values.map(style.plain))
+    tilt: Any = {"rotation": 20, "ha": "right"} if sum(map(len, labels)) > 40 else {}
+    axes.set_xticks(range(len(labels)), [label[-30:] or "none" for label in labels], **tilt)
+    axes.set_xlim(-0.6, len(labels) - 0.4)
+    return codes, False
 
 
 def heat_map(results: Results, x: str, y: str) -> Figure:

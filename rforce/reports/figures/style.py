@@ -25,12 +25,12 @@ _METHOD_COLORS = {
     "Transfer-FORCE (reconstructed)": ORANGE,
     "full-FORCE": PURPLE,
     "Composite FORCE": VERMILION,
-    "Composite LMS": SKY,
+    "Composite LMS (reconstructed)": SKY,
     "Robust": VERMILION,
 }
 _NAMES = {"size": "units, N", "g": "coupling strength, g"}
 
-RC: dict[str, Any] = {
+RC: dict[Any, Any] = {
     "font.size": 9,
     "axes.titlesize": 9.5,
     "legend.fontsize": 8,

@@ -1,0 +1,131 @@
+"""What must hold for every option of every group, including any that is added later."""
+
+import numpy as np
+import pytest
+
+from rforce.errors import InputError
+from rforce.experiments.catalog import Catalog
+from rforce.experiments.options import PARTS
+from rforce.experiments.settings import fields_of
+from rforce.experiments.trial import Choice
+from rforce.files.archive import read_archive
+from rforce.initializers.gaussian import Gaussian
+from running import compute, plan, saved
+from support import SHARED, ArraySignal, outputs_of
+
+CATALOG = Catalog()
+NETWORKS, LEARNERS = CATALOG.names("network"), CATALOG.names("learner")
+RECORDED = () if SHARED.exists() else ("uiprmd", "birdsong")
+TARGETS = [name for name in CATALOG.names("target") if name not in ("file", *RECORDED)]
+INITIALIZERS = [name for name in CATALOG.names("initializer") if name != "file"]
+
+
+def steps(arguments, train, test):
+    """Overrides for a small trial with so many steps, whatever the network's dt."""
+    small = [*arguments, "network.size=24"]
+    if "learner=transfer_force" in arguments:
+        small.append("learner.driven_steps=50")
+    dt = plan(*small).rows[0].settings["network.dt"]
+    return [
+        *small,
+        "duration.settle=0",
+        f"duration.train={train * dt}",
+        f"duration.test={test * dt}",
+    ]
+
+
+def runs_or_is_refused(*arguments):
+    try:
+        results = compute(*steps(arguments, 400, 100))
+    except InputError as refusal:
+        assert "=" in str(refusal), "a refusal names settings that work"  # noqa: PT017
+    else:
+        assert not results.execution.errors, results.execution.errors
+
+
+@pytest.mark.parametrize("group", [*PARTS, "executor", "probe"])
+def test_each_file_lists_its_classes_settings_with_the_same_defaults(group):
+    for name in CATALOG.names(group):
+        option = CATALOG.option(group, name)
+        assert option.defaults.keys() == fields_of(option.kind).keys(), name
+        assert Choice.of(name, option.kind(**option.defaults)) == Choice.of(name, option.kind())
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_every_partner_runs_or_is_refused_before_any_work(network):
+    for group, names in (("initializer", INITIALIZERS), ("learner", LEARNERS), ("target", TARGETS)):
+        for name in names:
+            runs_or_is_refused(f"network={network}", f"{group}={name}")
+
+
+@pytest.mark.parametrize("learner", LEARNERS)
+def test_every_learner_runs_or_is_refused_on_every_task(learner):
+    for other in (*(f"target={name}" for name in TARGETS), "initializer=structured"):
+        runs_or_is_refused(f"learner={learner}", other)
+
+
+@pytest.mark.parametrize("name", LEARNERS)
+def test_nothing_of_the_test_phases_target_or_hint_reaches_the_output(name):
+    def output(changed):
+        rng, time = np.random.default_rng(0), np.arange(3400)[:, None]
+        target, hints, inputs = np.sin(time / 30), np.cos(time / 30), np.sin(time / 11)
+        target[changed], hints[changed] = 5.0, -5.0
+        signal = ArraySignal(target, 3000, settle=100, inputs=inputs, hints=hints)
+        network, learner = (
+            CATALOG.option("network", "rate").kind(size=30),
+            CATALOG.option("learner", name).kind(),
+        )
+        return outputs_of(network, Gaussian().matrix(30, 1.2, rng), learner, signal)
+
+    untouched = output(slice(0))
+    assert np.isfinite(untouched).all()
+    assert np.array_equal(output(slice(3100, None)), untouched)
+    assert not np.array_equal(output(slice(3000, None)), untouched)
+
+
+RESUMABLE = [
+    *(f"network={name}" for name in NETWORKS),
+    *(f"learner={name}" for name in LEARNERS),
+    "initializer=structured",
+    "network.noise=0.01 target=noisy_sines",
+    "learner=internal_force learner.form=per_unit initializer=gaussian initializer.density=0.3",
+    "learner=full_force target=interval_matching",
+]
+OFFLINE = ("learner=ridge", "learner=robust")
+"""These fit once a train phase, so two short phases are not one long one."""
+
+
+@pytest.mark.parametrize("arguments", RESUMABLE)
+def test_a_loaded_model_goes_on_exactly_where_it_stopped(arguments):
+    def run(*overrides):
+        results = compute(*overrides, "save=[trace,model]")
+        return read_archive(saved(results, "trace"))["output"], saved(results, "model")
+
+    def resumed(model, train, test):
+        return run(f"load={model}", *steps(arguments.split(), train, test)[-2:])
+
+    whole, _ = run(*steps(arguments.split(), 1003, 200))
+    first_train = 1003 if arguments in OFFLINE else 701
+    first, model = run(*steps(arguments.split(), first_train, 0))
+    second, model = resumed(model, 1003 - first_train, 77)
+    third, _ = resumed(model, 0, 123)
+    assert np.array_equal(np.concatenate([first, second, third]), whole)
+
+
+@pytest.mark.parametrize("name", CATALOG.names("experiment"))
+def test_every_experiment_has_three_scales_with_notes(name):
+    scales = CATALOG.experiment(name).scales
+    assert scales.keys() == {"quick", "laptop", "paper"}
+    assert all(scale.note for scale in scales.values())
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(
+    bool(RECORDED), reason="some experiments need recordings, and ../shared is absent"
+)
+@pytest.mark.parametrize("scale", ["laptop", "paper"])
+def test_every_experiment_can_be_planned(scale):
+    for name in CATALOG.names("experiment"):
+        assert plan(
+            f"experiment={name}", f"scale={scale}", "executor=slurm", "executor.memory=32G"
+        ).rows

@@ -1,0 +1,114 @@
+"""Summaries, verdicts, and text that must stay text."""
+
+import csv
+import html
+import os
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+import yaml
+
+from rforce.reports.claims import Finding
+from rforce.reports.report import write_report
+from rforce.reports.summary import readable, summarize
+from running import TINY, compute
+
+NAME = r"=<b>a&b_c 5% $\x{$ [1] é α"
+
+
+def more_than(results, count):
+    return Finding.of(len(results.trials) > count, f"{len(results.trials)} trials")
+
+
+@pytest.fixture
+def experiment(tmp_path):
+    def claim(number, count):
+        check = {"_target_": "test_reports.more_than", "count": count}
+        return {"number": number, "statement": NAME, "rule": "counting", "check": check}
+
+    content = {
+        "title": NAME,
+        "settings": {"network.size": 20, "duration.train": 9, "duration.test": 9, "seeds": 2},
+        "methods": {NAME: {"initializer": "gaussian"}, "_hidden": {}},
+        "published": [{"where": {"method": NAME}, "value": 0.25, "source": "a & b"}],
+        "claims": [claim(1, 3), claim(2, 4)],
+    }
+    (tmp_path / "experiment").mkdir()
+    (tmp_path / "experiment/odd.yaml").write_text(yaml.safe_dump(content, sort_keys=False))
+    return f"plugins={tmp_path}", "experiment=odd"
+
+
+@pytest.fixture
+def report(experiment, tmp_path):
+    return write_report(compute(*experiment), tmp_path / "out", f"rforce-run {NAME}")
+
+
+def test_a_report_has_verdicts_and_keeps_a_name_as_text(report):
+    assert not report.problems
+    assert list(report.claims.verdict) == ["reproduced", "not reproduced"]
+    assert report.summary.published.fillna(0).tolist() == [0.25, 0]
+    page = report.page.read_text("utf-8")
+    assert "<b>a" not in page
+    assert NAME in html.unescape(page)
+    assert not re.search(r'(src|href)="(?!data:)', page)
+    with (report.folder / "trials.csv").open(encoding="utf-8") as file:
+        assert next(csv.DictReader(file))["method"] == f"'{NAME}"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_the_latex_compiles(report):
+    document = (
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{summary}\end{document}"
+    )
+    (report.folder / "paper.tex").write_text(document)
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "paper.tex"],
+        cwd=report.folder,
+        capture_output=True,
+        stdin=subprocess.DEVNULL,
+    )
+    assert done.returncode == 0, done.stdout.decode(errors="replace")[-800:]
+    assert r"a\&b\_c 5\%" in (report.folder / "summary.tex").read_text("utf-8")
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
+def test_a_browser_sees_the_name_as_text(report, tmp_path):
+    flags = "headless dump-dom no-first-run disable-gpu disable-quic disable-sync"
+    flags += " disable-background-networking disable-component-update"
+    arguments = [f"--{flag}" for flag in flags.split()] + ["--no-sandbox"] * (os.getuid() == 0)
+    browser = ["chromium", *arguments, f"--user-data-dir={tmp_path}/profile", report.page.as_uri()]
+    page = subprocess.run(browser, capture_output=True, text=True, timeout=180, check=True).stdout
+    assert f"<td>{html.escape(NAME)}</td>" in page
+    assert page.count("<img") == len(report.media) == 3
+
+
+def test_a_modified_experiment_withholds_its_verdicts(experiment, tmp_path):
+    report = write_report(compute(*experiment, "seeds=1"), tmp_path / "out", "")
+    assert set(report.claims.verdict) == {"withheld"}
+    assert "Modified: seeds=1" in report.page.read_text("utf-8")
+
+
+def test_a_trial_that_blows_up_is_counted_and_drawn(tmp_path):
+    results = compute(*TINY, "network.tau=[1,0.001]", "seeds=2")
+    report = write_report(results, tmp_path / "out", "")
+    assert list(results.trials.status) == ["ok", "ok", "diverged", "diverged"]
+    assert results.trials.baseline_mae.nunique() == 1
+    assert (report.status, report.problems) == (0, [])
+    assert "blew up" in report.page.read_text("utf-8")
+    assert list(pd.read_csv(tmp_path / "out/summary.csv").diverged) == [0, 2]
+
+
+def test_the_mean_leaves_out_a_diverged_trial_and_says_so():
+    results = compute(*TINY, "seeds=4")
+    results.trials["test_mae"] = [0.1, 0.2, 0.6, np.inf]
+    results.trials["status"] = ["ok", "ok", "ok", "diverged"]
+    summary = summarize(results)
+    (row,) = summary.itertuples()
+    assert (row.n, row.diverged, row.worst) == (4, 1, np.inf)
+    assert (row.mean, row.median) == pytest.approx((0.3, 0.4))
+    assert readable(summary)["mean"][0] == "0.3†"

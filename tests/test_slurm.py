@@ -1,0 +1,137 @@
+"""executor=slurm. The tests marked `cluster` need the Slurm of scripts/with_slurm.sh."""
+
+import os
+import shutil
+import signal
+import subprocess
+
+import pandas as pd
+import pytest
+
+from rforce.experiments.slurm import Slurm, _minutes
+from running import (
+    PLUGINS,
+    TINY,
+    command,
+    compute,
+    numbers,
+    plan,
+    start,
+    stored_results,
+    wait_until,
+    write_plugin,
+)
+
+SLURM = ("executor=slurm", "executor.poll=0.5")
+
+
+@pytest.mark.parametrize(
+    ("text", "minutes"),
+    [("90", 90), ("1:30", 2), ("01:30:00", 90), ("2-0", 2880), ("1-2:03", 1563)],
+)
+def test_times_are_read_as_sbatch_reads_them(text, minutes):
+    assert _minutes(text) == minutes
+
+
+def test_packs_hold_every_trial_once_and_are_even():
+    trials = plan("network.size=[200,2000]", "seeds=300").trials
+    packs = Slurm(max_jobs=7).packs(trials)
+    assert len(packs) == 7
+    assert sorted(trial.id for pack in packs for trial in pack) == sorted(t.id for t in trials)
+    loads = [sum(trial.cost.seconds for trial in pack) for pack in packs]
+    assert max(loads) < 1.05 * min(loads)
+
+
+@pytest.fixture
+def queue():
+    if reason := os.environ.get("RFORCE_NO_SLURM"):
+        pytest.skip(f"Slurm cannot start: {reason}")
+    if not (shutil.which("squeue") and "SLURM_CONF" in os.environ):
+        pytest.skip("run these with `make test-cluster`, which starts a Slurm of their own")
+    return lambda: subprocess.check_output(["squeue", "-hr", "-o%i"], text=True).split()
+
+
+@pytest.mark.cluster
+def test_slurm_gives_the_local_numbers_with_plug_ins_and_set_up_lines(queue, tmp_path, monkeypatch):
+    monkeypatch.setenv("RFORCE_CACHE_DIR", str(tmp_path / "a cache"))
+    arguments = (f"plugins={PLUGINS}", "experiment=my_comparison", "scale=quick")
+    keys = (
+        "executor.trials_per_job=6",
+        "executor.partition=main",
+        "executor.extra={comment:hello}",
+    )
+    done = command(
+        tmp_path / "out", *arguments, *SLURM, *keys, f"executor.setup=touch {tmp_path}/set-up"
+    )
+    assert done.returncode == 0, done.stderr
+    assert "18 trials in 3 jobs" in done.stderr
+    assert (tmp_path / "set-up").exists()
+    monkeypatch.setenv("RFORCE_CACHE_DIR", str(tmp_path / "another cache"))
+    assert numbers(tmp_path / "out") == numbers(compute(*arguments).trials)
+
+
+@pytest.fixture
+def held(queue, tmp_path, cache_dir):
+    """A run of four jobs, of which the first has finished and the others wait for a file."""
+    body = "[time.sleep(0.1) for _ in range(3000) if seed and not (here / 'go').exists()]"
+    arguments = (
+        *TINY,
+        *SLURM,
+        *write_plugin(tmp_path / "plug", body),
+        "seeds=4",
+        "executor.trials_per_job=1",
+    )
+    process = start(tmp_path / "first", *arguments)
+    wait_until(lambda: stored_results(cache_dir) and len(queue()) == 3)
+    yield process, arguments
+    (tmp_path / "plug/go").touch()
+    wait_until(lambda: not queue())
+
+
+@pytest.mark.cluster
+def test_after_the_shell_dies_queued_trials_are_not_submitted_again(held, tmp_path, cache_dir):
+    process, arguments = held
+    process.kill()
+    process.communicate()
+    again = start(tmp_path / "second", *arguments)
+    assert "3 trials are already in" in again.stderr.readline()
+    (tmp_path / "plug/go").touch()
+    again.communicate()
+    assert again.returncode == 0
+    assert len(list(cache_dir.glob("slurm/rforce-*"))) == 1
+    assert list(pd.read_csv(tmp_path / "second/trials.csv").cached) == [True, False, False, False]
+
+
+@pytest.mark.cluster
+def test_the_trials_of_a_dead_job_are_submitted_again(held, queue, tmp_path):
+    process, _ = held
+    subprocess.run(["scancel", queue()[0]], check=True)
+    wait_until(lambda: len(queue()) == 2)
+    (tmp_path / "plug/go").touch()
+    _, errors = process.communicate()
+    assert process.returncode == 0, errors
+    assert "Submitted 1 trials" in errors
+
+
+@pytest.mark.cluster
+def test_ctrl_c_cancels_the_jobs(held, queue):
+    process, _ = held
+    process.send_signal(signal.SIGINT)
+    process.communicate()
+    assert process.returncode == 130
+    wait_until(lambda: not queue(), 30)
+
+
+@pytest.mark.cluster
+def test_a_partition_that_does_not_exist_is_bad_input(queue, tmp_path):
+    done = command(tmp_path / "out", *TINY, *SLURM, "executor.partition=nowhere")
+    assert done.returncode == 2
+    assert "partition" in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+@pytest.mark.cluster
+def test_hydras_own_slurm_launcher_ends_in_one_table(queue, tmp_path):
+    done = command(tmp_path / "out", *TINY, "-m", "g=1.1,1.2", "hydra/launcher=submitit_slurm")
+    assert done.returncode == 0, done.stderr
+    assert list(pd.read_csv(tmp_path / "out/trials.csv").status) == ["ok", "ok"]
