@@ -115,11 +115,17 @@ def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = Non
 
 def _as_file(target: ArrayLike, inputs: ArrayLike | None) -> Path:
     """Keep the arrays in the cache, where `load=` of the fitted model will look for them."""
-    arrays = {"target": _numbers(target, "target")}
+    arrays = {}
+    if isinstance(target, pd.DataFrame):
+        frame: pd.DataFrame = target
+        for name in [name for name in frame.columns if str(name).lower() in ("time", "t")][:1]:
+            arrays["time"] = _numbers(frame[name], name)[:, 0]
+            frame = frame.drop(columns=name)
+        arrays["names"] = np.array([str(name) for name in frame.columns])
+        target = frame
+    arrays["target"] = _numbers(target, "target")
     if inputs is not None:
         arrays["inputs"] = _numbers(inputs, "inputs")
-    if isinstance(target, pd.DataFrame):
-        arrays["names"] = np.array([str(name) for name in target.columns])
     content = hashlib.sha256()
     for name, values in arrays.items():
         content.update(f"{name}{values.shape}".encode() + values.tobytes())

@@ -64,7 +64,13 @@ def test_a_run_writes_its_folder_with_the_same_numbers_on_any_number_of_workers(
 
 
 @pytest.mark.parametrize(
-    "arguments", [["+gg=1"], ["hydra.nonsense=1"], ["-m", "experiment=quickstart,rforce_fig2"]]
+    "arguments",
+    [
+        ["+gg=1"],
+        ["hydra.nonsense=1"],
+        ["hydra/launcher=joblib"],
+        ["-m", "experiment=quickstart,rforce_fig2"],
+    ],
 )
 def test_bad_input_ends_with_status_2_and_writes_nothing(tmp_path, arguments):
     done = command(tmp_path / "out", *arguments)

@@ -144,3 +144,24 @@ def test_run_returns_the_tables_that_it_writes(tmp_path):
         30,
         30,
     )
+
+
+def test_a_loaded_model_knows_its_data_by_content(tmp_path):
+    np.save(tmp_path / "first.npy", cycle(40))
+    np.save(tmp_path / "other.npy", 2 * cycle(40))
+    model = saved(
+        compute(*TINY, "target=file", f"target.path={tmp_path}/first.npy", "save=[model]"), "model"
+    )
+    (tmp_path / "first.npy").rename(tmp_path / "moved.npy")
+    with pytest.raises(rforce.InputError, match="Say where it is"):
+        plan(f"load={model}")
+    moved, other = (
+        plan(f"load={model}", f"target.path={tmp_path}/{name}.npy") for name in ("moved", "other")
+    )
+    assert [planned.trials[0].recipe.timing.first_step for planned in (moved, other)] == [300, 0]
+    assert "not the model's own target" in other.notes[-1]
+
+
+def test_a_data_frames_time_column_is_not_learned():
+    frame = pd.DataFrame({"time": np.arange(40) / 100, "x": cycle(40)[:, 0]})
+    assert rforce.fit(frame, *SMALL).names == ("x",)

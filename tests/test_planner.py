@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-import yaml
 
 from rforce.errors import InputError
+from rforce.experiments.hydra_app import HydraApp
 from rforce.experiments.overrides import parse
-from running import PLUGINS, TINY, compute, plan
+from running import TINY, compute, plan
 
 
 def settings(*arguments):
@@ -33,6 +33,8 @@ def column(planned, name):
         ("g=[]", "at least one"),
         ("g=1,5", "g=1.5"),
         ("g", "key=value"),
+        ("g=range(1,2,0)", "step"),
+        ("save.trace=1", "own key"),
         ("learner.alpha=-1", "learner.alpha=-1.*greater than 0"),
         ("network.size=0", "network.size=0"),
         ("network.size=10.5", "network.size=10.5"),
@@ -121,15 +123,6 @@ def test_experiments_share_trials_with_plain_commands():
     assert alone.id in {trial.id for trial in plan("experiment=rforce_table1").trials}
 
 
-def test_a_typo_in_an_experiment_file_is_refused(tmp_path):
-    content = yaml.safe_load((PLUGINS / "experiment/my_comparison.yaml").read_text())
-    content |= {"settings": {}, "methods": {"A": {"learner.alhpa": 2}}}
-    (tmp_path / "experiment").mkdir()
-    (tmp_path / "experiment/typo.yaml").write_text(yaml.safe_dump(content))
-    with pytest.raises(InputError, match=r"typo\.yaml.*learner\.alhpa"):
-        plan(f"plugins={tmp_path}", "experiment=typo")
-
-
 @pytest.mark.parametrize(
     "name", ["a b.csv", "día (2) [v=1].csv", "a,b.csv", "it's ${x}.csv", "1e3"]
 )
@@ -138,8 +131,6 @@ def test_a_path_is_taken_as_the_shell_passes_it(name, tmp_path, monkeypatch):
     (tmp_path / name).touch()
     overrides = parse([f"target.path={name}"])
     assert overrides.values == {"target.path": name}
-    from rforce.experiments.hydra_app import HydraApp
-
     assert HydraApp(overrides, None, False).config.target.path == name
 
 

@@ -112,3 +112,27 @@ def test_the_mean_leaves_out_a_diverged_trial_and_says_so():
     assert (row.n, row.diverged, row.worst) == (4, 1, np.inf)
     assert (row.mean, row.median) == pytest.approx((0.3, 0.4))
     assert readable(summary)["mean"][0] == "0.3†"
+
+
+def test_published_figures_stand_only_beside_their_own_protocol(experiment):
+    assert summarize(compute(*experiment, "seeds=1")).published.notna().any()
+    assert summarize(compute(*experiment, "target=square")).published.isna().all()
+
+
+def test_a_folder_that_is_used_again_shows_one_run_and_loses_no_model(tmp_path):
+    first = write_report(
+        compute(*TINY, "target=lorenz", "network=rate", "save=[model]"), tmp_path, ""
+    )
+    (tmp_path / "figures/mine.png").touch()
+    second = write_report(compute(*TINY, "save=[model]"), tmp_path, "")
+    assert not (tmp_path / "channels.csv").exists()
+    assert {path.stem for path in tmp_path.glob("figures/*")} == {
+        "output",
+        "errors",
+        "spectrum",
+        "mine",
+    }
+    for report, folder in ((first, "earlier_trials"), (second, "trials")):
+        assert [path.parent.name for path in tmp_path.glob(f"{folder}/*/model.npz")] == [
+            report.results.rows[0].id
+        ]

@@ -35,6 +35,9 @@ def exit_with(command: Callable[[], int]) -> NoReturn:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         status = 130
+    except BrokenPipeError:  # as in `rforce-run ... | head`
+        sys.stdout = sys.stderr
+        status = 1
     except OSError as error:
         print(f"Error: {error}\nTrials that reached the cache are kept.", file=sys.stderr)
         status = 1

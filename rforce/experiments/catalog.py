@@ -75,6 +75,9 @@ class Catalog:
                 f"{group}={shown(name)}: there is no such {group}.{suggestion(str(name), names)}\n"
                 f"Options: {', '.join(names)}."
             )
+        own_file = self.plugins and self.plugins / group / f"{name}.yaml"
+        if own_file and own_file.exists() and name in option_names(group):
+            raise InputError(f"{own_file} has the name of one of rforce's own options. Rename it.")
         # The user's files may change between two runs in one notebook.
         compose = _compose if self.plugins else _compose_packaged
         return copy.deepcopy(compose(self.plugins, group, str(name)))
@@ -86,7 +89,8 @@ class Catalog:
                 raise InputError(f"{group}/{name}.yaml needs a `_target_` that names its class.")
             kind = find_class(group, content.pop("_target_"), self.plugins)
             extras = {key: content.pop(key) for key in _NOT_SETTINGS if key in content}
-            self._options[group, str(name)] = Option(group, str(name), kind, content, **extras)
+            given = {key: value for key, value in extras.items() if value is not None}
+            self._options[group, str(name)] = Option(group, str(name), kind, content, **given)
         return self._options[group, str(name)]
 
     def experiment(self, name: object) -> Experiment:

@@ -20,6 +20,12 @@ class HydraApp:
         self._hydra = Hydra("rforce", config_loader(plugins))
         self._arguments = overrides.for_hydra()
         mode, self._key = (RunMode.MULTIRUN, "sweep") if multirun else (RunMode.RUN, "run")
+        idle = ("hydra.run.",) if multirun else ("hydra.sweep", "hydra/launcher", "hydra.launcher")
+        for argument in overrides.hydra:
+            if argument.lstrip("+").startswith(idle):
+                key = argument.partition("=")[0]
+                remedy = "with -m: use hydra.sweep.dir" if multirun else "without -m"
+                raise InputError(f"{key} has no effect {remedy}.")
         try:
             self.config = self._hydra.config_loader.load_configuration(
                 "config", self._arguments, mode

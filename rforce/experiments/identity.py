@@ -84,7 +84,8 @@ def plugin_sources(folder: Path) -> list[Path]:
     """The folder's Python files, leaving out hidden folders and virtual environments."""
     sources = sorted(folder.glob("*.py"))
     for child in sorted(folder.iterdir()):
-        if child.is_dir() and child.name.isidentifier() and not (child / "pyvenv.cfg").exists():
+        is_environment = (child / "pyvenv.cfg").exists() or (child / "conda-meta").exists()
+        if child.is_dir() and not (child.name.startswith(".") or is_environment):
             sources += plugin_sources(child)
     return sources
 

@@ -39,6 +39,15 @@ class Cell:
         tunes = self.options["initializer"].tunes | self.options["learner"].tunes | network.tunes
         return tunes | target.tunes | target.tunes_on.get(network.name, {}) | self.chosen
 
+    def value(self, key: str) -> Any:
+        """One key's value, down to the defaults."""
+        if key in PARTS:
+            return self.options[key].name
+        kind, name = keys_of(self.options)[key]
+        option = self.options.get(key.partition(".")[0])
+        default = (option.defaults if option else {}).get(name, fields_of(kind)[name].default)
+        return self.values().get(key, default)
+
 
 def cells(
     catalog: Catalog, experiment: Experiment, scale: Scale, command_line: dict[str, Any]

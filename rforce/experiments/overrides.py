@@ -69,6 +69,8 @@ def _value(key: str, text: str) -> tuple[Any, bool]:
         return override.value(), False
     if not (override.is_choice_sweep() or override.is_range_sweep()):
         raise InputError(f"{key}={text}: only lists and range() can be swept.")
+    if override.is_range_sweep() and getattr(override.value(), "step", 1) == 0:
+        raise InputError(f"{key}={text}: the step must not be 0.")
     values = []
     for item in override.sweep_iterator():
         values.append(_plain(item))

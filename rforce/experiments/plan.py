@@ -20,6 +20,8 @@ class Row:
     """The method, its parts, the seed and the swept keys."""
     settings: dict[str, Any]
     trials: list[Trial]
+    in_protocol: bool
+    """Whether these are the experiment's own settings, to which its published figures apply."""
     files: dict[str, str] = field(default_factory=dict)
     """For each probe or save, by name, its file in the store."""
 

@@ -5,6 +5,8 @@ import importlib.util
 import inspect
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -49,12 +51,30 @@ def find(path: str, plugins: Path | None) -> Any:
     try:
         return getattr(importlib.import_module(module), name)
     except Exception as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        own = [frame for frame in frames if plugins and frame.filename.startswith(str(plugins))]
-        where = f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
+        where = _place_in(plugins, error)
         hint = "" if plugins or module.startswith("rforce.") else " Name its folder with plugins=."
         message = f"Cannot import {path}: {type(error).__name__}: {error}{where}.{hint}"
         raise InputError(message) from error
+
+
+@contextmanager
+def blamed_for_errors(plugins: Path | None) -> Iterator[None]:
+    """A mistake in the user's own code is bad input, with its file and line."""
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:
+        if not (where := _place_in(plugins, error)):
+            raise
+        raise InputError(f"A plug-in raised {type(error).__name__}: {error}{where}.") from error
+
+
+def _place_in(plugins: Path | None, error: Exception) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    sources = {str(source) for source in plugin_sources(plugins)} if plugins else set()
+    own = [frame for frame in frames if frame.filename in sources]
+    return f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
 
 
 def find_class(group: str, path: str, plugins: Path | None) -> Any:

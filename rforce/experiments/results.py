@@ -143,8 +143,8 @@ class Results:
         )
         self._channels[row.id] = channels | {"channel": np.array(numbers)}
         for filename in row.files.values():
-            measured = read_archive(self.store.path(row.trials[0].id, filename), "score.")
-            scores |= {name: value.item() for name, value in measured.items()}
+            found = [read_archive(self.store.path(t.id, filename), "score.") for t in row.trials]
+            scores |= {key: np.mean([one.get(key, np.nan) for one in found]) for key in found[0]}
         return scores | {"cached": all(trial.id in self.execution.cached for trial in row.trials)}
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from rforce.errors import InputError
 from rforce.experiments.catalog import Catalog, Option
 from rforce.experiments.definition import Experiment
+from rforce.experiments.identity import file_digest
 from rforce.experiments.messages import shown
 from rforce.experiments.recipes import Resolved
 from rforce.experiments.settings import make
@@ -15,47 +16,59 @@ from rforce.model.file import SavedModel
 from rforce.networks.base import Network
 from rforce.training import ports_for
 
-
-def settings_from_model(
-    catalog: Catalog, experiment: Experiment, command_line: dict[str, Any]
-) -> tuple[SavedModel, dict[str, Any], int]:
-    """The model, the command line on top of the model's own settings, and the first step."""
-    if experiment.name or not isinstance(command_line["load"], str):
-        raise InputError("load= takes one model, and cannot be combined with an experiment.")
-    model = SavedModel.read(Path(command_line["load"]).expanduser())
-    header = model.header
-    own: dict[str, Any] = {"g": header.g, "seed": header.seed, "seeds": 1}
-    for group, part in header.parts.items():
-        if group != "target" or command_line.get(group, part.option) == part.option:
-            own[group] = _known(catalog, model, group).name
-            own |= {f"{group}.{key}": value for key, value in part.settings.items()}
-    if isinstance(command_line.get("target.path"), str):
-        absolute = str(Path(command_line["target.path"]).expanduser().absolute())
-        command_line = command_line | {"target.path": absolute}
-    changed = [key for key, value in command_line.items() if own.get(key, ...) != value]
-    for key in changed:
-        if key.split(".")[0] not in ("load", "target", "duration"):
-            raise InputError(
-                f"{key}={shown(command_line[key])} would have no effect: a loaded model brings its "
-                "own network, learner and seed. Only the target and the durations can change."
-            )
-    same_target = not any(key.startswith("target") for key in changed)
-    return model, {"duration.settle": 0} | own | command_line, header.step if same_target else 0
+_NEW_TARGET = (
+    "This is not the model's own target. It starts from its beginning, in no fixed phase to the "
+    "network, and with a scaling of its own, which a model saved from this run takes over."
+)
 
 
-def check_fits_model(model: SavedModel, cells: list[Resolved]) -> None:
-    saved = model.header.ports
-    for cell in cells:
-        needed = ports_for(cell.signal, cell.parts["learner"])
-        if needed != saved:
-            raise InputError(
-                f"{model.origin} has {saved.outputs} outputs and {saved.inputs} inputs, but "
-                f"target={cell.settings['target']} needs {needed.outputs} and {needed.inputs}."
-            )
-    network, initializer, learner = (
-        cells[0].parts[g] for g in ("network", "initializer", "learner")
-    )
-    model.restore(network, initializer.blank(network.size), learner)
+class Resumption:
+    """A loaded model, with the command line's settings on top of its own."""
+
+    def __init__(self, catalog: Catalog, experiment: Experiment, typed: dict[str, Any]) -> None:
+        if experiment.name or not isinstance(typed["load"], str):
+            raise InputError("load= takes one model, and cannot be combined with an experiment.")
+        self._model = model = SavedModel.read(Path(typed["load"]).expanduser())
+        header = model.header
+        own: dict[str, Any] = {"g": header.g, "seed": header.seed, "seeds": 1}
+        for group, part in header.parts.items():
+            if group != "target" or typed.get(group, part.option) == part.option:
+                own[group] = _known(catalog, model, group).name
+                own |= {f"{group}.{key}": value for key, value in part.settings.items()}
+        changed = {key for key, value in typed.items() if own.get(key, ...) != value}
+        for key in changed:
+            if key.split(".")[0] not in ("load", "target", "duration"):
+                raise InputError(
+                    f"{key}={shown(typed[key])} would have no effect: a loaded model brings its "
+                    "own network, learner and seed. Only the target and the durations can change."
+                )
+        self.settings = {"duration.settle": 0} | own | typed
+        # A data file is known by its content, wherever it now lies.
+        path = self.settings.get("target.path")
+        if isinstance(path, str):
+            if "target.path" not in typed and not Path(path).exists():
+                raise InputError(
+                    f"{model.origin} was trained on {path}, which is not there. Say where it is "
+                    "with target.path=, or generate without it: rforce.load(path).generate(n)."
+                )
+            same_data = file_digest(Path(path).expanduser()) == header.data_digest
+            changed = changed - {"target.path"} if same_data else changed | {"target.path"}
+        same_target = not any(key.startswith("target") for key in changed)
+        self.first_step = header.step if same_target else 0
+        self.notes = [] if same_target else [_NEW_TARGET]
+
+    def check_fits(self, cells: list[Resolved]) -> None:
+        model, saved = self._model, self._model.header.ports
+        for cell in cells:
+            needed = ports_for(cell.signal, cell.parts["learner"])
+            if needed != saved:
+                raise InputError(
+                    f"{model.origin} has {saved.outputs} outputs and {saved.inputs} inputs, but "
+                    f"target={cell.settings['target']} needs {needed.outputs} and {needed.inputs}."
+                )
+        parts = cells[0].parts
+        blank = parts["initializer"].blank(parts["network"].size)
+        model.restore(parts["network"], blank, parts["learner"])
 
 
 def restore_network(catalog: Catalog, model: SavedModel) -> Network:

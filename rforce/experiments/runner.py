@@ -1,6 +1,7 @@
 """Compute one trial and put it in the store."""
 
 import traceback
+from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
@@ -9,7 +10,7 @@ from rforce.analysis.probes.base import Probe, Setup
 from rforce.errors import InputError
 from rforce.experiments import plugins
 from rforce.experiments.assembly import build, open_signal
-from rforce.experiments.identity import fingerprint
+from rforce.experiments.identity import file_digest, fingerprint
 from rforce.experiments.meters import Stopwatch, peak_memory_mb, reset_peak_memory
 from rforce.experiments.options import PARTS
 from rforce.experiments.store import Store
@@ -86,6 +87,7 @@ def simulate_trial(trial: Trial, probes: list[Probe]) -> tuple[Setup, Outcome]:
 def capture_model(trial: Trial, setup: Setup) -> SavedModel:
     signal, units = setup.signal, setup.signal.units()
     parts = trial.recipe.parts
+    path = parts["target"].settings.get("path")
     header = Header.model_validate(
         {
             "parts": {g: SavedPart(option=c.option, settings=c.settings) for g, c in parts.items()},
@@ -98,6 +100,7 @@ def capture_model(trial: Trial, setup: Setup) -> SavedModel:
             "sample_interval": units.sample_interval,
             "clock": signal.clock,
             "closes_loop": signal.closes_loop,
+            "data_digest": path and file_digest(Path(path)),
         }
     )
     return SavedModel(header, state_arrays(setup.network, setup.learner, units))

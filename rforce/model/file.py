@@ -44,6 +44,8 @@ class Header(pydantic.BaseModel):
     sample_interval: float
     clock: Clock | None
     closes_loop: bool
+    data_digest: str | None = None
+    """Of the file in `target.path`, if there is one."""
 
 
 @dataclass

@@ -54,7 +54,8 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
     )
     yield "errors", "Each dot is a trial.", partial(errors.overview, results)
     swept = [key for key in results.plan.swept if finished[key].nunique() > 1]
-    if len(swept) == 2 and results.plan.experiment.metric in finished:
+    complete = finished[swept].notna().all(axis=None)
+    if len(swept) == 2 and complete and results.plan.experiment.metric in finished:
         yield "heat_map", "Medians over the seeds.", partial(errors.heat_map, results, *swept)
     if any(results.has(trial, "spectrum") for trial in finished.trial):
         yield (

@@ -10,7 +10,7 @@ import pandas as pd
 
 from rforce.experiments.plugins import find
 from rforce.experiments.results import Results
-from rforce.reports import tables
+from rforce.reports import leftovers, tables
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.media import Medium, drawings, render
 from rforce.reports.page import provenance, render_page, write_provenance
@@ -68,7 +68,12 @@ class Report:
 
 def write_report(results: Results, folder: Path, command: str) -> Report:
     folder.mkdir(parents=True, exist_ok=True)
+    leftovers.tidy(folder, results.plan)
+    not_ours = leftovers.tables_and_figures(folder)
     report = Report(results, folder, summarize(results), _warnings(results))
+    metric = results.plan.experiment.metric
+    if metric not in results.trials and (results.trials.status == "ok").any():
+        report.problems.append(f"The experiment's metric, {metric}, is no column of trials.csv.")
     tables.write_csv(results.trials, folder / "trials.csv")
     tables.write_csv(report.summary, folder / "summary.csv")
     if results.channels.channel.any():
@@ -82,6 +87,7 @@ def write_report(results: Results, folder: Path, command: str) -> Report:
     copy_saves(results, folder)
     if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
         _draw_figures(report)
+    leftovers.note_written(folder, leftovers.tables_and_figures(folder) - not_ours)
     page = render_page(
         "report.html",
         report=report,

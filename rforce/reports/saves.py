@@ -12,27 +12,22 @@ from rforce.files.archive import read_archive
 from rforce.reports.tables import write_csv
 from rforce.signals import Phase
 
-_MOST_CSV_VALUES = 20_000_000
+_LARGEST_TRACE_AS_CSV = 160e6
 
 
 def copy_saves(results: Results, folder: Path) -> None:
     running = results.plan.running
-    for row in results.rows:
+    names = (*running.save, *running.probes)
+    for row in results.rows if names else []:
         for trial in filter(results.store.has, row.trials):
-            own = (
-                folder
-                / "trials"
-                / row.id
-                / ("" if trial.channel is None else f"channel_{trial.channel}")
-            )
-            for name in (*running.save, *running.probes):
-                own.mkdir(parents=True, exist_ok=True)
+            channel = "" if trial.channel is None else f"channel_{trial.channel}"
+            own = folder / "trials" / row.id / channel
+            own.mkdir(parents=True, exist_ok=True)
+            for name in names:
                 shutil.copyfile(results.store.path(trial.id, row.files[name]), own / f"{name}.npz")
-            if (
-                "trace" in running.save
-                and (own / "trace.npz").stat().st_size < 8 * _MOST_CSV_VALUES
-            ):
-                write_csv(_in_users_units(trial, own / "trace.npz"), own / "trace.csv")
+            trace = own / "trace.npz"
+            if "trace" in names and trace.stat().st_size < _LARGEST_TRACE_AS_CSV:
+                write_csv(_in_users_units(trial, trace), own / "trace.csv")
 
 
 def _in_users_units(trial: Trial, path: Path) -> pd.DataFrame:

@@ -22,7 +22,7 @@ def summarize(results: Results) -> pd.DataFrame:
         record = {key: trials[key].iloc[0] for key in keys} | statistics(results, trials)
         row = results.rows[trials.index[0]]
         for published in results.plan.experiment.published:
-            if row.matches(results.with_labels(published.where)):
+            if row.in_protocol and row.matches(results.with_labels(published.where)):
                 record |= {"published": published.value, "published_ci99": published.ci}
                 record["source"] = published.source
                 break
@@ -51,6 +51,8 @@ def statistics(
         channels = results.channels[results.channels.trial.isin(good.trial)]
         sample = channels.drop_duplicates(["trial", "channel"]).groupby("channel")[metric].mean()
     remarks = [f"the mean leaves out {diverged} diverged"] if diverged else []
+    if results.plan.changes:
+        remarks.append("modified protocol")
     if results.partial:
         remarks.append("partial run")
     return {

@@ -40,9 +40,7 @@ def error_curve(
     """A metric against a column of trials.csv: a line for each method, and a dot for each trial."""
     trials = results.select(where)
     keys = [panels] if isinstance(panels, str) else panels or []
-    groups = (
-        [group for _, group in trials.groupby(keys, sort=False, dropna=False)] if keys else [trials]
-    )
+    groups = _panels(trials, keys)
     shown = [
         groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, _MOST_PANELS).astype(int))
     ]
@@ -58,6 +56,19 @@ def error_curve(
         figure.supxlabel(f"{len(shown)} of {len(groups)} panels; summary.csv has all", fontsize=8)
     style.legend_above(figure, 3 if len(shown) == 1 else 5)
     return figure
+
+
+def _panels(trials: pd.DataFrame, keys: list[str]) -> list[pd.DataFrame]:
+    """The trials for each value of the keys. A method that lacks a key is in each of its panels."""
+    if not keys:
+        return [trials]
+    values = trials[keys[0]]
+    lacking = values.isna().groupby(trials.method).transform("all")
+    groups = [
+        pd.concat([group, trials[lacking]])
+        for _, group in trials[~lacking].groupby(keys[0], sort=False, dropna=False)
+    ]
+    return [panel for group in groups or [trials] for panel in _panels(group, keys[1:])]
 
 
 def draw_errors(
