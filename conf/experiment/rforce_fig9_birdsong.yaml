@@ -3,8 +3,8 @@ paper: rforce
 description: >-
   1000 Izhikevich neurons learn 5 s of a zebra finch's song, as a spectrogram of 33 bands: one
   repetition to settle, 17 to train and two to test. The paper follows Nicola and Clopath, whose
-  network also receives a clock, but does not mention one, so both are shown. Its own recording needs an
-  account, and a public one stands in: compare ratios with the paper, not errors.
+  network also receives a clock, but does not mention one, so both are shown. Its own recording
+  needs an account, and a public one stands in: compare ratios with the paper, not errors.
 ci_over: channels
 settings: {network: izhikevich, target: birdsong, target.clock: [true, false]}
 methods:
@@ -57,7 +57,7 @@ figures:
       99% interval.
   regions:
     _target_: rforce.reports.papers.rforce_spiking.regions
-    caption: Fig. 9F. The loudest band where its target is flattest and where it peaks, for the first seed.
+    caption: Fig. 9F. The loudest band where its target is quietest and where it peaks, for the first seed.
   spectrograms:
     _target_: rforce.reports.figures.spectrograms.spectrograms
     caption: >-
@@ -78,6 +78,7 @@ claims:
       _target_: rforce.reports.papers.rforce_spiking_claims.lower_error
       where: {target.clock: true}
       at_most: 0.9
+    cause: &few_seeds The ratio is near the published one, but so few seeds leave its interval wide.
   - number: 12d
     statement: Its 99% interval over the bands is about 15% smaller (here with the clock).
     published: FORCE ± 0.0063, R-FORCE ± 0.0055
@@ -86,8 +87,12 @@ claims:
       _target_: rforce.reports.papers.rforce_spiking_claims.tighter_interval
       where: {target.clock: true}
       at_most: 0.925
+    cause: *few_seeds
   - number: 12e
     statement: Both methods reproduce the song with the network as described, which has no clock.
     published: The spectrograms differ almost negligibly from the target.
     rule: Without the clock, each method's mean test MAE is under half the baseline.
     check: {_target_: rforce.reports.papers.rforce_spiking_claims.learned, where: {target.clock: false}}
+    cause: >-
+      Without a clock neither network learns the song, and both do worse than a constant. The same
+      networks learn it with one, so the paper probably used Nicola and Clopath's clock.

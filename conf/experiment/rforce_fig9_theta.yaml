@@ -17,11 +17,11 @@ scales:
       seeds: 2
       duration: {settle: 0.1, train: 0.2, test: 0.2}
   laptop:
-    note: The paper's durations, with four seeds at four values of G. The paper shows one trial.
-    settings: {network.coupling: [15.0, 25.0, 35.0, 50.0], seeds: 4}
+    note: The paper's durations, with four seeds at five values of G. The paper shows one trial.
+    settings: {network.coupling: [15.0, 25.0, 35.0, 50.0, 70.0], seeds: 4}
   paper:
     note: The paper's durations, with 16 seeds at nine values of G. The paper shows one trial.
-    settings: {network.coupling: [10.0, 15.0, 20.0, 25.0, 35.0, 50.0, 60.0, 75.0, 100.0], seeds: 16}
+    settings: {network.coupling: [10.0, 15.0, 20.0, 25.0, 35.0, 50.0, 60.0, 70.0, 100.0], seeds: 16}
 probes:
   units: {count: 3, interval: 0.001, seeds: 1, where: {network.coupling: 50.0}}
   spikes: {count: 60, seeds: 1, where: {network.coupling: 50.0}}
@@ -61,8 +61,14 @@ claims:
       _target_: rforce.reports.papers.rforce_spiking_claims.lower_error
       where: {network.coupling: 50.0}
       at_most: 0.85
+    cause: >-
+      Which method is ahead depends on G. FORCE works at lower gains than R-FORCE, and this one is
+      past FORCE's best. Phase drift also makes the error vary widely between seeds.
   - number: 12b
     statement: That also holds when each method has the G at which its mean error is lowest.
     published: FORCE 0.193, R-FORCE 0.122
     rule: *rule
     check: {_target_: rforce.reports.papers.rforce_spiking_claims.lower_error_at_best_gain, at_most: 0.85}
+    cause: >-
+      At their own best gains both methods learn the sine's shape. Most of the remaining error is
+      phase drift, which differs more between seeds than between the methods.

@@ -76,6 +76,7 @@ def draw_bands(axes: Axes, song: Arrays, bands: Array, top: float = 1.0) -> Axes
         extent=(0, song["time"][-1] + 1e-9, low, high),
         norm=PowerNorm(0.5, 0, top),
         cmap="magma",
+        interpolation="none",
     )
 
 

@@ -49,24 +49,25 @@ def against_gain(results: Results) -> Figure:
 
 
 def voltages(results: Results, window: float) -> Figure:
-    """Each method's recorded neurons, over the last `window` seconds of each phase."""
-    recorded = [
-        (trial, results.arrays(trial.trial, "units"), results.arrays(trial.trial, "spikes"))
-        for trial in _carrying(results, "units")
-    ]
-    traces = [(*one, unit) for one in recorded for unit in range(one[1]["state"].shape[1])]
-    figure, axes = style.grid(len(traces), 3, (3.4, 1.0), sharex="col", sharey=True)
-    for row, (trial, units, spikes, unit) in zip(axes, traces, strict=True):
-        settings = results.settings(trial.trial)
-        peak = settings.get("network.peak", settings.get("network.threshold", np.pi))
+    """Each method's recorded neurons, stacked, over the last `window` seconds of each phase."""
+    trials = _carrying(results, "units")
+    figure, axes = style.grid(len(trials), 3, (3.4, 2.6), sharex="col", sharey="row")
+    for row, trial in zip(axes, trials, strict=True):
+        units, spikes = (results.arrays(trial.trial, name) for name in ("units", "spikes"))
+        time, state = units["time"], units["state"]
+        finite = state[np.isfinite(state)]
+        low, high = finite.min(), finite.max()
+        offsets = 1.2 * (high - low) * np.arange(state.shape[1])
         color = style.method_color(results, trial.method)
-        time, fired = units["time"], spikes["time"][spikes["unit"] == unit]
         for panel, span in _phase_ends(results, trial, row, window):
-            shown, marked = _within(time, span), fired[_within(fired, span)]
-            line: dict[str, Any] = {"color": color, "linewidth": 0.7, "label": trial.method}
-            panel.plot(time[shown], units["state"][shown, unit], **line)
-            panel.plot(marked, np.full(len(marked), peak), ".", color=style.BLACK, markersize=2)
-        row[0].set_ylabel(f"neuron {unit}\n{'θ (rad)' if peak == np.pi else 'v (mV)'}")
+            shown = _within(time, span)
+            panel.plot(time[shown], state[shown] + offsets, color=color, linewidth=0.7)
+            fired = _within(spikes["time"], span) & (spikes["unit"] < len(offsets))
+            tops = high + offsets[spikes["unit"][fired]]
+            panel.plot(spikes["time"][fired], tops, ".", color=style.BLACK, markersize=2)
+        name, levels = ("θ (rad)", [-3, 3]) if trial.network == "theta" else ("v (mV)", [-100, 0])
+        row[0].set_yticks(np.add.outer(offsets, levels).ravel(), levels * len(offsets))
+        row[0].set_ylabel(f"{trial.method}\n{name} of each neuron")
     return _with_phase_labels(figure, axes)
 
 
@@ -125,7 +126,7 @@ def regions(results: Results) -> Figure:
         return nothing_to_show()
     time, target, edges = (found[0][1][name] for name in ("time", "target", "edges"))
     band = int(target.mean(axis=0).argmax())
-    spans = {"flat": stretch(-target[:, band], 0.06), "peak": stretch(target[:, band] ** 4, 0.06)}
+    spans = {"flat": stretch(-target[:, band], 0.04), "peak": stretch(target[:, band] ** 4, 0.06)}
     figure, axes = style.grid(2, 2, (4.4, 2.0), sharex="col")
     for row, (clock, title) in zip(axes, _CLOCK_TITLES.items(), strict=True):
         for panel, (name, span) in zip(row, spans.items(), strict=True):
@@ -170,5 +171,4 @@ def _with_phase_labels(figure: Figure, axes: Array) -> Figure:
     for top, bottom, phase in zip(axes[0], axes[-1], style.PHASE_SHADES, strict=True):
         top.set_title(phase)
         bottom.set_xlabel("time (s)")
-    style.legend_above(figure)
     return figure
