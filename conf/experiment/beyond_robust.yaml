@@ -25,13 +25,14 @@ scales:
       {network.size: 40, duration.train: 120, duration.test: 120, sweep: none, seeds: 1, learner.attempts: 2}
   laptop:
     note: >-
-      Table 1's full protocol on four sines. The Gaussian matrix and the other four targets have
-      every g but 2 seeds in place of 8, and FORCE runs on those targets at three values of g.
+      Table 1's full protocol on four sines. In place of 8 seeds at each of eleven g, the other four
+      targets have 2 seeds at three g, the Gaussian matrix 1 seed at every g, and the oscillators 1
+      seed at three g.
     grids:
-      gaussian: {seeds: 2}
-      others: {seeds: 2}
+      gaussian: {seeds: 1}
+      others: {sweep: g_three, seeds: 2}
       others_force: {sweep: g_three, seeds: 2}
-      untried: {seeds: 2}
+      untried: {seeds: 1}
   paper: {note: 8 seeds throughout.}
 probes:
   lyapunov: {seeds: 1, where: &examples {grid: sines, g: [1.0, 1.5, 1.8]}}

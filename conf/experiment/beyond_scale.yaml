@@ -25,11 +25,11 @@ scales:
       dense_sizes: {network.size: [50, 200], seeds: 1}
       couplings: {network.size: 50, sweep: g_three, seeds: 1}
   laptop:
-    note: One seed at each size, up to 100,000 units, and 4 seeds at each g.
+    note: One seed at each size, up to 100,000 units, and 2 seeds at each g.
     grids:
       structured_sizes: {network.size: [500, 1000, 3000, 10000, 30000, 100000], seeds: 1}
       dense_sizes: {network.size: [500, 1000, 2000, 3000], seeds: 1}
-      couplings: {seeds: 4}
+      couplings: {seeds: 2}
   paper: {note: "Three seeds at each size, up to a million units, and 8 seeds at each g."}
 tables:
   sizes:
