@@ -35,7 +35,8 @@ figures:
   interval_matching:
     _target_: rforce.reports.papers.full_force_figures.interval_matching
     caption: >-
-      Above, the first seed's test episodes whose gaps are nearest to 0.1, 0.6, 1.1, 1.6 and 2.1 s.
+      Above, the test episodes whose gaps are nearest to 0.1, 0.6, 1.1, 1.6 and 2.1 s, for the seed
+      with the median score with hints.
       Below, when the output peaked after the second pulse, in every test episode of every seed.
 claims:
   - number: 5a
@@ -43,6 +44,7 @@ claims:
     published: from 4% to 91%
     rule: The share is higher with hints. Decided by a one-sided paired t-test over seeds at 5%, either way.
     check: {_target_: rforce.reports.papers.full_force_claims.hints_help, score: correct}
+    cause: With few units the gain differs widely between seeds, and some learn nothing even with the hint.
   - number: 5b
     statement: The shares are 4% without hints and 91% with them.
     published: 4% and 91%
@@ -54,3 +56,7 @@ claims:
       Without hints, at least 90% of the correct responses of all seeds have such a gap. Undecided
       with fewer than 10 correct responses.
     check: {_target_: rforce.reports.papers.full_force_claims.only_short_gaps}
+    cause: >-
+      Without hints the output peaks at much the same time after the second pulse, whatever the gap.
+      That is correct for any gap that puts the target within the allowed shift of it, which takes in
+      somewhat longer gaps than the paper's. Long gaps fail, as they do there.

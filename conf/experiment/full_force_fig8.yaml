@@ -36,8 +36,9 @@ figures:
   delayed_comparison:
     _target_: rforce.reports.papers.full_force_figures.delayed_comparison
     caption: >-
-      Above, an easy "+", a hard "−" and an easy "−" episode of the first seed. Below, the answer
-      in every test episode of every seed. The shaded gaps are those of training.
+      Above, an easy "+", a hard "−" and an easy "−" episode, for the seed with the median score
+      with hints. Below, the answer in every test episode of every seed.
+      The shaded gaps are those of training.
 claims:
   - number: 6a
     statement: Hints raise the share of correct responses in delayed comparison.
@@ -45,7 +46,7 @@ claims:
     rule: The share of all episodes is higher with hints. Decided by a one-sided paired t-test over seeds at 5%, either way.
     check: {_target_: rforce.reports.papers.full_force_claims.hints_help, score: correct}
   - number: 6b
-    statement: Hints raise it for gaps beyond those of training, too.
+    statement: Hints raise it in the extrapolation test, too.
     published: from 53% to 94%, of the clear responses
     rule: The same, for the extrapolation episodes.
     check: {_target_: rforce.reports.papers.full_force_claims.hints_help, score: extrapolation_correct}
@@ -56,6 +57,7 @@ claims:
       Of the clear responses, both mean shares are within 10 points of these. Undecided with fewer
       than the paper's 1000 units.
     check: {_target_: rforce.reports.papers.full_force_claims.matches_published, score: accuracy, published: [0.71, 0.95]}
+    cause: A small network without hints seldom answers at all, and this measure rests on its few answers.
   - number: 6d
     statement: In extrapolation, it is 53% without hints and 94% with them.
     published: 53% and 94%

@@ -123,7 +123,7 @@ def smaller_eigenvalues(results: Results) -> Finding:
         for trial in pair.trial
     )
     smaller = float(np.mean(full < force))
-    medians = f"median modulus {np.median(full):.2f} against {np.median(force):.2f}"
+    medians = f"median modulus {np.median(full):.2g} against {np.median(force):.2g}"
     return Finding.of(smaller > 0.5, f"{smaller:.0%} are smaller; {medians}; {origin}")
 
 

@@ -18,6 +18,7 @@ from rforce.reports.papers.full_force_scores import (
     episodes,
     errors,
     first_learned_pair,
+    shares,
 )
 from rforce.targets.pulse_pairs import BUMP
 
@@ -111,14 +112,16 @@ def learned_spectra(results: Results) -> Figure:
 
 
 def _episode_panels(results: Results) -> tuple[Figure, Any]:
-    """Example episodes without and with hints, over the empty pair of axes that is returned."""
-    figure, axes = style.grid(2, 2, (4.4, 3.6), sharey=False, sharex="row")
+    """The median seed's episodes without and with hints, over a pair of axes left to fill."""
+    figure, axes = style.grid(2, 2, (4.4, 3.6), sharex="row")
+    ranked = shares(results, "correct", hints=True).sort_values(kind="stable")
+    seed = ranked.index[(len(ranked) - 1) // 2]
     for panel, (hints, title) in zip(axes[0], HINTS.items(), strict=True):
-        trial = results.select({"target.hints": hints}).iloc[0]
+        trial = results.select({"target.hints": hints}, seed=seed).iloc[0]
         draw_episodes(
             panel, judged(results, trial.trial), style.method_color(results, trial.method)
         )
-        panel.set_title(title)
+        panel.set_title(f"{title}, seed {seed}")
     axes[1, 1].sharey(axes[1, 0])
     return figure, axes[1]
 
@@ -131,7 +134,10 @@ def interval_matching(results: Results) -> Figure:
             own = marked[marked.mark == mark]
             panel.plot(own.gap + BUMP / 2, own.peak, "o", color=color, label=label, **_DOTS)
         panel.axline((1, 1), slope=1, color=style.TARGET, linewidth=0.6)
-        panel.set(xlabel="peak of the target (s)", ylabel="peak of the output (s)")
+        panel.set(
+            xlabel="target's peak after the second pulse (s)",
+            ylabel="output's peak after the second pulse (s)",
+        )
     style.legend_above(figure)
     return figure
 
