@@ -43,13 +43,22 @@ claims:
       More than half of the seeds learn, with a test MAE under half the best constant's. With
       fewer than ten seeds, only a unanimous result decides.
     check: {_target_: rforce.reports.papers.power_law_claims.learns, where: {grid: square_root}}
+    cause: >-
+      The output follows the target while it learns, and parts from it soon after the weights are
+      frozen. The paper shows one network and gives no α. Most seeds do learn at g = 3, which by the
+      paper's own lemma is g = 1 with weaker feedback and a smaller α.
+      So do most at g = 1.5 in Fig. 4, with twice the training.
   - number: 3b
     statement: So do networks with other powers below 1.
     published: four powers, not named
     rule: By the same rule, at least two powers other than ½ are learned at g = 1.5.
     check: {_target_: rforce.reports.papers.power_law_claims.other_powers_learn}
+    cause: >-
+      Most seeds learn at the higher powers, but too few were run to decide.
   - number: 3c
     statement: Networks with k > 1 blow up or fall silent.
     published: not shown
-    rule: Every such trial diverges, or ends with its largest rate above 1e9 or below 1e-9.
+    rule: >-
+      Every such trial is diagnosed so: its rates or its output grow far out of range, or its rates
+      vanish or its output goes flat.
     check: {_target_: rforce.reports.papers.power_law_claims.blows_up_or_falls_silent}

@@ -47,6 +47,9 @@ claims:
       For k up to 0.9, Spearman's correlation between k and the median test MSE is −0.9 or below.
       It is refuted above −0.5.
     check: {_target_: rforce.reports.papers.power_law_claims.error_falls}
+    cause: >-
+      The error falls up to about k = ½. Beyond that, seeds differ by more than powers do, and a few
+      seeds cannot show a trend.
   - number: 4b
     statement: Near k = 1 the networks lose their stability or their accuracy.
     rule: >-

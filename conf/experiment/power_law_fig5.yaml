@@ -18,6 +18,7 @@ scales:
   paper: {note: "The paper's protocol, over 20 seeds where it shows one.", settings: {seeds: 20}}
 probes:
   units: {count: 5, interval: 0.2, seeds: 1}
+  outputs: {interval: 0.1, seeds: 1, where: {grid: rossler}}
   rescaling: {couplings: [1.9, 1.0], where: {grid: rossler}}
 tables:
   rescaled:
@@ -47,6 +48,9 @@ claims:
       More than half of the seeds learn, with a test MAE under half the best constant's. With
       fewer than ten seeds, only a unanimous result decides.
     check: {_target_: rforce.reports.papers.power_law_claims.learns, where: {grid: oscillators}}
+    cause: >-
+      As at g = 1 in Fig. 3, the output parts from the target soon after the weights are frozen.
+      Here training is shorter still, little more than one period of the target.
   - number: 3e
     statement: They learn the Rössler system.
     published: one network

@@ -1,6 +1,7 @@
 """The phase portrait of a chaotic target and of the output."""
 
 import math
+import textwrap
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -16,7 +17,7 @@ def attractor(results: Results, count: int = 6) -> Figure:
     columns = min(len(trials), 3)
     figure, axes = style.grid(math.ceil(len(trials) / columns), columns, (3.6, 3.3))
     for panel, (_, trial) in zip(axes.flat, trials.iterrows(), strict=False):
-        title = f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}"
+        title = textwrap.fill(f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}", 44)
         arrays = results.arrays(trial.trial, "judge")
         if "portrait_output" not in arrays:
             panel.set_axis_off()

@@ -96,7 +96,9 @@ def _title(results: Results, trial: pd.Series) -> str:
 def _draw_output(
     row: list[Axes], results: Results, trial: pd.Series, last: float, place: int = 0
 ) -> None:
-    preview = results.arrays(trial.trial, "preview")
+    # The preview leaves out the middle of a long phase.
+    whole = "outputs" if results.has(trial.trial, "outputs") else "preview"
+    preview = results.arrays(trial.trial, whole)
     color = style.method_color(results, trial.method)
     draw_course(row[0], preview, color, place=place)
     draw_course(row[1], _end(preview, last), color, place=place)
@@ -178,5 +180,5 @@ def rescaled_network(results: Results) -> Figure:
     for gap, color in zip(output_gaps(run), colors[1:], strict=False):
         gaps.semilogy(run["time"], gap, color=color, linewidth=0.8)
     gaps.set(xlabel=TIME, ylabel="gap to the network's output")
-    figure.legend(*networks.get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    gaps.legend(*networks.get_legend_handles_labels(), loc=(0.0, 1.0), ncols=3)
     return figure
