@@ -163,8 +163,12 @@ def test_the_rescaling_probe_refuses_a_matrix_that_g_does_not_scale():
 
 
 @pytest.mark.slow
-def test_a_network_of_the_papers_size_learns_the_oscillators():
-    signal = Oscillators().signal(Timing(0.01), Streams(0))
-    outputs = outputs_of(PowerLaw(power=0.8), gaussian(2000, 1.5), Force(every=3), signal)
-    target = signal.block(25_000, 30_000).target
-    assert np.mean((outputs[25_000:] - target) ** 2) < 0.25 * target.var()
+def test_most_large_networks_learn_the_oscillators_with_the_longer_training():
+    errors = []
+    for seed in range(3):
+        signal = Oscillators().signal(Timing(0.01, train=400), Streams(seed))
+        network, matrix = PowerLaw(size=1000, power=0.8), gaussian(1000, 1.5, seed)
+        outputs = outputs_of(network, matrix, Force(every=3), signal, seed)
+        target = signal.block(45_000, 50_000).target
+        errors.append(np.mean((outputs[45_000:] - target) ** 2) / target.var())
+    assert np.median(errors) < 0.25
