@@ -27,6 +27,8 @@ claims:
     rule: >-
       At the g with the fewest failures, the exact 95% interval of the failure rate holds the
       published one. Undecided if it does, but is more than 20 points wide.
+    cause: >-
+      A few seeds cannot measure a rate this small.
     check:
       _target_: rforce.reports.papers.rforce_claims.failure_rates
       published: {FORCE: 0.15, full-FORCE: 0.07}

@@ -46,6 +46,9 @@ claims:
       With B, most of at least 3 seeds succeed at some g from 1.1 to 1.5, and at none outside. Four
       circles have a lower error than one and than two, and eight none lower than four. A has a
       lower error than each of B to G. Comparisons are paired t-tests over g and seeds, at 95%.
+    cause: >-
+      The means mostly point the paper's way, but one seed at five values of g cannot decide the
+      comparisons.
     check:
       _target_: rforce.reports.papers.rforce_claims.ablations
       low: 1.1

@@ -31,6 +31,12 @@ tables:
   stability:
     _target_: rforce.reports.papers.rforce_tables.stability
     caption: The Jacobian's eigenvalues at the end of training, for the first seed.
+  noisy:
+    _target_: rforce.reports.papers.rforce_tables.drift_and_shape
+    caption: >-
+      R-FORCE on the noisy target. drift is the relative error of the output's period, and shape_mae
+      the error that is left once it is aligned with the target.
+    where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
 figures:
   spectra:
     _target_: rforce.reports.papers.rforce_spectra.before_and_after_training
@@ -51,6 +57,9 @@ claims:
     rule: >-
       A method works where most of at least 3 seeds succeed. FORCE works at some g from 1.2 to 1.6
       and, on each target, at none outside. R-FORCE works at every g on each target.
+    cause: >-
+      It holds on the three clean targets. The exception is R-FORCE on the noisy one at g = 1.5: see
+      claim 5.
     check:
       _target_: rforce.reports.papers.rforce_claims.narrow_against_wide
       low: 1.2
@@ -58,12 +67,20 @@ claims:
   - number: "5"
     statement: R-FORCE learns the noisy target at g = 1.0, 1.5 and 1.8.
     rule: At each of these, most of at least 3 seeds succeed against the clean signal.
+    cause: >-
+      The trials that fail have learned the shape, but with a period that is slightly off, so they
+      drift out of phase over the twelve test periods (the noisy table). The first few periods look
+      right. Three seeds say little about how often this happens.
     check:
       _target_: rforce.reports.papers.rforce_claims.works_at_every_g
       where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
   - number: "9"
     statement: After training, few of R-FORCE's Jacobian eigenvalues lie outside the stability region, at any g.
     rule: At every g, at most 2% lie outside Euler's disc at the last step of training (first seed).
+    cause: >-
+      The rule is missed narrowly, at g = 1.2 alone, in a trial that learns very well. The count at
+      one moment changes along the cycle (rforce_fig4) and says little about the error; FORCE's is
+      small too (rforce_fig2).
     check:
       _target_: rforce.reports.papers.rforce_claims.few_unstable_modes
       most: 0.02

@@ -28,7 +28,9 @@ published:
 tables:
   table1:
     _target_: rforce.reports.papers.rforce_tables.by_g
-    caption: Test MAE ± its 99% interval, × 100. The last column pools the trials of every g.
+    caption: >-
+      Test MAE ± its 99% interval, × 100. The last column pools the trials of every g. The published
+      Transfer-FORCE figures are of the original method.
     also_printed:
       - {where: {method: FORCE}, value: 0.56, ci: 0.11, source: *later}
       - {where: {method: Transfer-FORCE}, value: 0.63, ci: 0.15, source: *later}
@@ -60,6 +62,9 @@ claims:
     rule: >-
       At the g where a rival's mean is lowest, R-FORCE's error is lower (paired t-test over seeds,
       95%) and so is its variance (F-test, 95%). Not reproduced if either is significantly higher.
+    cause: >-
+      R-FORCE's mean and interval are the smaller ones, but at their best g the rivals learn too,
+      and 8 seeds cannot tell the methods apart.
     check:
       _target_: rforce.reports.papers.rforce_claims.better_at_their_best
       rivals: [FORCE, Transfer-FORCE]

@@ -132,6 +132,11 @@ claims:
       With the shared reservoir, R-FORCE has the lowest test MAE in each of the paper's cells. At
       N = 1000 and g = 1.0 and 1.8, each rival's mean over movements is at least 7 times its own. At
       g = 1.5, its mean at N = 400 is at most 1.25 times each rival's at 1000.
+    cause: >-
+      With one shared reservoir, FORCE and full-FORCE learn the movements at g = 1.0 and 1.5 far
+      better than published, so R-FORCE's lead is large only at g = 1.8. Their published errors at g
+      = 1.0 appear with one network for each coordinate, as in the authors' script. Each cell is one
+      network, so close rankings may change with the seed.
     check:
       _target_: rforce.reports.papers.rforce_claims.best_on_movements
       where: {grid: shared}

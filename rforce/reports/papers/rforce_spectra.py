@@ -67,7 +67,7 @@ def _draw_jacobian(
     boundary = np.sqrt(dt**-2 - heights**2) - 1 / dt
     for axes in (whole, edge):
         axes.plot(boundary, heights, "--", color=style.BLACK, lw=0.8, label="edge of Euler's disc")
-    edge.set(xlim=(-0.35, 0.35), ylim=(-1, 1), xlabel="real part", ylabel="imaginary part")
+    edge.set(xlim=(-0.4, 0.4), ylim=(-1, 1), xlabel="real part", ylabel="imaginary part")
     edge.set_title(f"close-up: {outside_euler_disc(eigenvalues, dt).sum()} outside")
 
 
@@ -107,11 +107,11 @@ def entries(results: Results) -> Figure:
     found, color = results.arrays(trial.trial, "entries"), style.method_color(results, trial.method)
     figure, ((spectrum, histogram, quantiles),) = style.grid(1, 3, (3.6, 3.1))
     draw_spectrum(spectrum, results.arrays(trial.trial, "spectrum")["eigenvalues"], color)
-    counts = found["diagonal_counts"] + found["other_counts"]
-    histogram.stairs(counts, found["edges"], fill=True, color=color, label="all entries")
-    histogram.stairs(
-        found["diagonal_counts"], found["edges"], color=style.VERMILION, label="the diagonal"
-    )
+    for name, shade, label in (
+        ("other_counts", color, "entries"),
+        ("diagonal_counts", style.VERMILION, "entries on the diagonal"),
+    ):
+        histogram.stairs(found[name], found["edges"], fill=True, color=shade, label=label)
     histogram.set(xlabel="entry", ylabel="count", yscale="log")
     scores = found["scores"]
     quantiles.plot(scores, found["quantiles"], ".", color=color)

@@ -90,6 +90,12 @@ def by_gain(results: Results) -> pd.DataFrame:
     return pd.DataFrame(records)
 
 
+def drift_and_shape(results: Results, where: dict[str, Any]) -> pd.DataFrame:
+    """Each trial's error, split into a wrong period and a wrong shape."""
+    columns = ["g", "seed", "test_mae", "drift", "shape_mae", "diagnosis"]
+    return results.select(where).reindex(columns=columns)
+
+
 def stability(results: Results) -> pd.DataFrame:
     """The Jacobian at the last moment that the `spectra` probe saw. A NaN counts as outside."""
     records = []
