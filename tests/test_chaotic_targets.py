@@ -122,12 +122,22 @@ def test_valid_time_ends_where_the_error_first_passes_the_bound():
 
 @pytest.mark.parametrize("target", CHAOTIC)
 def test_another_stretch_of_the_attractor_passes_and_a_fixed_point_fails(target):
+    def parting(test):
+        return np.vstack([test[:150], signal.block(1384, 1234 + len(test)).target])
+
     signal = opened(target)
-    elsewhere = judged(signal, lambda test: signal.block(1234, 1234 + len(test)).target)
+    elsewhere = judged(signal, parting)
     assert not elsewhere.failed
-    assert elsewhere.scores["valid_time"] < 20
+    assert elsewhere.scores["valid_time"] < 35
     for wrong in (lambda test: 0 * test + test.mean(axis=0), lambda test: 2 * test):
         assert judged(signal, wrong).failed
+
+
+@pytest.mark.parametrize("target", [Rossler(), Lorenz()])
+def test_the_right_points_in_a_random_order_fail(target):
+    judgement = judged(opened(target), np.random.default_rng(0).permutation)
+    assert judgement.reason == "lost the target at once"
+    assert judgement.failed
 
 
 @pytest.mark.parametrize("target", [*CHAOTIC, MackeyGlass()])

@@ -111,7 +111,8 @@ claims:
     published: MSE 0.0042
     rule: >-
       Running free, composite RLS keeps to the attractor on most seeds: its distance is at most 0.2
-      above that of the true series. Decided by a one-sided sign test at 5%, either way.
+      above that of the true series, and it stays valid for longer than a constant does.
+      Decided by a one-sided sign test at 5%, either way.
     check: {_target_: rforce.reports.papers.composite_claims.runs_free, method: Composite FORCE}
     cause: >-
       The published error is only reached while the true series keeps coming in, and repeating that

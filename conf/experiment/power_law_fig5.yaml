@@ -56,7 +56,7 @@ claims:
     published: one network
     rule: >-
       The same, where a network has learned if its distance to the attractor is at most 0.2 above
-      that of the true test stretch.
+      that of the true test stretch, and it stays valid for longer than a constant does.
     check: {_target_: rforce.reports.papers.power_law_claims.learns, where: {grid: rossler}}
   - number: "5"
     statement: A trained network, rescaled to another g, is exactly as accurate.

@@ -21,8 +21,9 @@ class ChaosJudge(Judge):
     - `attractor_distance`: from the output's points to those of `attractor`, a long true orbit.
     - `attractor_floor`: the same for the test phase's target, which is too short to reach 0.
 
-    A trial has failed if its distance is more than 0.2 above that floor. A single channel is
-    paired with its own value `lag` seconds earlier, to give the attractor its shape.
+    A trial has failed if its distance is more than 0.2 above that floor, or if merely holding a
+    value usually stays valid for longer. A single channel is paired with its own value `lag`
+    seconds earlier, to give the attractor its shape.
     """
 
     def __init__(self, dt: float, attractor: Array, attractor_dt: float, lag: float = 0.0) -> None:
@@ -36,10 +37,19 @@ class ChaosJudge(Judge):
 
     def observe(self, block: Block, outputs: Array) -> None:
         if not self._parted:
-            error = np.sqrt(np.mean((outputs - block.clean) ** 2, axis=1))
-            beyond = error > _VALID_ERROR * self._spread
+            beyond = self._too_large(outputs - block.clean)
             self._parted = bool(beyond.any())
             self._valid_steps += int(beyond.argmax()) if self._parted else len(block)
+
+    def _too_large(self, errors: Array) -> Array:
+        return np.sqrt(np.mean(errors**2, axis=1)) > _VALID_ERROR * self._spread
+
+    def _holding_time(self) -> float:
+        """How long a held value stays valid, from most points of the attractor."""
+        lag = 1
+        while self._too_large(self._attractor[lag:] - self._attractor[:-lag]).mean() < 0.5:
+            lag += 1
+        return (lag - 1) * self._attractor_dt
 
     def judgement(self, sample: Sample) -> Judgement:
         lag = min(self._lag, len(sample.target) // 2 * sample.dt)
@@ -47,16 +57,21 @@ class ChaosJudge(Judge):
         target, output = (_embedded(values, lag / sample.dt) for values in sample[:2])
         distance = attractor_distance(output, attractor) / self._spread
         floor = attractor_distance(target, attractor) / self._spread
-        failed = not distance <= floor + _ATTRACTOR_MARGIN
+        valid_time = self._valid_steps * self._dt
+        reason = ""
+        if not distance <= floor + _ATTRACTOR_MARGIN:
+            reason = "left the attractor"
+        elif self._parted and valid_time < self._holding_time():
+            reason = "lost the target at once"  # noise can fill the attractor's outline
         stride = math.ceil(len(target) / _PORTRAIT_POINTS)
         return Judgement(
             scores={
-                "valid_time": self._valid_steps * self._dt,
+                "valid_time": valid_time,
                 "attractor_distance": distance,
                 "attractor_floor": floor,
             },
-            failed=failed,
-            reason="left the attractor" if failed else "",
+            failed=bool(reason),
+            reason=reason,
             arrays={"portrait_target": target[::stride], "portrait_output": output[::stride]},
         )
 
