@@ -63,8 +63,16 @@ def test_the_method_that_is_ahead_decides(ahead, verdict):
         return {100: 0.05, 200: 0.005, 400: 1e-4}[t["size"]] if t.method == ahead else 1.0
 
     results = with_errors(nmse, size=[100, 200, 400])
-    for check in claims.needs_fewer_units, claims.degrades_gradually, claims.stands_more_noise:
+    for check in claims.needs_fewer_units, claims.degrades_gradually:
         assert check(results).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("force", "verdict"), [(0.05, REPRODUCED), (1e-4, NOT_REPRODUCED), (1.0, UNDECIDED)]
+)
+def test_noise_is_compared_only_if_both_methods_learn(force, verdict):
+    results = with_errors(lambda t: force if t.method == "FORCE" else 0.005)
+    assert claims.stands_more_noise(results).verdict == verdict
 
 
 @pytest.mark.parametrize(

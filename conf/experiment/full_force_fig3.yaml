@@ -53,6 +53,10 @@ claims:
     published: N = 400 is required
     rule: The same, for FORCE at N = 400.
     check: {_target_: rforce.reports.papers.full_force_claims.solves, method: FORCE, size: 400}
+    cause: >-
+      FORCE has the abrupt transition that the paper describes, but at a larger size. Longer training
+      does not close the gap as far as Fig. 4 goes. The cause is open: the paper does not say how long
+      it trained, and its text and its program give different waves.
   - number: 1c
     statement: full-FORCE needs fewer units than FORCE.
     published: 200 against 400

@@ -32,7 +32,7 @@ scales:
 figures:
   error_against_training:
     _target_: rforce.reports.papers.full_force_figures.median_error
-    caption: The median over seeds. Larger networks are lighter.
+    caption: The median over seeds. Larger networks are lighter. Below the dotted line the task is solved.
     x: target.train_episodes
     lines: size
 claims:

@@ -34,7 +34,7 @@ scales:
 figures:
   error_under_noise:
     _target_: rforce.reports.papers.full_force_figures.median_error
-    caption: The median over seeds. More noise is lighter.
+    caption: The median over seeds. More noise is lighter. Below the dotted line the task is solved.
     x: size
     lines: network.noise
 claims:
@@ -42,8 +42,9 @@ claims:
     statement: full-FORCE stands more noise than FORCE.
     rule: >-
       Its log NMSE, averaged over sizes and levels of noise, is the lower. Decided by a one-sided
-      paired t-test over seeds at 5%, either way.
+      paired t-test over seeds at 5%, either way. Undecided if a method has no NMSE under 0.1 at all.
     check: {_target_: rforce.reports.papers.full_force_claims.stands_more_noise}
+    cause: FORCE fails at these sizes without noise, too (Fig. 3), so the gap says nothing about noise.
   - number: 3b
     statement: Under noise, FORCE gets worse with size over some range.
     rule: >-

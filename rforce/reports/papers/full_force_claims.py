@@ -102,6 +102,9 @@ def _log_errors(results: Results, method: str) -> pd.DataFrame:
 def stands_more_noise(results: Results) -> Finding:
     full, force = (_log_errors(results, method).mean(axis=1) for method in METHODS)
     ours = f"geometric mean NMSE {10 ** full.mean():.2g} against {10 ** force.mean():.2g}"
+    for method in METHODS:
+        if not (errors(results, method).test_nmse < _FAILED).any():
+            return Finding.of(None, f"{ours}, but {method} failed in every trial")
     return Finding.of(_is_positive(force - full), ours)
 
 
