@@ -12,5 +12,6 @@ for requirement in project["dependencies"] + project["optional-dependencies"]["c
     print("==".join(re.match(r"([\w-]+)>=([\d.]+)", requirement).groups()))
 PYTHON
 "$python" -m venv "$scratch/venv"
-"$scratch/venv/bin/pip" install --quiet --constraint "$scratch/oldest.txt" --editable ".[dev]"
+"$scratch/venv/bin/pip" install --quiet --constraint "$scratch/oldest.txt" --editable ".[cluster]" \
+  hypothesis pytest pytest-xdist reservoirpy
 "$scratch/venv/bin/pytest" -n auto
