@@ -80,3 +80,7 @@ claims:
     check:
       _target_: rforce.reports.papers.beyond_claims.beats_rforce
       factors: {oscillators: 3}
+    cause: >-
+      Not found. The oscillators are much faster than the five targets, and FORCE and R-FORCE do
+      badly on them too. No attempt passed the check, so `validation_mae` gave warning. The train
+      phase holds less than two periods, but a longer one did not save the failed trial.

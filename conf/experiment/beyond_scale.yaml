@@ -58,3 +58,6 @@ claims:
       Over pairs of trials with the same g and seed, the 95% interval of the geometric mean ratio
       of test MAEs lies below 1.5. Otherwise not reproduced if it lies above 1, and else undecided.
     check: {_target_: rforce.reports.papers.beyond_claims.as_accurate_as_dense, margin: 1.5}
+    cause: >-
+      With either matrix, the error varies by more than tenfold from seed to seed, so a few seeds
+      leave the ratio wide open.

@@ -27,6 +27,7 @@ _METHOD_COLORS = {
     "Composite FORCE": VERMILION,
     "Composite LMS (reconstructed)": SKY,
     "Robust": VERMILION,
+    "Structured": PURPLE,
 }
 _NAMES = {"size": "units, N", "g": "coupling strength, g"}
 
