@@ -34,9 +34,9 @@ from running import compute, plan
 
 Rows = list[list[str]]
 
-_TRAIN_STEPS = {100: 14400, 300: 7200, 1000: 3600, 2000: 640, 4000: 192}
+_TRAIN_STEPS = {100: 14400, 300: 4800, 1000: 2400, 2000: 448, 4000: 128}
 _ROUNDS = 5
-_SECONDS_FOR_REPEATS = 8
+_SECONDS_FOR_REPEATS = 3
 
 
 def fastest(calls: dict[str, Callable[[], Any]]) -> dict[str, float]:

@@ -54,6 +54,7 @@ def column(planned, name):
         ("executor=slurm executor.time=soon", "executor.time=soon"),
         ("executor=slurm executor.memory=1G network.size=9000", "executor.memory=1G"),
         ("channels.independent=true", "one channel"),
+        ("initializer=structured network.precision=float64", "no effect"),
         ("channels.sample=3", "no effect"),
         ("plugins=nowhere", "no such folder"),
         ("load=nowhere.npz", "no model at"),

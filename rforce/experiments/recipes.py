@@ -87,6 +87,8 @@ class Resolver:
         settings = _flat_settings(choices, general, channels, signal)
         if general.load is None and (reason := initializer.ignores_g()):
             idle["g"], settings["g"] = reason, float("nan")
+        if not initializer.stores_matrix:
+            idle["network.precision"] = "no matrix is stored; see the initializer's own keys"
         if split is None:
             idle["channels.sample"] = "it needs channels.independent=true"
         identity = [(choice.path, choice.settings) for choice in choices.values()]
