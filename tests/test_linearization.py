@@ -27,7 +27,7 @@ def trained(signal, probes=(), matrix=MATRIX, **settings):
     learner, wiring = Force(readout_size=15), Wiring(matrix)
     assemble(network, wiring, learner, signal, Streams(0))
     for probe in probes:
-        probe.start(Setup(network, learner, signal, Streams(0), wiring))
+        probe.start(Setup(network, learner, signal, 1.5, Streams(0), wiring))
     simulate(network, learner, signal, probes)
     return network
 
