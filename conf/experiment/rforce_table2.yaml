@@ -69,6 +69,11 @@ claims:
     rule: >-
       Its test MAE is lower than each of the three, both over all g and at g = 1.5 (paired t-tests
       over seeds, 95%). Not reproduced if it is significantly higher in any of these.
+    cause: >-
+      With a gain of 1, R-FORCE beats both rivals over all g, but fails at g = 1.0 and is far worse
+      than with its feedback loop. The paper does not give its gain. Halving it brings R-FORCE near
+      or below the published errors at the values of g tried, and does not help FORCE (the gain
+      table).
     check:
       _target_: rforce.reports.papers.rforce_claims.beats_rivals
       method: R-FORCE (RankN)
