@@ -41,7 +41,8 @@ class Part:
 
     def data_files(self) -> list[Path]:
         """The files whose content the result depends on, downloaded first if need be."""
-        return [value for value in self.settings().values() if isinstance(value, Path)]
+        groups = (v if isinstance(v, list | tuple) else [v] for v in self.settings().values())
+        return [item for group in groups for item in group if isinstance(item, Path)]
 
     def idle_settings(self) -> dict[str, str]:
         """Settings that the others leave without effect, with the reason. Users cannot set them."""

@@ -63,13 +63,10 @@ class Initializer(Part, ABC):
         return Cost(memory=16.0 * size**2, seconds=2e-8 * size**2)
 
     def for_reservoirpy(self, g: float = 1.5) -> Callable[..., Array]:
-        """A function to pass as ReservoirPy's `W=`. Leave its `sr` unset: g sets the radii."""
+        """A function to pass as ReservoirPy's `W=`. g sets the radii, and its `sr` is ignored."""
 
-        def initialize(
-            *shape: int, seed: Any = None, dtype: Any = np.float64, sr: Any = None, **_: Any
-        ) -> Array:
-            matrix = self.matrix(shape[0], g, np.random.default_rng(seed))
-            return (matrix if sr is None else with_radius(matrix, sr)).astype(dtype)
+        def initialize(*shape: int, seed: Any = None, dtype: Any = np.float64, **_: Any) -> Array:
+            return self.matrix(shape[0], g, np.random.default_rng(seed)).astype(dtype)
 
         return initialize
 

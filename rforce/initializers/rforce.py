@@ -68,7 +68,7 @@ def _released_spectrum(total: int, g: float) -> Array:
         arcs = [(0.02, pi / 3), (pi / 3, 2 * pi / 3), (2 * pi / 3, pi - 0.02)]
     else:
         arcs = [(0.8 * pi, pi - 0.02), (0.4 * pi, 0.8 * pi), (0.02, 0.4 * pi)]
-    arcs.append((0.0, 0.4 * pi / g**2) if g < 1.4 else (0.4 * pi, 0.6 * pi))
+    arcs.append((0.0, 0.4 * pi / max(g**2, 1e-12)) if g < 1.4 else (0.4 * pi, 0.6 * pi))
     rings = zip(radii, _released_counts(total, radii, g), arcs, strict=True)
     # Spaced from the upper end, where a lone eigenvalue sits.
     return np.concatenate([r * np.exp(1j * np.linspace(b, a, n)) for r, n, (a, b) in rings])

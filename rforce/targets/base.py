@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from rforce.arrays import Array, Arrays
+from rforce.errors import InputError
 from rforce.part import Part
 from rforce.signals import Block, Clock, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
@@ -102,7 +103,13 @@ class FunctionSignal(Signal):
         super().__init__(dt, phases, self._at(np.zeros(1)).shape[1])
 
     def _at(self, time: Array) -> Array:
-        return np.asarray(self._values(time), dtype=np.float64).reshape(len(time), -1)
+        values = np.asarray(self._values(time), dtype=np.float64)
+        if values.shape[:1] != time.shape or values.ndim > 2:
+            raise InputError(
+                f"The target's values have shape {values.shape} for {len(time)} times. "
+                "They should be a vector, or times × channels, as np.column_stack gives."
+            )
+        return values.reshape(len(time), -1)
 
     def block(self, start: int, stop: int) -> Block:
         return Block(start, self._at(np.arange(start, stop) * self.dt))
