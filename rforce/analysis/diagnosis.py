@@ -7,7 +7,7 @@ import numpy as np
 from scipy import fft
 
 from rforce.analysis.scores import has_failed
-from rforce.arrays import Array
+from rforce.arrays import Array, interpolate
 from rforce.targets.base import Sample
 
 _MOST_POINTS_A_PERIOD = 4096
@@ -28,15 +28,15 @@ def align(sample: Sample, period: float) -> Alignment:
     if cycles < 2 or points < 4:
         return Alignment(math.nan, math.nan)
     grid = np.arange(cycles * points) * period / points
-    template = _interpolate(grid[:points], time, sample.target)
-    output = _interpolate(grid, time, sample.output).reshape(cycles, points, -1)
+    template = interpolate(grid[:points], time, sample.target)
+    output = interpolate(grid, time, sample.output).reshape(cycles, points, -1)
     spectrum = fft.rfft(output, axis=1) * fft.rfft(template, axis=0).conj()
     correlations = fft.irfft(spectrum.sum(axis=2), points, axis=1)
     lags = np.array([_peak(correlation) for correlation in correlations]) * period / points
     middles = (np.arange(cycles) + 0.5) * period
     slope, offset = np.polyfit(middles, np.unwrap(lags, period=period), 1)
     warped = (time - offset - slope * time) % period
-    shape = np.abs(sample.output - _interpolate(warped, time, sample.target)).mean()
+    shape = np.abs(sample.output - interpolate(warped, time, sample.target)).mean()
     return Alignment(float(slope / (1 - slope)), float(shape))
 
 
@@ -52,10 +52,6 @@ def explain_failure(sample: Sample, alignment: Alignment | None, baseline: float
     if math.isfinite(alignment.shape) and not has_failed(alignment.shape, baseline):
         return "drifted in phase"
     return "settled on another cycle" if _repeats(late) else "stayed chaotic"
-
-
-def _interpolate(times: Array, known_times: Array, values: Array) -> Array:
-    return np.column_stack([np.interp(times, known_times, channel) for channel in values.T])
 
 
 def _peak(circular: Array) -> float:

@@ -86,6 +86,9 @@ class Learner(Part, Stateful, ABC):
 
     def cost(self, network: Network) -> Cost:
         """The memory held, and the time that learning adds to an average training step."""
-        size = min(self.readout_size or network.size, network.size)
+        size = self._units_read(network)
         memory, update = InverseCorrelation.cost(size)
         return Cost(memory, update / self.every)
+
+    def _units_read(self, network: Network) -> int:
+        return min(self.readout_size or network.size, network.size)

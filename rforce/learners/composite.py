@@ -46,6 +46,6 @@ class Composite(Learner):
 
     def cost(self, network: Network) -> Cost:
         rls = super().cost(network)
-        size = min(self.readout_size or network.size, network.size)
+        size = self._units_read(network)
         memory, update = RecentSamples.cost(size, self.filter_rate)
         return Cost(rls.memory + 2 * memory, rls.seconds + 2 * update / self.every)

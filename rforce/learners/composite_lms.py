@@ -35,6 +35,6 @@ class CompositeLms(Learner):
         network.readout -= self.learning_rate / (1 + rates.dot(rates)) * gradient
 
     def cost(self, network: Network) -> Cost:
-        size = min(self.readout_size or network.size, network.size)
+        size = self._units_read(network)
         memory, update = RecentSamples.cost(size, self.filter_rate)
         return Cost(memory, (4e-6 + update) / self.every)

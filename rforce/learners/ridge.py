@@ -72,5 +72,5 @@ class Ridge(Learner):
             self._network.readout[:] = np.nan
 
     def cost(self, network: Network) -> Cost:
-        size = min(self.readout_size or network.size, network.size)
+        size = self._units_read(network)
         return Cost(24.0 * size**2, 1e-5 + 6e-11 * size**2 / self.every)

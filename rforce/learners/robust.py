@@ -218,7 +218,7 @@ class Robust(Learner):
             )
 
     def cost(self, network: Network) -> Cost:
-        size = min(self.readout_size or network.size, network.size)
+        size = self._units_read(network)
         held, step = network.cost(Ports(1), stored=size == network.size)
         return Cost(2 * held + 8.0 * size * (3 * size + 2 * _BLOCK), 3 * step)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rforce.arrays import Array
+from rforce.arrays import Array, interpolate
 from rforce.errors import InputError
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
@@ -61,7 +61,7 @@ class Model:
             self.network.advance(self._inputs(start, end, given), outputs, 0, len(outputs))
             known = np.concatenate([self._last_outputs, outputs])
             reached = int(np.searchsorted(positions, end - 1 + _ROUNDING, side="right"))
-            wanted = _resample(positions[done:reached], np.arange(start - 2, end), known)
+            wanted = interpolate(positions[done:reached], np.arange(start - 2, end), known)
             result[done:reached] = wanted[:, : len(self.names)]
             self._step, self._last_outputs, done = end, known[-2:], reached
         self._sample += samples
@@ -110,8 +110,6 @@ class Model:
         first = self._sample - len(self._last_input)
         around = np.arange(int(start / self._steps_a_sample), int(stop / self._steps_a_sample) + 2)
         near = given[np.clip(around - first, 0, len(given) - 1)]
-        return Inputs.dense(_resample(np.arange(start, stop), around * self._steps_a_sample, near))
-
-
-def _resample(wanted: Array, positions: Array, values: Array) -> Array:
-    return np.column_stack([np.interp(wanted, positions, channel) for channel in values.T])
+        return Inputs.dense(
+            interpolate(np.arange(start, stop), around * self._steps_a_sample, near)
+        )

@@ -17,6 +17,7 @@ from rforce.reports.papers.full_force_scores import (
     first_learned_pair,
     shares,
 )
+from rforce.reports.sign_test import mostly
 
 _LEVEL = 0.05
 _FAILED = 0.1
@@ -44,9 +45,9 @@ def solves(results: Results, method: str, size: int) -> Finding:
     nmse = trials.test_nmse[trials["size"] == size]
     if nmse.empty:
         return Finding.of(None, f"no network of {size} units was run")
-    solved, chance = int((nmse < SOLVED).sum()), stats.binom(len(nmse), 0.5)
-    ours = f"{solved} of {len(nmse)} seeds; median NMSE {nmse.median():.2g}"
-    return Finding.of(_decide(chance.sf(solved - 1), chance.cdf(solved)), ours)
+    solved = nmse < SOLVED
+    ours = f"{solved.sum()} of {len(nmse)} seeds; median NMSE {nmse.median():.2g}"
+    return Finding.of(mostly(solved), ours)
 
 
 def needs_fewer_units(results: Results) -> Finding:
