@@ -13,6 +13,7 @@ from rforce.training import Observer, assemble, simulate
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
+RELEASED = ROOT / "tests" / "released"
 
 
 def shared_file(name):

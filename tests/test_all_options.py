@@ -1,5 +1,7 @@
 """What must hold for every option of every group, including any that is added later."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -11,10 +13,11 @@ from rforce.experiments.trial import Choice
 from rforce.files.archive import read_archive
 from rforce.initializers.gaussian import Gaussian
 from running import compute, plan, saved
-from support import SHARED, ArraySignal, outputs_of
+from support import RELEASED, SHARED, ArraySignal, outputs_of
 
 CATALOG = Catalog()
 NETWORKS, LEARNERS = CATALOG.names("network"), CATALOG.names("learner")
+PROBES = CATALOG.names("probe")
 RECORDED = () if SHARED.exists() else ("uiprmd", "birdsong")
 TARGETS = [name for name in CATALOG.names("target") if name not in ("file", *RECORDED)]
 INITIALIZERS = [name for name in CATALOG.names("initializer") if name != "file"]
@@ -34,13 +37,18 @@ def steps(arguments, train, test):
     ]
 
 
-def runs_or_is_refused(*arguments):
-    try:
-        results = compute(*steps(arguments, 400, 100))
-    except InputError as refusal:
-        assert "=" in str(refusal), "a refusal names settings that work"  # noqa: PT017
+REFUSED = json.loads((RELEASED / "refused.json").read_text("utf-8"))
+"""For an option, the partners that it refuses. Every other pair runs."""
+
+
+def runs_unless_listed(option, partner):
+    if partner in REFUSED.get(option, ()):
+        with pytest.raises(InputError, match="="):  # a refusal names settings that work
+            plan(*steps((option, partner), 400, 100))
     else:
+        results = compute(*steps((option, partner), 400, 100))
         assert not results.execution.errors, results.execution.errors
+        assert len(results.trials) == 1
 
 
 @pytest.mark.parametrize("group", [*PARTS, "executor", "probe"])
@@ -53,15 +61,21 @@ def test_each_file_lists_its_classes_settings_with_the_same_defaults(group):
 
 @pytest.mark.parametrize("network", NETWORKS)
 def test_every_partner_runs_or_is_refused_before_any_work(network):
-    for group, names in (("initializer", INITIALIZERS), ("learner", LEARNERS), ("target", TARGETS)):
+    groups = {"initializer": INITIALIZERS, "learner": LEARNERS, "target": TARGETS, "probes": PROBES}
+    for group, names in groups.items():
         for name in names:
-            runs_or_is_refused(f"network={network}", f"{group}={name}")
+            runs_unless_listed(f"network={network}", f"{group}={name}")
+
+
+def test_every_probe_runs_or_is_refused_without_a_stored_matrix():
+    for name in PROBES:
+        runs_unless_listed("initializer=structured", f"probes={name}")
 
 
 @pytest.mark.parametrize("learner", LEARNERS)
 def test_every_learner_runs_or_is_refused_on_every_task(learner):
-    for other in (*(f"target={name}" for name in TARGETS), "initializer=structured"):
-        runs_or_is_refused(f"learner={learner}", other)
+    for other in (*(f"target={n}" for n in TARGETS), *(f"initializer={n}" for n in INITIALIZERS)):
+        runs_unless_listed(f"learner={learner}", other)
 
 
 @pytest.mark.parametrize("name", LEARNERS)

@@ -11,9 +11,8 @@ from hypothesis import strategies as st
 import rforce
 from rforce.files.archive import read_archive, write_archive
 from running import TINY, compute, plan, saved
-from support import ROOT
+from support import RELEASED
 
-FIXTURES = ROOT / "tests" / "fixtures"
 SMALL = ("network.size=25", "duration.train=30")
 
 
@@ -76,18 +75,18 @@ def test_a_fitted_model_opens_on_the_command_line(tmp_path):
 
 def test_a_model_of_format_1_still_opens():
     """Never regenerate these files: users hold models like them."""
-    expected = np.loadtxt(FIXTURES / "model_format_1_output.txt")
+    expected = np.loadtxt(RELEASED / "model_format_1_output.txt")
     np.testing.assert_allclose(
-        rforce.load(FIXTURES / "model_format_1.npz").generate(50)[:, 0], expected, atol=1e-5
+        rforce.load(RELEASED / "model_format_1.npz").generate(50)[:, 0], expected, atol=1e-5
     )
     results = compute(
-        f"load={FIXTURES / 'model_format_1.npz'}", "duration.train=5", "duration.test=5"
+        f"load={RELEASED / 'model_format_1.npz'}", "duration.train=5", "duration.test=5"
     )
     assert list(results.trials.status) == ["ok"]
 
 
 def rewritten(path, change):
-    arrays = read_archive(FIXTURES / "model_format_1.npz")
+    arrays = read_archive(RELEASED / "model_format_1.npz")
     header = json.loads(str(arrays["header"]))
     change(header, arrays)
     write_archive(path, arrays | {"header": json.dumps(header)})
@@ -115,7 +114,7 @@ def test_a_newer_or_inconsistent_model_is_refused(tmp_path, change, words):
     "damage", [lambda b: b[: len(b) // 2], lambda b: b"", lambda b: b[:3000] + b"x" * 9 + b[3009:]]
 )
 def test_a_damaged_model_is_refused(tmp_path, damage):
-    (tmp_path / "model.npz").write_bytes(damage((FIXTURES / "model_format_1.npz").read_bytes()))
+    (tmp_path / "model.npz").write_bytes(damage((RELEASED / "model_format_1.npz").read_bytes()))
     with pytest.raises(rforce.InputError, match=r"model\.npz is damaged"):
         rforce.load(tmp_path / "model.npz")
 
@@ -125,7 +124,7 @@ def test_a_damaged_model_is_refused(tmp_path, damage):
 )
 def test_a_loaded_model_keeps_its_network(override, words):
     with pytest.raises(rforce.InputError, match=words):
-        plan(f"load={FIXTURES / 'model_format_1.npz'}", override)
+        plan(f"load={RELEASED / 'model_format_1.npz'}", override)
 
 
 def test_run_returns_the_tables_that_it_writes(tmp_path):

@@ -1,0 +1,1 @@
+_target_: my_methods.Orthogonal

@@ -1,0 +1,2 @@
+_target_: my_methods.Beats
+period: 120.0

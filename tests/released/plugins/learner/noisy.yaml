@@ -1,0 +1,4 @@
+_target_: released_parts.Noisy
+label: Noisy
+label_with: {rforce: R-Noisy}
+caveat: mine

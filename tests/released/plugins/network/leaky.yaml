@@ -1,0 +1,5 @@
+_target_: released_parts.Leaky
+size: 14
+leak: 0.2
+prefers: {initializer: gaussian}
+tunes: {g: 0.9}
