@@ -14,19 +14,19 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from rforce.arrays import Array
+from rforce.config.catalog import Catalog
+from rforce.config.overrides import parse
 from rforce.errors import InputError
-from rforce.experiments.catalog import Catalog
-from rforce.experiments.executor import Listener
-from rforce.experiments.overrides import parse
-from rforce.experiments.planner import make_plan, running_settings
-from rforce.experiments.resuming import restore_network
-from rforce.experiments.runner import capture_model, simulate_trial
-from rforce.experiments.store import cache_folder
-from rforce.experiments.trial import Trial
+from rforce.execution.executor import Listener
+from rforce.execution.runner import capture_model, simulate_trial
+from rforce.execution.store import cache_folder
 from rforce.files.archive import write_archive
 from rforce.invocation import Run
 from rforce.model.file import SavedModel
 from rforce.model.model import Model
+from rforce.planning.planner import make_plan, running_settings
+from rforce.planning.resuming import restore_network
+from rforce.planning.trial import Trial
 
 __all__ = ["InputError", "Model", "Tables", "fit", "load", "run"]
 

@@ -4,16 +4,16 @@ import shutil
 from contextlib import closing
 from pathlib import Path
 
-from rforce.experiments import multirun
-from rforce.experiments.execution import execute
-from rforce.experiments.executor import Listener
-from rforce.experiments.forecast import forecast
-from rforce.experiments.hydra_app import HydraApp
-from rforce.experiments.overrides import Overrides
-from rforce.experiments.planner import make_plan
-from rforce.experiments.results import Results
-from rforce.experiments.store import Store, cache_folder
+from rforce.config.hydra_app import HydraApp
+from rforce.config.overrides import Overrides
+from rforce.execution import multirun
+from rforce.execution.batch import execute
+from rforce.execution.estimate import forecast
+from rforce.execution.executor import Listener
+from rforce.execution.store import Store, cache_folder
+from rforce.planning.planner import make_plan
 from rforce.reports.report import Report, write_report
+from rforce.results.results import Results
 
 _PRIVATE_STORE = ".trials"
 

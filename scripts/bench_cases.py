@@ -18,17 +18,17 @@ from oracles import textbook_force
 from oracles_full_force import textbook_full_force
 from oracles_power_law import textbook_power_law
 from oracles_spiking import plain_spiking
-from rforce.analysis.probes.base import Setup
-from rforce.experiments.assembly import build, open_signal
-from rforce.experiments.execution import take_stock
-from rforce.experiments.executor import Listener
-from rforce.experiments.options import PARTS
-from rforce.experiments.results import Results
-from rforce.experiments.runner import simulate_trial
-from rforce.experiments.store import Store, cache_folder
-from rforce.experiments.trial import Trial
+from rforce.config.options import PARTS
+from rforce.execution.batch import take_stock
+from rforce.execution.executor import Listener
+from rforce.execution.runner import simulate_trial
+from rforce.execution.store import Store, cache_folder
 from rforce.initializers.rforce import RForce
+from rforce.planning.trial import Trial
+from rforce.probes.base import Setup
 from rforce.reports.summary import summarize
+from rforce.results.results import Results
+from rforce.simulation.assembly import build, open_signal
 from rforce.targets.fourier import Sines
 from running import compute, plan
 

@@ -8,13 +8,13 @@ import typing
 from pathlib import Path
 from typing import Any
 
-from rforce.experiments.catalog import Catalog, Option
-from rforce.experiments.forecast import duration_text
-from rforce.experiments.messages import shown
-from rforce.experiments.options import PARTS
-from rforce.experiments.planner import make_plan
-from rforce.experiments.settings import UNGROUPED, Running, fields_of
+from rforce.config.catalog import Catalog, Option
+from rforce.config.messages import shown
+from rforce.config.options import PARTS
+from rforce.config.settings import UNGROUPED, Running, fields_of
+from rforce.execution.estimate import duration_text
 from rforce.part import Part
+from rforce.planning.planner import make_plan
 
 DOCS = Path(__file__).parents[1] / "docs"
 CATALOG = Catalog()

@@ -12,10 +12,10 @@ import matplotlib as mpl
 import pandas as pd
 from PIL import Image
 
-from rforce.experiments.catalog import Catalog
-from rforce.experiments.definition import Experiment
+from rforce.config.catalog import Catalog
+from rforce.config.experiment import Experiment
+from rforce.papers import PAPERS
 from rforce.reports.figures import style
-from rforce.reports.index import PAPERS
 from rforce.reports.tables import markdown, markdown_text
 
 ROOT = Path(__file__).parents[1]

@@ -4,7 +4,7 @@ import numpy as np
 
 from rforce.networks.neurons import Izhikevich, Theta
 from rforce.signals import Phase
-from rforce.training import Observer
+from rforce.simulation.loop import Observer
 
 
 def plain_spiking(network, signal, alpha, every):
@@ -73,11 +73,11 @@ class Judging(Observer):
     """Shows the test phase to a signal's own judge, without the scoring of a whole trial."""
 
     def __init__(self, signal):
-        self._judge = signal.judge()
+        self._judge = signal.task_scorer()
 
     def observe(self, phase, block, outputs):
         if phase == Phase.TEST:
             self._judge.observe(block, outputs)
 
-    def judgement(self):
-        return self._judge.judgement(None)
+    def task_scores(self):
+        return self._judge.task_scores(None)

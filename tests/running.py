@@ -6,14 +6,14 @@ import time
 
 import pandas as pd
 
-from rforce.experiments.execution import execute
-from rforce.experiments.executor import Listener
-from rforce.experiments.local import Local
-from rforce.experiments.overrides import parse
-from rforce.experiments.planner import make_plan
-from rforce.experiments.results import Results
-from rforce.experiments.runner import run_trial
-from rforce.experiments.store import Store, cache_folder
+from rforce.config.overrides import parse
+from rforce.execution.batch import execute
+from rforce.execution.executor import Listener
+from rforce.execution.local import Local
+from rforce.execution.runner import run_trial
+from rforce.execution.store import Store, cache_folder
+from rforce.planning.planner import make_plan
+from rforce.results.results import Results
 from support import ROOT
 
 TINY = ("network.size=30", "duration.train=20", "duration.test=10")

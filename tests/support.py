@@ -7,9 +7,9 @@ import pytest
 
 from rforce.initializers.base import Wiring
 from rforce.signals import Block, Inputs, Timing
+from rforce.simulation.loop import Observer, assemble, simulate
 from rforce.streams import Streams
 from rforce.targets.base import Signal
-from rforce.training import Observer, assemble, simulate
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"

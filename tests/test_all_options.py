@@ -5,13 +5,13 @@ import json
 import numpy as np
 import pytest
 
+from rforce.config.catalog import Catalog
+from rforce.config.options import PARTS
+from rforce.config.settings import fields_of
 from rforce.errors import InputError
-from rforce.experiments.catalog import Catalog
-from rforce.experiments.options import PARTS
-from rforce.experiments.settings import fields_of
-from rforce.experiments.trial import Choice
 from rforce.files.archive import read_archive
 from rforce.initializers.gaussian import Gaussian
+from rforce.planning.trial import Choice
 from running import compute, plan, saved
 from support import RELEASED, SHARED, ArraySignal, outputs_of
 

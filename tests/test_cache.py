@@ -9,8 +9,8 @@ import sys
 import numpy as np
 import pytest
 
-from rforce.experiments import identity
-from rforce.experiments.executor import Listener
+from rforce.execution.executor import Listener
+from rforce.planning import identity
 from running import PLUGINS, TINY, compute, numbers, plan, stored_results
 from support import ROOT
 
@@ -62,7 +62,7 @@ def test_a_changed_plug_in_is_a_miss_and_its_new_code_runs(tmp_path):
     [
         ("kernels/vectors.py", "NEW = 1", True),
         ("learners/rls.py", "NEW = 1", True),
-        ("analysis/scores.py", "NEW = 1", True),
+        ("simulation/scores.py", "NEW = 1", True),
         ("learners/rls.py", "# a comment", False),
         ("learners/ridge.py", "NEW = 1", False),
         ("reports/figures/course.py", "NEW = 1", False),

@@ -22,14 +22,14 @@ def opened(target, dt=0.1, seed=0, **durations):
 
 
 def judged(signal, output_for):
-    """The judgement of an output that is a function of the test phase's target."""
-    judge, test = signal.judge(), signal.phases.test
+    """The task scores of an output that is a function of the test phase's target."""
+    judge, test = signal.task_scorer(), signal.phases.test
     target = signal.block(test.start, test.stop).target
     output = output_for(target)
     for first in range(0, len(test), 64):
         block = signal.block(test.start + first, min(test.start + first + 64, test.stop))
         judge.observe(block, output[first : first + 64])
-    return judge.judgement(Sample(target, output, signal.dt))
+    return judge.task_scores(Sample(target, output, signal.dt))
 
 
 def test_mackey_glass_is_the_papers_map():
@@ -135,9 +135,9 @@ def test_another_stretch_of_the_attractor_passes_and_a_fixed_point_fails(target)
 
 @pytest.mark.parametrize("target", [Rossler(), Lorenz()])
 def test_the_right_points_in_a_random_order_fail(target):
-    judgement = judged(opened(target), np.random.default_rng(0).permutation)
-    assert judgement.reason == "lost the target at once"
-    assert judgement.failed
+    scored = judged(opened(target), np.random.default_rng(0).permutation)
+    assert scored.reason == "lost the target at once"
+    assert scored.failed
 
 
 @pytest.mark.parametrize("target", [*CHAOTIC, MackeyGlass()])
@@ -149,8 +149,8 @@ def test_a_test_phase_of_one_step_can_be_judged(target):
 def test_the_driven_baseline_repeats_the_last_input():
     signal = opened(MackeyGlass())
     changes = np.diff(signal.block(5999, 12_000).target, axis=0)
-    judgement = judged(signal, lambda test: test + 0.05)
-    assert judgement.scores["baseline_mae"] == pytest.approx(np.abs(changes).mean())
-    assert judgement.scores["baseline_mse"] == pytest.approx(np.square(changes).mean())
-    assert not judgement.failed
+    scored = judged(signal, lambda test: test + 0.05)
+    assert scored.scores["baseline_mae"] == pytest.approx(np.abs(changes).mean())
+    assert scored.scores["baseline_mse"] == pytest.approx(np.square(changes).mean())
+    assert not scored.failed
     assert judged(signal, lambda test: test + 0.15).failed

@@ -7,7 +7,7 @@ import pandas as pd
 import psutil
 import pytest
 
-from rforce.experiments.options import PARTS, option_names
+from rforce.config.options import PARTS, option_names
 from running import (
     COMMAND,
     PLUGINS,

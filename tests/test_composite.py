@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from rforce.analysis.probes.base import Setup
-from rforce.analysis.probes.weights import Weights
 from rforce.initializers.base import Wiring
 from rforce.initializers.gaussian import Gaussian
 from rforce.initializers.uniform import Uniform
@@ -14,11 +12,13 @@ from rforce.learners.composite_lms import CompositeLms
 from rforce.learners.force import Force
 from rforce.networks.esn import EchoState
 from rforce.networks.rate import Rate
+from rforce.probes.base import Setup
+from rforce.probes.weights import Weights
 from rforce.signals import Timing
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
 from rforce.targets.fourier import Sines
 from rforce.targets.mackey_glass import MackeyGlass
-from rforce.training import assemble, simulate
 from support import ArraySignal, Recorder, outputs_of
 
 

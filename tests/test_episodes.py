@@ -12,11 +12,11 @@ from rforce.learners.force import Force
 from rforce.learners.full_force import FullForce
 from rforce.networks.rate import Rate
 from rforce.signals import Phase, Timing
+from rforce.simulation.loop import Observer, assemble, simulate
 from rforce.streams import Streams
 from rforce.targets.delayed_comparison import DelayedComparison
 from rforce.targets.interval_matching import IntervalMatching
 from rforce.targets.oscillation import Oscillation
-from rforce.training import Observer, assemble, simulate
 from support import outputs_of
 
 DT = 0.001
@@ -44,13 +44,13 @@ def spans(values):
 
 
 def judged(signal, respond, length=997):
-    """The judgement on `respond(target)` as the output of the test phase."""
-    judge, test = signal.judge(), signal.phases.test
+    """The task scores for `respond(target)` as the output of the test phase."""
+    judge, test = signal.task_scorer(), signal.phases.test
     outputs = respond(whole(signal, test).target)
     for start in range(test.start, test.stop, length):
         block = signal.block(start, min(start + length, test.stop))
         judge.observe(block, outputs[start - test.start :][:length])
-    return judge.judgement(None)
+    return judge.task_scores(None)
 
 
 def test_the_oscillation_repeats_with_one_pulse_an_episode():
@@ -138,9 +138,9 @@ def test_a_step_longer_than_a_pulse_is_refused(task):
     [(0, 1, 1), (245, 1, 1), (-245, 1, 1), (340, 1, 0), (-340, 1, 0), (0, 0.51, 1), (0, 0.49, 0)],
 )
 def test_a_response_may_be_a_little_late_or_low(shift, height, correct):
-    judgement = judged(opened(MATCHING), lambda f: height * (np.roll(f, shift) + 0.5) - 0.5)
-    assert judgement.scores == {"correct": correct}
-    assert judgement.failed == (not correct)
+    scored = judged(opened(MATCHING), lambda f: height * (np.roll(f, shift) + 0.5) - 0.5)
+    assert scored.scores == {"correct": correct}
+    assert scored.failed == (not correct)
 
 
 def test_the_peak_is_timed_from_the_second_pulse():
@@ -184,8 +184,8 @@ def test_the_target_itself_is_correct_at_any_step_and_with_cut_episodes(dt):
 
 
 def test_a_test_phase_without_a_whole_episode_is_left_to_the_usual_rule():
-    judgement = judged(opened(MATCHING, test=0.5), lambda f: f)
-    assert (judgement.scores, judgement.failed) == ({}, None)
+    scored = judged(opened(MATCHING, test=0.5), lambda f: f)
+    assert (scored.scores, scored.failed) == ({}, None)
 
 
 @pytest.mark.parametrize(("learner", "outputs"), [(Force, 2), (FullForce, 1)])
@@ -203,7 +203,7 @@ def test_a_hint_changes_learning_and_is_not_scored(learner, outputs):
 
 def test_memory_stays_flat_over_five_million_steps():
     signal = opened(IntervalMatching(settle_episodes=0, train_episodes=500, test_episodes=500))
-    judge, process, resident = signal.judge(), psutil.Process(), []
+    judge, process, resident = signal.task_scorer(), psutil.Process(), []
 
     class Watcher(Observer):
         def observe(self, phase, block, outputs):

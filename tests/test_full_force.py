@@ -4,9 +4,6 @@ import numpy as np
 import pytest
 
 from oracles_full_force import textbook_full_force
-from rforce.analysis.probes.base import Setup
-from rforce.analysis.probes.learned_spectrum import LearnedSpectrum
-from rforce.analysis.probes.teacher import TeacherUnits
 from rforce.errors import InputError
 from rforce.initializers.base import Wiring
 from rforce.initializers.gaussian import Gaussian
@@ -14,9 +11,12 @@ from rforce.learners.force import Force
 from rforce.learners.full_force import FullForce
 from rforce.networks.base import Network
 from rforce.networks.rate import Rate
+from rforce.probes.base import Setup
+from rforce.probes.learned_spectrum import LearnedSpectrum
+from rforce.probes.teacher import TeacherUnits
 from rforce.signals import Block, Clock, Phases
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
-from rforce.training import assemble, simulate
 from support import ArraySignal, Recorder, outputs_of
 
 SIZE, SETTLE, TRAIN, TEST = 37, 30, 400, 60

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rforce.reports.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED
-from rforce.reports.papers import full_force_claims as claims
-from rforce.reports.papers.full_force_scores import first_learned_pair
-from rforce.reports.papers.full_force_tables import accuracy
+from rforce.papers.full_force import claims
+from rforce.papers.full_force.scores import first_learned_pair
+from rforce.papers.full_force.tables import accuracy
+from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED
 
 
 class MadeUp:

@@ -5,17 +5,17 @@ import copy
 import numpy as np
 import pytest
 
-from rforce.analysis.linearization import extended_matrix, jacobian, outside_euler_disc
-from rforce.analysis.probes.base import Setup
-from rforce.analysis.probes.entries import Entries
-from rforce.analysis.probes.spectra import Spectra
 from rforce.initializers.base import Wiring
 from rforce.initializers.gaussian import Gaussian
 from rforce.learners.force import Force
 from rforce.networks.rate import Rate
+from rforce.probes.base import Setup
+from rforce.probes.entries import Entries
+from rforce.probes.linearization import extended_matrix, jacobian, outside_euler_disc
+from rforce.probes.spectra import Spectra
 from rforce.signals import Inputs
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
-from rforce.training import assemble, simulate
 from support import ArraySignal
 
 TARGET = np.sin(np.arange(300)[:, None] * [0.05, 0.11])

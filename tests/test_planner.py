@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
+from rforce.config.hydra_app import HydraApp
+from rforce.config.overrides import parse
 from rforce.errors import InputError
-from rforce.experiments.hydra_app import HydraApp
-from rforce.experiments.overrides import parse
 from running import TINY, compute, plan
 
 

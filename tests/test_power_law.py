@@ -4,8 +4,6 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 from oracles_power_law import textbook_power_law
-from rforce.analysis.probes.base import Setup
-from rforce.analysis.probes.rescaling import Rescaling
 from rforce.errors import InputError
 from rforce.initializers.base import Wiring
 from rforce.initializers.gaussian import Gaussian
@@ -13,10 +11,12 @@ from rforce.initializers.uniform import Uniform
 from rforce.learners.force import Force
 from rforce.networks.power_law import PowerLaw, rescaled
 from rforce.networks.rate import Rate
+from rforce.probes.base import Setup
+from rforce.probes.rescaling import Rescaling
 from rforce.signals import Inputs, Timing
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
 from rforce.targets.oscillators import Oscillators
-from rforce.training import assemble, simulate
 from support import ArraySignal, Recorder, outputs_of
 
 

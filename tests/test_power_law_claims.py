@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from rforce.reports.papers.power_law_claims import AT_REST, IRREGULAR, OSCILLATING, regime
-from rforce.reports.sign_test import mostly
+from rforce.papers.power_law.claims import AT_REST, IRREGULAR, OSCILLATING, regime
+from rforce.results.statistics import mostly
 from rforce.signals import Timing
 from rforce.streams import Streams
 from rforce.targets.flows import Lorenz

@@ -14,8 +14,8 @@ from rforce.learners.ridge import Ridge
 from rforce.learners.rls import InverseCorrelation
 from rforce.learners.transfer_force import TransferForce
 from rforce.networks.rate import Rate
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
-from rforce.training import assemble, simulate
 from support import ArraySignal, Recorder, outputs_of
 
 SIZE, TRAIN, DT = 30, 600, 0.1
@@ -97,7 +97,7 @@ def test_per_unit_refuses_a_large_dense_matrix_and_takes_a_sparse_one():
 
 @pytest.mark.parametrize("block_length", [64, 4096])
 def test_transfer_force_follows_its_equations(block_length, monkeypatch):
-    monkeypatch.setattr("rforce.training.block_length", lambda network: block_length)
+    monkeypatch.setattr("rforce.simulation.loop.block_length", lambda network: block_length)
     start, driven, eta = wiring(), 151, 3.0
     x, z, w, p = start.state.copy(), np.zeros(2), np.zeros((SIZE, 2)), np.eye(SIZE) / 0.5
     expected = np.empty(TARGET.shape)

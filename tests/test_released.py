@@ -13,9 +13,9 @@ import pandas as pd
 import pytest
 
 import rforce
-from rforce.experiments.catalog import Catalog
-from rforce.experiments.trial import Choice
+from rforce.config.catalog import Catalog
 from rforce.files.archive import read_archive
+from rforce.planning.trial import Choice
 from running import compute, saved
 from support import RELEASED
 

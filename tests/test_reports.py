@@ -12,9 +12,9 @@ import pandas as pd
 import pytest
 import yaml
 
-from rforce.reports.claims import Finding
 from rforce.reports.report import write_report
 from rforce.reports.summary import readable, summarize
+from rforce.results.finding import Finding
 from running import TINY, compute
 
 NAME = r"=<b>a&b_c 5% $\x{$ [1] é α"

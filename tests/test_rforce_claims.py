@@ -9,8 +9,8 @@ import pytest
 import yaml
 from scipy import stats
 
-from rforce.reports.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED
-from rforce.reports.papers import rforce_claims as claims
+from rforce.papers.rforce import claims
+from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED
 from support import ROOT, shared_file
 
 GS = [1.0, 1.3, 1.5, 1.8]

@@ -12,9 +12,9 @@ from rforce.learners.robust import Robust
 from rforce.networks.esn import EchoState
 from rforce.networks.rate import Rate
 from rforce.signals import Timing
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
 from rforce.targets.fourier import NoisySines, Sines
-from rforce.training import assemble, simulate
 from support import ArraySignal, outputs_of
 
 SIZE, TRAIN = 150, 2400

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from rforce.analysis import scores
-from rforce.analysis.diagnosis import align, explain_failure
-from rforce.analysis.intervals import half_width
 from rforce.files.archive import read_archive
+from rforce.results.statistics import half_width
 from rforce.signals import Timing
+from rforce.simulation import scores
+from rforce.simulation.diagnosis import align, explain_failure
 from rforce.streams import Streams
 from rforce.targets import fourier
 from rforce.targets.base import Sample

@@ -12,10 +12,10 @@ from rforce.learners.force import Force
 from rforce.networks.neurons import Izhikevich
 from rforce.networks.rate import Rate
 from rforce.signals import Timing
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
 from rforce.targets.birdsong import Birdsong, band_magnitudes
 from rforce.targets.sine import Sine
-from rforce.training import assemble, simulate
 from support import ROOT, shared_file
 
 STREAMS = Streams(100)
@@ -24,12 +24,12 @@ FINCH = "data/birdsong/G402_43362.24240045_9_19_6_44_0.wav"
 
 def judge_sine(output, **settings):
     signal = Sine(**settings).signal(Timing(1e-3), STREAMS)
-    judge = signal.judge()
+    judge = signal.task_scorer()
     for start in signal.phases.test[::700]:
         stop = min(start + 700, signal.phases.test.stop)
         time = (np.arange(start, stop) - signal.phases.test.start)[:, None] * 1e-3
         judge.observe(signal.block(start, stop), output(time))
-    return judge.judgement(None)
+    return judge.task_scores(None)
 
 
 @pytest.mark.parametrize("frequency", [1.0, 5.0])
@@ -37,19 +37,19 @@ def test_a_drifting_sine_passes_and_its_frequency_is_measured(frequency):
     def output(time):
         return np.sin(2 * np.pi * 1.015 * frequency * time)
 
-    judgement = judge_sine(output, frequency=frequency)
+    scored = judge_sine(output, frequency=frequency)
     time = np.arange(1000) * 1e-3
     error = np.abs(output(time) - np.sin(2 * np.pi * frequency * time)).mean()
-    assert judgement.scores["first_second_mae"] == pytest.approx(error)
-    assert judgement.scores["frequency_error"] == pytest.approx(0.015, abs=1e-4)
-    assert judgement.failed is False
+    assert scored.scores["first_second_mae"] == pytest.approx(error)
+    assert scored.scores["frequency_error"] == pytest.approx(0.015, abs=1e-4)
+    assert scored.failed is False
     assert judge_sine(output, frequency=frequency, allow_drift=False).failed is None
 
 
 def test_a_flat_output_fails():
-    judgement = judge_sine(np.zeros_like)
-    assert judgement.failed
-    assert judgement.scores["frequency_error"] == 1
+    scored = judge_sine(np.zeros_like)
+    assert scored.failed
+    assert scored.scores["frequency_error"] == 1
 
 
 def test_a_sine_that_the_step_cannot_resolve_is_refused():
@@ -133,7 +133,7 @@ def error_over_baseline(song, network, initializer, learner):
     assemble(network, wiring, learner, signal, STREAMS)
     judging = Judging(signal)
     assert simulate(network, learner, signal, [judging])
-    target, output = (judging.judgement().arrays[name] for name in ("target", "output"))
+    target, output = (judging.task_scores().arrays[name] for name in ("target", "output"))
     return np.abs(output - target).mean() / np.abs(target - np.median(target, axis=0)).mean()
 
 

@@ -8,7 +8,7 @@ import subprocess
 import pandas as pd
 import pytest
 
-from rforce.experiments.slurm import Slurm, _minutes
+from rforce.execution.slurm import Slurm, _minutes
 from running import (
     PLUGINS,
     TINY,

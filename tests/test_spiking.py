@@ -6,8 +6,6 @@ import pytest
 import yaml
 
 from oracles_spiking import Judging, plain_spiking
-from rforce.analysis.probes.base import Setup
-from rforce.analysis.probes.spikes import Spikes
 from rforce.errors import InputError
 from rforce.files.archive import read_archive, write_archive
 from rforce.initializers.base import Wiring
@@ -17,10 +15,12 @@ from rforce.learners.force import Force
 from rforce.networks.base import Ports
 from rforce.networks.neurons import Izhikevich, Lif, Theta
 from rforce.networks.rate import Rate
+from rforce.probes.base import Setup
+from rforce.probes.spikes import Spikes
 from rforce.signals import Inputs, Timing
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
 from rforce.targets.sine import Sine
-from rforce.training import assemble, simulate
 from support import ROOT, ArraySignal, Recorder
 
 MODELS = pytest.mark.parametrize("model", [Theta, Izhikevich, Lif])
@@ -199,7 +199,7 @@ def test_each_model_learns_a_5_hz_sine(model):
     assemble(network, wiring, learner, signal, STREAMS)
     judging = Judging(signal)
     assert simulate(network, learner, signal, [judging])
-    scores = judging.judgement().scores
+    scores = judging.task_scores().scores
     assert scores["frequency_error"] < 0.02
     assert scores["first_second_mae"] < 0.2
     assert network.condition() is None

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from rforce.files.sound import Sound
-from rforce.reports.claims import NOT_REPRODUCED, REPRODUCED, UNDECIDED
+from rforce.papers.rforce.spiking_claims import _compare
 from rforce.reports.figures.spectrograms import resynthesize
-from rforce.reports.papers.rforce_spiking_claims import _compare
+from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED
 from rforce.targets.birdsong import band_magnitudes
 
 

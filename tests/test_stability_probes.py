@@ -3,9 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from rforce.analysis.probes.base import Setup
-from rforce.analysis.probes.kick import Kick
-from rforce.analysis.probes.lyapunov import Lyapunov
 from rforce.errors import InputError
 from rforce.initializers.base import Wiring
 from rforce.initializers.gaussian import Gaussian
@@ -14,8 +11,11 @@ from rforce.learners.force import Force
 from rforce.networks.esn import EchoState
 from rforce.networks.power_law import PowerLaw
 from rforce.networks.rate import Rate
+from rforce.probes.base import Setup
+from rforce.probes.kick import Kick
+from rforce.probes.lyapunov import Lyapunov
+from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
-from rforce.training import assemble, simulate
 from support import ArraySignal, Recorder
 
 

@@ -1,1 +1,1 @@
-_target_: rforce.experiments.local.Local
+_target_: rforce.execution.local.Local

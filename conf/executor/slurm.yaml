@@ -1,4 +1,4 @@
-_target_: rforce.experiments.slurm.Slurm
+_target_: rforce.execution.slurm.Slurm
 account: null
 partition: null
 qos: null

@@ -39,10 +39,10 @@ probes:
   kick: {duration: 480, seeds: 1, where: *examples}
 tables:
   targets:
-    _target_: rforce.reports.papers.beyond_tables.by_target
+    _target_: rforce.papers.beyond.tables.by_target
     caption: Test MAE, pooled over g and seeds. The cost is the mean processor time over R-FORCE's.
   stability:
-    _target_: rforce.reports.papers.beyond_tables.stability
+    _target_: rforce.papers.beyond.tables.stability
     caption: >-
       The trained loops of the first seed on four sines: the largest Lyapunov exponent, and the
       return from a kick.
@@ -52,7 +52,7 @@ figures:
     caption: Test error against g. Dots are trials, and lines their means.
     panels: target
   checking:
-    _target_: rforce.reports.papers.beyond_figures.checking
+    _target_: rforce.papers.beyond.figures.checking
     caption: >-
       How well the check on the train phase foretells the test, and which feedback it chose. On the
       noisy target, the check cannot see the error in the cycle that it has recovered.
@@ -61,24 +61,24 @@ claims:
     statement: On Table 1's protocol, the robust learner has a tenth of R-FORCE's published error.
     published: R-FORCE has 0.038
     rule: The mean test MAE is at most 0.0038, and no trial fails.
-    check: {_target_: rforce.reports.papers.beyond_claims.never_fails, limit: 0.0038}
+    check: {_target_: rforce.papers.beyond.claims.never_fails, limit: 0.0038}
   - number: "2"
     statement: With the same settings it learns the five-sine, square, triangle and noisy targets.
     rule: >-
       On each, no trial fails, and the mean test MAE is at most a third of R-FORCE's over the same
       g and seeds (half on the noisy target).
     check:
-      _target_: rforce.reports.papers.beyond_claims.beats_rforce
+      _target_: rforce.papers.beyond.claims.beats_rforce
       factors: {five_sines: 3, square: 3, triangle: 3, noisy_sines: 2}
   - number: "3"
     statement: It costs at most four plain trials.
     rule: Over the five targets, its mean processor time is at most 4 times R-FORCE's.
-    check: {_target_: rforce.reports.papers.beyond_claims.affordable, limit: 4}
+    check: {_target_: rforce.papers.beyond.claims.affordable, limit: 4}
   - number: "4"
     statement: It carries over to a signal on which it was not developed.
     rule: On the random oscillators, no trial fails, and the mean is at most a third of R-FORCE's.
     check:
-      _target_: rforce.reports.papers.beyond_claims.beats_rforce
+      _target_: rforce.papers.beyond.claims.beats_rforce
       factors: {oscillators: 3}
     cause: >-
       Not found. The oscillators are much faster than the five targets, and FORCE and R-FORCE do

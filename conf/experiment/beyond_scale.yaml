@@ -33,11 +33,11 @@ scales:
   paper: {note: "Three seeds at each size, up to a million units, and 8 seeds at each g."}
 tables:
   sizes:
-    _target_: rforce.reports.papers.beyond_tables.by_size
+    _target_: rforce.papers.beyond.tables.by_size
     caption: Processor time, peak memory and test error of a trial at g = 1.5.
 figures:
   sizes:
-    _target_: rforce.reports.papers.beyond_figures.scaling
+    _target_: rforce.papers.beyond.figures.scaling
     caption: Processor time, peak memory and test error against the number of units, at g = 1.5.
   couplings:
     _target_: rforce.reports.figures.errors.error_curve
@@ -48,7 +48,7 @@ claims:
     statement: A network of 100,000 units learns four sines in 5 minutes and 1 GB on one core.
     rule: Every trial of that size takes under 300 s of processor time and 1000 MB, and none fails.
     check:
-      _target_: rforce.reports.papers.beyond_claims.fits_a_laptop
+      _target_: rforce.papers.beyond.claims.fits_a_laptop
       size: 100000
       seconds: 300
       megabytes: 1000
@@ -57,7 +57,7 @@ claims:
     rule: >-
       Over pairs of trials with the same g and seed, the 95% interval of the geometric mean ratio
       of test MAEs lies below 1.5. Otherwise not reproduced if it lies above 1, and else undecided.
-    check: {_target_: rforce.reports.papers.beyond_claims.as_accurate_as_dense, margin: 1.5}
+    check: {_target_: rforce.papers.beyond.claims.as_accurate_as_dense, margin: 1.5}
     cause: >-
       With either matrix, the error varies by more than tenfold from seed to seed, so a few seeds
       leave the ratio wide open.

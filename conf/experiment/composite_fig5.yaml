@@ -21,7 +21,7 @@ probes:
   weights: {}
 figures:
   weight_paths:
-    _target_: rforce.reports.papers.composite_figures.weight_paths
+    _target_: rforce.papers.composite.figures.weight_paths
     caption: Above, ten weights of the first seed. Below, every seed's norm over its final value.
 claims:
   - number: 2a
@@ -30,7 +30,7 @@ claims:
     rule: >-
       On most seeds, the norm stays within 5% of its final value from step 2000 on. Decided by a
       one-sided sign test at 5%, either way.
-    check: {_target_: rforce.reports.papers.composite_claims.settles, method: Composite FORCE, expected: true}
+    check: {_target_: rforce.papers.composite.claims.settles, method: Composite FORCE, expected: true}
     cause: >-
       The composite term adds to each step a correction for the last few samples, so the weights
       wander more than those of plain RLS, not less.
@@ -38,4 +38,4 @@ claims:
     statement: Those of plain RLS do not.
     published: their norm does not converge
     rule: On most seeds it leaves that band, by the same test.
-    check: {_target_: rforce.reports.papers.composite_claims.settles, method: FORCE, expected: false}
+    check: {_target_: rforce.papers.composite.claims.settles, method: FORCE, expected: false}

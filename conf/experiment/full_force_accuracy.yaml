@@ -30,7 +30,7 @@ scales:
     settings: {seeds: 5}
 tables:
   accuracy:
-    _target_: rforce.reports.papers.full_force_tables.accuracy
+    _target_: rforce.papers.full_force.tables.accuracy
     caption: >-
       Per cent, as the mean over seeds and their range. The published figures for the comparison
       leave out the episodes with no clear response.

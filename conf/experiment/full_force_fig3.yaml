@@ -39,7 +39,7 @@ published:
   - {where: {method: full-FORCE, size: 300}, value: 1.0e-4, source: "full-FORCE, Fig. 6 (one network)"}
 figures:
   error_against_size:
-    _target_: rforce.reports.papers.full_force_figures.error_against_size
+    _target_: rforce.papers.full_force.figures.error_against_size
     caption: Each dot is a seed, and the line is their median.
 claims:
   - number: 1a
@@ -47,12 +47,12 @@ claims:
     published: reliably at N = 200
     rule: >-
       Most seeds at N = 200 have an NMSE under 0.01. Decided by a one-sided sign test at 5%, either way.
-    check: {_target_: rforce.reports.papers.full_force_claims.solves, method: full-FORCE, size: 200}
+    check: {_target_: rforce.papers.full_force.claims.solves, method: full-FORCE, size: 200}
   - number: 1b
     statement: FORCE solves it from 400 units on.
     published: N = 400 is required
     rule: The same, for FORCE at N = 400.
-    check: {_target_: rforce.reports.papers.full_force_claims.solves, method: FORCE, size: 400}
+    check: {_target_: rforce.papers.full_force.claims.solves, method: FORCE, size: 400}
     cause: >-
       FORCE has the abrupt transition that the paper describes, but at a larger size. Longer training
       does not close the gap as far as Fig. 4 goes. The cause is open: the paper does not say how long
@@ -61,10 +61,10 @@ claims:
     statement: full-FORCE needs fewer units than FORCE.
     published: 200 against 400
     rule: The size from which the median NMSE stays under 0.01 is smaller for full-FORCE.
-    check: {_target_: rforce.reports.papers.full_force_claims.needs_fewer_units}
+    check: {_target_: rforce.papers.full_force.claims.needs_fewer_units}
   - number: 1d
     statement: full-FORCE degrades more gradually as the network shrinks.
     rule: >-
       More of its trials lie between success and failure, with an NMSE from 0.001 to 0.1, than of
       FORCE's. Decided by Fisher's one-sided test at 5%, either way.
-    check: {_target_: rforce.reports.papers.full_force_claims.degrades_gradually}
+    check: {_target_: rforce.papers.full_force.claims.degrades_gradually}

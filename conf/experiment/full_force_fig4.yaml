@@ -31,7 +31,7 @@ scales:
     settings: {seeds: 200}
 figures:
   error_against_training:
-    _target_: rforce.reports.papers.full_force_figures.median_error
+    _target_: rforce.papers.full_force.figures.median_error
     caption: The median over seeds. Larger networks are lighter. Below the dotted line the task is solved.
     x: target.train_episodes
     lines: size
@@ -42,4 +42,4 @@ claims:
     rule: >-
       Of the methods and sizes whose median NMSE is over 0.1 after one batch, none is under 0.01
       after the longest training. If none is rescued but training ended before 10 batches, undecided.
-    check: {_target_: rforce.reports.papers.full_force_claims.training_does_not_rescue}
+    check: {_target_: rforce.papers.full_force.claims.training_does_not_rescue}

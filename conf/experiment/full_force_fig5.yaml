@@ -33,7 +33,7 @@ scales:
     settings: {seeds: 200}
 figures:
   error_under_noise:
-    _target_: rforce.reports.papers.full_force_figures.median_error
+    _target_: rforce.papers.full_force.figures.median_error
     caption: The median over seeds. More noise is lighter. Below the dotted line the task is solved.
     x: size
     lines: network.noise
@@ -43,7 +43,7 @@ claims:
     rule: >-
       Its log NMSE, averaged over sizes and levels of noise, is the lower. Decided by a one-sided
       paired t-test over seeds at 5%, either way. Undecided if a method has no NMSE under 0.1 at all.
-    check: {_target_: rforce.reports.papers.full_force_claims.stands_more_noise}
+    check: {_target_: rforce.papers.full_force.claims.stands_more_noise}
     cause: FORCE fails at these sizes without noise, too (Fig. 3), so the gap says nothing about noise.
   - number: 3b
     statement: Under noise, FORCE gets worse with size over some range.
@@ -51,4 +51,4 @@ claims:
       For some pair of sizes, FORCE's log NMSE, averaged over the levels of noise, is higher at the
       larger (one-sided paired t-test over seeds at 5%, shared among the pairs). Not reproduced if
       it is significantly lower for every pair.
-    check: {_target_: rforce.reports.papers.full_force_claims.worsens_with_size}
+    check: {_target_: rforce.papers.full_force.claims.worsens_with_size}

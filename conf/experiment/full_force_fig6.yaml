@@ -37,7 +37,7 @@ probes:
   learned_spectrum: {}
 figures:
   spectra:
-    _target_: rforce.reports.papers.full_force_figures.learned_spectra
+    _target_: rforce.papers.full_force.figures.learned_spectra
     caption: >-
       Eigenvalues (above) and their moduli in order (below). The dotted lines mark g, the radius
       of the untrained matrix.
@@ -48,4 +48,4 @@ claims:
     rule: >-
       In the figure's pair of networks, with the moduli in order, most of full-FORCE's are below
       FORCE's of the same rank. Undecided unless both have an NMSE under 0.01.
-    check: {_target_: rforce.reports.papers.full_force_claims.smaller_eigenvalues}
+    check: {_target_: rforce.papers.full_force.claims.smaller_eigenvalues}

@@ -33,7 +33,7 @@ published:
   - {where: {target.hints: true}, value: 0.91, source: "full-FORCE, Fig. 7"}
 figures:
   interval_matching:
-    _target_: rforce.reports.papers.full_force_figures.interval_matching
+    _target_: rforce.papers.full_force.figures.interval_matching
     caption: >-
       Above, the test episodes whose gaps are nearest to 0.1, 0.6, 1.1, 1.6 and 2.1 s, for the seed
       with the median score with hints.
@@ -43,19 +43,19 @@ claims:
     statement: Hints raise the share of correct responses in interval matching.
     published: from 4% to 91%
     rule: The share is higher with hints. Decided by a one-sided paired t-test over seeds at 5%, either way.
-    check: {_target_: rforce.reports.papers.full_force_claims.hints_help, score: correct}
+    check: {_target_: rforce.papers.full_force.claims.hints_help, score: correct}
     cause: With few units the gain differs widely between seeds, and some learn nothing even with the hint.
   - number: 5b
     statement: The shares are 4% without hints and 91% with them.
     published: 4% and 91%
     rule: Both means are within 10 points of these. Undecided with fewer than the paper's 1000 units.
-    check: {_target_: rforce.reports.papers.full_force_claims.matches_published, score: correct, published: [0.04, 0.91]}
+    check: {_target_: rforce.papers.full_force.claims.matches_published, score: correct, published: [0.04, 0.91]}
   - number: 5c
     statement: Without hints, only gaps under 300 ms succeed.
     rule: >-
       Without hints, at least 90% of the correct responses of all seeds have such a gap. Undecided
       with fewer than 10 correct responses.
-    check: {_target_: rforce.reports.papers.full_force_claims.only_short_gaps}
+    check: {_target_: rforce.papers.full_force.claims.only_short_gaps}
     cause: >-
       Without hints the output peaks at much the same time after the second pulse, whatever the gap.
       That is correct for any gap that puts the target within the allowed shift of it, which takes in

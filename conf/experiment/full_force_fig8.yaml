@@ -34,7 +34,7 @@ scales:
     settings: {seeds: 5}
 figures:
   delayed_comparison:
-    _target_: rforce.reports.papers.full_force_figures.delayed_comparison
+    _target_: rforce.papers.full_force.figures.delayed_comparison
     caption: >-
       Above, an easy "+", a hard "−" and an easy "−" episode, for the seed with the median score
       with hints. Below, the answer in every test episode of every seed.
@@ -44,22 +44,22 @@ claims:
     statement: Hints raise the share of correct responses in delayed comparison.
     published: from 71% to 95%, of the clear responses
     rule: The share of all episodes is higher with hints. Decided by a one-sided paired t-test over seeds at 5%, either way.
-    check: {_target_: rforce.reports.papers.full_force_claims.hints_help, score: correct}
+    check: {_target_: rforce.papers.full_force.claims.hints_help, score: correct}
   - number: 6b
     statement: Hints raise it in the extrapolation test, too.
     published: from 53% to 94%, of the clear responses
     rule: The same, for the extrapolation episodes.
-    check: {_target_: rforce.reports.papers.full_force_claims.hints_help, score: extrapolation_correct}
+    check: {_target_: rforce.papers.full_force.claims.hints_help, score: extrapolation_correct}
   - number: 6c
     statement: The accuracy is 71% without hints and 95% with them.
     published: 71% and 95%
     rule: >-
       Of the clear responses, both mean shares are within 10 points of these. Undecided with fewer
       than the paper's 1000 units.
-    check: {_target_: rforce.reports.papers.full_force_claims.matches_published, score: accuracy, published: [0.71, 0.95]}
+    check: {_target_: rforce.papers.full_force.claims.matches_published, score: accuracy, published: [0.71, 0.95]}
     cause: A small network without hints seldom answers at all, and this measure rests on its few answers.
   - number: 6d
     statement: In extrapolation, it is 53% without hints and 94% with them.
     published: 53% and 94%
     rule: The same, for the extrapolation episodes.
-    check: {_target_: rforce.reports.papers.full_force_claims.matches_published, score: extrapolation_accuracy, published: [0.53, 0.94]}
+    check: {_target_: rforce.papers.full_force.claims.matches_published, score: extrapolation_accuracy, published: [0.53, 0.94]}

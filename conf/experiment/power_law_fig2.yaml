@@ -25,7 +25,7 @@ probes:
   rescaling: {couplings: [0.1, 1.0e-3, 1.0e-5], refractory: 1.0}
 figures:
   refractory_limit:
-    _target_: rforce.reports.papers.power_law_dynamics.refractory_limit
+    _target_: rforce.papers.power_law.dynamics.refractory_limit
     caption: >-
       (A) The transfer functions. (B to D) The most active of five units in the first network of each
       kind, with the refractory copies scaled back, and below it their distance over all units.
@@ -36,10 +36,10 @@ claims:
     rule: >-
       In every network, the largest distance between the two over the first 10 τ falls with each
       weaker coupling, and is under 1% at g = 1e-5.
-    check: {_target_: rforce.reports.papers.power_law_claims.refractory_limit}
+    check: {_target_: rforce.papers.power_law.claims.refractory_limit}
   - number: 2b
     statement: Those solutions are chaotic at N = 2000, and oscillating or at rest at N = 50.
     rule: >-
       Every large network is irregular by the rule of claim 1a, and among the small ones at least
       one repeats and one rests.
-    check: {_target_: rforce.reports.papers.power_law_claims.regimes}
+    check: {_target_: rforce.papers.power_law.claims.regimes}

@@ -25,15 +25,15 @@ probes:
   units: {count: 4, interval: 0.2, seeds: 1, where: {grid: [square_root, powers]}}
 tables:
   outcomes:
-    _target_: rforce.reports.papers.power_law_learning.outcomes
+    _target_: rforce.papers.power_law.learning.outcomes
     caption: A network has learned if its test MAE is under half that of the best constant.
 figures:
   square_root:
-    _target_: rforce.reports.papers.power_law_learning.output_and_rates
+    _target_: rforce.papers.power_law.learning.output_and_rates
     caption: (A) The first seed's output at k = ½ and g = 1. (B) Four of its units.
     where: {grid: square_root}
   powers:
-    _target_: rforce.reports.papers.power_law_learning.powers
+    _target_: rforce.papers.power_law.learning.powers
     caption: (C) The first seed's output for four powers at g = 1.5. (D) Four units in each of these networks.
 claims:
   - number: 3a
@@ -42,7 +42,7 @@ claims:
     rule: >-
       More than half of the seeds learn, with a test MAE under half the best constant's. With
       fewer than ten seeds, only a unanimous result decides.
-    check: {_target_: rforce.reports.papers.power_law_claims.learns, where: {grid: square_root}}
+    check: {_target_: rforce.papers.power_law.claims.learns, where: {grid: square_root}}
     cause: >-
       The output follows the target while it learns, and parts from it soon after the weights are
       frozen. The paper shows one network and gives no α. Most seeds do learn at g = 3, which by the
@@ -52,7 +52,7 @@ claims:
     statement: So do networks with other powers below 1.
     published: four powers, not named
     rule: By the same rule, at least two powers other than ½ are learned at g = 1.5.
-    check: {_target_: rforce.reports.papers.power_law_claims.other_powers_learn}
+    check: {_target_: rforce.papers.power_law.claims.other_powers_learn}
     cause: >-
       Most seeds learn at the higher powers, but too few were run to decide.
   - number: 3c
@@ -61,4 +61,4 @@ claims:
     rule: >-
       Every such trial is diagnosed so: its rates or its output grow far out of range, or its rates
       vanish or its output goes flat.
-    check: {_target_: rforce.reports.papers.power_law_claims.blows_up_or_falls_silent}
+    check: {_target_: rforce.papers.power_law.claims.blows_up_or_falls_silent}

@@ -37,7 +37,7 @@ scales:
       ]
 figures:
   error_against_power:
-    _target_: rforce.reports.papers.power_law_learning.error_against_power
+    _target_: rforce.papers.power_law.learning.error_against_power
     caption: Each dot is a seed. The lines are the mean of the logarithm, and that mean ± its standard deviation.
 claims:
   - number: 4a
@@ -46,7 +46,7 @@ claims:
     rule: >-
       For k up to 0.9, Spearman's correlation between k and the median test MSE is −0.9 or below.
       It is refuted above −0.5.
-    check: {_target_: rforce.reports.papers.power_law_claims.error_falls}
+    check: {_target_: rforce.papers.power_law.claims.error_falls}
     cause: >-
       The error falls up to about k = ½. Beyond that, seeds differ by more than powers do, and a few
       seeds cannot show a trend.
@@ -55,4 +55,4 @@ claims:
     rule: >-
       On most seeds, the test MSE at k = 1 is above that at k = 0.9. Decided by a one-sided sign test
       at 5%, either way.
-    check: {_target_: rforce.reports.papers.power_law_claims.worse_at_one}
+    check: {_target_: rforce.papers.power_law.claims.worse_at_one}

@@ -30,6 +30,6 @@ claims:
     cause: >-
       A few seeds cannot measure a rate this small.
     check:
-      _target_: rforce.reports.papers.rforce_claims.failure_rates
+      _target_: rforce.papers.rforce.claims.failure_rates
       published: {FORCE: 0.15, full-FORCE: 0.07}
       widest: 0.2

@@ -21,19 +21,19 @@ probes:
   spectra: {matrices: [extended, jacobian], seeds: 1, where: {grid: curve, method: FORCE, g: [1.0, 1.5, 1.8]}}
 tables:
   stability:
-    _target_: rforce.reports.papers.rforce_tables.stability
+    _target_: rforce.papers.rforce.tables.stability
     caption: The Jacobian's eigenvalues at the end of training, for the first seed.
 figures:
   spectra:
-    _target_: rforce.reports.papers.rforce_spectra.before_and_after_training
+    _target_: rforce.papers.rforce.spectra.before_and_after_training
     caption: >-
       Panel A. Eigenvalues of the recurrent matrix, and of the extended matrix and the Jacobian at
       the end of training.
   errors:
-    _target_: rforce.reports.papers.rforce_figures.train_and_test_errors
+    _target_: rforce.papers.rforce.figures.train_and_test_errors
     caption: Panel B. Error in training and in the test. Dots are trials, and lines their means.
     where: {grid: curve}
   examples:
-    _target_: rforce.reports.papers.rforce_figures.examples
+    _target_: rforce.papers.rforce.figures.examples
     caption: Panel C. The end of training and the start of the test, for the first seed.
     where: {grid: examples, method: FORCE}

@@ -28,7 +28,7 @@ probes:
   spectrum: {seeds: 1, where: {grid: panels, g: 1.5}}
 figures:
   spectra_and_errors:
-    _target_: rforce.reports.papers.rforce_spectra.spectra_and_errors
+    _target_: rforce.papers.rforce.spectra.spectra_and_errors
     caption: Each spectrum at g = 1.5, above its test error. Dots are trials, and lines their means.
     where: {grid: panels}
     titles:
@@ -50,6 +50,6 @@ claims:
       The means mostly point the paper's way, but one seed at five values of g cannot decide the
       comparisons.
     check:
-      _target_: rforce.reports.papers.rforce_claims.ablations
+      _target_: rforce.papers.rforce.claims.ablations
       low: 1.1
       high: 1.5

@@ -19,10 +19,10 @@ probes:
   spectra: {settle: [0.3, 0.65, 1.0], train: [0.3, 0.65, 1.0], test: [0.3, 0.65, 1.0]}
 figures:
   entries:
-    _target_: rforce.reports.papers.rforce_spectra.entries
+    _target_: rforce.papers.rforce.spectra.entries
     caption: Panels A to C. The spectrum, a histogram of the entries, and their normal Q-Q plot.
   jacobian:
-    _target_: rforce.reports.papers.rforce_spectra.jacobian_through_time
+    _target_: rforce.papers.rforce.spectra.jacobian_through_time
     caption: >-
       Panel D. The Jacobian's eigenvalues at three moments of each phase, with a close-up of the
       edge of Euler's disc.
@@ -33,6 +33,6 @@ claims:
       From normal scores of −2.5 to 4, the quantiles lie within 0.25 standard deviations of the
       normal line through the quartiles. At −4 they lie more than one below it.
     check:
-      _target_: rforce.reports.papers.rforce_claims.normal_but_for_a_tail
+      _target_: rforce.papers.rforce.claims.normal_but_for_a_tail
       close: 0.25
       far: 1.0

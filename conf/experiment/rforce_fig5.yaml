@@ -29,17 +29,17 @@ probes:
   spectra: {matrices: [extended, jacobian], seeds: 1, where: {grid: curve, method: R-FORCE}}
 tables:
   stability:
-    _target_: rforce.reports.papers.rforce_tables.stability
+    _target_: rforce.papers.rforce.tables.stability
     caption: The Jacobian's eigenvalues at the end of training, for the first seed.
   noisy:
-    _target_: rforce.reports.papers.rforce_tables.drift_and_shape
+    _target_: rforce.papers.rforce.tables.drift_and_shape
     caption: >-
       R-FORCE on the noisy target. drift is the relative error of the output's period, and shape_mae
       the error that is left once it is aligned with the target.
     where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
 figures:
   spectra:
-    _target_: rforce.reports.papers.rforce_spectra.before_and_after_training
+    _target_: rforce.papers.rforce.spectra.before_and_after_training
     caption: >-
       Panel A. Eigenvalues of the recurrent matrix, and of the extended matrix and the Jacobian at
       the end of training.
@@ -48,7 +48,7 @@ figures:
     caption: Panel B. Test error against g. Dots are trials, and lines their means.
     where: {grid: curve}
   examples:
-    _target_: rforce.reports.papers.rforce_figures.examples
+    _target_: rforce.papers.rforce.figures.examples
     caption: Panel C. The end of training and the start of the test, for the first seed.
     where: {grid: examples, method: R-FORCE}
 claims:
@@ -61,7 +61,7 @@ claims:
       It holds on the three clean targets. The exception is R-FORCE on the noisy one at g = 1.5: see
       claim 5.
     check:
-      _target_: rforce.reports.papers.rforce_claims.narrow_against_wide
+      _target_: rforce.papers.rforce.claims.narrow_against_wide
       low: 1.2
       high: 1.6
   - number: "5"
@@ -72,7 +72,7 @@ claims:
       drift out of phase over the twelve test periods (the noisy table). The first few periods look
       right. Three seeds say little about how often this happens.
     check:
-      _target_: rforce.reports.papers.rforce_claims.works_at_every_g
+      _target_: rforce.papers.rforce.claims.works_at_every_g
       where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
   - number: "9"
     statement: After training, few of R-FORCE's Jacobian eigenvalues lie outside the stability region, at any g.
@@ -82,5 +82,5 @@ claims:
       one moment changes along the cycle (rforce_fig4) and says little about the error; FORCE's is
       small too (rforce_fig2).
     check:
-      _target_: rforce.reports.papers.rforce_claims.few_unstable_modes
+      _target_: rforce.papers.rforce.claims.few_unstable_modes
       most: 0.02

@@ -18,5 +18,5 @@ probes:
   units: {count: 3}
 figures:
   units:
-    _target_: rforce.reports.papers.rforce_figures.unit_activity
+    _target_: rforce.papers.rforce.figures.unit_activity
     caption: The rates of three units before training, during it and in the test.

@@ -32,31 +32,31 @@ published:
   - {where: {method: R-FORCE, target.clock: true}, value: 0.0254, ci: 0.0055, source: "R-FORCE, Fig. 9E (another song)"}
 tables:
   by_clock:
-    _target_: rforce.reports.papers.rforce_spiking_claims.by_clock
+    _target_: rforce.papers.rforce.spiking_claims.by_clock
     caption: >-
       Means over the seeds, with the 99% interval over the bands. The baseline is the error of each
       band's best constant.
 figures:
   song:
-    _target_: rforce.reports.papers.rforce_spiking.song
+    _target_: rforce.papers.rforce.spiking.song
     caption: Fig. 9C. The song's waveform, and the spectrogram that is the target.
   voltages:
-    _target_: rforce.reports.papers.rforce_spiking.voltages
+    _target_: rforce.papers.rforce.spiking.voltages
     caption: >-
       Fig. 9D. Three neurons, with the clock, at the same point of the song at the end of each
       phase. Dots mark spikes.
     window: 0.5
   raster:
-    _target_: rforce.reports.papers.rforce_spiking.raster
+    _target_: rforce.papers.rforce.spiking.raster
     caption: The spikes of 60 neurons, with the clock, in the last second of each phase.
     window: 1.0
   bands:
-    _target_: rforce.reports.papers.rforce_spiking.band_errors
+    _target_: rforce.papers.rforce.spiking.band_errors
     caption: >-
       Fig. 9E. Each dot is a band's test MAE, averaged over the seeds. Bars give the mean and its
       99% interval.
   regions:
-    _target_: rforce.reports.papers.rforce_spiking.regions
+    _target_: rforce.papers.rforce.spiking.regions
     caption: Fig. 9F. The loudest band where its target is quietest and where it peaks, for the first seed.
   spectrograms:
     _target_: rforce.reports.figures.spectrograms.spectrograms
@@ -75,7 +75,7 @@ claims:
       interval. Reproduced if the mean is at most 0.9 (half the claimed gain) and the interval lies
       below 1; not reproduced if the interval lies above 0.9.
     check:
-      _target_: rforce.reports.papers.rforce_spiking_claims.lower_error
+      _target_: rforce.papers.rforce.spiking_claims.lower_error
       where: {target.clock: true}
       at_most: 0.9
     cause: &few_seeds The ratio is near the published one, but so few seeds leave its interval wide.
@@ -84,7 +84,7 @@ claims:
     published: FORCE ± 0.0063, R-FORCE ± 0.0055
     rule: As for the error, with each seed's interval over the bands and a bound of 0.925.
     check:
-      _target_: rforce.reports.papers.rforce_spiking_claims.tighter_interval
+      _target_: rforce.papers.rforce.spiking_claims.tighter_interval
       where: {target.clock: true}
       at_most: 0.925
     cause: *few_seeds
@@ -92,7 +92,7 @@ claims:
     statement: Both methods reproduce the song with the network as described, which has no clock.
     published: The spectrograms differ almost negligibly from the target.
     rule: Without the clock, each method's mean test MAE is under half the baseline.
-    check: {_target_: rforce.reports.papers.rforce_spiking_claims.learned, where: {target.clock: false}}
+    check: {_target_: rforce.papers.rforce.spiking_claims.learned, where: {target.clock: false}}
     cause: >-
       Without a clock neither network learns the song, and both do worse than a constant. The same
       networks learn it with one, so the paper probably used Nicola and Clopath's clock.

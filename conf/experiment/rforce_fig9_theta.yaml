@@ -30,24 +30,24 @@ published:
   - {where: {method: R-FORCE, network.coupling: 50.0}, value: 0.122, source: "R-FORCE, section 3.2 (G not given)"}
 tables:
   by_gain:
-    _target_: rforce.reports.papers.rforce_spiking_claims.by_gain
+    _target_: rforce.papers.rforce.spiking_claims.by_gain
     caption: >-
       Means over the seeds. The best constant has an MAE of 2/π. The frequency error is the median,
       and the last column counts the seeds at which the method has the lower test MAE.
 figures:
   output:
-    _target_: rforce.reports.papers.rforce_spiking.sine_outputs
+    _target_: rforce.papers.rforce.spiking.sine_outputs
     caption: Fig. 9A. The target and the first seed's output, at each G.
   voltages:
-    _target_: rforce.reports.papers.rforce_spiking.voltages
+    _target_: rforce.papers.rforce.spiking.voltages
     caption: Fig. 9B. Three neurons at G = 50, in the last second of each phase. Dots mark spikes.
     window: 1.0
   raster:
-    _target_: rforce.reports.papers.rforce_spiking.raster
+    _target_: rforce.papers.rforce.spiking.raster
     caption: The spikes of 60 neurons at G = 50, in the last two seconds of each phase.
     window: 2.0
   gain:
-    _target_: rforce.reports.papers.rforce_spiking.against_gain
+    _target_: rforce.papers.rforce.spiking.against_gain
     caption: Errors and firing rate against the gain G. Each dot is a seed.
 claims:
   - number: 12a
@@ -58,7 +58,7 @@ claims:
       interval. Reproduced if the mean is at most 0.85 (half the claimed gain) and the interval
       lies below 1; not reproduced if the interval lies above 0.85.
     check:
-      _target_: rforce.reports.papers.rforce_spiking_claims.lower_error
+      _target_: rforce.papers.rforce.spiking_claims.lower_error
       where: {network.coupling: 50.0}
       at_most: 0.85
     cause: >-
@@ -68,7 +68,7 @@ claims:
     statement: That also holds when each method has the G at which its mean error is lowest.
     published: FORCE 0.193, R-FORCE 0.122
     rule: *rule
-    check: {_target_: rforce.reports.papers.rforce_spiking_claims.lower_error_at_best_gain, at_most: 0.85}
+    check: {_target_: rforce.papers.rforce.spiking_claims.lower_error_at_best_gain, at_most: 0.85}
     cause: >-
       At their own best gains both methods learn the sine's shape. Most of the remaining error is
       phase drift, which differs more between seeds than between the methods.

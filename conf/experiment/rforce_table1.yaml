@@ -1,5 +1,6 @@
 title: "R-FORCE, Table 1: four sines with a feedback loop (Rank1)"
 paper: rforce
+headline: true
 description: >-
   FORCE, Transfer-FORCE and R-FORCE learn four sines with 1000 units at eleven values of g.
   Transfer-FORCE is our reconstruction from its abstract, so its rows say little about the original.
@@ -27,7 +28,7 @@ published:
   - {where: {method: R-FORCE, g: 1.8}, value: 0.044, ci: 0.054, source: *later}
 tables:
   table1:
-    _target_: rforce.reports.papers.rforce_tables.by_g
+    _target_: rforce.papers.rforce.tables.by_g
     caption: >-
       Test MAE ± its 99% interval, × 100. The last column pools the trials of every g. The published
       Transfer-FORCE figures are of the original method.
@@ -53,7 +54,7 @@ claims:
     published: 15 and 17 times lower
     rule: Each rival's mean test MAE over all g is at least 7 times R-FORCE's.
     check:
-      _target_: rforce.reports.papers.rforce_claims.tenfold_over_all_g
+      _target_: rforce.papers.rforce.claims.tenfold_over_all_g
       rivals: [FORCE, Transfer-FORCE]
       factor: 7
   - number: "3"
@@ -66,5 +67,5 @@ claims:
       R-FORCE's mean and interval are the smaller ones, but at their best g the rivals learn too,
       and 8 seeds cannot tell the methods apart.
     check:
-      _target_: rforce.reports.papers.rforce_claims.better_at_their_best
+      _target_: rforce.papers.rforce.claims.better_at_their_best
       rivals: [FORCE, Transfer-FORCE]

@@ -1,5 +1,6 @@
 title: "R-FORCE, Table 2: four sines with trained recurrent weights (RankN)"
 paper: rforce
+headline: true
 description: >-
   The recurrent matrix is trained, and there is no feedback loop. The paper gives no settings for
   this, so the table uses Sussillo and Abbott's all-to-all form with their gain of 1. A second grid
@@ -35,7 +36,7 @@ published:
   - {where: {method: R-FORCE (RankN), g: 1.8, grid: main}, value: 0.016, ci: 0.009, source: *later}
 tables:
   table2:
-    _target_: rforce.reports.papers.rforce_tables.by_g
+    _target_: rforce.papers.rforce.tables.by_g
     caption: Test MAE ± its 99% interval, × 100. The last column pools the trials of every g.
     where: {grid: main}
     also_printed:
@@ -55,7 +56,7 @@ tables:
       - {where: {method: R-FORCE (RankN), g: 1.8}, value: 0.016, ci: 0.027, source: *arxiv}
       - {where: {method: R-FORCE (RankN)}, value: 0.027, ci: 0.017, source: *arxiv}
   gain:
-    _target_: rforce.reports.papers.rforce_tables.by_gain
+    _target_: rforce.papers.rforce.tables.by_gain
     caption: Median test MAE × 100 and failed trials at both gains, on the seeds that both have.
 figures:
   errors:
@@ -75,7 +76,7 @@ claims:
       or below the published errors at the values of g tried, and does not help FORCE (the gain
       table).
     check:
-      _target_: rforce.reports.papers.rforce_claims.beats_rivals
+      _target_: rforce.papers.rforce.claims.beats_rivals
       method: R-FORCE (RankN)
       rivals: [FORCE (RankN), full-FORCE, R-FORCE]
       where: {grid: [main, rank1]}

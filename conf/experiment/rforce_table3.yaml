@@ -1,5 +1,6 @@
 title: "R-FORCE, Table 3: five movements of a skeleton"
 paper: rforce
+headline: true
 description: >-
   Four methods learn the 66 joint coordinates of five UI-PRMD movements. The paper describes one
   reservoir with 66 readouts (shared), while the authors' script trains one network for each
@@ -100,7 +101,7 @@ published:
   - {where: {method: R-FORCE, size: 1000, g: 1.8, target.movement: arm_raise}, value: 0.044, ci: 0.02, source: *later}
 tables:
   table3:
-    _target_: rforce.reports.papers.rforce_tables.by_movement
+    _target_: rforce.papers.rforce.tables.by_movement
     caption: >-
       Test MAE ± its 99% interval over coordinates, × 100. The arXiv text has no Transfer-FORCE, and
       is listed only where it differs. The published Transfer-FORCE figures are of the original
@@ -115,13 +116,13 @@ tables:
       - {where: {method: R-FORCE, size: 400, g: 1.5, target.movement: hurdle_step}, value: 0.033, ci: 0.014, source: *arxiv}
       - {where: {method: R-FORCE, size: 400, g: 1.5, target.movement: arm_raise}, value: 0.037, ci: 0.023, source: *arxiv}
   training_time:
-    _target_: rforce.reports.papers.rforce_tables.training_time
+    _target_: rforce.papers.rforce.tables.training_time
     caption: Seconds to build, train and test on the deep squat at g = 1.5, and the paper's training time.
     where: {target.movement: deep_squat, g: 1.5}
     published_minutes: {R-FORCE-400: 8, FORCE-1000: 50, full-FORCE-1000: 90}
 figures:
   errors:
-    _target_: rforce.reports.papers.rforce_movements.errors_by_movement
+    _target_: rforce.papers.rforce.movements.errors_by_movement
     caption: Test error with a shared reservoir. Bars are 99% intervals over coordinates.
     where: {grid: shared}
 claims:
@@ -139,7 +140,7 @@ claims:
       = 1.0 appear with one network for each coordinate, as in the authors' script. Each cell is one
       network, so close rankings may change with the seed.
     check:
-      _target_: rforce.reports.papers.rforce_claims.best_on_movements
+      _target_: rforce.papers.rforce.claims.best_on_movements
       where: {grid: shared}
       factor: 7
       slack: 1.25

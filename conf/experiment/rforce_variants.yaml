@@ -27,12 +27,12 @@ probes:
   spectrum: {seeds: 1, where: {g: 1.5}}
 figures:
   spectra_and_errors:
-    _target_: rforce.reports.papers.rforce_spectra.spectra_and_errors
+    _target_: rforce.papers.rforce.spectra.spectra_and_errors
     caption: Each spectrum at g = 1.5, above its test error. Dots are trials, and lines their means.
 claims:
   - number: "7"
     statement: The antisymmetric matrix, with or without diffusion, does not do (arXiv text).
     rule: With each of the two, most of at least 3 trials over all g fail.
     check:
-      _target_: rforce.reports.papers.rforce_claims.mostly_fail
+      _target_: rforce.papers.rforce.claims.mostly_fail
       where: {grid: antisymmetric}

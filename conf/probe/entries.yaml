@@ -1,2 +1,2 @@
-_target_: rforce.analysis.probes.entries.Entries
+_target_: rforce.probes.entries.Entries
 bins: 200

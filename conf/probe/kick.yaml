@@ -1,4 +1,4 @@
-_target_: rforce.analysis.probes.kick.Kick
+_target_: rforce.probes.kick.Kick
 strength: 0.2
 duration: null
 tolerance: 0.1

@@ -1,2 +1,2 @@
-_target_: rforce.analysis.probes.lyapunov.Lyapunov
+_target_: rforce.probes.lyapunov.Lyapunov
 measured: 0.75

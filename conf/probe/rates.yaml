@@ -1,4 +1,4 @@
-_target_: rforce.analysis.probes.units.Rates
+_target_: rforce.probes.units.Rates
 count: null
 interval: null
 phases: [settle, train, test]

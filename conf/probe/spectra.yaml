@@ -1,4 +1,4 @@
-_target_: rforce.analysis.probes.spectra.Spectra
+_target_: rforce.probes.spectra.Spectra
 matrices: [jacobian]  # any of recurrent, extended, jacobian
 settle: []
 train: [1.0]

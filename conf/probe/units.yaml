@@ -1,4 +1,4 @@
-_target_: rforce.analysis.probes.units.Units
+_target_: rforce.probes.units.States
 count: 3
 interval: null
 phases: [settle, train, test]

@@ -5,7 +5,7 @@ import shutil
 from contextlib import suppress
 
 from rforce.cli.console import exit_with
-from rforce.experiments.store import cache_folder
+from rforce.execution.store import cache_folder
 
 _OWN_FOLDERS = ("trials", "slurm", "signals")
 """RFORCE_CACHE_DIR may be a folder that holds other things too."""

@@ -12,9 +12,9 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
 from rforce.errors import InputError
-from rforce.experiments.executor import Listener, Terminated
-from rforce.experiments.forecast import duration_text
-from rforce.experiments.trial import Trial
+from rforce.execution.estimate import duration_text
+from rforce.execution.executor import Listener, Terminated
+from rforce.planning.trial import Trial
 
 if TYPE_CHECKING:
     from rforce.reports.report import Report

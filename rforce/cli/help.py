@@ -3,7 +3,7 @@
 import re
 import textwrap
 
-from rforce.experiments.options import GROUPS, option_names
+from rforce.config.options import GROUPS, option_names
 
 _DEFAULTS = ("rate", "rforce", "force", "sines", "none", "quickstart", "local")
 _TEXT = """\

@@ -8,19 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from rforce.cli.console import Display, exit_with, print_table
+from rforce.config.catalog import Catalog
+from rforce.config.messages import suggestion
+from rforce.config.overrides import parse
 from rforce.errors import InputError
-from rforce.experiments.catalog import Catalog
-from rforce.experiments.execution import execute
-from rforce.experiments.forecast import forecast
-from rforce.experiments.messages import suggestion
-from rforce.experiments.overrides import parse
-from rforce.experiments.plan import Plan
-from rforce.experiments.planner import make_plan
-from rforce.experiments.results import Results
-from rforce.experiments.store import Store, cache_folder
-from rforce.experiments.trial import Trial
-from rforce.reports.index import PAPERS, write_index
+from rforce.execution.batch import execute
+from rforce.execution.estimate import forecast
+from rforce.execution.store import Store, cache_folder
+from rforce.papers import PAPERS
+from rforce.planning.plan import Plan
+from rforce.planning.planner import make_plan
+from rforce.planning.trial import Trial
+from rforce.reports.index import write_index
 from rforce.reports.report import Report, write_report
+from rforce.results.results import Results
 
 _KEYS = ("paper", "output", "scale", "workers", "dry_run", "executor")
 _HELP = f"""\
@@ -61,7 +62,7 @@ def _run(arguments: list[str]) -> int:
     try:
         with closing(executor):
             for numbered in (True, False):
-                batch = [plan for plan in plans if _is_numbered_table(plan) == numbered]
+                batch = [plan for plan in plans if plan.experiment.headline == numbered]
                 ids = dict.fromkeys(trial.id for plan in batch for trial in plan.trials)
                 execution = execute(
                     [trials[i] for i in ids], executor, store, running.workers, Display()
@@ -77,7 +78,7 @@ def _run(arguments: list[str]) -> int:
             p.experiment.name for p in plans if not any(r.results.plan is p for r in reports)
         ]
         command = shlex.join(["rforce-paper-tables", *sys.argv[1:]])
-        print(f"\nReport: {write_index(reports, folder, command, unreached)}")
+        print(f"\nReport: {write_index(reports, PAPERS, folder, command, unreached)}")
     return max(report.status for report in reports)
 
 
@@ -105,10 +106,6 @@ def _shared_trials(plans: list[Plan]) -> dict[str, Trial]:
         for trial in plan.trials:
             shared.setdefault(trial.id, trial).extras.update(trial.extras)
     return shared
-
-
-def _is_numbered_table(plan: Plan) -> bool:
-    return "table" in plan.experiment.name
 
 
 def _report(results: Results, folder: Path, show_tables: bool) -> Report:

@@ -32,7 +32,7 @@ def _run(arguments: argparse.Namespace) -> int:
     import yaml
 
     from rforce.cli.console import Display, print_report
-    from rforce.experiments.overrides import parse
+    from rforce.config.overrides import parse
     from rforce.invocation import Run
 
     is_multirun = arguments.multirun or "hydra.mode=MULTIRUN" in arguments.overrides

@@ -12,7 +12,7 @@ from rforce.errors import InputError
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
 from rforce.signals import Inputs
-from rforce.training import block_length
+from rforce.simulation.loop import block_length
 
 _ROUNDING = 1e-6
 """In steps: a sample this close to a step falls on it."""

@@ -1,27 +1,10 @@
 """A paper's claims, each with a rule and a computed verdict."""
 
-from typing import NamedTuple
-
 import pandas as pd
 
-from rforce.experiments.plugins import find
-from rforce.experiments.results import Results
-
-REPRODUCED = "reproduced"
-NOT_REPRODUCED = "not reproduced"
-UNDECIDED = "undecided at this scale"
-WITHHELD = "withheld"
-
-
-class Finding(NamedTuple):
-    verdict: str
-    ours: str
-    """The figures on which the verdict rests."""
-
-    @classmethod
-    def of(cls, holds: bool | None, ours: str) -> "Finding":
-        """None means that the data cannot tell."""
-        return cls(UNDECIDED if holds is None else REPRODUCED if holds else NOT_REPRODUCED, ours)
+from rforce.config.plugins import find
+from rforce.results.finding import REPRODUCED, UNDECIDED, WITHHELD, Finding
+from rforce.results.results import Results
 
 
 def reason_to_withhold(results: Results) -> str | None:

@@ -5,7 +5,7 @@ import shutil
 from contextlib import suppress
 from pathlib import Path
 
-from rforce.experiments.plan import Plan
+from rforce.planning.plan import Plan
 
 _WRITTEN = ".written.json"
 

@@ -14,9 +14,9 @@ from matplotlib.animation import Animation
 from matplotlib.figure import Figure
 
 from rforce.arrays import Array
-from rforce.experiments.plugins import find
-from rforce.experiments.results import Results
+from rforce.config.plugins import find
 from rforce.reports.figures import course, errors, spectra, style
+from rforce.results.results import Results
 
 
 class Audio(NamedTuple):

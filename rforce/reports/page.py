@@ -14,7 +14,7 @@ from typing import Any
 
 import jinja2
 
-from rforce.experiments.machine import usable_cores
+from rforce.execution.machine import usable_cores
 
 _LIBRARIES = ("rforce", "numpy", "scipy", "numba", "hydra-core", "pandas", "matplotlib")
 

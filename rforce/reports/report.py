@@ -8,14 +8,14 @@ from typing import TypeVar
 
 import pandas as pd
 
-from rforce.experiments.plugins import find
-from rforce.experiments.results import Results
+from rforce.config.plugins import find
 from rforce.reports import leftovers, tables
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.media import Medium, drawings, render
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.saves import copy_saves
 from rforce.reports.summary import readable, summarize
+from rforce.results.results import Results
 
 T = TypeVar("T")
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from rforce.experiments.assembly import open_signal
-from rforce.experiments.results import Results
-from rforce.experiments.trial import Trial
 from rforce.files.archive import read_archive
+from rforce.planning.trial import Trial
 from rforce.reports.tables import write_csv
+from rforce.results.results import Results
 from rforce.signals import Phase
+from rforce.simulation.assembly import open_signal
 
 _LARGEST_TRACE_AS_CSV = 160e6
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rforce.analysis.intervals import half_width
-from rforce.experiments.results import Results
+from rforce.results.results import Results
+from rforce.results.statistics import half_width
 
 _COLUMNS = (
     "metric", "n", "mean", "ci99", "ci_over", "median", "worst", "failures", "diverged", "errors",

@@ -7,11 +7,14 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from rforce.aliases import RenamedMethods, renamed_in
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.part import Part
 from rforce.signals import Block, Clock, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
+
+__getattr__ = renamed_in(__name__)
 
 
 class Sample(NamedTuple):
@@ -23,7 +26,7 @@ class Sample(NamedTuple):
 
 
 @dataclass
-class Judgement:
+class TaskScores:
     """What a task has to say about a test phase, beyond the pointwise error."""
 
     scores: dict[str, float] = field(default_factory=dict)
@@ -36,17 +39,17 @@ class Judgement:
     """Small arrays for figures, stored with the trial."""
 
 
-class Judge:
+class TaskScorer(RenamedMethods):
     """Scores the test phase in a task's own terms. It is not asked about a diverged trial."""
 
     def observe(self, block: Block, outputs: Array) -> None:
         """See one block of the test phase, at every step."""
 
-    def judgement(self, sample: Sample) -> Judgement:
-        return Judgement()
+    def task_scores(self, sample: Sample) -> TaskScores:
+        return TaskScores()
 
 
-class Signal(ABC):
+class Signal(RenamedMethods, ABC):
     """A target at one step size and seed. `block` is a pure function of the step numbers."""
 
     input_count = 0
@@ -71,8 +74,8 @@ class Signal(ABC):
     def block(self, start: int, stop: int) -> Block:
         """Steps `start` to `stop - 1`."""
 
-    def judge(self) -> Judge:
-        return Judge()
+    def task_scorer(self) -> TaskScorer:
+        return TaskScorer()
 
     def resolution(self) -> float:
         """The time between the points of a plot that still shows the signal's shape."""

@@ -12,7 +12,7 @@ from rforce.files.sound import Sound, read_sound
 from rforce.part import Count, NonNegative, Positive
 from rforce.signals import Block, Clock, Scaling, Timing, Units
 from rforce.streams import Streams
-from rforce.targets.base import Judge, Judgement, Sample, Signal, Target
+from rforce.targets.base import Sample, Signal, Target, TaskScorer, TaskScores
 
 _FINCH = "birdsong/G402_43362.24240045_9_19_6_44_0.wav"
 _FINCH_START = 2.53
@@ -152,8 +152,8 @@ class _SongSignal(Signal):
         inputs = self.clock.inputs(start, stop, self.dt) if self.clock else None
         return Block(start, target, inputs=inputs)
 
-    def judge(self) -> Judge:
-        return _SongJudge(self)
+    def task_scorer(self) -> TaskScorer:
+        return _SongScorer(self)
 
     def resolution(self) -> float:
         return self.frame / 2
@@ -164,7 +164,7 @@ class _SongSignal(Signal):
         return Units(names, outputs, Scaling.identity(self.input_count), self.frame, self.frame)
 
 
-class _SongJudge(Judge):
+class _SongScorer(TaskScorer):
     """Keeps the test's last repetition and the sound's outline, to be drawn and played."""
 
     def __init__(self, signal: _SongSignal) -> None:
@@ -181,7 +181,7 @@ class _SongJudge(Judge):
             self._targets.append(block.clean[rows])
             self._outputs.append(outputs[rows])
 
-    def judgement(self, sample: Sample) -> Judgement:
+    def task_scores(self, sample: Sample) -> TaskScores:
         signal = self._signal
         samples = signal.sound.samples
         pieces = np.array_split(samples, min(_WAVEFORM_POINTS, len(samples)))
@@ -193,4 +193,4 @@ class _SongJudge(Judge):
             "period": np.asarray(signal.period),
             "waveform": np.array([(piece.min(), piece.max()) for piece in pieces], np.float32),
         }
-        return Judgement(arrays=arrays)
+        return TaskScores(arrays=arrays)

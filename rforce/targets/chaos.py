@@ -6,7 +6,7 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.signals import Block
-from rforce.targets.base import Judge, Judgement, Sample
+from rforce.targets.base import Sample, TaskScorer, TaskScores
 
 _VALID_ERROR = 0.4
 _ATTRACTOR_MARGIN = 0.2
@@ -14,7 +14,7 @@ _DIRECTIONS = 48
 _PORTRAIT_POINTS = 2000
 
 
-class ChaosJudge(Judge):
+class ChaosScorer(TaskScorer):
     """Scores how long the output follows the target, and whether it keeps to the attractor.
 
     - `valid_time`: until the RMS error over channels first passes 0.4 standard deviations.
@@ -51,7 +51,7 @@ class ChaosJudge(Judge):
             lag += 1
         return (lag - 1) * self._attractor_dt
 
-    def judgement(self, sample: Sample) -> Judgement:
+    def task_scores(self, sample: Sample) -> TaskScores:
         lag = min(self._lag, len(sample.target) // 2 * sample.dt)
         attractor = _embedded(self._attractor, lag / self._attractor_dt)
         target, output = (_embedded(values, lag / sample.dt) for values in sample[:2])
@@ -64,7 +64,7 @@ class ChaosJudge(Judge):
         elif self._parted and valid_time < self._holding_time():
             reason = "lost the target at once"  # noise can fill the attractor's outline
         stride = math.ceil(len(target) / _PORTRAIT_POINTS)
-        return Judgement(
+        return TaskScores(
             scores={
                 "valid_time": valid_time,
                 "attractor_distance": distance,

@@ -11,8 +11,8 @@ from rforce.kernels.orbits import LORENZ, ROSSLER, continue_flow
 from rforce.part import Positive
 from rforce.signals import Block, Scaling, Timing, Units
 from rforce.streams import Streams
-from rforce.targets.base import Judge, Signal, Target
-from rforce.targets.chaos import ChaosJudge
+from rforce.targets.base import Signal, Target, TaskScorer
+from rforce.targets.chaos import ChaosScorer
 from rforce.targets.orbit import Orbit
 
 _TRANSIENT_STEPS = 30_000
@@ -86,8 +86,8 @@ class _FlowSignal(Signal):
         values = self._orbit.at(np.arange(start, stop) * self.dt)
         return Block(start, self._scaling.normalize(values))
 
-    def judge(self) -> Judge:
-        return ChaosJudge(self.dt, self._scaling.normalize(self._reference), self._reference_dt)
+    def task_scorer(self) -> TaskScorer:
+        return ChaosScorer(self.dt, self._scaling.normalize(self._reference), self._reference_dt)
 
     def resolution(self) -> float:
         return self._reference_dt

@@ -9,8 +9,8 @@ from rforce.kernels.orbits import continue_mackey_glass
 from rforce.part import Positive
 from rforce.signals import Block, Inputs, Timing
 from rforce.streams import Streams
-from rforce.targets.base import Judge, Judgement, Sample, Signal, Target
-from rforce.targets.chaos import ChaosJudge
+from rforce.targets.base import Sample, Signal, Target, TaskScorer, TaskScores
+from rforce.targets.chaos import ChaosScorer
 from rforce.targets.orbit import Orbit
 
 _STEP = 0.1
@@ -56,21 +56,21 @@ class _MackeyGlassSignal(Signal):
         withheld = self.closes_loop & (steps >= self.phases.test.start)
         return Block(start, series, inputs=Inputs.dense(np.where(withheld[:, None], 0.0, series)))
 
-    def judge(self) -> Judge:
+    def task_scorer(self) -> TaskScorer:
         spacing, lag = 5 * self._step, _DELAY_STEPS * self._step
         orbit = Orbit(self._history, _extend, self._step, transient=30 * lag)
         attractor = orbit.at(np.arange(20_000) * spacing)
         if self.closes_loop:
-            return ChaosJudge(self.dt, attractor, spacing, lag)
+            return ChaosScorer(self.dt, attractor, spacing, lag)
         before_test = max(self.phases.test.start - 1, 0)
         last_input = self.block(before_test, before_test + 1).target
-        return _DrivenJudge(self.dt, attractor, spacing, lag, last_input)
+        return _DrivenScorer(self.dt, attractor, spacing, lag, last_input)
 
     def resolution(self) -> float:
         return 5 * self._step
 
 
-class _DrivenJudge(ChaosJudge):
+class _DrivenScorer(ChaosScorer):
     """The baseline repeats the last input. Failure is an MAE above half the best constant's."""
 
     def __init__(
@@ -88,11 +88,11 @@ class _DrivenJudge(ChaosJudge):
         self._absolute += float(np.abs(changes).sum())
         self._squared += float(np.square(changes).sum())
 
-    def judgement(self, sample: Sample) -> Judgement:
-        judgement = super().judgement(sample)
-        judgement.scores["baseline_mae"] = self._absolute / self._steps
-        judgement.scores["baseline_mse"] = self._squared / self._steps
+    def task_scores(self, sample: Sample) -> TaskScores:
+        scored = super().task_scores(sample)
+        scored.scores["baseline_mae"] = self._absolute / self._steps
+        scored.scores["baseline_mse"] = self._squared / self._steps
         constant_mae = np.abs(sample.target - np.median(sample.target)).mean()
-        judgement.failed = bool(np.abs(sample.output - sample.target).mean() > constant_mae / 2)
-        judgement.reason = "did not follow its input" if judgement.failed else ""
-        return judgement
+        scored.failed = bool(np.abs(sample.output - sample.target).mean() > constant_mae / 2)
+        scored.reason = "did not follow its input" if scored.failed else ""
+        return scored

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rforce.arrays import Array, Arrays
 from rforce.signals import Block, Inputs, Phases, Timing
 from rforce.streams import Streams
-from rforce.targets.base import Judge, Judgement, Sample, Signal
+from rforce.targets.base import Sample, Signal, TaskScorer, TaskScores
 from rforce.targets.episodes import PULSE, EpisodicTarget, during
 
 REST = -0.5
@@ -176,14 +176,14 @@ class _PulsePairSignal(Signal):
             inputs[rows] = self._task.inputs(episode.question, time)
         return Block(start, target, inputs=Inputs.dense(inputs), hints=hint[:, : self.hint_count])
 
-    def judge(self) -> Judge:
-        return _ResponseJudge(self._task, self._timetable, self.phases.test)
+    def task_scorer(self) -> TaskScorer:
+        return _ResponseScorer(self._task, self._timetable, self.phases.test)
 
     def resolution(self) -> float:
         return 0.02
 
 
-class _ResponseJudge(Judge):
+class _ResponseScorer(TaskScorer):
     """Marks each episode that lies wholly in the test phase, and holds one of them at a time."""
 
     def __init__(self, task: PulsePairTarget, timetable: _Timetable, test: range) -> None:
@@ -240,16 +240,16 @@ class _ResponseJudge(Judge):
         columns = [time, pulses, hint * self._task.hints, question.target(time), output]
         return np.column_stack(columns).astype(np.float32)
 
-    def judgement(self, sample: Sample) -> Judgement:
+    def task_scores(self, sample: Sample) -> TaskScores:
         if not self._marks:
-            return Judgement()
+            return TaskScores()
         arrays = self._arrays()
         marks, extrapolating = arrays["mark"], arrays["extrapolating"]
         scores = self._shares(marks[~extrapolating], "")
         scores |= self._shares(marks[extrapolating], "extrapolation_")
         failed = scores.get("correct", scores.get("extrapolation_correct", 0.0)) < 0.5
         reason = "under half of the responses were correct" if failed else ""
-        return Judgement(scores, failed, reason, arrays)
+        return TaskScores(scores, failed, reason, arrays)
 
     def _shares(self, marks: Array, prefix: str) -> dict[str, float]:
         if not len(marks):

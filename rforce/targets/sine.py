@@ -10,7 +10,7 @@ from rforce.errors import InputError
 from rforce.part import Positive
 from rforce.signals import Block, Timing
 from rforce.streams import Streams
-from rforce.targets.base import FunctionSignal, Judge, Judgement, Sample, Signal, Target
+from rforce.targets.base import FunctionSignal, Sample, Signal, Target, TaskScorer, TaskScores
 
 _POINTS_PER_PERIOD = 50
 _MOST_POINTS = 10_000
@@ -44,11 +44,11 @@ class _SineSignal(FunctionSignal):
         super().__init__(timing.dt, phases, sine.values, 1 / sine.frequency)
         self._sine = sine
 
-    def judge(self) -> Judge:
-        return _SineJudge(self._sine, self.phases.test, self.dt)
+    def task_scorer(self) -> TaskScorer:
+        return _SineScorer(self._sine, self.phases.test, self.dt)
 
 
-class _SineJudge(Judge):
+class _SineScorer(TaskScorer):
     def __init__(self, sine: Sine, test: range, dt: float) -> None:
         self._sine = sine
         self._first_second = test[: max(1, round(1 / dt))]
@@ -64,7 +64,7 @@ class _SineJudge(Judge):
         first, last = np.searchsorted(self._kept_steps, [block.start, block.start + len(block)])
         self._kept.append(outputs[self._kept_steps[first:last] - block.start, 0])
 
-    def judgement(self, sample: Sample) -> Judgement:
+    def task_scores(self, sample: Sample) -> TaskScores:
         error = self._error / len(self._first_second)
         frequency = dominant_frequency(np.concatenate(self._kept), self._interval)
         scores = {
@@ -73,9 +73,9 @@ class _SineJudge(Judge):
             "frequency_error": abs(frequency / self._sine.frequency - 1),
         }
         if not self._sine.allow_drift:
-            return Judgement(scores)
+            return TaskScores(scores)
         failed = bool(error > 1 / math.pi)  # half of the best constant's error, 2/π
-        return Judgement(scores, failed, "off the sine in the first test second" if failed else "")
+        return TaskScores(scores, failed, "off the sine in the first test second" if failed else "")
 
 
 def dominant_frequency(values: Array, interval: float) -> float:

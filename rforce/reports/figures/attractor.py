@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rforce.arrays import Array
-from rforce.experiments.results import Results
 from rforce.reports.figures import style
+from rforce.results.results import Results
 
 
 def attractor(results: Results, count: int = 6) -> Figure:
@@ -18,7 +18,7 @@ def attractor(results: Results, count: int = 6) -> Figure:
     figure, axes = style.grid(math.ceil(len(trials) / columns), columns, (3.6, 3.3))
     for panel, (_, trial) in zip(axes.flat, trials.iterrows(), strict=False):
         title = textwrap.fill(f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}", 44)
-        arrays = results.arrays(trial.trial, "judge")
+        arrays = results.arrays(trial.trial, "task")
         if "portrait_output" not in arrays:
             panel.set_axis_off()
             panel.set_title(f"{title}\nno portrait: {trial.get('diagnosis') or 'it has no test'}")

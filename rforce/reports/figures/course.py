@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rforce.arrays import Arrays
-from rforce.experiments.results import Results
 from rforce.reports.figures import style
+from rforce.results.results import Results
 
 
 def output_over_target(results: Results, count: int = 6) -> Figure:

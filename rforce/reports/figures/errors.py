@@ -10,9 +10,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from rforce.experiments.results import Results
 from rforce.reports.figures import style
 from rforce.reports.summary import baseline
+from rforce.results.results import Results
 
 _MOST_PANELS = 12
 

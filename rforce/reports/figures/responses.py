@@ -4,8 +4,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rforce.arrays import Arrays
-from rforce.experiments.results import Results
 from rforce.reports.figures import style
+from rforce.results.results import Results
 
 _MARKS = {1: "correct", 0: "no match", -1: "wrong"}
 
@@ -16,15 +16,15 @@ def responses(results: Results) -> Figure:
     figure, axes = style.grid(1, len(trials), (4.2, 4.6))
     for panel, (_, trial) in zip(axes.flat, trials.iterrows(), strict=True):
         color = style.method_color(results, trial.method)
-        draw_episodes(panel, judged(results, trial.trial), color)
+        draw_episodes(panel, marked_episodes(results, trial.trial), color)
         panel.set_title(style.describe(trial, results.plan.swept))
     style.legend_above(figure, 4)
     return figure
 
 
-def judged(results: Results, trial: str) -> Arrays:
+def marked_episodes(results: Results, trial: str) -> Arrays:
     """A trial's marks and examples. It has none if it diverged or its test held no episode."""
-    return results.arrays(trial, "judge") if results.has(trial, "judge") else {}
+    return results.arrays(trial, "task") if results.has(trial, "task") else {}
 
 
 def draw_episodes(axes: Axes, marked: Arrays, color: str) -> None:

@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from rforce.arrays import Array
-from rforce.experiments.results import Results
 from rforce.reports.figures import style
+from rforce.results.results import Results
 from rforce.targets.skeleton import BONES, JOINTS
 
 _TURN = math.radians(35)

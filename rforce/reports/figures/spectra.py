@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rforce.arrays import Array
-from rforce.experiments.results import Results
 from rforce.reports.figures import style
+from rforce.results.results import Results
 
 
 def spectra(results: Results) -> Figure:

@@ -12,9 +12,9 @@ from matplotlib.patches import Rectangle
 from scipy.signal import ShortTimeFFT
 
 from rforce.arrays import Array, Arrays
-from rforce.experiments.results import Results
 from rforce.reports.figures import style
 from rforce.reports.media import Audio
+from rforce.results.results import Results
 
 _MOST_EXAMPLES = 4
 _ZOOM_SHARE = 0.1
@@ -89,7 +89,7 @@ def stretch(values: Array, share: float) -> slice:
 
 def sung(results: Results, trials: pd.DataFrame) -> list[tuple[pd.Series, Arrays]]:
     """Those of the trials that lasted through a test, each with what it sang."""
-    found = [(trial, results.arrays(trial.trial, "judge")) for _, trial in trials.iterrows()]
+    found = [(trial, results.arrays(trial.trial, "task")) for _, trial in trials.iterrows()]
     return [(trial, song) for trial, song in found if song]
 
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from rforce.experiments.results import Results
 from rforce.reports.tables import cell_text
+from rforce.results.results import Results
 
 BLUE, GREEN, ORANGE, PURPLE = "#0072B2", "#009E73", "#E69F00", "#CC79A7"
 VERMILION, SKY, YELLOW, GREY, BLACK = "#D55E00", "#56B4E9", "#F0E442", "#808080", "#000000"

@@ -1,0 +1,1 @@
+"""Overrides, YAML files and plug-ins. The only folder that imports Hydra."""

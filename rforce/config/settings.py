@@ -1,0 +1,92 @@
+"""The keys that belong to no group."""
+
+from pathlib import Path
+from typing import Any, Literal, TypeVar
+
+import pydantic
+
+from rforce.config.experiment import ScaleName
+from rforce.config.messages import explain
+from rforce.part import Count, Index, NonNegative, Part
+
+P = TypeVar("P", bound=Part)
+
+
+class General(Part):
+    """Settings of a trial."""
+
+    g: NonNegative = 1.5
+    """The coupling strength. Some networks have their own default."""
+    seed: Index = 0
+    """The first seed."""
+    seeds: Count = 1
+    """How many seeds, counting up from `seed`. A count, never swept."""
+    load: Path | None = None
+    """A saved model to go on from. With `duration.train=0` it only generates."""
+
+
+class Duration(Part):
+    """The phases' lengths in seconds. By default the target gives them."""
+
+    settle: NonNegative | None = None
+    """Before training, without learning."""
+    train: NonNegative | None = None
+    """With learning."""
+    test: NonNegative | None = None
+    """With the weights frozen."""
+
+
+class Channels(Part):
+    """How a target with several channels is shared out."""
+
+    independent: bool = False
+    """Train a separate network on each channel, and gather them into one result."""
+    sample: Count | None = None
+    """With `independent`, only this many evenly spaced channels."""
+
+
+class Running(Part):
+    """Settings of a run, which change no trial's result."""
+
+    scale: ScaleName = "laptop"
+    """An experiment's size."""
+    workers: Count | None = None
+    """Trials at once. By default as many as cores and memory allow."""
+    save: tuple[Literal["trace", "model", "rates", "spikes"], ...] = ()
+    """What to keep of each trial, under trials/<id>/."""
+    probes: tuple[str, ...] = ()
+    """Further measurements of each trial. Set them, and saves, as `probe.<name>.<key>`."""
+    cache: bool = True
+    """Reuse finished trials."""
+    plugins: Path | None = None
+    """A folder with your own YAML and Python."""
+    dry_run: bool = False
+    """Print the number of trials, how many are cached, and the estimated time and memory."""
+
+
+UNGROUPED: dict[str, type[Part]] = {"": General, "duration.": Duration, "channels.": Channels}
+
+
+def fields_of(kind: type[Part]) -> dict[str, Any]:
+    return vars(kind)["__pydantic_fields__"]
+
+
+def make(kind: type[P], prefix: str, values: dict[str, Any]) -> P:
+    """A part with checked settings and absolute paths. Errors name the keys in full."""
+    for name, value in values.items():
+        if isinstance(value, str) and "Path" in str(
+            getattr(fields_of(kind).get(name), "annotation", "")
+        ):
+            values = values | {name: Path(value).expanduser().absolute()}
+    try:
+        return kind(**values)
+    except pydantic.ValidationError as error:
+        raise explain(error, prefix) from error
+
+
+def pick(
+    kind: type[P], prefix: str, flat: dict[str, Any], defaults: dict[str, Any] | None = None
+) -> P:
+    """Make a part from those of the dotted keys that are its own."""
+    own = {name: flat[prefix + name] for name in fields_of(kind) if prefix + name in flat}
+    return make(kind, prefix, (defaults or {}) | own)

@@ -1,0 +1,72 @@
+"""Run trials side by side on this machine."""
+
+import queue
+import threading
+from collections import deque
+
+from rforce.execution import machine
+from rforce.execution.executor import Executor, Listener
+from rforce.execution.store import Store
+from rforce.execution.worker import Worker, WorkerDiedError
+from rforce.planning.trial import Trial
+
+
+class Local(Executor):
+    """Worker processes on this machine, each with one BLAS thread."""
+
+    def __post_init__(self) -> None:
+        self._workers: dict[int, Worker] = {}
+        self._pending: deque[Trial] = deque()
+
+    def memory_limit(self) -> tuple[float, str]:
+        return machine.total_memory(), "this machine has"
+
+    def width(self, trials: list[Trial], workers: int | None) -> int:
+        largest = max((trial.cost.memory for trial in trials), default=1.0)
+        fitting = int(machine.free_memory() // largest)
+        return max(1, min(workers or machine.usable_cores(), fitting, len(trials)))
+
+    def run(
+        self, trials: list[Trial], store: Store, workers: int | None, listener: Listener
+    ) -> None:
+        self._pending = deque(trials)
+        done: queue.Queue[tuple[Trial, str | None]] = queue.Queue()
+        self._starting = threading.Lock()
+        self._stopped = False
+        for slot in range(self.width(trials, workers)):
+            threading.Thread(target=self._feed, args=(slot, store, done), daemon=True).start()
+        try:
+            for _ in trials:
+                listener.finished(*done.get())
+        except BaseException:
+            with self._starting:
+                self._stopped = True
+                self.close()
+            raise
+
+    def close(self) -> None:
+        while self._workers:
+            self._workers.popitem()[1].stop()
+
+    def _feed(self, slot: int, store: Store, done: queue.Queue[tuple[Trial, str | None]]) -> None:
+        while not self._stopped:
+            try:
+                trial = self._pending.popleft()
+            except IndexError:
+                return
+            done.put((trial, self._attempt_twice(slot, trial, store)))
+
+    def _attempt_twice(self, slot: int, trial: Trial, store: Store) -> str | None:
+        for _ in range(2):
+            try:
+                with self._starting:
+                    if self._stopped:
+                        return "Stopped."
+                    if slot not in self._workers:
+                        self._workers[slot] = Worker()
+                    worker = self._workers[slot]
+                return worker.run(trial, store)
+            except (WorkerDiedError, OSError) as error:
+                self._workers.pop(slot, None)
+                cause = error
+        return f"Its worker died twice ({cause}). It may have run out of memory."

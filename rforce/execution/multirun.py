@@ -1,0 +1,116 @@
+"""Hydra's multirun. The whole sweep is planned as one, and each job computes its share of it."""
+
+import itertools
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
+from rforce.config.hydra_app import HydraApp
+from rforce.config.overrides import Overrides
+from rforce.config.settings import Running, fields_of
+from rforce.errors import InputError
+from rforce.execution.batch import Execution, execute, take_stock
+from rforce.execution.executor import Executor, Listener
+from rforce.execution.store import Store
+from rforce.planning.plan import Plan, Row
+from rforce.planning.trial import Trial
+
+
+def check_sweepable(overrides: Overrides) -> None:
+    for key in overrides.multirun:
+        if key.split(".")[0] in (*fields_of(Running), "experiment", "executor", "sweep", "probe"):
+            raise InputError(
+                f"{key} cannot be swept. Give each of its values a command of its own."
+            )
+    if any(argument.lstrip("+").startswith("hydra.sweeper.params") for argument in overrides.hydra):
+        raise InputError("hydra.sweeper.params is not read. Write the sweep as key=a,b with -m.")
+
+
+@dataclass
+class _Job:
+    """Launchers pickle this, and call it wherever they start a job."""
+
+    shares: list[list[Trial]]
+    store: Store
+    executor: Executor
+    workers: int | None
+    listener: Listener
+    in_process: bool
+
+    def __call__(self, _: DictConfig) -> None:
+        trials = self.shares[int(HydraConfig.get().job.num)]
+        try:
+            if execute(trials, self.executor, self.store, self.workers, self.listener).interrupted:
+                raise KeyboardInterrupt
+        finally:
+            if not self.in_process:
+                self.executor.close()
+
+
+class _Relay(Listener):
+    """Lets one progress display span the jobs."""
+
+    def __init__(self, listener: Listener) -> None:
+        self.say, self.finished = listener.say, listener.finished  # type: ignore[method-assign]
+
+
+def launch(
+    app: HydraApp, overrides: Overrides, plan: Plan, store: Store, listener: Listener
+) -> Execution:
+    execution, missing = take_stock(plan.trials, store, listener)
+    launcher = app.config.hydra.launcher["_target_"].rpartition(".")[2]
+    in_process = launcher == "BasicLauncher"
+    # These launchers already run their jobs side by side on this machine.
+    workers = plan.running.workers or (
+        1 if launcher in ("JoblibLauncher", "LocalLauncher") else None
+    )
+    shares = _shares(overrides, plan, {trial.id for trial in missing})
+    job = _Job(
+        shares,
+        store,
+        plan.executor,
+        workers,
+        _Relay(listener) if in_process else Listener(),
+        in_process,
+    )
+    failure = "Its job ended without a result."
+    listener.begin(missing, len(execution.cached))
+    try:
+        app.launch(job)
+    except KeyboardInterrupt:
+        execution.interrupted = True
+    except Exception as error:  # Hydra raises a failed job's error, once all jobs have ended
+        failure = f"Its job failed: {type(error).__name__}: {' '.join(str(error).split())[:300]}"
+    finally:
+        listener.end()
+    for trial in missing:
+        noted = store.error(trial.id)
+        if not store.has(trial) and (noted or not execution.interrupted):
+            execution.errors[trial.id] = noted or failure
+    return execution
+
+
+def _shares(overrides: Overrides, plan: Plan, missing: set[str]) -> list[list[Trial]]:
+    """The trials of each job, in the order of Hydra's basic sweeper. Each goes to one job."""
+    swept = [key for key in overrides.values if key in overrides.multirun]
+    jobs = list(itertools.product(*(overrides.multirun[key] for key in swept)))
+    shares: list[list[Trial]] = [[] for _ in jobs]
+    for row in plan.rows:
+        fits = (
+            n for n, job in enumerate(jobs) if all(map(_fits, itertools.repeat(row), swept, job))
+        )
+        share = shares[next(fits, 0)]
+        for trial in row.trials:
+            if trial.id in missing:
+                missing.remove(trial.id)
+                share.append(trial)
+    return shares
+
+
+def _fits(row: Row, key: str, value: Any) -> bool:
+    if key not in row.settings | row.columns or row.matches({key: value}):
+        return True
+    return isinstance(value, str) and row.settings.get(key) == os.path.abspath(value)  # noqa: PTH100

@@ -1,0 +1,106 @@
+"""Compute one trial and put it in the store."""
+
+import traceback
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from rforce.config import plugins
+from rforce.config.options import PARTS
+from rforce.errors import InputError
+from rforce.execution.meters import Stopwatch, peak_memory_mb, reset_peak_memory
+from rforce.execution.store import Store
+from rforce.files.archive import write_archive
+from rforce.model.file import Header, SavedModel, SavedPart, state_arrays
+from rforce.planning.identity import file_digest, fingerprint
+from rforce.planning.trial import Trial, modules_of
+from rforce.probes.base import Probe, Setup
+from rforce.simulation.assembly import build, open_signal
+from rforce.simulation.loop import ports_for
+from rforce.simulation.outcome import Outcome, run_and_score
+from rforce.streams import Streams
+
+
+def run_trial(trial: Trial, store: Store) -> str | None:
+    """Store whatever the trial still lacks. Return what went wrong, if anything did."""
+    try:
+        if not store.has(trial):  # another run may have got there first
+            with threadpool_limits(1):  # so that the numbers do not depend on the machine's load
+                _compute(trial, store)
+    except (InputError, OSError) as error:
+        return f"{type(error).__name__}: {error}"
+    except Exception:
+        return traceback.format_exc()
+    return None
+
+
+def _compute(trial: Trial, store: Store) -> None:
+    recipe = trial.recipe
+    if recipe.plugins:
+        plugins.activate(recipe.plugins)
+    if (
+        fingerprint(modules_of(recipe.parts, recipe.load), recipe.data, recipe.plugins)
+        != recipe.code
+    ):
+        raise InputError("The code or the data changed after this run began. Run it again.")
+    missing = {
+        name: extra
+        for name, extra in trial.extras.items()
+        if not store.path(trial.id, name).exists()
+    }
+    probes: dict[str, Probe] = {
+        name: extra.probe.make() for name, extra in missing.items() if extra.probe
+    }
+
+    setup, outcome = simulate_trial(trial, list(probes.values()))
+    if not store.path(trial.id).exists():
+        store.write_result(trial.id, outcome.scores, outcome.arrays)
+    for filename in missing:
+        path = store.path(trial.id, filename)
+        if filename in probes:
+            write_archive(path, probes[filename].result())
+        else:
+            capture_model(trial, setup).write(path)
+
+
+def simulate_trial(trial: Trial, probes: list[Probe]) -> tuple[Setup, Outcome]:
+    recipe = trial.recipe
+    network, initializer, learner, target = (recipe.parts[group].make() for group in PARTS)
+    reset_peak_memory()
+    stopwatch = Stopwatch()
+    with stopwatch.running():
+        signal = open_signal(target, recipe.timing, trial.seed, trial.channel)
+        if recipe.load is None:
+            setup = build(network, initializer, learner, signal, recipe.g, trial.seed)
+        else:
+            SavedModel.read(recipe.load).restore(network, initializer.blank(network.size), learner)
+            setup = Setup(network, learner, signal, recipe.g, Streams(trial.seed), None)
+    for probe in probes:
+        probe.start(setup)
+    setup.wiring = None  # lets go of the float64 matrix
+    with stopwatch.running():
+        outcome = run_and_score(network, learner, signal, probes)
+    outcome.scores |= {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
+    return setup, outcome
+
+
+def capture_model(trial: Trial, setup: Setup) -> SavedModel:
+    signal, units = setup.signal, setup.signal.units()
+    parts = trial.recipe.parts
+    path = parts["target"].settings.get("path")
+    header = Header.model_validate(
+        {
+            "parts": {g: SavedPart(option=c.option, settings=c.settings) for g, c in parts.items()},
+            "g": trial.recipe.g,
+            "seed": trial.seed,
+            "step": signal.phases.steps.stop,
+            "ports": ports_for(signal, setup.learner),
+            "names": units.names,
+            "sample_dt": units.sample_dt,
+            "sample_interval": units.sample_interval,
+            "clock": signal.clock,
+            "closes_loop": signal.closes_loop,
+            "data_digest": path and file_digest(Path(path)),
+        }
+    )
+    return SavedModel(header, state_arrays(setup.network, setup.learner, units))

@@ -1,0 +1,1 @@
+"""This project's own claims, which go beyond the papers."""

@@ -1,0 +1,1 @@
+"""Composite FORCE (Li, Hu, Nakajima and Pan 2022)."""

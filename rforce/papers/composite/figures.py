@@ -1,0 +1,123 @@
+"""The figures of the composite FORCE paper."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rforce.papers.composite.claims import DRIVEN, SETTLED_BY, SETTLED_WITHIN
+from rforce.reports.figures import style
+from rforce.reports.figures.errors import draw_errors
+from rforce.results.results import Results
+from rforce.signals import Phase
+
+_STEPS_OF_OUTPUT = 3000
+_STEPS_OF_UNITS = 500
+
+
+def errors(results: Results) -> Figure:
+    """Table 1, seed by seed."""
+    figure, axes = style.grid(1, 3, (3.4, 3.4), sharey=True)
+    panels = [
+        ("training", "driven", "train_mse"),
+        ("driven test", "driven", "test_mse"),
+        ("free-running test", "free", "test_mse"),
+    ]
+    for panel, (title, mode, metric) in zip(axes.flat, panels, strict=True):
+        trials = results.select({"target.mode": mode}, grid="main")
+        draw_errors(panel, results, trials, "method", metric, center="median")
+        panel.set(title=title, xlabel="", ylabel="MSE")
+    style.legend_above(figure)
+    return figure
+
+
+def error_against_size(results: Results) -> Figure:
+    figure, axes = style.grid(1, 2, (4.2, 3.2), sharey=True)
+    panels = [
+        ("the paper's g: the radius grows with N", "growing_radius", "main"),
+        ("a fixed spectral radius", "fixed_radius", "fixed_radius_composite"),
+    ]
+    for panel, (title, grid, reference) in zip(axes.flat, panels, strict=True):
+        composite = results.select(DRIVEN | {"grid": reference}, method="Composite FORCE")
+        draw_errors(panel, results, results.select(grid=grid), "size", center="median")
+        color = style.method_color(results, "Composite FORCE")
+        label = "Composite FORCE at 100 units, median"
+        panel.axhline(composite.test_mse.median(), color=color, linestyle="--", label=label)
+        panel.set_title(title)
+    style.legend_above(figure)
+    return figure
+
+
+def error_against_beta(results: Results) -> Figure:
+    plain = results.select(DRIVEN, method="FORCE").assign(**{"learner.beta": 0.0})
+    trials = pd.concat([plain, results.select(grid="beta")]).astype({"learner.beta": float})
+    figure, axes = style.grid(1, 2, (4.2, 3.2), sharey=True)
+    for panel, metric in zip(axes.flat, ("train_mse", "test_mse"), strict=True):
+        draw_errors(panel, results, trials, "learner.beta", metric, center="median")
+        panel.set_xlabel("weight of recent errors, β")
+    style.legend_above(figure)
+    return figure
+
+
+def learning(results: Results) -> Figure:
+    """Figs. 2 to 4."""
+    driven, free = (results.select({"target.mode": mode}).iloc[0] for mode in ("driven", "free"))
+    figure, axes = style.grid(2, 2, (4.8, 2.4))
+    (training, driven_test), (norm, free_test) = axes
+    _draw_output(training, results, driven, Phase.TRAIN, "(a) training")
+    _draw_output(driven_test, results, driven, Phase.TEST, "(b) driven test")
+    _draw_output(free_test, results, free, Phase.TEST, "(d) free-running test")
+    weights = results.arrays(driven.trial, "weights")
+    norm.plot(weights["step"], weights["norm"], color=style.method_color(results, driven.method))
+    norm.set(xlabel="step of training", ylabel="‖w‖")
+    norm.set_title("(c) the readout's norm", loc="left")
+    style.legend_above(figure)
+    return figure
+
+
+def _draw_output(axes: Axes, results: Results, trial: pd.Series, phase: Phase, title: str) -> None:
+    preview, signal = results.arrays(trial.trial, "preview"), results.signal(trial.trial)
+    step = preview["time"] / signal.dt - signal.phases[phase].start
+    shown = (preview["phase"] == phase) & (step < _STEPS_OF_OUTPUT)
+    color = style.method_color(results, trial.method)
+    axes.plot(step[shown], preview["output"][shown], color=color, label=style.plain(trial.method))
+    axes.plot(step[shown], preview["target"][shown], "--", c=style.TARGET, lw=0.8, label="target")
+    axes.set(xlabel=f"step of the {phase.name.lower()} phase", ylabel="output")
+    axes.set_title(f"{title}, MSE {trial[f'{phase.name.lower()}_mse']:.2g}", loc="left")
+
+
+def weight_paths(results: Results) -> Figure:
+    """Fig. 5, and below it what the claim that the weights settle is judged on."""
+    methods = results.trials.groupby("method", sort=False)
+    figure, axes = style.grid(2, methods.ngroups, (3.6, 2.5), sharex=True)
+    for letter, (paths, norms), (method, trials) in zip("abc", axes.T, methods, strict=False):
+        color = style.method_color(results, method)
+        each = [results.arrays(trial, "weights") for trial in trials.trial]
+        paths.plot(each[0]["step"], each[0]["paths"], color=color, linewidth=0.7)
+        paths.set_title(f"({letter}) {style.plain(method)}", loc="left")
+        paths.set_ylabel("weight")
+        for weights in each:
+            with np.errstate(all="ignore"):
+                relative = weights["norm"] / weights["norm"][-1:]
+            norms.plot(weights["step"], relative, color=color, linewidth=0.5, alpha=0.6)
+        band = {"color": style.GREY, "alpha": 0.3, "lw": 0, "label": "the band of a settled norm"}
+        last = max(SETTLED_BY, *each[0]["step"][-1:], 0)
+        norms.fill_between([SETTLED_BY, last], 1 - SETTLED_WITHIN, 1 + SETTLED_WITHIN, **band)
+        norms.set(xlabel="step of training", ylabel="‖w‖ over its final value", ylim=(0.5, 1.6))
+    style.legend_above(figure)
+    return figure
+
+
+def units(results: Results) -> Figure:
+    """Fig. 6."""
+    trial = results.trials.iloc[0]
+    recorded = results.arrays(trial.trial, "units")
+    state, rates = (recorded[name][:_STEPS_OF_UNITS].T for name in ("state", "rates"))
+    figure, axes = style.grid(len(rates), 1, (7.0, 1.6), sharex=True)
+    for unit, panel in enumerate(axes.flat):
+        panel.plot(state[unit], color=style.GREY, linewidth=0.5, label="state, x")
+        panel.plot(rates[unit], color=style.method_color(results, trial.method), label="rate, r")
+        panel.set_ylabel(f"unit {unit + 1}")
+    axes[-1, 0].set_xlabel("step of training")
+    style.legend_above(figure)
+    return figure

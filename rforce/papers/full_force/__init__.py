@@ -1,0 +1,1 @@
+"""full-FORCE (DePasquale, Cueva, Rajan, Escola and Abbott 2018)."""

@@ -1,0 +1,1 @@
+"""Threshold power-law reservoirs (Nicola)."""

@@ -1,0 +1,1 @@
+"""R-FORCE (Zheng and Shlizerman), in its two texts."""

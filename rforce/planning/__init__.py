@@ -1,0 +1,1 @@
+"""From settings to checked trials, each with its id. Nothing here simulates."""

@@ -1,0 +1,65 @@
+"""What a run is to do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from rforce.config.experiment import Experiment
+from rforce.config.settings import Running
+from rforce.execution.executor import Executor
+from rforce.planning.identity import digest
+from rforce.planning.trial import Trial
+
+
+@dataclass
+class Row:
+    """A row of trials.csv: one trial or, in independent mode, one for each channel."""
+
+    columns: dict[str, Any]
+    """The method, its parts, the seed and the swept keys."""
+    settings: dict[str, Any]
+    trials: list[Trial]
+    in_protocol: bool
+    """Whether these are the experiment's own settings, to which its published figures apply."""
+    files: dict[str, str] = field(default_factory=dict)
+    """For each probe or save, by name, its file in the store."""
+
+    @property
+    def id(self) -> str:
+        ids = [trial.id for trial in self.trials]
+        return ids[0] if self.trials[0].channel is None else digest(ids)
+
+    def matches(self, where: Mapping[str, Any]) -> bool:
+        """Whether each of these columns or settings has the value given, or one in the list."""
+        known = self.settings | self.columns
+        return all(
+            known.get(key) == wanted or (isinstance(wanted, list) and known.get(key) in wanted)
+            for key, wanted in where.items()
+        )
+
+
+@dataclass
+class Plan:
+    experiment: Experiment
+    running: Running
+    executor: Executor
+    rows: list[Row]
+    swept: list[str]
+    """The columns that, with the method, tell the summary's rows apart."""
+    changes: list[str]
+    """The overrides that make this differ from the experiment's own protocol."""
+    notes: list[str]
+
+    @cached_property
+    def methods(self) -> list[str]:
+        return list(dict.fromkeys(row.columns["method"] for row in self.rows))
+
+    @property
+    def trials(self) -> list[Trial]:
+        """Each distinct trial once."""
+        return list({trial.id: trial for row in self.rows for trial in row.trials}.values())
+
+
+def column_name(key: str) -> str:
+    return "size" if key == "network.size" else key

@@ -1,0 +1,89 @@
+"""An experiment's own protocol: is its file sound, and what does the command line do to it?"""
+
+from typing import Any
+
+from rforce.config.catalog import Catalog
+from rforce.config.experiment import Experiment, Scale
+from rforce.config.messages import shown
+from rforce.config.options import PARTS
+from rforce.config.plugins import find
+from rforce.errors import InputError
+from rforce.planning.layers import Cell, cells, keys_of
+from rforce.planning.plan import column_name
+from rforce.planning.rules import check_known
+
+
+class Protocol:
+    """An experiment at one scale, before any override. A run without an experiment has no cells."""
+
+    def __init__(self, catalog: Catalog, experiment: Experiment, scale_name: Any) -> None:
+        self._experiment = experiment
+        self.scale = experiment.scales.get(scale_name, Scale())
+        self._cells = list(cells(catalog, experiment, self.scale, {})) if experiment.name else []
+        self._settings = {_apart_from_seeds(cell) for cell in self._cells}
+        if self._cells:
+            self._check_file(catalog)
+
+    def _check_file(self, catalog: Catalog) -> None:
+        experiment, origin = self._experiment, f"In experiment/{self._experiment.name}.yaml, "
+        check_known(catalog, [*experiment.settings, *self.scale.settings], self._cells, origin)
+        layers = [("method", name, settings) for name, settings in experiment.methods.items()]
+        layers += [("grid", name, grid.settings) for name, grid in experiment.grids.items()]
+        for kind, name, settings in layers:
+            if own := [cell for cell in self._cells if getattr(cell, kind) == name]:
+                check_known(catalog, settings, own, origin)
+        for name in self.scale.grids.keys() - experiment.grids.keys():
+            raise InputError(f"{origin}a scale changes the grid {name}, which is not listed.")
+        columns = ("method", "grid", column_name("network.size"))
+        uses: list[Any] = [*experiment.published, *experiment.probes.values()]
+        for use in uses:
+            check_known(catalog, use.where.keys() - columns, self._cells, origin)
+        for key in self.scale.settings:
+            if len({shown(own[key]) for own in experiment.methods.values() if key in own}) > 1:
+                raise InputError(f"{origin}a scale sets {key}, in which the methods differ.")
+        if catalog.plugins:  # the package's own functions are covered by its tests
+            checks = [claim.check for claim in experiment.claims]
+            for call in (*experiment.tables.values(), *experiment.figures.values(), *checks):
+                find(call.function, catalog.plugins)
+
+    def check_overridable(self, command_line: dict[str, Any]) -> None:
+        """What tells the methods apart cannot be overridden."""
+        for key, value in command_line.items():
+            set_key = "g" if key == "sweep" else key
+            if not any(set_key in settings for settings in self._experiment.methods.values()):
+                continue
+            by_method: dict[object, set[str]] = {}
+            for cell in self._cells:
+                if set_key in PARTS or set_key in keys_of(cell.options):
+                    by_method.setdefault(cell.method, set()).add(shown(cell.value(set_key)))
+            if len(set(map(frozenset, by_method.values()))) > 1:
+                raise InputError(
+                    f"{key}={shown(value)}: the methods of {self._experiment.name} differ in "
+                    f"{set_key}, so their rows would be mislabelled. Leave it out, or run "
+                    "without experiment=."
+                )
+
+    def changes(self, command_line: dict[str, Any], planned: list[Cell]) -> list[str]:
+        """Overrides that only restate the experiment's own settings change nothing."""
+        if not self._cells or [c.chosen for c in self._cells] == [c.chosen for c in planned]:
+            return []
+        return [f"{key}={shown(value)}" for key, value in command_line.items()]
+
+    def has(self, cell: Cell) -> bool:
+        """Whether this is one of its own cells, at whatever seeds."""
+        return _apart_from_seeds(cell) in self._settings
+
+    def changed_groups(self, cell: Cell) -> list[str]:
+        """Those of the groups that make a method in which this cell departs from it."""
+        own = [other for other in self._cells if other.method == cell.method]
+        return [
+            group
+            for group in ("initializer", "learner")
+            if all(other.value(group) != cell.value(group) for other in own)
+        ]
+
+
+def _apart_from_seeds(cell: Cell) -> str:
+    settings = {key: value for key, value in cell.chosen.items() if key not in ("seed", "seeds")}
+    # g=1 on the command line is the file's 1.0.
+    return repr(sorted((k, float(v) if type(v) is int else v) for k, v in settings.items()))

@@ -1,0 +1,96 @@
+"""`load=`: a saved model fixes the network and its learner, and offers its target."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rforce.config.catalog import Catalog, Option
+from rforce.config.experiment import Experiment
+from rforce.config.messages import shown
+from rforce.config.settings import make
+from rforce.errors import InputError
+from rforce.model.file import SavedModel
+from rforce.networks.base import Network
+from rforce.planning.identity import file_digest
+from rforce.planning.recipes import Resolved
+from rforce.simulation.loop import ports_for
+
+_NEW_TARGET = (
+    "This is not the model's own target. It starts from its beginning, in no fixed phase to the "
+    "network, and with a scaling of its own, which a model saved from this run takes over."
+)
+
+
+class Resumption:
+    """A loaded model, with the command line's settings on top of its own."""
+
+    def __init__(self, catalog: Catalog, experiment: Experiment, typed: dict[str, Any]) -> None:
+        if experiment.name or not isinstance(typed["load"], str):
+            raise InputError("load= takes one model, and cannot be combined with an experiment.")
+        self._model = model = SavedModel.read(Path(typed["load"]).expanduser())
+        header = model.header
+        own: dict[str, Any] = {"g": header.g, "seed": header.seed, "seeds": 1}
+        for group, part in header.parts.items():
+            if group != "target" or typed.get(group, part.option) == part.option:
+                own[group] = _known(catalog, model, group).name
+                own |= {f"{group}.{key}": value for key, value in part.settings.items()}
+        changed = {key for key, value in typed.items() if own.get(key, ...) != value}
+        for key in changed:
+            if key.split(".")[0] not in ("load", "target", "duration"):
+                raise InputError(
+                    f"{key}={shown(typed[key])} would have no effect: a loaded model brings its "
+                    "own network, learner and seed. Only the target and the durations can change."
+                )
+        self.settings = {"duration.settle": 0} | own | typed
+        # A data file is known by its content, wherever it now lies.
+        path = self.settings.get("target.path")
+        if isinstance(path, str):
+            if "target.path" not in typed and not Path(path).exists():
+                raise InputError(
+                    f"{model.origin} was trained on {path}, which is not there. Say where it is "
+                    "with target.path=, or generate without it: rforce.load(path).generate(n)."
+                )
+            same_data = file_digest(Path(path).expanduser()) == header.data_digest
+            changed = changed - {"target.path"} if same_data else changed | {"target.path"}
+        same_target = not any(key.startswith("target") for key in changed)
+        self.first_step = header.step if same_target else 0
+        self.notes = [] if same_target else [_NEW_TARGET]
+
+    def check_fits(self, cells: list[Resolved]) -> None:
+        model, saved = self._model, self._model.header.ports
+        for cell in cells:
+            needed = ports_for(cell.signal, cell.parts["learner"])
+            if needed != saved:
+                raise InputError(
+                    f"{model.origin} has {saved.outputs} outputs and {saved.inputs} inputs, but "
+                    f"target={cell.settings['target']} needs {needed.outputs} and {needed.inputs}."
+                )
+        parts = cells[0].parts
+        blank = parts["initializer"].blank(parts["network"].size)
+        model.restore(parts["network"], blank, parts["learner"])
+
+
+def restore_network(catalog: Catalog, model: SavedModel) -> Network:
+    """The network alone, which is all that generating needs."""
+
+    def part(group: Any) -> Any:
+        saved = model.header.parts[group]
+        return make(_known(catalog, model, group).kind, f"{model.origin}: {group}.", saved.settings)
+
+    network = part("network")
+    stored = model.arrays.get("network.outgoing", np.empty(0))
+    if stored.size and stored.shape != (network.size,) * 2:
+        raise InputError(f"{model.origin} is damaged: its matrix does not have the header's size.")
+    model.restore(network, stored if stored.size else part("initializer").blank(network.size), None)
+    return network
+
+
+def _known(catalog: Catalog, model: SavedModel, group: Any) -> Option:
+    name = model.header.parts[group].option
+    if name not in catalog.names(group):
+        raise InputError(
+            f"{model.origin} was made with {group}={name}, which is not known here. "
+            "If that is a plug-in, name its folder with plugins=."
+        )
+    return catalog.option(group, name)

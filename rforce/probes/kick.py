@@ -1,0 +1,117 @@
+"""Whether the trained loop finds its way back after a push."""
+
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from typing import cast
+
+import numpy as np
+from scipy.signal import correlate
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.files.archive import Storable
+from rforce.initializers.base import Initializer
+from rforce.networks.base import Network
+from rforce.networks.rate import Rate
+from rforce.part import Positive
+from rforce.probes.base import Probe, Setup
+from rforce.signals import Block, Inputs, Phase
+from rforce.simulation.loop import block_length
+from rforce.targets.base import Signal
+
+_POINTS = 600
+
+
+class Kick(Probe):
+    """Push a copy of the trained network, and time its return to the output of one left alone.
+
+    Nothing restores the phase of a cycle that runs without inputs, so there the two outputs are
+    compared after the shift that aligns their last period. The columns are `kick_recovery`
+    (seconds; infinite if it did not return) and `kick_shift` (seconds ahead).
+    """
+
+    strength: Positive = 0.2
+    """The length of the random push, as a share of the state's length."""
+    duration: Positive | None = None
+    """How long to follow it, in seconds. By default, and at most, the whole test phase."""
+    tolerance: Positive = 0.1
+    """It is back once the outputs differ by less than this share of their standard deviation."""
+
+    def start(self, setup: Setup) -> None:
+        super().start(setup)
+        self._rng = setup.streams.generator("kick")
+        self._found: dict[str, Storable] = {
+            "score.kick_recovery": math.nan,
+            "score.kick_shift": math.nan,
+        }
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        if phase == Phase.TEST and block.start == self.signal.phases.test.start:
+            self._measure()
+        return ()
+
+    def _measure(self) -> None:
+        signal = self.signal
+        steps = len(signal.phases.test)
+        if self.duration is not None:
+            steps = min(steps, math.ceil(self.duration / signal.dt))
+        cycles = signal.period is not None and not signal.input_count
+        period = round((signal.period or 0) / signal.dt) if cycles else 0
+
+        calm = self._follow(self._twin(0.0), steps + period)
+        kicked = self._follow(self._twin(self.strength), steps)
+        if not np.isfinite(calm).all():
+            return
+        shift = 0
+        if period and np.isfinite(kicked).all():
+            window = min(period, steps)
+            shift = _best_shift(kicked[-window:], calm[steps - window :])
+        distance = np.abs(kicked - calm[shift : shift + steps]).mean(axis=1)
+        (apart,) = np.nonzero(~(distance <= self.tolerance * calm.std(axis=0).mean()))
+        back = apart[-1] + 1 if len(apart) else 0
+        # Two outputs also meet by chance, so they have to stay together for the last quarter.
+        recovered = back <= 0.75 * steps
+        ahead = shift - period if shift > period / 2 else shift
+        starts = np.arange(0, steps, math.ceil(steps / _POINTS))
+        self._found = {
+            "score.kick_recovery": float(back * signal.dt) if recovered else math.inf,
+            "score.kick_shift": ahead * signal.dt if recovered else math.nan,
+            "time": starts * signal.dt,
+            "distance": np.maximum.reduceat(distance, starts),
+        }
+
+    def _twin(self, strength: float) -> Rate:
+        twin = copy.deepcopy(cast(Rate, self.network))
+        push = self._rng.standard_normal(twin.size)
+        push *= strength * np.linalg.norm(twin.state) / np.linalg.norm(push)
+        twin.set_state(twin.state + push)
+        return twin
+
+    def _follow(self, network: Rate, steps: int) -> Array:
+        first, length = self.signal.phases.test.start, block_length(network)
+        outputs = np.empty((steps, len(network.output)))
+        for start in range(0, steps, length):
+            part = outputs[start : start + length]
+            inputs = Inputs.none(len(part))
+            if self.signal.input_count:
+                inputs = self.signal.block(first + start, first + start + len(part)).inputs
+            network.advance(inputs, part, 0, len(part))
+        return outputs[:, : self.signal.output_count]
+
+    def result(self) -> Mapping[str, Storable]:
+        return self._found
+
+    def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
+        if not isinstance(network, Rate):
+            raise InputError(
+                "The kick probe needs a network of continuous rates. "
+                "Use network=rate or power_law, or leave the probe out."
+            )
+
+
+def _best_shift(piece: Array, longer: Array) -> int:
+    """Where in `longer` the piece fits with the least squared error."""
+    energy = np.concatenate([[0.0], np.cumsum(np.square(longer).sum(axis=1))])
+    overlap = correlate(longer, piece, mode="valid")[:, 0]
+    return int(np.argmin(energy[len(piece) :] - energy[: -len(piece)] - 2 * overlap))

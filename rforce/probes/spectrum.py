@@ -1,0 +1,34 @@
+"""The eigenvalues of the recurrent matrix before training."""
+
+import numpy as np
+
+from rforce.arrays import Arrays
+from rforce.networks.base import Network
+from rforce.part import Cost
+from rforce.probes.base import Probe, Setup
+from rforce.simulation.preview import spread
+
+_MOST_KEPT = 20_000
+
+
+class Spectrum(Probe):
+    """The eigenvalues of the initializer's matrix, or of a loaded model's."""
+
+    def start(self, setup: Setup) -> None:
+        wiring = setup.wiring
+        if wiring is not None and wiring.eigenvalues is not None:
+            eigenvalues = wiring.eigenvalues
+        elif wiring is not None and isinstance(wiring.recurrent, np.ndarray):
+            eigenvalues = np.linalg.eigvals(wiring.recurrent)
+        elif setup.network.operator is None and np.isfinite(setup.network.outgoing).all():
+            eigenvalues = np.linalg.eigvals(setup.network.recurrent())
+        else:
+            eigenvalues = np.empty(0)
+        self._eigenvalues = eigenvalues[spread(len(eigenvalues), _MOST_KEPT)].astype(complex)
+
+    def result(self) -> Arrays:
+        return {"eigenvalues": self._eigenvalues}
+
+    def cost(self, network: Network) -> Cost:
+        size = min(network.size, 2000)
+        return Cost(16.0 * size**2, 7e-10 * size**3)

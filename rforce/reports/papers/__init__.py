@@ -1,1 +1,0 @@
-"""Figures, tables and claim checks that belong to one paper."""

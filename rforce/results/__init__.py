@@ -1,0 +1,1 @@
+"""Stored trials as tables, and the statistics that are drawn from them."""

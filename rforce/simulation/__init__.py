@@ -1,0 +1,1 @@
+"""The one loop, and the scores that every trial gets."""
