@@ -3,6 +3,7 @@
 import importlib.util
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
@@ -67,12 +68,13 @@ class _MovedModules:
         new = f"rforce.{_MOVED[old]}{name.removeprefix(f'rforce.{old}')}"
         if importlib.util.find_spec(new) is None:
             return None
-        return ModuleSpec(name, self, loader_state=new, is_package=True)  # type: ignore[arg-type]
+        return ModuleSpec(name, self, loader_state=new)  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
         view, moved = ModuleType(spec.name), importlib.import_module(spec.loader_state)
         vars(view).update({k: v for k, v in vars(moved).items() if not k.startswith("__")})
-        view.__getattr__ = lambda name: getattr(moved, name)  # type: ignore[method-assign]
+        view.__path__ = []  # or the old names of its modules would import them a second time
+        view.__getattr__ = partial(getattr, moved)  # type: ignore[method-assign]
         return view
 
     def exec_module(self, module: ModuleType) -> None:
