@@ -9,7 +9,7 @@ ifneq ($(wildcard ../shared/data),)
 export RFORCE_DATA_DIR ?= $(abspath ../shared/data)
 endif
 
-.PHONY: run test lint test-slow test-cluster test-install test-oldest paper-tables beyond bench docs results clean
+.PHONY: run test lint test-slow test-cluster test-install test-oldest paper-tables beyond bench docs golden results clean
 
 run: $(VENV)/.base
 	$(BIN)/rforce-run experiment=quickstart
@@ -47,6 +47,10 @@ bench: $(VENV)/.bench
 
 docs: $(VENV)/.base
 	$(BIN)/python scripts/write_reference.py
+
+# After raising a numerics version, or adding a case to tests/golden.py.
+golden: $(VENV)/.dev
+	$(BIN)/python tests/golden.py
 
 # After paper-tables, beyond and bench.
 results: $(VENV)/.base

@@ -1,3 +1,4 @@
+# Every run starts from these values. Each part's own are in its group's folder.
 defaults:
   - network: rate
   - initializer: rforce

@@ -14,7 +14,6 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from rforce.arrays import Array
-from rforce.config.catalog import Catalog
 from rforce.config.overrides import parse
 from rforce.errors import InputError
 from rforce.execution.executor import Listener
@@ -24,7 +23,8 @@ from rforce.files.archive import write_archive
 from rforce.invocation import Run
 from rforce.model.file import SavedModel
 from rforce.model.model import Model
-from rforce.planning.planner import make_plan, running_settings
+from rforce.planning.planner import make_plan
+from rforce.planning.request import read_request
 from rforce.planning.resuming import restore_network
 from rforce.planning.trial import Trial
 
@@ -52,14 +52,24 @@ class _Quiet(Listener):
 
 
 def run(*overrides: str) -> Tables:
-    """Do what `rforce-run` does with these arguments, and return the tables."""
+    """Do what `rforce-run` does.
+
+    Args:
+        overrides: its arguments, such as "g=[1.2,1.5]".
+
+    Returns:
+        The tables that it wrote, and their folder.
+
+    Raises:
+        InputError: for bad input, before any work.
+    """
     settings = [word for word in overrides if word not in ("-m", "--multirun")]
     is_multirun = len(settings) < len(overrides)
     planned = Run(parse(settings, is_multirun), is_multirun)
     for note in planned.plan.notes:
         print(note)
     if planned.plan.running.dry_run:
-        print(planned.forecast())
+        print(planned.workload.estimate())
         return Tables()
     report = planned.carry_out(shlex.join(["rforce-run", *overrides]), _Quiet())
     results = report.results
@@ -107,10 +117,15 @@ _NOT_FOR_FIT = ("experiment", "executor", "save", "probes", "probe", "dry_run", 
 
 
 def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = None) -> Model:
-    """Open a saved model. Only a network from a plug-in needs its folder named."""
-    folder = running_settings({"plugins": plugins and fspath(plugins)}).plugins
+    """Open a saved model.
+
+    Args:
+        path: a model.npz of this or any earlier release.
+        plugins: the plug-in folder, if the network comes from one.
+    """
+    catalog = read_request({"plugins": plugins and fspath(plugins)}).catalog
     saved = SavedModel.read(Path(path).expanduser())
-    return Model(saved, restore_network(Catalog(folder), saved))
+    return Model(saved, restore_network(catalog, saved))
 
 
 def _as_file(target: ArrayLike, inputs: ArrayLike | None) -> Path:

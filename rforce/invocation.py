@@ -1,4 +1,4 @@
-"""One run from end to end: plan, compute, report. The command and `rforce.run` both come here."""
+"""Runs from end to end: plan, compute, report. The commands and `rforce.run` all come here."""
 
 import shutil
 from contextlib import closing
@@ -7,49 +7,74 @@ from pathlib import Path
 from rforce.config.hydra_app import HydraApp
 from rforce.config.overrides import Overrides
 from rforce.execution import multirun
-from rforce.execution.batch import execute
-from rforce.execution.estimate import forecast
-from rforce.execution.executor import Listener
+from rforce.execution.batch import Execution, execute
+from rforce.execution.estimate import estimate
+from rforce.execution.executor import Executor, Listener
 from rforce.execution.store import Store, cache_folder
+from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
+from rforce.planning.record import what_ran
+from rforce.planning.trial import Trial
 from rforce.reports.report import Report, write_report
 from rforce.results.results import Results
 
 _PRIVATE_STORE = ".trials"
 
 
+class Workload:
+    """The trials of one or more plans, with the executor and the cache of the first.
+
+    A trial that several plans need runs once, with the probes of them all.
+    """
+
+    def __init__(self, *plans: Plan) -> None:
+        self.executor: Executor = plans[0].executor.make()
+        self.cache = Store(cache_folder()) if plans[0].running.cache else None
+        self._workers = plans[0].running.workers
+        self._trials: dict[str, Trial] = {}
+        for trial in (trial for plan in plans for trial in plan.trials):
+            self._trials.setdefault(trial.id, trial).attachments.update(trial.attachments)
+
+    def estimate(self) -> str:
+        return estimate(list(self._trials.values()), self.executor, self._workers, self.cache)
+
+    def check(self) -> None:
+        """Raise `InputError` if what is missing cannot be computed here."""
+        if missing := [t for t in self._trials.values() if not (self.cache and self.cache.has(t))]:
+            self.executor.check(missing)
+            if self.cache:
+                self.cache.check_writable()
+
+    def execute(self, plans: list[Plan], store: Store, listener: Listener) -> Execution:
+        trials = {trial.id: self._trials[trial.id] for plan in plans for trial in plan.trials}
+        return execute(list(trials.values()), self.executor, store, self._workers, listener)
+
+
 class Run:
-    """Making one checks everything, and writes nothing."""
+    """One command. Making one checks everything, and writes nothing."""
 
     def __init__(self, overrides: Overrides, is_multirun: bool = False) -> None:
         multirun.check_sweepable(overrides)
         self._overrides, self._is_multirun = overrides, is_multirun
-        self.plan = make_plan(overrides.values)
-        self._app = HydraApp(overrides, self.plan.running.plugins, is_multirun)
-        self._cache = Store(cache_folder()) if self.plan.running.cache else None
-
-    def forecast(self) -> str:
-        plan = self.plan
-        return forecast(plan.trials, plan.executor, plan.running.workers, self._cache)
+        self.plan = plan = make_plan(overrides.values)
+        self.workload = Workload(plan)
+        self._app = HydraApp(overrides, what_ran(plan), plan.running.plugins, is_multirun)
 
     def carry_out(self, command: str, listener: Listener) -> Report:
-        plan = self.plan
-        if missing := [t for t in plan.trials if not (self._cache and self._cache.has(t))]:
-            plan.executor.check(missing)
-            if self._cache:
-                self._cache.check_writable()
+        plan, workload = self.plan, self.workload
+        workload.check()
         folder = self._app.make_folder()
-        store = self._cache or _emptied(folder / _PRIVATE_STORE)
-        with closing(plan.executor):
+        store = workload.cache or _emptied(folder / _PRIVATE_STORE)
+        with closing(workload.executor) as executor:
             if self._is_multirun:
-                execution = multirun.launch(self._app, self._overrides, plan, store, listener)
+                execution = multirun.launch(
+                    self._app, self._overrides, plan, executor, store, listener
+                )
             else:
                 self._app.save_config()
-                execution = execute(
-                    plan.trials, plan.executor, store, plan.running.workers, listener
-                )
+                execution = workload.execute([plan], store, listener)
         report = write_report(Results(plan, store, execution), folder, command)
-        if self._cache is None:
+        if workload.cache is None:
             _emptied(store.root)
         return report
 

@@ -2,7 +2,7 @@
 
 import dataclasses
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, dataclass_transform
+from typing import Annotated, Any, ClassVar, NamedTuple, dataclass_transform
 
 import pydantic
 from pydantic import BeforeValidator, Field
@@ -31,6 +31,16 @@ class Part:
     The string under a setting is its entry in the configuration reference.
     """
 
+    config_group: ClassVar[str] = ""
+    """The folder of conf/ whose files may name this class."""
+    numerics_version: ClassVar[int]
+    """Part of each trial's id. Raise it whenever a change to this class changes a result."""
+    added_settings: ClassVar[dict[str, Any]] = {}
+    """This class's settings that were added after it, each with the value that changes nothing.
+
+    At that value a setting is no part of an id, and older models are taken to have it.
+    """
+
     def __init_subclass__(cls) -> None:
         pydantic.dataclasses.dataclass(cls, kw_only=True, eq=False, config=_RULES)
 
@@ -38,6 +48,18 @@ class Part:
         """The settings by name: `type(part)(**part.settings())` is a fresh twin."""
         fields = dataclasses.fields(self)  # type: ignore[arg-type]
         return {field.name: getattr(self, field.name) for field in fields}
+
+    @classmethod
+    def numerics_versions(cls) -> dict[str, int]:
+        """The versions that this class and its bases declare, by class name."""
+        bases = (kind for kind in cls.__mro__ if "numerics_version" in vars(kind))
+        return {kind.__name__: vars(kind)["numerics_version"] for kind in bases}
+
+    @classmethod
+    def neutral_settings(cls) -> dict[str, Any]:
+        """The `added_settings` of this class and its bases."""
+        declared = (vars(kind).get("added_settings", {}) for kind in reversed(cls.__mro__))
+        return {name: value for settings in declared for name, value in settings.items()}
 
     def data_files(self) -> list[Path]:
         """The files whose content the result depends on, downloaded first if need be."""
@@ -50,7 +72,7 @@ class Part:
 
 
 class Cost(NamedTuple):
-    """A rough forecast, for `dry_run` and for fitting workers into memory."""
+    """A rough estimate in bytes and seconds, for `dry_run` and for fitting workers into memory."""
 
     memory: float
     seconds: float

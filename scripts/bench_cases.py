@@ -94,9 +94,9 @@ def sizes() -> Rows:
 
 
 def _built(trial: Trial) -> Setup:
-    network, initializer, learner, target = (trial.recipe.parts[group].make() for group in PARTS)
-    signal = open_signal(target, trial.recipe.timing, trial.seed)
-    return build(network, initializer, learner, signal, trial.recipe.g, trial.seed)
+    network, initializer, learner, target = (trial.parts[group].make() for group in PARTS)
+    signal = open_signal(target, trial.timing, trial.seed)
+    return build(network, initializer, learner, signal, trial.g, trial.seed)
 
 
 def _arrays(setup: Setup) -> tuple[Any, ...]:

@@ -46,7 +46,9 @@ def _table(header: list[str], rows: list[list[str]]) -> str:
 
 
 def _key_rows(kind: type[Part], prefix: str) -> list[list[str]]:
-    descriptions, defaults, rows = _descriptions(kind), kind().settings(), []
+    descriptions, rows = _descriptions(kind), []
+    general = {key.removeprefix(prefix): value for key, value in CATALOG.defaults.items()}
+    defaults = kind().settings() if kind.config_group else general
     for name, field in fields_of(kind).items():
         choices = _choices(field.annotation)
         meaning = descriptions[name] + (f" Values: {', '.join(choices)}." if choices else "")
@@ -62,9 +64,11 @@ def _option(option: Option, common: list[list[str]]) -> list[str]:
     prefix = f"probe.{option.name}." if option.group == "probe" else f"{option.group}."
     summary = " ".join(inspect.cleandoc(option.kind.__doc__ or "").partition("\n\n")[0].split())
     parts = [f"### `{option.group}={option.name}`".replace("probe=", ""), summary]
-    if option.prefers or option.tunes:
-        parts.append(f"Brings {_pairs(option.prefers | option.tunes)}.")
-    parts += [f"On `network={name}`, brings {_pairs(t)}." for name, t in option.tunes_on.items()]
+    if option.prefers or option.trial_defaults:
+        parts.append(f"Brings {_pairs(option.prefers | option.trial_defaults)}.")
+    parts += [
+        f"On `network={name}`, brings {_pairs(t)}." for name, t in option.trial_defaults_on.items()
+    ]
     if rows := [row for row in _key_rows(option.kind, prefix) if row not in common]:
         parts.append(_table(["Key", "Default", "Meaning"], rows))
     return parts
@@ -107,7 +111,7 @@ def experiments() -> str:
         rows.append(row)
     about = (
         "Run one with `rforce-run experiment=NAME scale=SCALE`. Each cell has the number of trials "
-        "and the time that `dry_run=true` forecasts for them on one core, which can be off by a "
+        "and the time that `dry_run=true` estimates for them on one core, which can be off by a "
         "factor of two. Experiments share trials, so together they cost less than the sum. "
         "[Performance](performance.md) has measured times, and each report says how its scale "
         "differs from the paper."

@@ -11,7 +11,7 @@ from rforce.config.settings import fields_of
 from rforce.errors import InputError
 from rforce.files.archive import read_archive
 from rforce.initializers.gaussian import Gaussian
-from rforce.planning.trial import Choice
+from rforce.planning.trial import PartSpec
 from running import compute, plan, saved
 from support import RELEASED, SHARED, ArraySignal, outputs_of
 
@@ -56,7 +56,7 @@ def test_each_file_lists_its_classes_settings_with_the_same_defaults(group):
     for name in CATALOG.names(group):
         option = CATALOG.option(group, name)
         assert option.defaults.keys() == fields_of(option.kind).keys(), name
-        assert Choice.of(name, option.kind(**option.defaults)) == Choice.of(name, option.kind())
+        assert PartSpec.of(name, option.kind(**option.defaults)) == PartSpec.of(name, option.kind())
 
 
 @pytest.mark.parametrize("network", NETWORKS)

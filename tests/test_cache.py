@@ -2,17 +2,13 @@
 
 import errno
 import os
-import shutil
 import subprocess
 import sys
 
-import numpy as np
 import pytest
 
 from rforce.execution.executor import Listener
-from rforce.planning import identity
-from running import PLUGINS, TINY, compute, numbers, plan, stored_results
-from support import ROOT
+from running import TINY, compute, numbers, stored_results
 
 
 def test_more_seeds_and_a_wider_sweep_compute_only_what_is_new():
@@ -25,60 +21,6 @@ def test_a_cached_trial_that_lacks_a_save_runs_again():
     first, second = compute(*TINY).trials, compute(*TINY, "save=[trace]").trials
     assert not second.cached[0]
     assert numbers(first) == numbers(second)
-
-
-@pytest.mark.parametrize(
-    "change",
-    ["learner.alpha=2", "network.precision=float64", "duration.settle=1", "g=1.50001", "seed=1"],
-)
-def test_any_setting_is_part_of_the_id(change):
-    assert plan(*TINY, change).trials[0].id != plan(*TINY).trials[0].id
-
-
-def test_a_changed_data_file_is_a_miss(tmp_path):
-    def trial_id(harmonic):
-        np.save(tmp_path / "x.npy", np.sin(harmonic * np.linspace(0, 2 * np.pi, 50)))
-        return plan("target=file", f"target.path={tmp_path}/x.npy").trials[0].id
-
-    assert trial_id(1) != trial_id(2)
-    assert trial_id(1) == trial_id(1)
-
-
-def test_a_changed_plug_in_is_a_miss_and_its_new_code_runs(tmp_path):
-    folder = shutil.copytree(
-        PLUGINS, tmp_path / "mine", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    arguments = (*TINY, f"plugins={folder}", "target=beats")
-    before = compute(*arguments).trials
-    source = folder / "my_methods.py"
-    source.write_text(source.read_text().replace("np.sin(4 * angle)", "np.sin(5 * angle)"))
-    after = compute(*arguments).trials
-    assert not after.cached[0]
-    assert after.baseline_mae[0] != before.baseline_mae[0]
-
-
-@pytest.mark.parametrize(
-    ("file", "addition", "is_miss"),
-    [
-        ("kernels/vectors.py", "NEW = 1", True),
-        ("learners/rls.py", "NEW = 1", True),
-        ("simulation/scores.py", "NEW = 1", True),
-        ("learners/rls.py", "# a comment", False),
-        ("learners/ridge.py", "NEW = 1", False),
-        ("reports/figures/course.py", "NEW = 1", False),
-    ],
-)
-def test_only_the_code_that_computes_a_trial_is_part_of_its_id(
-    tmp_path, monkeypatch, file, addition, is_miss
-):
-    copy = shutil.copytree(
-        ROOT / "rforce", tmp_path / "rforce", ignore=shutil.ignore_patterns("__pycache__")
-    )
-    monkeypatch.setattr(identity, "_PACKAGE", copy)
-    monkeypatch.setattr(identity, "_own_code_digest", identity.code_digest)
-    before = plan().trials[0].id
-    (copy / file).write_text(f"{(copy / file).read_text()}\n{addition}\n")
-    assert (plan().trials[0].id != before) == is_miss
 
 
 class Heard(Listener):

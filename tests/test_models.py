@@ -5,8 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 import rforce
 from rforce.files.archive import read_archive, write_archive
@@ -157,7 +156,7 @@ def test_a_loaded_model_knows_its_data_by_content(tmp_path):
     moved, other = (
         plan(f"load={model}", f"target.path={tmp_path}/{name}.npy") for name in ("moved", "other")
     )
-    assert [planned.trials[0].recipe.timing.first_step for planned in (moved, other)] == [300, 0]
+    assert [planned.trials[0].timing.first_step for planned in (moved, other)] == [300, 0]
     assert "not the model's own target" in other.notes[-1]
 
 

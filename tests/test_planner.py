@@ -132,7 +132,9 @@ def test_a_path_is_taken_as_the_shell_passes_it(name, tmp_path, monkeypatch):
     (tmp_path / name).touch()
     overrides = parse([f"target.path={name}"])
     assert overrides.values == {"target.path": name}
-    assert HydraApp(overrides, None, False).config.target.path == name
+    overrides.hydra = parse(["hydra.run.dir=out/${target.path}"]).hydra
+    app = HydraApp(overrides, {"target": {"path": name}}, None, False)
+    assert app.make_folder() == tmp_path / "out" / name
 
 
 def test_a_decimal_comma_is_no_multirun():

@@ -92,7 +92,7 @@ def test_per_unit_refuses_a_large_dense_matrix_and_takes_a_sparse_one():
     with pytest.raises(InputError, match=r"4\.0 GB.*initializer\.density=0\.1"):
         learner.check(Rate(), RForce())
     learner.check(Rate(), Gaussian(density=0.1))
-    assert 4e7 < learner.cost(Rate()).memory < 6e7
+    assert 4e7 < learner.cost_with(Rate(), Gaussian(density=0.1)).memory < 6e7
 
 
 @pytest.mark.parametrize("block_length", [64, 4096])

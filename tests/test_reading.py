@@ -10,8 +10,7 @@ import pandas as pd
 import pytest
 import scipy.io
 import soundfile
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from hypothesis.extra.numpy import arrays
 
 from rforce.errors import InputError

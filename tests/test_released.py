@@ -15,7 +15,7 @@ import pytest
 import rforce
 from rforce.config.catalog import Catalog
 from rforce.files.archive import read_archive
-from rforce.planning.trial import Choice
+from rforce.planning.trial import PartSpec
 from running import compute, saved
 from support import RELEASED
 
@@ -44,7 +44,7 @@ def test_every_option_has_its_keys_and_their_defaults():
         if settings:
             option = catalog.option(group, name)
             for part in (option.kind(), option.kind(**option.defaults)):
-                assert settings.items() <= Choice.of(name, part).settings.items(), choice
+                assert settings.items() <= PartSpec.of(name, part).settings.items(), choice
 
 
 @pytest.mark.parametrize(("name", "model"), pinned("models").items(), ids=pinned("models"))

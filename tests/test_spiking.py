@@ -29,8 +29,10 @@ STREAMS = Streams(100)
 
 def tuned_force(model, **changes):
     conf = ROOT / "conf" / "network" / f"{model.__name__.lower()}.yaml"
-    tunes = yaml.safe_load(conf.read_text())["tunes"]
-    return Force(**{"alpha": tunes["learner.alpha"], "every": tunes["learner.every"]} | changes)
+    defaults = yaml.safe_load(conf.read_text())["trial_defaults"]
+    return Force(
+        **{"alpha": defaults["learner.alpha"], "every": defaults["learner.every"]} | changes
+    )
 
 
 def small_trial(model, readout_size=None, **settings):
@@ -66,9 +68,9 @@ def run_free(network, steps, inputs=None):
 
 def spike_times(network, seconds):
     steps = round(seconds / network.dt)
-    network.record_spikes(steps)
+    raster = network.record_spikes(steps)
     run_free(network, steps)
-    return np.flatnonzero(network.raster) * network.dt
+    return np.flatnonzero(raster) * network.dt
 
 
 @pytest.mark.parametrize("current", [25.0, 400.0, 6400.0])
@@ -180,7 +182,7 @@ def test_the_probe_keeps_its_window_and_its_neurons(tmp_path):
 
 def test_bad_settings_are_refused():
     network, _, signal = small_trial(Lif)
-    with pytest.raises(InputError, match="no spikes"):
+    with pytest.raises(InputError, match="needs a spiking network"):
         Spikes().check(Rate(), Gaussian(), signal)
     with pytest.raises(InputError, match="begin=9"):
         Spikes(begin=9).check(network, Gaussian(), signal)

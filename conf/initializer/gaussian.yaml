@@ -1,2 +1,3 @@
 _target_: rforce.initializers.gaussian.Gaussian
 density: 1.0
+implied: true

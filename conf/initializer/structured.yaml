@@ -2,4 +2,5 @@ _target_: rforce.initializers.structured.Structured
 variant: authors  # or journal, arxiv
 precision: float32
 
-tunes: {learner.readout_size: 1000}
+trial_defaults: {learner.readout_size: 1000}
+colors: {Structured: purple}

@@ -6,3 +6,4 @@ beta: 3.0
 filter_rate: 0.5
 
 label: Composite FORCE
+colors: {Composite FORCE: vermilion}

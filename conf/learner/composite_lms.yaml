@@ -7,3 +7,4 @@ filter_rate: 0.5
 
 label: Composite LMS
 caveat: reconstructed
+colors: {Composite LMS (reconstructed): sky}

@@ -5,3 +5,4 @@ alpha: 1.0
 
 label: FORCE
 label_with: {rforce: R-FORCE}
+colors: {FORCE: blue, R-FORCE: green}

@@ -6,3 +6,4 @@ form: all_to_all  # or per_unit, for a sparse matrix
 
 label: FORCE (RankN)
 label_with: {rforce: R-FORCE (RankN)}
+colors: {FORCE (RankN): blue, R-FORCE (RankN): green}

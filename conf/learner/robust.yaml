@@ -8,3 +8,4 @@ feedback_step: 1.35
 denoise: true
 
 label: Robust
+colors: {Robust: vermilion}

@@ -7,3 +7,4 @@ eta: 10.0
 
 label: Transfer-FORCE
 caveat: reconstructed
+colors: {Transfer-FORCE (reconstructed): orange}

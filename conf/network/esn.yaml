@@ -9,4 +9,4 @@ leak: 0.1
 initial_spread: null
 
 prefers: {initializer: uniform, target: mackey_glass}
-tunes: {g: 2.5, learner.every: 1}
+trial_defaults: {g: 2.5, learner.every: 1}

@@ -21,4 +21,4 @@ resonance: -2.0
 adaptation_jump: 200.0
 
 prefers: {target: sine}
-tunes: {learner.alpha: 0.5, learner.every: 20, initializer.density: 0.1}
+trial_defaults: {learner.alpha: 0.5, learner.every: 20, initializer.density: 0.1}

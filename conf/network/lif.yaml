@@ -16,4 +16,4 @@ threshold: -40.0
 reset: -65.0
 
 prefers: {target: sine}
-tunes: {learner.alpha: 2.0e+5, learner.every: 50, initializer.density: 0.1}
+trial_defaults: {learner.alpha: 2.0e+5, learner.every: 50, initializer.density: 0.1}

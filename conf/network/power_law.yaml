@@ -12,4 +12,4 @@ power: 0.5
 refractory: 0.0
 
 prefers: {initializer: gaussian, target: oscillators}
-tunes: {learner.every: 3}
+trial_defaults: {learner.every: 3}

@@ -12,4 +12,4 @@ tau_rise: 0.002
 tau_decay: 0.02
 
 prefers: {target: sine}
-tunes: {learner.alpha: 1.0e+5, learner.every: 50, initializer.density: 0.1}
+trial_defaults: {learner.alpha: 1.0e+5, learner.every: 50, initializer.density: 0.1}

@@ -9,7 +9,7 @@ frame: 0.01
 clock: true
 
 prefers: {network: izhikevich}
-tunes_on:
+trial_defaults_on:
   izhikevich:  # Nicola and Clopath's songbird network
     network.size: 1000
     network.coupling: 13000.0
@@ -23,3 +23,4 @@ tunes_on:
   rate: {network.tau: 0.01, network.dt: 0.001}
   power_law: {network.tau: 0.01, network.dt: 0.0005}
   esn: {network.dt: 0.001}
+figures: [rforce.reports.figures.spectrograms.spectrograms]

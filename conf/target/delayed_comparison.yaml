@@ -6,7 +6,7 @@ hints: true
 extrapolation_episodes: 500
 
 prefers: {network: rate, initializer: gaussian}
-tunes_on:
+trial_defaults_on:
   rate: &units
     network.size: 1000
     network.tau: 0.01
@@ -15,3 +15,4 @@ tunes_on:
     network.feedback_scaling: none
   power_law: *units
   esn: {network.dt: 0.001}
+figures: [rforce.reports.figures.responses.responses]

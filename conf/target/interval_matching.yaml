@@ -5,7 +5,7 @@ test_episodes: 500
 hints: true
 
 prefers: {network: rate, initializer: gaussian}
-tunes_on:
+trial_defaults_on:
   rate: &units
     network.size: 1000
     network.tau: 0.01
@@ -14,3 +14,4 @@ tunes_on:
     network.feedback_scaling: none
   power_law: *units
   esn: {network.dt: 0.001}
+figures: [rforce.reports.figures.responses.responses]

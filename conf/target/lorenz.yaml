@@ -1,2 +1,3 @@
 _target_: rforce.targets.flows.Lorenz
 speed: 0.1
+figures: [rforce.reports.figures.attractor.attractor]

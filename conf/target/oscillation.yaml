@@ -5,7 +5,7 @@ test_episodes: 50
 waveform: code  # or paper
 
 prefers: {network: rate, initializer: gaussian}
-tunes_on:
+trial_defaults_on:
   rate: &units
     network.size: 300
     network.tau: 0.01

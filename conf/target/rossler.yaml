@@ -1,2 +1,3 @@
 _target_: rforce.targets.flows.Rossler
 speed: 1.0
+figures: [rforce.reports.figures.attractor.attractor]

@@ -7,5 +7,6 @@ episode: 1
 incorrect: false
 folder: null
 
-tunes_on:
+trial_defaults_on:
   rate: {network.dt: 0.06666666666666667, learner.every: 1}  # 15 steps a frame
+figures: [rforce.reports.figures.skeletons.skeletons]

@@ -3,10 +3,10 @@
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.initializers.base import Initializer
-from rforce.learners.base import Learner
+from rforce.initializers import Initializer
+from rforce.learners import Learner
 from rforce.part import Positive
-from rforce.targets.base import FunctionTarget
+from rforce.targets import FunctionTarget
 
 
 class Orthogonal(Initializer):

@@ -3,9 +3,8 @@
 import re
 import textwrap
 
-from rforce.config.options import GROUPS, option_names
+from rforce.config.options import GROUPS, default_options, option_names
 
-_DEFAULTS = ("rate", "rforce", "force", "sines", "none", "quickstart", "local")
 _TEXT = """\
 Train recurrent networks with FORCE, and write tables, figures and report.html.
 
@@ -26,12 +25,14 @@ Keys (times are in seconds; --cfg job lists all that a command has):
   probes=[lyapunov,kick]  channels.independent=true  hydra.run.dir=DIR
 
 Exit status: 0 done, 1 a trial hit an error, 2 bad input, 130 interrupted.
-Also: rforce-paper-tables (every paper), rforce-cache (the cache's size)."""
+Also: rforce-paper-tables (every paper), rforce-cache (the cache's size).
+Tab completion: eval "$(rforce-run -sc install=bash)", or zsh or fish."""
 
 
 def help_text() -> str:
     lines = []
-    for group, default in zip(GROUPS, _DEFAULTS, strict=True):
+    for group in GROUPS:
+        default = default_options().get(group)
         names = sorted(option_names(group), key=lambda name: name != default)
         label = f"  {group:<12}"
         listed = " ".join(_with_braces(names))

@@ -12,13 +12,11 @@ from rforce.config.catalog import Catalog
 from rforce.config.messages import suggestion
 from rforce.config.overrides import parse
 from rforce.errors import InputError
-from rforce.execution.batch import execute
-from rforce.execution.estimate import forecast
 from rforce.execution.store import Store, cache_folder
+from rforce.invocation import Workload
 from rforce.papers import PAPERS
 from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
-from rforce.planning.trial import Trial
 from rforce.reports.index import write_index
 from rforce.reports.report import Report, write_report
 from rforce.results.results import Results
@@ -47,30 +45,24 @@ def _run(arguments: list[str]) -> int:
     outputs = [word.removeprefix("output=") for word in arguments if word.startswith("output=")]
     folder = Path(["outputs/paper-tables", *outputs][-1]).expanduser().absolute()
     plans = _plans(settings)
-    trials, store = _shared_trials(plans), Store(cache_folder())
-    executor, running = plans[0].executor, plans[0].running
+    workload, store, running = Workload(*plans), Store(cache_folder()), plans[0].running
     print(f"{len(plans)} experiments at scale={running.scale}:")
-    print(forecast(list(trials.values()), executor, running.workers, store), flush=True)
+    print(workload.estimate(), flush=True)
     if running.dry_run:
         return 0
-    if missing := [trial for trial in trials.values() if not store.has(trial)]:
-        executor.check(missing)
-        store.check_writable()
+    workload.check()
     folder.mkdir(parents=True, exist_ok=True)
 
     reports: list[Report] = []
     try:
-        with closing(executor):
-            for numbered in (True, False):
-                batch = [plan for plan in plans if plan.experiment.headline == numbered]
-                ids = dict.fromkeys(trial.id for plan in batch for trial in plan.trials)
-                execution = execute(
-                    [trials[i] for i in ids], executor, store, running.workers, Display()
-                )
+        with closing(workload.executor):
+            for headline in (True, False):
+                batch = [plan for plan in plans if plan.experiment.headline == headline]
+                execution = workload.execute(batch, store, Display())
                 for plan in batch:
                     results = Results(plan, store, execution)
                     if results.rows or not execution.interrupted:
-                        reports.append(_report(results, folder, numbered))
+                        reports.append(_report(results, folder, headline))
                 if execution.interrupted:
                     raise KeyboardInterrupt
     finally:
@@ -97,15 +89,6 @@ def _plans(settings: dict[str, Any]) -> list[Plan]:
         e.name for key in ([paper] if paper else PAPERS) for e in experiments if e.paper == key
     ]
     return [make_plan(settings | {"experiment": name}) for name in names]
-
-
-def _shared_trials(plans: list[Plan]) -> dict[str, Trial]:
-    """A trial that several experiments need runs once, with the probes of them all."""
-    shared: dict[str, Trial] = {}
-    for plan in plans:
-        for trial in plan.trials:
-            shared.setdefault(trial.id, trial).extras.update(trial.extras)
-    return shared
 
 
 def _report(results: Results, folder: Path, show_tables: bool) -> Report:

@@ -6,6 +6,7 @@ import shlex
 import sys
 
 from rforce.cli.help import help_text
+from rforce.errors import InputError
 
 
 def main() -> None:
@@ -15,6 +16,8 @@ def main() -> None:
     parser.add_argument("--version", action="store_true")
     parser.add_argument("-m", "--multirun", action="store_true")
     parser.add_argument("-c", "--cfg", choices=["job"])
+    parser.add_argument("--resolve", action="store_true")
+    parser.add_argument("-sc", "--shell-completion", action="store_true")
     parser.add_argument("-cd", "--config-dir")
     arguments = parser.parse_intermixed_args()
     if arguments.help or arguments.version:
@@ -32,20 +35,30 @@ def _run(arguments: argparse.Namespace) -> int:
     import yaml
 
     from rforce.cli.console import Display, print_report
+    from rforce.config.messages import shown
     from rforce.config.overrides import parse
     from rforce.invocation import Run
 
+    if arguments.shell_completion:
+        from rforce.cli.completion import serve
+
+        serve(" ".join(arguments.overrides))
+        return 0
+    if arguments.resolve and not arguments.cfg:
+        raise InputError("--resolve has no effect without --cfg job.")
     is_multirun = arguments.multirun or "hydra.mode=MULTIRUN" in arguments.overrides
     plugins = [f"plugins={arguments.config_dir}"] if arguments.config_dir else []
     run = Run(parse([*plugins, *arguments.overrides], is_multirun), is_multirun)
     if arguments.cfg:
-        first = {row.columns["method"]: row.settings for row in reversed(run.plan.rows)}
-        print(
-            yaml.safe_dump(dict(reversed(first.items())), sort_keys=False, allow_unicode=True),
-            end="",
-        )
+        first: dict[str, dict[str, object]] = {}
+        for row in run.plan.rows:
+            written = {} if arguments.resolve else row.interpolations
+            first.setdefault(
+                row.columns["method"], row.settings | {k: shown(written[k]) for k in written}
+            )
+        print(yaml.safe_dump(first, sort_keys=False, allow_unicode=True), end="")
         return 0
-    print(*run.plan.notes, run.forecast(), sep="\n", flush=True)
+    print(*run.plan.notes, run.workload.estimate(), sep="\n", flush=True)
     if run.plan.running.dry_run:
         return 0
     report = run.carry_out(shlex.join(["rforce-run", *sys.argv[1:]]), Display())

@@ -1,33 +1,31 @@
 """The options of each config group: the package's own and those in the user's plug-in folder."""
 
-import copy
+import dataclasses
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import hydra.version
 import pydantic
 import yaml
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.utils import setup_globals
-from hydra.errors import HydraException
-from hydra.types import RunMode
-from omegaconf import OmegaConf
+from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from rforce.config.experiment import Experiment
+from rforce.aliases import OPTION_KEYS
+from rforce.config.experiment import Experiment, flatten
+from rforce.config.hydra_app import compose_file
+from rforce.config.interpolation import marked, resolved_within_file
 from rforce.config.messages import explain, shown, suggestion
-from rforce.config.options import option_names
+from rforce.config.options import CONF, PARTS, default_options, option_names
 from rforce.config.plugins import find_class
+from rforce.config.settings import fields_of
 from rforce.errors import InputError
 from rforce.part import Part
 
 
 @dataclass(frozen=True)
 class Option:
-    """One file of a group: a class, its settings, and what it asks of the other parts."""
+    """One file of a group: a class, its settings, and the keys of docs/extending.md."""
 
     group: str
     name: str
@@ -35,63 +33,68 @@ class Option:
     defaults: dict[str, Any]
     label: str = ""
     label_with: dict[str, str] = field(default_factory=dict)
+    implied: bool = False
     caveat: str = ""
+    colors: dict[str, str] = field(default_factory=dict)
+    figures: list[str] = field(default_factory=list)
     prefers: dict[str, str] = field(default_factory=dict)
-    tunes: dict[str, Any] = field(default_factory=dict)
-    tunes_on: dict[str, dict[str, Any]] = field(default_factory=dict)
+    trial_defaults: dict[str, Any] = field(default_factory=dict)
+    trial_defaults_on: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     @property
     def keys(self) -> list[str]:
-        return [f"{self.group}.{name}" for name in vars(self.kind)["__pydantic_fields__"]]
+        return [f"{self.group}.{name}" for name in fields_of(self.kind)]
 
 
-_NOT_SETTINGS = ("label", "label_with", "caveat", "prefers", "tunes", "tunes_on")
-
-
-def config_loader(plugins: Path | None) -> ConfigLoaderImpl:
-    """Hydra's loader, without its global instance, so that rforce can run inside a Hydra app."""
-    if not hydra.version.base_at_least("1.2"):
-        hydra.version.setbase("1.3")
-    setup_globals()
-    search_path = create_config_search_path("pkg://rforce.conf")
-    if plugins:
-        search_path.prepend("plugins", f"file://{plugins}")
-    return ConfigLoaderImpl(search_path)
+_NOT_SETTINGS = [entry.name for entry in dataclasses.fields(Option)[4:]]
 
 
 class Catalog:
+    """Reads each file once. Make a new one for each run, since the user may edit the files."""
+
     def __init__(self, plugins: Path | None = None) -> None:
         self.plugins = plugins
         self._options: dict[tuple[str, str], Option] = {}
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        """conf/config.yaml by dotted key, with each group's default option."""
+        written: Any = OmegaConf.to_container(OmegaConf.load(CONF / "config.yaml"))
+        del written["defaults"], written["hydra"]
+        return default_options() | marked(flatten(written))
 
     def names(self, group: str) -> list[str]:
         return option_names(group, self.plugins)
 
     def read(self, group: str, name: object) -> dict[str, Any]:
-        """The file's content, composed by Hydra."""
-        names = self.names(group)
-        if name not in names:
-            raise InputError(
-                f"{group}={shown(name)}: there is no such {group}.{suggestion(str(name), names)}\n"
-                f"Options: {', '.join(names)}."
-            )
-        own_file = self.plugins and self.plugins / group / f"{name}.yaml"
-        if own_file and own_file.exists() and name in option_names(group):
-            raise InputError(f"{own_file} has the name of one of rforce's own options. Rename it.")
-        # The user's files may change between two runs in one notebook.
-        compose = _compose if self.plugins else _compose_packaged
-        return copy.deepcopy(compose(self.plugins, group, str(name)))
+        return resolved_within_file(self._node(group, name))
 
     def option(self, group: str, name: object) -> Option:
         if (group, str(name)) not in self._options:
-            content = self.read(group, name)
+            node = self._node(group, name)
+            content = resolved_within_file(node)
             if not isinstance(content.get("_target_"), str):
                 raise InputError(f"{group}/{name}.yaml needs a `_target_` that names its class.")
             kind = find_class(group, content.pop("_target_"), self.plugins)
-            extras = {key: content.pop(key) for key in _NOT_SETTINGS if key in content}
-            given = {key: value for key, value in extras.items() if value is not None}
-            self._options[group, str(name)] = Option(group, str(name), kind, content, **given)
+            # A part's settings follow the keys that they name, wherever those are overridden.
+            written = marked(OmegaConf.to_container(node)) if group in PARTS else content
+            defaults, described = {}, {}
+            for key, value in content.items():
+                if key in fields_of(kind) or OPTION_KEYS.get(key, key) not in _NOT_SETTINGS:
+                    defaults[key] = written[key]
+                elif value is not None:
+                    described[OPTION_KEYS.get(key, key)] = value
+            self._options[group, str(name)] = Option(group, str(name), kind, defaults, **described)
         return self._options[group, str(name)]
+
+    def choose(self, named: dict[str, Any]) -> dict[str, Option]:
+        """The four parts. Those not named are as the target prefers, or else the network."""
+        names = dict(named)
+        if "target" in names:
+            names = self.option("target", names["target"]).prefers | names
+        network = self.option("network", (self.defaults | names)["network"])
+        names = self.defaults | network.prefers | names
+        return {group: self.option(group, names[group]) for group in PARTS}
 
     def experiment(self, name: object) -> Experiment:
         try:
@@ -99,18 +102,23 @@ class Catalog:
         except pydantic.ValidationError as error:
             raise InputError(f"In experiment/{name}.yaml:\n{explain(error)}") from error
 
-
-def _compose(plugins: Path | None, group: str, name: str) -> dict[str, Any]:
-    try:
-        config = config_loader(plugins).load_configuration(f"{group}/{name}", [], RunMode.RUN)
-        # A file headed `# @package _global_` has its content at the top.
-        content: Any = config.get(group) or OmegaConf.masked_copy(
-            config, [str(key) for key in config if key not in ("hydra", group)]
-        )
-        resolved: Any = OmegaConf.to_container(content, resolve=True)
-    except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-        raise InputError(f"Cannot read {group}/{name}.yaml: {error}") from error
-    return resolved
-
-
-_compose_packaged = cache(_compose)
+    def _node(self, group: str, name: object) -> DictConfig:
+        names = self.names(group)
+        if name not in names:
+            raise InputError(
+                f"{group}={shown(name)}: there is no such {group}.{suggestion(str(name), names)}\n"
+                f"Options: {', '.join(names)}."
+            )
+        path = CONF / group / f"{name}.yaml"
+        if self.plugins and (own := self.plugins / group / path.name).exists():
+            if path.exists():
+                raise InputError(f"{own} has the name of one of rforce's own options. Rename it.")
+            path = own
+        try:
+            content = OmegaConf.load(path)
+            # Composing takes a tenth of a second, and only these files need it.
+            if "defaults" in content or b"@package" in path.read_bytes():
+                return compose_file(group, str(name), self.plugins)
+            return OmegaConf.create({group: dict(content.items_ex(resolve=False))})[group]  # type: ignore[union-attr]
+        except (OmegaConfBaseException, yaml.YAMLError, ValueError, AttributeError) as error:
+            raise InputError(f"Cannot read {group}/{name}.yaml: {error}") from error

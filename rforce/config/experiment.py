@@ -9,7 +9,7 @@ from rforce.config.options import PARTS
 ScaleName = Literal["quick", "laptop", "paper"]
 
 
-def _flatten(settings: Any) -> Any:
+def flatten(settings: Any) -> Any:
     """`network: {size: 400}` means `network.size: 400`."""
     if not isinstance(settings, dict):
         return settings or {}
@@ -22,7 +22,7 @@ def _flatten(settings: Any) -> Any:
     return flat
 
 
-Settings = Annotated[dict[str, Any], BeforeValidator(_flatten)]
+Settings = Annotated[dict[str, Any], BeforeValidator(flatten)]
 
 
 class _Strict(BaseModel):

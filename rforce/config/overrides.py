@@ -10,6 +10,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
 from hydra.errors import HydraException
 
+from rforce.config.interpolation import for_omegaconf, marked
 from rforce.config.options import GROUPS
 from rforce.errors import InputError
 
@@ -31,7 +32,7 @@ class Overrides:
         written = []
         for key, value in self.values.items():
             sweep = self.multirun.get(key, [value])
-            prefix = "" if key in GROUPS else "++"
+            prefix = "" if key in GROUPS or key.startswith("hydra.") else "++"
             written.append(f"{prefix}{key}={','.join(_written(item) for item in sweep)}")
         return [*written, *self.hydra]
 
@@ -64,9 +65,9 @@ def _value(key: str, text: str) -> tuple[Any, bool]:
     except HydraException:  # text that Hydra wants quoted, such as a name with an accent
         if text.startswith("[") and text.endswith("]"):
             return [_value(key, item.strip())[0] for item in text[1:-1].split(",")], False
-        return text, False
+        return marked(text), False
     if not override.is_sweep_override():
-        return override.value(), False
+        return marked(override.value()), False
     if not (override.is_choice_sweep() or override.is_range_sweep()):
         raise InputError(f"{key}={text}: only lists and range() can be swept.")
     if override.is_range_sweep() and getattr(override.value(), "step", 1) == 0:
@@ -76,7 +77,7 @@ def _value(key: str, text: str) -> tuple[Any, bool]:
         values.append(_plain(item))
         if len(values) > _LONGEST_SWEEP:
             raise InputError(f"{key}={text}: a sweep may have at most {_LONGEST_SWEEP:,} values.")
-    return values, True
+    return marked(values), True
 
 
 def _plain(item: Any) -> Any:
@@ -93,10 +94,10 @@ def _path_value(text: str) -> tuple[Any, bool]:
     if text == "null" or re.fullmatch(r"""\[?(['"]).*\1\]?""", text):
         return _value("path", text)
     if text.startswith("[") and text.endswith("]"):
-        return [item.strip() for item in text[1:-1].split(",")], False
+        return [_path_value(item.strip())[0] for item in text[1:-1].split(",")], False
     if "," in text and all(os.path.lexists(item) for item in text.split(",")):
         return text.split(","), True
-    return text, False
+    return marked(text), False
 
 
 def _check_commas(key: str, text: str, multirun: bool) -> None:
@@ -121,5 +122,5 @@ def _written(value: Any) -> str:
     if isinstance(value, dict):
         return "{" + ",".join(f"{key}:{_written(item)}" for key, item in value.items()) + "}"
     if isinstance(value, str) and not re.fullmatch(r"[A-Za-z_]\w*", value, re.ASCII):
-        return QuotedString(value.replace("${", r"\${"), Quote.single).with_quotes()
+        return QuotedString(for_omegaconf(value), Quote.single).with_quotes()
     return "null" if value is None else str(value)

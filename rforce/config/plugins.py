@@ -1,49 +1,69 @@
 """Import the class or function that a YAML file names, from rforce or from the user's folder."""
 
 import importlib
-import importlib.util
 import inspect
 import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from typing import Any
 
 from rforce.errors import InputError
-from rforce.planning.identity import plugin_sources
-
-_BASES = {
-    "network": "rforce.networks.base.Network",
-    "initializer": "rforce.initializers.base.Initializer",
-    "learner": "rforce.learners.base.Learner",
-    "target": "rforce.targets.base.Target",
-    "probe": "rforce.probes.base.Probe",
-    "executor": "rforce.execution.executor.Executor",
-}
-_folders: set[Path] = set()
+from rforce.part import Part
 
 
-def activate(folder: Path) -> None:
-    """Make the folder's Python importable, as it is now and not as it was when last imported."""
-    _folders.add(folder)
-    for known in _folders:
-        if str(known) in sys.path:
-            sys.path.remove(str(known))
-    sys.path.append(str(folder))
-    for name, module in list(sys.modules.items()):
-        file = vars(module).get("__file__") if inspect.ismodule(module) else None
-        if file and name.split(".")[0] not in ("rforce", "__main__"):
-            top = name.split(".")[0]
-            homes = [home for known in _folders for home in (known / top, known / f"{top}.py")]
-            if any(Path(file).is_relative_to(home) for home in homes):
+def python_files(folder: Path) -> list[Path]:
+    """The folder's Python files, leaving out hidden folders and virtual environments."""
+    sources = sorted(folder.glob("*.py"))
+    for child in sorted(folder.iterdir()):
+        is_environment = (child / "pyvenv.cfg").exists() or (child / "conda-meta").exists()
+        if child.is_dir() and not (child.name.startswith(".") or is_environment):
+            sources += python_files(child)
+    return sources
+
+
+class _FromSource(SourceFileLoader):
+    """Python trusts its bytecode if the source has the same size and second of writing."""
+
+    def get_code(self, fullname: str) -> Any:
+        return self.source_to_code(self.get_data(self.path), self.path)
+
+
+class _Importer:
+    """Imports the active plug-in folder's Python as it is now, also after an edit in a notebook."""
+
+    def __init__(self) -> None:
+        self.folder: str | None = None
+        self.sources: dict[str, bytes] = {}
+
+    def activate(self, folder: Path) -> None:
+        sources = {str(path): path.read_bytes() for path in python_files(folder)}
+        if sources == self.sources:
+            return
+        if self not in sys.meta_path:
+            sys.meta_path.insert(sys.meta_path.index(PathFinder), self)
+        outdated = sources | self.sources
+        for name, module in list(sys.modules.items()):
+            file = vars(module).get("__file__") if inspect.ismodule(module) else None
+            if file in outdated and name.partition(".")[0] not in ("rforce", "__main__"):
                 del sys.modules[name]
-    for source in plugin_sources(folder):
-        # Python trusts its bytecode if the source has the same size and second of writing.
-        bytecode = Path(importlib.util.cache_from_source(str(source)))
-        if bytecode.exists() and 0 <= source.stat().st_mtime - bytecode.stat().st_mtime < 1:
-            bytecode.unlink(missing_ok=True)
-    importlib.invalidate_caches()
+        if self.folder in sys.path:
+            sys.path.remove(self.folder)
+        sys.path.append(str(folder))
+        self.folder, self.sources = str(folder), sources
+        importlib.invalidate_caches()
+
+    def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path, target)
+        if spec is None or spec.origin not in self.sources:
+            return None
+        spec.loader = _FromSource(name, str(spec.origin))
+        return spec
+
+
+activate = _Importer().activate
 
 
 def find(path: str, plugins: Path | None) -> Any:
@@ -72,15 +92,15 @@ def blamed_for_errors(plugins: Path | None) -> Iterator[None]:
 
 def _place_in(plugins: Path | None, error: Exception) -> str:
     frames = traceback.extract_tb(error.__traceback__)
-    sources = {str(source) for source in plugin_sources(plugins)} if plugins else set()
+    sources = {str(source) for source in python_files(plugins)} if plugins else set()
     own = [frame for frame in frames if frame.filename in sources]
     return f" ({own[-1].filename}, line {own[-1].lineno})" if own else ""
 
 
 def find_class(group: str, path: str, plugins: Path | None) -> Any:
-    kind, base = find(path, plugins), find(_BASES[group], None)
-    if not (isinstance(kind, type) and issubclass(kind, base)):
-        raise InputError(f"{path} is no {group}: it must be a subclass of {_BASES[group]}.")
+    kind = find(path, plugins)
+    if not (isinstance(kind, type) and issubclass(kind, Part) and kind.config_group == group):
+        raise InputError(f"{path} is no {group}: it must be a subclass of {group.title()}.")
     if inspect.isabstract(kind):
         missing = ", ".join(sorted(vars(kind)["__abstractmethods__"]))
         raise InputError(f"{path} does not define {missing}.")

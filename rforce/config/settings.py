@@ -1,4 +1,4 @@
-"""The keys that belong to no group."""
+"""The keys that belong to no group. Their defaults are in conf/config.yaml."""
 
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -15,52 +15,52 @@ P = TypeVar("P", bound=Part)
 class General(Part):
     """Settings of a trial."""
 
-    g: NonNegative = 1.5
+    g: NonNegative
     """The coupling strength. Some networks have their own default."""
-    seed: Index = 0
+    seed: Index
     """The first seed."""
-    seeds: Count = 1
+    seeds: Count
     """How many seeds, counting up from `seed`. A count, never swept."""
-    load: Path | None = None
+    load: Path | None
     """A saved model to go on from. With `duration.train=0` it only generates."""
 
 
 class Duration(Part):
     """The phases' lengths in seconds. By default the target gives them."""
 
-    settle: NonNegative | None = None
+    settle: NonNegative | None
     """Before training, without learning."""
-    train: NonNegative | None = None
+    train: NonNegative | None
     """With learning."""
-    test: NonNegative | None = None
+    test: NonNegative | None
     """With the weights frozen."""
 
 
 class Channels(Part):
     """How a target with several channels is shared out."""
 
-    independent: bool = False
+    independent: bool
     """Train a separate network on each channel, and gather them into one result."""
-    sample: Count | None = None
+    sample: Count | None
     """With `independent`, only this many evenly spaced channels."""
 
 
 class Running(Part):
     """Settings of a run, which change no trial's result."""
 
-    scale: ScaleName = "laptop"
+    scale: ScaleName
     """An experiment's size."""
-    workers: Count | None = None
+    workers: Count | None
     """Trials at once. By default as many as cores and memory allow."""
-    save: tuple[Literal["trace", "model", "rates", "spikes"], ...] = ()
+    save: tuple[Literal["trace", "model", "rates", "spikes"], ...]
     """What to keep of each trial, under trials/<id>/."""
-    probes: tuple[str, ...] = ()
+    probes: tuple[str, ...]
     """Further measurements of each trial. Set them, and saves, as `probe.<name>.<key>`."""
-    cache: bool = True
+    cache: bool
     """Reuse finished trials."""
-    plugins: Path | None = None
+    plugins: Path | None
     """A folder with your own YAML and Python."""
-    dry_run: bool = False
+    dry_run: bool
     """Print the number of trials, how many are cached, and the estimated time and memory."""
 
 

@@ -5,7 +5,7 @@ from rforce.execution.store import Store
 from rforce.planning.trial import Trial
 
 
-def forecast(
+def estimate(
     trials: list[Trial], executor: Executor, workers: int | None, store: Store | None
 ) -> str:
     missing = [trial for trial in trials if store is None or not store.has(trial)]

@@ -28,6 +28,10 @@ class Terminated(KeyboardInterrupt):
 
 
 class Executor(Part, ABC):
+    """Where trials are computed."""
+
+    config_group = "executor"
+
     @abstractmethod
     def memory_limit(self) -> tuple[float, str]:
         """The bytes that one trial may use, and who sets that, as in "this machine has"."""

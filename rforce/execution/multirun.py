@@ -5,9 +5,6 @@ import os
 from dataclasses import dataclass
 from typing import Any
 
-from hydra.core.hydra_config import HydraConfig
-from omegaconf import DictConfig
-
 from rforce.config.hydra_app import HydraApp
 from rforce.config.overrides import Overrides
 from rforce.config.settings import Running, fields_of
@@ -16,6 +13,7 @@ from rforce.execution.batch import Execution, execute, take_stock
 from rforce.execution.executor import Executor, Listener
 from rforce.execution.store import Store
 from rforce.planning.plan import Plan, Row
+from rforce.planning.record import what_ran
 from rforce.planning.trial import Trial
 
 
@@ -40,8 +38,8 @@ class _Job:
     listener: Listener
     in_process: bool
 
-    def __call__(self, _: DictConfig) -> None:
-        trials = self.shares[int(HydraConfig.get().job.num)]
+    def __call__(self, number: int) -> None:
+        trials = self.shares[number]
         try:
             if execute(trials, self.executor, self.store, self.workers, self.listener).interrupted:
                 raise KeyboardInterrupt
@@ -58,20 +56,28 @@ class _Relay(Listener):
 
 
 def launch(
-    app: HydraApp, overrides: Overrides, plan: Plan, store: Store, listener: Listener
+    app: HydraApp,
+    overrides: Overrides,
+    plan: Plan,
+    executor: Executor,
+    store: Store,
+    listener: Listener,
 ) -> Execution:
     execution, missing = take_stock(plan.trials, store, listener)
-    launcher = app.config.hydra.launcher["_target_"].rpartition(".")[2]
+    launcher = app.launcher
     in_process = launcher == "BasicLauncher"
     # These launchers already run their jobs side by side on this machine.
     workers = plan.running.workers or (
         1 if launcher in ("JoblibLauncher", "LocalLauncher") else None
     )
-    shares = _shares(overrides, plan, {trial.id for trial in missing})
+    job_rows, left = _rows_by_job(overrides, plan), {trial.id: trial for trial in missing}
+    shares = [
+        [left.pop(t.id) for row in rows for t in row.trials if t.id in left] for rows in job_rows
+    ]
     job = _Job(
         shares,
         store,
-        plan.executor,
+        executor,
         workers,
         _Relay(listener) if in_process else Listener(),
         in_process,
@@ -79,7 +85,7 @@ def launch(
     failure = "Its job ended without a result."
     listener.begin(missing, len(execution.cached))
     try:
-        app.launch(job)
+        app.launch(job, [what_ran(plan, rows) for rows in job_rows])
     except KeyboardInterrupt:
         execution.interrupted = True
     except Exception as error:  # Hydra raises a failed job's error, once all jobs have ended
@@ -93,20 +99,16 @@ def launch(
     return execution
 
 
-def _shares(overrides: Overrides, plan: Plan, missing: set[str]) -> list[list[Trial]]:
-    """The trials of each job, in the order of Hydra's basic sweeper. Each goes to one job."""
+def _rows_by_job(overrides: Overrides, plan: Plan) -> list[list[Row]]:
+    """The rows of each job, in the order of Hydra's basic sweeper. Each goes to one job."""
     swept = [key for key in overrides.values if key in overrides.multirun]
     jobs = list(itertools.product(*(overrides.multirun[key] for key in swept)))
-    shares: list[list[Trial]] = [[] for _ in jobs]
+    shares: list[list[Row]] = [[] for _ in jobs]
     for row in plan.rows:
         fits = (
             n for n, job in enumerate(jobs) if all(map(_fits, itertools.repeat(row), swept, job))
         )
-        share = shares[next(fits, 0)]
-        for trial in row.trials:
-            if trial.id in missing:
-                missing.remove(trial.id)
-                share.append(trial)
+        shares[next(fits, 0)].append(row)
     return shares
 
 

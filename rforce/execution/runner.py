@@ -6,19 +6,19 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from rforce.config import plugins
-from rforce.config.options import PARTS
 from rforce.errors import InputError
 from rforce.execution.meters import Stopwatch, peak_memory_mb, reset_peak_memory
 from rforce.execution.store import Store
 from rforce.files.archive import write_archive
 from rforce.model.file import Header, SavedModel, SavedPart, state_arrays
 from rforce.planning.identity import file_digest, fingerprint
-from rforce.planning.trial import Trial, modules_of
-from rforce.probes.base import Probe, Setup
-from rforce.simulation.assembly import build, open_signal
+from rforce.planning.trial import Trial
+from rforce.probes.base import Probe
+from rforce.simulation.assembly import Setup, build, open_signal
 from rforce.simulation.loop import ports_for
 from rforce.simulation.outcome import Outcome, run_and_score
 from rforce.streams import Streams
+from rforce.targets.base import Target
 
 
 def run_trial(trial: Trial, store: Store) -> str | None:
@@ -35,21 +35,17 @@ def run_trial(trial: Trial, store: Store) -> str | None:
 
 
 def _compute(trial: Trial, store: Store) -> None:
-    recipe = trial.recipe
-    if recipe.plugins:
-        plugins.activate(recipe.plugins)
-    if (
-        fingerprint(modules_of(recipe.parts, recipe.load), recipe.data, recipe.plugins)
-        != recipe.code
-    ):
+    if trial.plugins:
+        plugins.activate(trial.plugins)
+    if fingerprint(map(type, trial.make_parts()), trial.data, trial.plugins) != trial.fingerprint:
         raise InputError("The code or the data changed after this run began. Run it again.")
     missing = {
-        name: extra
-        for name, extra in trial.extras.items()
+        name: attachment
+        for name, attachment in trial.attachments.items()
         if not store.path(trial.id, name).exists()
     }
     probes: dict[str, Probe] = {
-        name: extra.probe.make() for name, extra in missing.items() if extra.probe
+        name: attachment.probe.make() for name, attachment in missing.items() if attachment.probe
     }
 
     setup, outcome = simulate_trial(trial, list(probes.values()))
@@ -64,17 +60,16 @@ def _compute(trial: Trial, store: Store) -> None:
 
 
 def simulate_trial(trial: Trial, probes: list[Probe]) -> tuple[Setup, Outcome]:
-    recipe = trial.recipe
-    network, initializer, learner, target = (recipe.parts[group].make() for group in PARTS)
+    network, initializer, learner, target = trial.make_parts()
     reset_peak_memory()
     stopwatch = Stopwatch()
     with stopwatch.running():
-        signal = open_signal(target, recipe.timing, trial.seed, trial.channel)
-        if recipe.load is None:
-            setup = build(network, initializer, learner, signal, recipe.g, trial.seed)
+        signal = open_signal(target, trial.timing, trial.seed, trial.channel)
+        if trial.load is None:
+            setup = build(network, initializer, learner, signal, trial.g, trial.seed)
         else:
-            SavedModel.read(recipe.load).restore(network, initializer.blank(network.size), learner)
-            setup = Setup(network, learner, signal, recipe.g, Streams(trial.seed), None)
+            SavedModel.read(trial.load).restore(network, initializer.blank(network.size), learner)
+            setup = Setup(network, learner, signal, trial.g, Streams(trial.seed), None)
     for probe in probes:
         probe.start(setup)
     setup.wiring = None  # lets go of the float64 matrix
@@ -86,12 +81,12 @@ def simulate_trial(trial: Trial, probes: list[Probe]) -> tuple[Setup, Outcome]:
 
 def capture_model(trial: Trial, setup: Setup) -> SavedModel:
     signal, units = setup.signal, setup.signal.units()
-    parts = trial.recipe.parts
-    path = parts["target"].settings.get("path")
+    parts = trial.parts
+    path = parts["target"].settings.get(Target.data_setting)
     header = Header.model_validate(
         {
             "parts": {g: SavedPart(option=c.option, settings=c.settings) for g, c in parts.items()},
-            "g": trial.recipe.g,
+            "g": trial.g,
             "seed": trial.seed,
             "step": signal.phases.steps.stop,
             "ports": ports_for(signal, setup.learner),

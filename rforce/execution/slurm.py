@@ -25,7 +25,7 @@ from rforce.planning.trial import Trial
 _SECONDS_A_JOB = 300
 """Shorter jobs spend their time queueing and starting Python."""
 _SAFETY = 3
-"""A node may be this much slower than the forecast."""
+"""A node may be this much slower than the estimate."""
 _POLLS_WITHOUT_ANSWER = 60
 
 Word = Annotated[str, Field(pattern=r"^[^\n\r]+$", coerce_numbers_to_str=True)]

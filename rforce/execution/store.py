@@ -44,7 +44,7 @@ class Store:
         return self.root / "trials" / trial_id[:2] / trial_id / filename
 
     def files(self, trial: Trial) -> list[Path]:
-        return [self.path(trial.id, filename) for filename in (RESULT, *trial.extras)]
+        return [self.path(trial.id, filename) for filename in (RESULT, *trial.attachments)]
 
     def has(self, trial: Trial) -> bool:
         return all(path.exists() for path in self.files(trial))

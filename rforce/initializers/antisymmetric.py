@@ -15,6 +15,8 @@ class Antisymmetric(Initializer):
     diffusion: NonNegative = 0.0
     """The diffusion γ, which moves every eigenvalue to the left."""
 
+    numerics_version = 1
+
     def matrix(self, size: int, g: float, rng: np.random.Generator) -> Array:
         gaussian = rng.standard_normal((size, size))
         matrix = gaussian - gaussian.T

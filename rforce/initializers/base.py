@@ -36,12 +36,26 @@ class Initializer(Part, ABC):
 
     stores_matrix: ClassVar[bool] = True
     """False if `wiring` gives an `Operator`."""
+    memory_advice: ClassVar[str] = (
+        "Use fewer units, or initializer=structured with learner.readout_size=1000, which stores "
+        "no matrix."
+    )
+    """What to tell a user whose trial does not fit in memory."""
+
+    config_group = "initializer"
 
     @abstractmethod
     def matrix(self, size: int, g: float, rng: np.random.Generator) -> Array:
-        """J, size × size, with g included. Unit i receives `J[i] @ rates`."""
+        """J, size × size, with g included. Unit i receives `J[i] @ rates`.
+
+        Args:
+            size: the number of units.
+            g: the coupling strength.
+            rng: the only randomness that it may use.
+        """
 
     def wiring(self, size: int, g: float, rng: np.random.Generator) -> Wiring:
+        """The same matrix, with whatever else this initializer fixes or knows."""
         return Wiring(self.matrix(size, g, rng))
 
     def blank(self, size: int) -> Array | Operator:
@@ -60,6 +74,7 @@ class Initializer(Part, ABC):
         return None
 
     def cost(self, size: int) -> Cost:
+        """The memory and the time that drawing the matrix takes."""
         return Cost(memory=16.0 * size**2, seconds=2e-8 * size**2)
 
     def for_reservoirpy(self, g: float = 1.5) -> Callable[..., Array]:

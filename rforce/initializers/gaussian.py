@@ -15,6 +15,8 @@ class Gaussian(Initializer):
     density: Share = 1.0
     """The share p of entries that are not zero."""
 
+    numerics_version = 1
+
     def matrix(self, size: int, g: float, rng: np.random.Generator) -> Array:
         matrix = rng.standard_normal((size, size))
         if self.density < 1:

@@ -18,6 +18,8 @@ class RForce(Spectral):
     variant: Literal["authors", "journal", "arxiv"] = "authors"
     """Whose spectrum: the authors' released code, the later text, or the arXiv text."""
 
+    numerics_version = 1
+
     def upper_eigenvalues(self, count: int, g: float, rng: np.random.Generator) -> Array:
         # The rules switch at g = 1.4 and 1.8, which 1.7999999999999998 must not miss.
         g = float(f"{g:.12g}")

@@ -40,6 +40,8 @@ class Rings(Spectral):
     rings: Annotated[list[Ring], Field(min_length=1)] | None = None
     """A list of {radius, share, arc}: in units of g, relative, and [first, last] in degrees."""
 
+    numerics_version = 1
+
     def idle_settings(self) -> dict[str, str]:
         if self.rings is not None:
             return dict.fromkeys(("preset", "circles"), "initializer.rings replaces the preset")

@@ -15,7 +15,7 @@ class Spectral(Initializer):
 
     @abstractmethod
     def upper_eigenvalues(self, count: int, g: float, rng: np.random.Generator) -> Array:
-        """One of each conjugate pair of eigenvalues, with g included."""
+        """One of each conjugate pair of eigenvalues, complex of shape (count,), with g included."""
 
     def matrix(self, size: int, g: float, rng: np.random.Generator) -> Array:
         return _rotate_blocks(self.upper_eigenvalues(size // 2, g, rng), size, rng)

@@ -21,6 +21,8 @@ class RotatedBlocks(Operator):
     coordinates, read as one complex number, by a − ib.
     """
 
+    saved_state = ("orders", "signs", "blocks")
+
     def __init__(self, upper: Array, size: int, precision: str, rng: np.random.Generator) -> None:
         self.orders = np.stack([rng.permutation(size) for _ in range(_LAYERS)])
         self.signs = rng.choice([-1.0, 1.0], (_LAYERS, size)).astype(precision)
@@ -45,6 +47,8 @@ class Structured(RForce):
     """The type in which J is applied. It takes the place of `network.precision`."""
 
     stores_matrix: ClassVar[bool] = False
+
+    numerics_version = 1
 
     def wiring(self, size: int, g: float, rng: np.random.Generator) -> Wiring:
         upper = self.upper_eigenvalues(size // 2, g, rng)

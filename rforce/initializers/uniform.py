@@ -15,6 +15,8 @@ class Uniform(Initializer):
     radius: Positive | None = None
     """Scale the matrix to this spectral radius at any size, in place of g."""
 
+    numerics_version = 1
+
     def matrix(self, size: int, g: float, rng: np.random.Generator) -> Array:
         matrix = rng.uniform(-0.5, 0.5, (size, size))
         matrix *= rng.random((size, size)) < self.density

@@ -8,9 +8,10 @@ from rforce.arrays import Array
 from rforce.initializers.base import Initializer
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
+from rforce.networks.capabilities import NetworkUser
 from rforce.part import Cost, Count, Part
 from rforce.signals import Block, Phase
-from rforce.state import Stateful
+from rforce.state import Names, Stateful
 from rforce.streams import Streams
 from rforce.targets.base import Signal
 
@@ -30,7 +31,7 @@ class Rehearsal(Protocol):
         """
 
 
-class Learner(Part, Stateful, ABC):
+class Learner(Part, Stateful, NetworkUser, ABC):
     """A learning rule. The test phase never calls it.
 
     Most rules need only `start`, to allocate what they keep, and `update`.
@@ -44,6 +45,9 @@ class Learner(Part, Stateful, ABC):
     outputs_hints: ClassVar[bool] = True
     """Whether the task's hints become extra outputs, which are fed back but not scored."""
 
+    config_group = "learner"
+    saved_state: ClassVar[Names] = ("steps_trained",)
+
     def start(self, network: Network, streams: Streams) -> None:
         """Take on a connected network. For a loaded model, the saved state is restored next."""
         self._network = network
@@ -51,21 +55,31 @@ class Learner(Part, Stateful, ABC):
 
     @property
     def network(self) -> Network:
+        """The network being trained. Changes to its arrays act on the next step."""
         return self._network
 
     @abstractmethod
     def update(self, target: Array) -> None:
-        """Learn from the step just taken, at which `network.output` should have been `target`."""
+        """Learn from the step just taken, at which `network.output` should have been `target`.
+
+        Both have shape (outputs,).
+        """
+
+    def begin_block(self, phase: Phase, block: Block) -> None:
+        """Called before each block of settle and train. `steps_trained` does not count it yet."""
 
     def stops(self, phase: Phase, block: Block) -> Sequence[int]:
-        """The steps of the coming block after which to call `act`. Asked once for each block."""
+        """The steps of the coming block, counted from 0, after which to call `act`."""
         if phase != Phase.TRAIN:
             return ()
-        first = -(self.steps_trained + 1) % self.every
-        self.steps_trained += len(block)
-        return range(first, len(block), self.every)
+        return range(-(self.steps_trained + 1) % self.every, len(block), self.every)
+
+    def forcing(self, phase: Phase, block: Block) -> Array | None:
+        """For teacher forcing: what to feed back at the block's first steps, steps × outputs."""
+        return None
 
     def act(self, block: Block, step: int) -> None:
+        """Called at each stop. By default, `update` with that step's target."""
         self.update(block.taught[step])
 
     def prepare(self, rehearsal: Rehearsal) -> None:
@@ -80,6 +94,7 @@ class Learner(Part, Stateful, ABC):
 
     def check(self, network: Network, initializer: Initializer) -> None:
         """Raise `InputError` if this rule cannot train that network, and say what would work."""
+        self.check_needs(network, initializer)
 
     def check_signal(self, signal: Signal) -> None:
         """Raise `InputError` if this rule cannot learn a task of that shape or length."""
@@ -89,6 +104,10 @@ class Learner(Part, Stateful, ABC):
         size = self._units_read(network)
         memory, update = InverseCorrelation.cost(size)
         return Cost(memory, update / self.every)
+
+    def cost_with(self, network: Network, initializer: Initializer) -> Cost:
+        """The same, for a rule whose cost depends on the recurrent matrix."""
+        return self.cost(network)
 
     def _units_read(self, network: Network) -> int:
         return min(self.readout_size or network.size, network.size)

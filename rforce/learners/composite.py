@@ -28,6 +28,9 @@ class Composite(Learner):
     filter_rate: FilterRate = 0.5
     """The filter constant λ. Each update, a sample's weight shrinks by this share."""
 
+    numerics_version = 1
+    saved_state = ("inverse", "recent", "gains")
+
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
         outputs, size = network.readout.shape

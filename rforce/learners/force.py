@@ -1,11 +1,14 @@
 """FORCE (Sussillo and Abbott 2009)."""
 
+from typing import ClassVar
+
 from rforce.arrays import Array
 from rforce.kernels.rls import correct_readout
 from rforce.learners.base import Learner
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
 from rforce.part import Positive
+from rforce.state import Names
 from rforce.streams import Streams
 
 
@@ -14,6 +17,9 @@ class Force(Learner):
 
     alpha: Positive = 1.0
     """The regularisation α. P starts as I/α, so a smaller α learns faster."""
+
+    numerics_version = 1
+    saved_state: ClassVar[Names] = ("inverse",)
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)

@@ -1,19 +1,17 @@
 """full-FORCE (DePasquale, Cueva, Rajan, Escola and Abbott 2018)."""
 
 from collections.abc import Sequence
-from typing import ClassVar, cast
+from typing import ClassVar
 
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.errors import InputError
-from rforce.initializers.base import Initializer
 from rforce.kernels.rls import correct_readout
 from rforce.learners.base import Learner
 from rforce.learners.rls import InverseCorrelation
 from rforce.learners.teacher import Teacher
 from rforce.networks.base import Network, Ports
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import Plastic, require
 from rforce.part import Cost, Count, Positive
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
@@ -34,19 +32,24 @@ class FullForce(Learner):
 
     outputs_hints: ClassVar[bool] = False
 
+    numerics_version = 1
+    needs = Plastic
+    needs_stored_matrix = True
+    saved_state = ("teacher", "inverse", "update_stream")
+
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
-        self._student = student = cast(Rate, network)
-        self.teacher = Teacher(student, streams)
-        student.outgoing[:] = 0
-        student.feedback[:] = 0
-        student.set_state(student.state)
-        self.inverse = InverseCorrelation(len(student.readout_rates), self.alpha)
+        self._student = require(network, Plastic)
+        self.teacher = Teacher(network, streams)
+        network.outgoing[:] = 0
+        network.feedback[:] = 0
+        self._student.set_state(network.state)
+        self.inverse = InverseCorrelation(len(network.readout_rates), self.alpha)
         self.update_stream = streams.generator("update times")
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+    def begin_block(self, phase: Phase, block: Block) -> None:
         teacher = self.teacher
-        teacher.catch_up(self._student)
+        teacher.catch_up(self._network)
         self._settling = phase == Phase.SETTLE
         stops: Sequence[int]
         if self._settling:
@@ -56,10 +59,11 @@ class FullForce(Learner):
         else:
             due = self.update_stream.random(len(block)) < 1 / self.every
             stops = np.flatnonzero(due).tolist()
-            self.steps_trained += len(block)
         # The teacher does not depend on the network, and is faster with the CPU's cache to itself.
         self._drives = {step: teacher.drive.copy() for step in teacher.follow(block, stops)}
-        return stops
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        return list(self._drives)
 
     def act(self, block: Block, step: int) -> None:
         self._drive = self._drives.pop(step)
@@ -69,25 +73,12 @@ class FullForce(Learner):
             self.update(block.taught[step])
 
     def update(self, target: Array) -> None:
-        student = self._student
+        student = self._network
         gain = self.inverse.update(student.rates)
         correct_readout(student.readout, gain, student.output, target)
         if len(gain) < student.size:
             gain = np.concatenate([gain, np.zeros(student.size - len(gain))])
-        student.change_recurrent(self._drive - student.current, gain)
-
-    def check(self, network: Network, initializer: Initializer) -> None:
-        super().check(network, initializer)
-        if not isinstance(network, Rate):
-            raise InputError(
-                "learner=full_force rewrites the recurrent matrix of a rate network, and this is "
-                "not one. Use network=rate or network=power_law with it, or learner=force."
-            )
-        if not initializer.stores_matrix:
-            raise InputError(
-                "learner=full_force learns every entry of the recurrent matrix, and this "
-                "initializer stores none. Use initializer=gaussian with it, or learner=force."
-            )
+        self._student.change_recurrent(self._drive - self._student.current, gain)
 
     def cost(self, network: Network) -> Cost:
         inverse, teacher = super().cost(network), network.cost(Ports(0), stored=True)

@@ -10,7 +10,7 @@ from rforce.initializers.base import Initializer
 from rforce.kernels.per_unit import correct_units
 from rforce.learners.force import Force
 from rforce.networks.base import Network
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import Plastic, require
 from rforce.part import Cost, streaming_seconds
 from rforce.streams import Streams
 
@@ -30,7 +30,8 @@ class InternalForce(Force):
     form: Literal["all_to_all", "per_unit"] = "all_to_all"
     """`all_to_all` shares one P and fills J in. `per_unit` keeps a sparse J sparse."""
 
-    _density = 0.1  # for `cost`, until `check` has seen the initializer
+    numerics_version = 1
+    saved_state = ("connected", "unit_inverses")
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
@@ -40,6 +41,7 @@ class InternalForce(Force):
         if self.form == "all_to_all":
             network.feedback[self._served, units] = network.feedback_gain
         else:
+            self._plastic = require(network, Plastic)
             self._wire(network.outgoing.T != 0)
 
     def _wire(self, connected: Array) -> None:
@@ -63,11 +65,10 @@ class InternalForce(Force):
         if self.form == "all_to_all":
             np.dot(network.readout, network.readout_rates, out=network.output)
             return
-        assert isinstance(network, Rate)
         errors = network.feedback_gain * (network.output - target)[self._served]
         correct_units(
             self.unit_inverses, self._counts, self._sources,
-            network.rates, errors, network.outgoing, network.current,
+            network.rates, errors, network.outgoing, self._plastic.current,
         )  # fmt: skip
 
     def check(self, network: Network, initializer: Initializer) -> None:
@@ -78,23 +79,23 @@ class InternalForce(Force):
             "Use network=rate initializer=gaussian initializer.density=0.1 network.size=1000, "
             "or learner.form=all_to_all."
         )
-        if not (isinstance(network, Rate) and initializer.stores_matrix):
+        require(network, Plastic, "learner.form=per_unit")
+        if not initializer.stores_matrix:
+            raise InputError(f"learner.form=per_unit changes a stored matrix. {advice}")
+        if (held := _unit_bytes(network, initializer)) > _MOST_BYTES:
             raise InputError(
-                f"learner.form=per_unit changes the stored matrix of a rate network. {advice}"
-            )
-        size = initializer.fixed_size() or min(network.size, 200)
-        self._density = float(np.mean(initializer.matrix(size, 1.0, np.random.default_rng(0)) != 0))
-        if self._unit_bytes(network) > _MOST_BYTES:
-            raise InputError(
-                f"learner.form=per_unit keeps a matrix for each unit, which takes "
-                f"{self._unit_bytes(network) / 1e9:.1f} GB at network.size={network.size} and a "
-                f"density of {self._density:.2f}. The limit is {_MOST_BYTES / 1e9:g} GB. {advice}"
+                f"learner.form=per_unit keeps a matrix for each unit, which takes {held / 1e9:.1f} "
+                f"GB at network.size={network.size} and this density. The limit is "
+                f"{_MOST_BYTES / 1e9:g} GB. {advice}"
             )
 
-    def cost(self, network: Network) -> Cost:
-        memory, seconds = super().cost(network)
-        held = self._unit_bytes(network) if self.form == "per_unit" else 0.0
+    def cost_with(self, network: Network, initializer: Initializer) -> Cost:
+        memory, seconds = self.cost(network)
+        held = _unit_bytes(network, initializer) if self.form == "per_unit" else 0.0
         return Cost(memory + held, seconds + 4 * streaming_seconds(held) / self.every)
 
-    def _unit_bytes(self, network: Network) -> float:
-        return 4 * network.size * (self._density * network.size) ** 2
+
+def _unit_bytes(network: Network, initializer: Initializer) -> float:
+    size = initializer.fixed_size() or min(network.size, 200)
+    density = np.mean(initializer.matrix(size, 1.0, np.random.default_rng(0)) != 0)
+    return float(4 * network.size * (density * network.size) ** 2)

@@ -21,6 +21,8 @@ class RecentSamples(Stateful):
     many rate vectors is as exact as the N × N matrix, and far quicker to go through.
     """
 
+    saved_state = ("rates", "targets", "shares", "newest")
+
     def __init__(self, size: int, outputs: int, filter_rate: float) -> None:
         length = _length(filter_rate)
         self.rates = np.zeros((length, size))

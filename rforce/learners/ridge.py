@@ -27,6 +27,12 @@ class Ridge(Learner):
     jitter: NonNegative = 0.0
     """The standard deviation of noise added to the state at each step before the test."""
 
+    numerics_version = 1
+    saved_state = (
+        "correlation", "projection", "batch_rates", "batch_targets", "batch_count",
+        "jitter_stream",
+    )  # fmt: skip
+
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
         outputs, size = network.readout.shape
@@ -37,15 +43,19 @@ class Ridge(Learner):
         self.batch_count = 0
         self.jitter_stream = streams.generator("jitter")
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+    def begin_block(self, phase: Phase, block: Block) -> None:
         self._updates = super().stops(phase, block)
-        return range(len(block))
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        return range(len(block)) if self.jitter else self._updates
+
+    def forcing(self, phase: Phase, block: Block) -> Array:
+        return block.taught
 
     def act(self, block: Block, step: int) -> None:
         network = self._network
         if step in self._updates:
             self.update(block.taught[step])
-        network.output[:] = block.taught[step]
         if self.jitter:
             network.state += self.jitter_stream.normal(0, self.jitter, network.state.shape)
 

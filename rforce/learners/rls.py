@@ -20,6 +20,8 @@ class InverseCorrelation(Stateful):
     P must be float64: in float32 the recursion breaks down.
     """
 
+    saved_state = ("lower", "deferred", "deferred_count")
+
     def __init__(self, size: int, alpha: float) -> None:
         self.lower = aligned_copy(np.broadcast_to(0.0, (size, size)), "float64")
         np.fill_diagonal(self.lower, 1 / alpha)

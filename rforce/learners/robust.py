@@ -10,11 +10,10 @@ from scipy.linalg.blas import dsyrk
 
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
-from rforce.initializers.base import Initializer
 from rforce.learners.base import Learner, Rehearsal
 from rforce.learners.cycle import find_cycle
 from rforce.networks.base import Network, Ports
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import RateDynamics
 from rforce.part import Cost, Count, NonNegative, Positive
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
@@ -52,6 +51,12 @@ class Robust(Learner):
     denoise: bool = True
     """If the target is a cycle plus noise, learn the cycle."""
 
+    numerics_version = 1
+    needs = RateDynamics
+    saved_state = (
+        "jitter_stream", "attempts_made", "steps_rehearsed", "feedback_scale", "validation_error",
+    )  # fmt: skip
+
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
         self.jitter_stream = streams.generator("jitter")
@@ -79,18 +84,13 @@ class Robust(Learner):
         network.readout[:] = readout
 
     def stops(self, phase: Phase, block: Block) -> Sequence[int]:
-        if phase != Phase.TRAIN:
-            return ()
-        self.steps_trained += len(block)
-        self._coming = self._teacher(block)
-        return range(len(block))
+        return ()
 
-    def act(self, block: Block, step: int) -> None:
-        self.update(self._coming[step])
+    def forcing(self, phase: Phase, block: Block) -> Array | None:
+        return self._teacher(block) if phase == Phase.TRAIN else None
 
     def update(self, target: Array) -> None:
         """The weights are already chosen: the train phase only keeps the network in step."""
-        self._network.output[:] = target
 
     def _survey(self, rehearsal: Rehearsal) -> None:
         steps = rehearsal.steps
@@ -146,8 +146,7 @@ class Robust(Learner):
         outputs = np.empty(fed_back.shape)
         rates = np.empty((len(block), network.readout.shape[1]))
         for step in range(len(block)):
-            network.advance(block.inputs, outputs, step, step + 1)
-            network.output[:] = fed_back[step]
+            network.advance_forced(block.inputs, outputs, step, step + 1, fed_back)
             rates[step] = network.readout_rates
         self.steps_rehearsed += len(block)
         return rates
@@ -197,13 +196,6 @@ class Robust(Learner):
             "validation_mae": self.validation_error,
             "rehearsal_cost": self.steps_rehearsed / max(self.steps_trained, 1),
         }
-
-    def check(self, network: Network, initializer: Initializer) -> None:
-        if not isinstance(network, Rate):
-            raise InputError(
-                "learner=robust trains networks of continuous rates only. "
-                "Use network=rate or power_law with it, or learner=force with this network."
-            )
 
     def check_signal(self, signal: Signal) -> None:
         if 0 < len(signal.phases.train) < _PARTS:

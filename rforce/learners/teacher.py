@@ -8,8 +8,8 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.initializers.base import Wiring
 from rforce.kernels.vectors import add_drive
-from rforce.networks.base import Ports
-from rforce.networks.rate import Rate
+from rforce.networks.base import Network, Ports
+from rforce.networks.capabilities import Plastic, require
 from rforce.signals import Block, Inputs
 from rforce.state import Stateful
 from rforce.streams import Streams
@@ -22,9 +22,12 @@ class Teacher(Stateful):
     f and h enter as input channels, one step late, as an output would.
     """
 
-    def __init__(self, network: Rate, streams: Streams) -> None:
+    saved_state = ("twin", "target_weights", "input_weights", "hint_stream")
+
+    def __init__(self, network: Network, streams: Streams) -> None:
         self.twin = type(network)(**{**network.settings(), "noise": 0.0})
         self.twin.connect(Wiring(network.outgoing.T, state=network.state), Ports(0), streams)
+        self._dynamics = require(self.twin, Plastic)
         self.target_weights = network.feedback.copy()
         self.input_weights = network.input_weights.copy()
         # The hints get the draws that FORCE, which makes outputs of them, feeds them back through.
@@ -34,13 +37,13 @@ class Teacher(Stateful):
     @property
     def drive(self) -> Array:
         """d at the present step."""
-        return self.twin.current
+        return self._dynamics.current
 
-    def catch_up(self, network: Rate) -> None:
+    def catch_up(self, network: Network) -> None:
         """If the network has run on alone, go on from its state, with its output as the last f."""
-        twin = self.twin
-        if twin.steps_taken != network.steps_taken:
-            twin.steps_taken = network.steps_taken
+        twin, steps_taken = self._dynamics, require(network, Plastic).steps_taken
+        if twin.steps_taken != steps_taken:
+            twin.steps_taken = steps_taken
             twin.set_state(network.state)
             twin.current += network.output @ self.target_weights
 
@@ -63,7 +66,7 @@ class Teacher(Stateful):
             # A pause completes the drive, so the step after it must not add f and h again.
             inputs.values[start, :count] = 0
             twin.advance(inputs, outputs, start, stop)
-            add_drive(weights, taught[stop - 1], weights, *none, 0, twin.current)
+            add_drive(weights, taught[stop - 1], weights, *none, 0, self.drive)
 
         done = 0
         for stop in stops:

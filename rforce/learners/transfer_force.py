@@ -1,7 +1,5 @@
 """Transfer-FORCE (Tamura and Tanaka 2021), reconstructed from its abstract."""
 
-from collections.abc import Sequence
-
 from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.kernels.rls import correct_readout
@@ -23,20 +21,19 @@ class TransferForce(Force):
     eta: Positive = 10.0
     """The learning rate η of the readout."""
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
-        if phase != Phase.TRAIN:
-            return ()
-        self._driven = range(min(self.driven_steps - self.steps_trained, len(block)))
-        self._updates = super().stops(phase, block)
-        return sorted({*self._driven, *self._updates})
+    numerics_version = 1
+
+    def begin_block(self, phase: Phase, block: Block) -> None:
+        self._driven = max(0, self.driven_steps - self.steps_trained)
+
+    def forcing(self, phase: Phase, block: Block) -> Array | None:
+        return block.taught[: self._driven] if phase == Phase.TRAIN else None
 
     def act(self, block: Block, step: int) -> None:
-        if step not in self._driven:
-            self.update(block.taught[step])
-            return
-        if step in self._updates:
+        if step < self._driven:
             self.inverse.update(self._network.rates)
-        self._network.output[:] = block.taught[step]
+        else:
+            self.update(block.taught[step])
 
     def update(self, target: Array) -> None:
         network = self._network

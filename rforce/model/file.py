@@ -8,17 +8,17 @@ from typing import Any, Literal
 import numpy as np
 import pydantic
 
-from rforce.arrays import Array, Arrays
+from rforce.arrays import Array, Arrays, under
 from rforce.errors import InputError
 from rforce.files.archive import DAMAGE, read_archive, write_archive
 from rforce.initializers.base import Operator, Wiring
 from rforce.learners.base import Learner
+from rforce.model.migrations import VERSION, migrated
 from rforce.networks.base import Network, Ports
 from rforce.signals import Clock, Scaling, Units
 from rforce.streams import Streams
 
 FORMAT = "rforce model"
-VERSION = 1
 
 Group = Literal["network", "initializer", "learner", "target"]
 
@@ -66,12 +66,13 @@ class SavedModel:
             raise InputError(f"{path} is damaged, or is no rforce model ({error}).") from error
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             raise InputError(f"{path} is no rforce model: it has no header that says so.")
-        if header.get("version") != VERSION:
+        if header.get("version") not in range(1, VERSION + 1):
             raise InputError(
-                f"{path} has format version {header.get('version')}, and this rforce reads version "
+                f"{path} has format version {header.get('version')}, and this rforce reads up to "
                 f"{VERSION}. A newer rforce wrote it: upgrade to open it."
             )
         try:
+            arrays = migrated(arrays, header.pop("version"))
             saved = cls(Header(**header), arrays, str(path))
             saved.units()
         except (pydantic.ValidationError, KeyError) as error:
@@ -83,12 +84,8 @@ class SavedModel:
     def write(self, path: Path) -> None:
         write_archive(path, {"header": self.header.model_dump_json(), **self.arrays})
 
-    def under(self, prefix: str) -> Arrays:
-        items = self.arrays.items()
-        return {key.removeprefix(prefix): value for key, value in items if key.startswith(prefix)}
-
     def units(self) -> Units:
-        header, stored = self.header, self.under("units.")
+        header, stored = self.header, under(self.arrays, "units.")
         outputs = Scaling(stored["output_offset"], stored["output_scale"])
         inputs = Scaling(stored["input_offset"], stored["input_scale"])
         return Units(header.names, outputs, inputs, header.sample_dt, header.sample_interval)
@@ -100,9 +97,9 @@ class SavedModel:
         if learner is not None:
             learner.start(network, streams)
         try:
-            network.restore(self.under("network."))
+            network.restore(under(self.arrays, "network."))
             if learner is not None:
-                learner.restore(self.under("learner."))
+                learner.restore(under(self.arrays, "learner."))
         except (KeyError, ValueError, TypeError) as error:
             raise InputError(
                 f"{self.origin} is damaged: an array is missing or wrong ({error})."

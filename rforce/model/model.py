@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rforce.arrays import Array, interpolate
+from rforce.arrays import Array, interpolate, under
 from rforce.errors import InputError
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
@@ -28,7 +28,7 @@ class Model:
         self._steps_a_sample = self._units.sample_dt / network.dt
         self._step = saved.header.step
         # Samples fall between steps, so what came last is kept for the next call to go on from.
-        kept = saved.under("sampler.")
+        kept = under(saved.arrays, "sampler.")
         first_sample = math.ceil((self._step - _ROUNDING) / self._steps_a_sample)
         self._sample = int(kept.get("sample", first_sample))
         self._last_outputs = kept.get("last_outputs", np.array([network.output] * 2))

@@ -1,1 +1,5 @@
-"""Network models, one to a file."""
+"""Network models. `Network` is their contract."""
+
+from lazy_loader import attach_stub
+
+__getattr__, __dir__, __all__ = attach_stub(__name__, __file__)  # the list is in __init__.pyi

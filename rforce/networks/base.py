@@ -11,7 +11,7 @@ from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Operator, Wiring
 from rforce.part import Cost, Count, NonNegative, Part, Positive, streaming_seconds
 from rforce.signals import Inputs
-from rforce.state import Stateful
+from rforce.state import Names, Stateful
 from rforce.streams import Streams
 
 
@@ -28,8 +28,9 @@ class Network(Part, Stateful, ABC):
 
     Once connected it holds, with one row to each source or output:
 
-    - `outgoing`, Jᵀ; `feedback`, W_fᵀ; `input_weights`, W_inᵀ; `readout`, wᵀ;
-    - `state`, `rates`, and `output`, the z that the next step feeds back.
+    - `outgoing`, Jᵀ (N × N); `feedback`, W_fᵀ (outputs × N); `input_weights`, W_inᵀ (inputs × N);
+      `readout`, wᵀ (outputs × units read);
+    - `state` and `rates` (N,), and `output` (outputs,), the z that the next step feeds back.
 
     Learners change these arrays in place.
     """
@@ -49,8 +50,20 @@ class Network(Part, Stateful, ABC):
 
     accepts_operator: ClassVar[bool] = False
 
+    config_group = "network"
+    saved_state: ClassVar[Names] = (
+        "operator", "outgoing", "feedback", "input_weights", "readout", "output", "state",
+        "rates", "loop_closed",
+    )  # fmt: skip
+
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
-        """Take the recurrent matrix and draw the other weights. Subclasses add their state."""
+        """Take the recurrent matrix and draw the other weights. Subclasses add their state.
+
+        Args:
+            wiring: what the initializer gave.
+            ports: the numbers of outputs and inputs.
+            streams: the trial's randomness.
+        """
         if isinstance(wiring.recurrent, Operator):
             self.operator: Operator | None = wiring.recurrent
             self.outgoing = np.empty((0, 0), dtype=self.precision)
@@ -73,15 +86,30 @@ class Network(Part, Stateful, ABC):
         self.loop_closed = False
 
     def draw_weights(self, rng: np.random.Generator, sources: int) -> Array:
-        """Weights U(−1, 1) from some sources to every unit."""
+        """Weights U(−1, 1) from some sources to every unit, as sources × N."""
         return rng.uniform(-1, 1, (sources, self.size))
 
     @abstractmethod
     def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
         """Take the steps from `start` to `stop` of a block, and write each z to `outputs`.
 
-        The result must not depend on how a stretch of steps is split into calls.
+        `inputs` and `outputs` (steps × outputs) have a row for each step of the block. The result
+        must not depend on how a stretch of steps is split into calls.
         """
+
+    def advance_forced(
+        self, inputs: Inputs, outputs: Array, start: int, stop: int, fed_back: Array
+    ) -> None:
+        """Teacher forcing: as `advance`, but after step n, `fed_back[n]` takes the place of z.
+
+        `fed_back` is steps × outputs. Past its end, the network's own output is fed back.
+        """
+        forced = range(start, max(start, min(stop, len(fed_back))))
+        for step in forced:
+            self.advance(inputs, outputs, step, step + 1)
+            self.output[:] = fed_back[step]
+        if forced.stop < stop:
+            self.advance(inputs, outputs, forced.stop, stop)
 
     @property
     def readout_rates(self) -> Array:
@@ -93,10 +121,16 @@ class Network(Part, Stateful, ABC):
         return 10 * self.dt
 
     def recurrent(self) -> Array:
-        """The present J, as a float64 copy."""
+        """The present J, N × N with a row for each receiver, as a float64 copy."""
         if self.operator is not None:
             return np.column_stack([self.operator @ unit for unit in np.eye(self.size)])
         return self.outgoing.T.astype(np.float64)
+
+    def apply_recurrent(self, vector: Array) -> Array:
+        """J times a vector of shape (N,), in J's precision."""
+        if self.operator is not None:
+            return self.operator @ vector
+        return vector.astype(self.outgoing.dtype) @ self.outgoing
 
     def begin_test(self) -> None:
         """Called when the weights are frozen."""

@@ -23,6 +23,9 @@ class EchoState(Network):
     initial_spread: NonNegative | None = None
     """The standard deviation of the initial state. By default 0, or 0.5 if there is no input."""
 
+    numerics_version = 1
+    saved_state = ("steps_taken",)
+
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
         super().connect(wiring, ports, streams)
         self.steps_taken = 0

@@ -20,6 +20,8 @@ class Theta(Spiking):
     coupling: NonNegative = 10.0
     """The gain G. The recurrent weights are the initializer's times G/(1.5·√0.1)."""
 
+    numerics_version = 1
+
     def membrane(self) -> Membrane:
         return Membrane(THETA, peak=math.pi, reset=-math.pi)
 
@@ -66,6 +68,8 @@ class Izhikevich(Spiking):
 
     time_unit: ClassVar[float] = 1e-3
 
+    numerics_version = 1
+
     def membrane(self) -> Membrane:
         voltage = (self.capacitance, self.steepness, self.rest, self.threshold)
         adaptation = (self.time_unit / self.tau_adaptation, self.resonance)
@@ -98,6 +102,8 @@ class Lif(Spiking):
     """The potential at which a neuron fires, in mV."""
     reset: Number = -65.0
     """The potential after a spike, in mV."""
+
+    numerics_version = 1
 
     def membrane(self) -> Membrane:
         held_steps = round(self.refractory / self.dt)

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 from scipy.linalg import get_blas_funcs
 
-from rforce.arrays import Array
+from rforce.arrays import Array, Arrays
 from rforce.initializers.base import Wiring
 from rforce.kernels.rate import TANH, activate, rate_steps
 from rforce.kernels.vectors import apply_matrix
@@ -35,9 +35,13 @@ class Rate(Network):
 
     accepts_operator: ClassVar[bool] = True
 
+    numerics_version = 1
+    saved_state = ("current", "deferred", "deferred_count", "steps_taken", "noise_stream")
+
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
         super().connect(wiring, ports, streams)
         self.current = np.zeros(self.size)
+        self._rates_applied = np.zeros(self.size)  # those of which `current` is J r
         self.deferred = np.zeros((2, _DEFERRED_CHANGES, len(self.outgoing)), dtype=self.precision)
         self.deferred_count = 0
         self.steps_taken = 0
@@ -57,6 +61,14 @@ class Rate(Network):
         """Move to this x. Call it with the present state after changing `outgoing`, too."""
         self.state[:] = state
         activate(self.state, *self.transfer(), self.rates)
+        self._apply_to_rates()
+
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        self._rates_applied[:] = self.rates
+
+    def _apply_to_rates(self) -> None:
+        self._rates_applied[:] = self.rates
         if self.operator is not None:
             self.current[:] = self.operator @ self.rates
         else:
@@ -68,6 +80,8 @@ class Rate(Network):
             for step in range(start, stop):
                 self.advance(inputs, outputs, step, step + 1)
             return
+        if self.rates.tobytes() != self._rates_applied.tobytes():  # a learner has changed them
+            self._apply_to_rates()
         noise = _NO_NOISE
         if self.noise:
             spread = math.sqrt(self.noise * self.dt)
@@ -82,7 +96,8 @@ class Rate(Network):
         )  # fmt: skip
         self.steps_taken += stop - start
         if self.operator is not None:
-            self.current[:] = self.operator @ self.rates
+            self._apply_to_rates()
+        self._rates_applied[:] = self.rates
 
     def change_recurrent(self, post: Array, pre: Array) -> None:
         """J ← J + post·preᵀ. Changes are kept aside and folded in several at a time."""

@@ -7,7 +7,7 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array
+from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Wiring
 from rforce.kernels.spiking import follow_readout, spiking_steps
@@ -60,8 +60,14 @@ class Spiking(Network):
     time_unit: ClassVar[float] = 1.0
     """The unit of time in the model's equations, in seconds. `rates` are spikes per this unit."""
 
+    saved_state = (
+        "recovery", "rates_rise", "synaptic", "synaptic_rise", "decoded", "decoded_rise",
+        "followed_readout", "spikes_counted", "steps_counted",
+    )  # fmt: skip
+
     @abstractmethod
-    def membrane(self) -> Membrane: ...
+    def membrane(self) -> Membrane:
+        """The neuron model and its constants."""
 
     @abstractmethod
     def initial_range(self) -> tuple[float, float]:
@@ -80,6 +86,7 @@ class Spiking(Network):
         # wᵀr is kept apart from `output`, which a learner may overwrite.
         self.decoded, self.decoded_rise = np.zeros(ports.outputs), np.zeros(ports.outputs)
         self.followed_readout = self.readout.copy()
+        self._rates_applied = self.rates.copy()  # those of which `synaptic` is J r
         self.spikes_counted = 0
         self.steps_counted = 0
 
@@ -96,7 +103,14 @@ class Spiking(Network):
             np.subtract(weights, means[:, None], out=weights, where=present)
         return weights
 
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        self._rates_applied[:] = self.rates
+
     def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
+        if self.rates.tobytes() != self._rates_applied.tobytes():  # a learner has changed them
+            self.synaptic += self.apply_recurrent(self.rates - self._rates_applied)
+            self.decoded[:] = self.readout @ self.readout_rates
         follow_readout(
             self.readout, self.followed_readout, self.rates, self.rates_rise,
             self.decoded, self.decoded_rise,
@@ -109,14 +123,11 @@ class Spiking(Network):
             inputs.values, inputs.channels, outputs, self._raster, start, stop,
         )  # fmt: skip
         self.steps_counted += stop - start
+        self._rates_applied[:] = self.rates
 
-    def record_spikes(self, steps: int) -> None:
-        """Start a new `raster` for the coming block, which has this many steps."""
+    def record_spikes(self, steps: int) -> Array:
+        """A raster, steps × N, in which the spikes of the coming block's steps will be marked."""
         self._raster = np.zeros((steps, self.size), dtype=np.bool_)
-
-    @property
-    def raster(self) -> Array:
-        """Steps × neurons: which fired when, in the block that `record_spikes` announced."""
         return self._raster
 
     def time_constant(self) -> float:

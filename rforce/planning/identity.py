@@ -1,29 +1,24 @@
-"""Fingerprints of settings, data and code, from which a trial's id is made."""
+"""What a trial's id is made of: settings, data, declared numerics versions and plug-ins' source."""
 
 import ast
 import hashlib
-import importlib.metadata
-import importlib.util
+import importlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
+from rforce.config.options import PARTS
+from rforce.config.plugins import python_files
 from rforce.errors import InputError
-
-_PACKAGE = Path(__file__).parents[1]
-_NUMERICAL_LIBRARIES = ("numpy", "scipy", "numba")
+from rforce.part import Part
+from rforce.planning.trial import PartSpec
+from rforce.simulation import loop
 
 
 def digest(*values: object) -> str:
     text = json.dumps(values, sort_keys=True, default=str)
     return hashlib.sha256(text.encode()).hexdigest()[:20]
-
-
-def stamp(path: Path) -> tuple[int, int, int]:
-    """Changes when the file is written."""
-    status = path.stat()
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def file_digest(path: Path) -> str:
@@ -32,93 +27,85 @@ def file_digest(path: Path) -> str:
         if path.is_dir():
             files = sorted(file for file in path.rglob("*") if file.is_file())
             return digest([(file.relative_to(path), file_digest(file)) for file in files])
-        return _content_digest(path, stamp(path))
+        status = path.stat()
+        return _content_digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
 
 
 @cache
-def _content_digest(path: Path, _stamp: object) -> str:
+def _content_digest(path: Path, *_status: int) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def fingerprint(modules: Sequence[str], data: Iterable[Path], plugins: Path | None) -> str:
-    """Of the code and the data that a result depends on.
+def settings_digest(part: Part, data: Iterable[Path]) -> str:
+    """Of a part's class and settings. A data file counts by its name, wherever it lies."""
+    neutral, names = part.neutral_settings(), {str(path): path.name for path in data}
+    settings = {
+        key: names.get(value, value) if isinstance(value, str) else value
+        for key, value in PartSpec.of("", part).settings.items()
+        if key not in neutral or getattr(part, key) != neutral[key]
+    }
+    kind = type(part)
+    return digest(kind.__name__, None if _is_ours(kind) else kind.__module__, settings)
 
-    A plug-in folder counts only if one of the modules comes from outside rforce.
+
+def numerics_versions(kinds: Iterable[type[Part]]) -> dict[str, int]:
+    versions = (pair for kind in kinds for pair in kind.numerics_versions().items())
+    return {"loop": loop.NUMERICS_VERSION} | dict(versions)
+
+
+def fingerprint(kinds: Iterable[type[Part]], data: Iterable[Path], plugins: Path | None) -> str:
+    """Of the arithmetic and the data that a result depends on.
+
+    A part from outside rforce brings the source of its package and of the plug-in folder. It may
+    call on any of rforce, so it also brings the versions of all rforce's parts.
     """
-    own = sorted({module for module in modules if module.startswith("rforce.")})
-    foreign = sorted(set(modules) - set(own))
-    outside = [code_digest(*foreign), plugins and plugin_digest(plugins)] if foreign else []
-    return digest(_own_code_digest(*own), outside, [file_digest(path) for path in data])
+    kinds = list(kinds)
+    bases = (base for kind in kinds for base in kind.__mro__ if issubclass(base, Part))
+    packages = sorted({base.__module__.partition(".")[0] for base in bases if not _is_ours(base)})
+    outside: list[object] = []
+    if packages:
+        outside = [*map(_package_digest, packages), plugins and _folder_digest(plugins), _raised()]
+    return digest(numerics_versions(kinds), outside, [file_digest(path) for path in data])
 
 
-def code_digest(*modules: str) -> str:
-    """Of these modules and all of rforce that they import, and the numerical libraries' versions.
-
-    It covers the syntax tree, so comments, docstrings and formatting do not count.
-    """
-    found: dict[str, str] = {}
-    pending = list(modules)
-    while pending:
-        module = pending.pop()
-        if module not in found and (source := _source_of(module)):
-            found[module], imported = _parse(source.read_bytes())
-            pending += [name for name in imported if name.startswith("rforce.")]
-    return digest(found, _library_versions())
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.startswith("rforce.")
 
 
-_own_code_digest = cache(code_digest)
+def _raised() -> dict[str, int]:
+    """The versions above 1, so that a new part of rforce changes no id."""
+    folders = (importlib.import_module(f"rforce.{group}s") for group in PARTS)
+    exported = (getattr(folder, name) for folder in folders for name in folder.__all__)
+    kinds = (kind for kind in exported if isinstance(kind, type) and issubclass(kind, Part))
+    return {name: version for name, version in numerics_versions(kinds).items() if version > 1}
 
 
-def plugin_digest(folder: Path) -> str:
-    """Of all the Python in a plug-in folder, and all of rforce that it imports."""
-    sources = plugin_sources(folder)
-    read = {str(source.relative_to(folder)): _parse(source.read_bytes()) for source in sources}
-    imported = {name for _, names in read.values() for name in names if name.startswith("rforce.")}
-    return digest({name: tree for name, (tree, _) in read.items()}, code_digest(*sorted(imported)))
+def _package_digest(name: str) -> str:
+    package = importlib.import_module(name)
+    if hasattr(package, "__path__"):
+        return digest([_folder_digest(Path(folder)) for folder in package.__path__])
+    return _syntax_digest(Path(str(package.__file__)).read_bytes())
 
 
-def plugin_sources(folder: Path) -> list[Path]:
-    """The folder's Python files, leaving out hidden folders and virtual environments."""
-    sources = sorted(folder.glob("*.py"))
-    for child in sorted(folder.iterdir()):
-        is_environment = (child / "pyvenv.cfg").exists() or (child / "conda-meta").exists()
-        if child.is_dir() and not (child.name.startswith(".") or is_environment):
-            sources += plugin_sources(child)
-    return sources
+def _folder_digest(folder: Path) -> str:
+    sources = {path.relative_to(folder).as_posix(): path for path in python_files(folder)}
+    return digest({name: _syntax_digest(path.read_bytes()) for name, path in sources.items()})
 
 
 @cache
-def _library_versions() -> list[str]:
-    return [importlib.metadata.version(name) for name in _NUMERICAL_LIBRARIES]
-
-
-def _source_of(module: str) -> Path | None:
-    if module.startswith("rforce."):
-        source = _PACKAGE.joinpath(*module.split(".")[1:]).with_suffix(".py")
-        return source if source.is_file() else None
-    spec = importlib.util.find_spec(module)
-    return Path(spec.origin) if spec and spec.origin and spec.origin.endswith(".py") else None
-
-
-@cache
-def _parse(source: bytes) -> tuple[str, list[str]]:
-    """A digest of the code, and the names that it imports."""
+def _syntax_digest(source: bytes) -> str:
+    """Comments, docstrings and formatting do not count."""
     try:
         tree = ast.parse(source)
-    except SyntaxError:  # an unrelated script that lies in a plug-in folder
-        return hashlib.sha256(source).hexdigest(), []
-    imported = []
+    except (SyntaxError, ValueError):  # an unrelated script that lies in a plug-in folder
+        return hashlib.sha256(source).hexdigest()
     for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            imported += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            imported += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
+        if isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef):
             node.body = [statement for statement in node.body if not _is_docstring(statement)]
-    return digest(ast.dump(tree)), imported
+    return digest(ast.dump(tree))
 
 
 def _is_docstring(statement: ast.stmt) -> bool:

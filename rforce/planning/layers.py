@@ -1,4 +1,4 @@
-"""Stack an experiment's settings under the command line's, and spread the lists into cells."""
+"""Stack the defaults, an experiment and the command line, and spread the lists into cells."""
 
 import itertools
 import math
@@ -11,6 +11,7 @@ import pydantic
 
 from rforce.config.catalog import Catalog, Option
 from rforce.config.experiment import Experiment, Grid, Scale
+from rforce.config.interpolation import resolved
 from rforce.config.messages import shown
 from rforce.config.options import PARTS
 from rforce.config.settings import UNGROUPED, fields_of
@@ -18,35 +19,21 @@ from rforce.errors import InputError
 from rforce.part import Part
 
 MOST_TRIALS = 1_000_000
-_DEFAULTS = {"network": "rate", "initializer": "rforce", "learner": "force", "target": "sines"}
 
 
 @dataclass
 class Cell:
-    """One method at one value of each swept key."""
+    """One method at one value of each swept key, not yet checked."""
 
     method: str | None
     grid: str | None
     options: dict[str, Option]
+    values: dict[str, Any]
+    """Every key of these parts, down to the defaults."""
     chosen: dict[str, Any]
-    """What the experiment and the user set, as far as these parts have the keys."""
+    """Those that the experiment and the user set."""
     swept: list[str]
     """Keys that some layer sweeps or a grid sets, even if a higher layer pins them."""
-
-    def values(self) -> dict[str, Any]:
-        """The chosen values on top of what the parts ask of each other."""
-        network, target = self.options["network"], self.options["target"]
-        tunes = self.options["initializer"].tunes | self.options["learner"].tunes | network.tunes
-        return tunes | target.tunes | target.tunes_on.get(network.name, {}) | self.chosen
-
-    def value(self, key: str) -> Any:
-        """One key's value, down to the defaults."""
-        if key in PARTS:
-            return self.options[key].name
-        kind, name = keys_of(self.options)[key]
-        option = self.options.get(key.partition(".")[0])
-        default = (option.defaults if option else {}).get(name, fields_of(kind)[name].default)
-        return self.values().get(key, default)
 
 
 def cells(
@@ -65,9 +52,9 @@ def cells(
                 )
             stack = [experiment.settings, methods[method], grid.settings, scale.settings, at_scale]
             layers = [_expand_sweep(catalog, layer) for layer in (*stack, command_line)]
-            for options, chosen, swept in _spread(catalog, layers):
+            for options, values, chosen, swept in _spread(catalog, layers):
                 by_grid = [key for key in layers[2] if key in chosen and key != "seeds"]
-                yield Cell(method, grid_name, options, chosen, [*swept, *by_grid])
+                yield Cell(method, grid_name, options, values, chosen, [*swept, *by_grid])
 
 
 def keys_of(options: dict[str, Option]) -> dict[str, tuple[type[Part], str]]:
@@ -79,26 +66,46 @@ def keys_of(options: dict[str, Option]) -> dict[str, tuple[type[Part], str]]:
 
 
 def _expand_sweep(catalog: Catalog, layer: dict[str, Any]) -> dict[str, Any]:
-    rest = {key: value for key, value in layer.items() if key != "sweep"}
+    rest = resolved({key: value for key, value in layer.items() if key != "sweep"}, early=True)
     return catalog.read("sweep", layer["sweep"]) | rest if "sweep" in layer else rest
+
+
+def _defaults(catalog: Catalog, options: dict[str, Option]) -> dict[str, Any]:
+    """From the lowest: each part's file, conf/config.yaml, and what parts ask of each other."""
+    values: dict[str, Any] = {}
+    for group, option in options.items():
+        fields = fields_of(option.kind).items()
+        unlisted = {
+            n: f.get_default(call_default_factory=True) for n, f in fields if not f.is_required()
+        }
+        values |= {f"{group}.{name}": value for name, value in (unlisted | option.defaults).items()}
+    asked = dict(catalog.defaults)
+    asked |= {k: v for k, v in catalog.read("sweep", asked["sweep"]).items() if v is not None}
+    for group in ("initializer", "learner", "network", "target"):
+        asked |= options[group].trial_defaults
+    asked |= options["target"].trial_defaults_on.get(options["network"].name, {})
+    values |= {key: asked[key] for key in keys_of(options) if key in asked}
+    return {group: option.name for group, option in options.items()} | resolved(values, early=True)
 
 
 def _spread(
     catalog: Catalog, layers: list[dict[str, Any]]
-) -> Iterator[tuple[dict[str, Option], dict[str, Any], list[str]]]:
+) -> Iterator[tuple[dict[str, Option], dict[str, Any], dict[str, Any], list[str]]]:
     merged = {key: value for layer in layers for key, value in layer.items()}
     if merged.get("g", 0) is None:
         del merged["g"]
-    if isinstance(merged.get("seeds"), list):
-        raise InputError(
-            f"seeds={shown(merged['seeds'])}: seeds is a count, and cannot be swept. "
-            "To choose the seeds, write seed=[...]."
-        )
     groups = {group: merged[group] for group in PARTS if group in merged}
     for named in _product(groups, [key for key in groups if isinstance(groups[key], list)]):
-        options = _choose(catalog, named)
-        keys = keys_of(options)
+        options = catalog.choose(named)
+        keys, defaults = keys_of(options), _defaults(catalog, options)
         own = {key: value for key, value in merged.items() if key in keys}
+        everything = own | {key: value for key, value in defaults.items() if key not in own}
+        if isinstance(everything["seeds"], list):
+            raise InputError(
+                f"seeds={shown(everything['seeds'])}: seeds is a count, and cannot be swept. "
+                "To choose the seeds, write seed=[...]."
+            )
+        lists = [key for key in everything if key in keys and _sweeps(*keys[key], everything[key])]
         swept = [
             key
             for layer in layers
@@ -106,8 +113,8 @@ def _spread(
             if (key in keys and _sweeps(*keys[key], value))
             or (key in PARTS and type(value) is list)
         ]
-        for chosen in _product(own, [key for key in own if _sweeps(*keys[key], own[key])]):
-            yield options, named | chosen, swept
+        for values in _product(everything, lists):
+            yield options, values, named | {key: values[key] for key in own}, swept + lists
 
 
 def _product(values: dict[str, Any], swept: list[str]) -> Iterator[dict[str, Any]]:
@@ -118,16 +125,6 @@ def _product(values: dict[str, Any], swept: list[str]) -> Iterator[dict[str, Any
         raise InputError(f"Sweeping {', '.join(swept)} gives more than {MOST_TRIALS:,} trials.")
     for combination in itertools.product(*(values[key] for key in swept)):
         yield values | dict(zip(swept, combination, strict=True))
-
-
-def _choose(catalog: Catalog, named: dict[str, Any]) -> dict[str, Option]:
-    """Fill in the groups that nobody chose: as the target prefers, or else the network."""
-    names = dict(named)
-    if "target" in names:
-        names = catalog.option("target", names["target"]).prefers | names
-    network = catalog.option("network", names.get("network", _DEFAULTS["network"]))
-    names = _DEFAULTS | network.prefers | names
-    return {group: catalog.option(group, names[group]) for group in PARTS}
 
 
 def _sweeps(kind: Any, name: str, value: Any) -> bool:

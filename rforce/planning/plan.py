@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from rforce.config.catalog import Option
 from rforce.config.experiment import Experiment
 from rforce.config.settings import Running
-from rforce.execution.executor import Executor
 from rforce.planning.identity import digest
-from rforce.planning.trial import Trial
+from rforce.planning.trial import PartSpec, Trial
 
 
 @dataclass
@@ -20,7 +20,13 @@ class Row:
     """The method, its parts, the seed and the swept keys."""
     settings: dict[str, Any]
     trials: list[Trial]
-    in_protocol: bool
+    options: dict[str, Option]
+    idle: dict[str, str]
+    """Keys without effect, with the reason."""
+    notes: list[str]
+    interpolations: dict[str, Any]
+    """The keys that follow others, as they were written."""
+    in_protocol: bool = False
     """Whether these are the experiment's own settings, to which its published figures apply."""
     files: dict[str, str] = field(default_factory=dict)
     """For each probe or save, by name, its file in the store."""
@@ -43,7 +49,7 @@ class Row:
 class Plan:
     experiment: Experiment
     running: Running
-    executor: Executor
+    executor: PartSpec
     rows: list[Row]
     swept: list[str]
     """The columns that, with the method, tell the summary's rows apart."""
@@ -54,6 +60,12 @@ class Plan:
     @cached_property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(row.columns["method"] for row in self.rows))
+
+    @cached_property
+    def colors(self) -> dict[str, str]:
+        """By method, as the options' files give them."""
+        options = (option for row in self.rows for option in row.options.values())
+        return {method: color for option in options for method, color in option.colors.items()}
 
     @property
     def trials(self) -> list[Trial]:

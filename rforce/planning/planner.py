@@ -3,95 +3,85 @@
 from typing import Any
 
 from rforce.config import plugins
-from rforce.config.catalog import Catalog
-from rforce.config.experiment import Experiment
-from rforce.config.messages import suggestion
-from rforce.config.settings import Running, fields_of, pick
-from rforce.errors import InputError
-from rforce.planning import extras, rules
-from rforce.planning.layers import cells
-from rforce.planning.plan import Plan, column_name
+from rforce.config.experiment import ProbeUse
+from rforce.config.messages import shown
+from rforce.config.options import PARTS
+from rforce.planning import rules
+from rforce.planning.identity import digest
+from rforce.planning.labels import method_labels
+from rforce.planning.layers import Cell, cells
+from rforce.planning.plan import Plan, Row, column_name
 from rforce.planning.protocol import Protocol
-from rforce.planning.recipes import Resolver
+from rforce.planning.request import Request, read_request
+from rforce.planning.resolver import Resolver
 from rforce.planning.resuming import Resumption
-from rforce.planning.rows import make_rows, swept_keys
+from rforce.simulation.preview import spread
 
-_NOT_OF_A_TRIAL = (*fields_of(Running), "experiment", "executor", "probe")
+_SPECTRA_DRAWN = 6
+_LARGEST_SPECTRUM_DRAWN = 2000
 
 
 def make_plan(overrides: dict[str, Any]) -> Plan:
-    running = running_settings(overrides)
-    with plugins.blamed_for_errors(running.plugins):
-        return _plan(overrides, running, Catalog(running.plugins))
+    request = read_request(overrides)
+    with plugins.blamed_for_errors(request.running.plugins):
+        return _plan(request)
 
 
-def running_settings(overrides: dict[str, Any]) -> Running:
-    lone = {key: [overrides[key]] for key in ("save", "probes") if type(overrides.get(key)) is str}
-    running = pick(Running, "", overrides | lone)
-    if running.plugins is not None:
-        if not running.plugins.is_dir():
-            raise InputError(f"plugins={overrides['plugins']}: there is no such folder.")
-        plugins.activate(running.plugins)
-    return running
-
-
-def _plan(overrides: dict[str, Any], running: Running, catalog: Catalog) -> Plan:
-    experiment, executor = _experiment(catalog, overrides), _executor(catalog, overrides)
-    typed = {k: value for k, value in overrides.items() if k.split(".")[0] not in _NOT_OF_A_TRIAL}
-    protocol = Protocol(catalog, experiment, running.scale)
+def _plan(request: Request) -> Plan:
+    catalog, experiment, typed = request.catalog, request.experiment, request.settings
+    protocol = Protocol(catalog, experiment, request.running.scale)
     protocol.check_overridable(typed)
     loaded = Resumption(catalog, experiment, typed) if typed.get("load") is not None else None
-
     settings = loaded.settings if loaded else typed
     planned = list(cells(catalog, experiment, protocol.scale, settings))
     rules.check_known(catalog, settings, planned)
-    resolver = Resolver(running.plugins, *executor.memory_limit())
-    resolved = [resolver.resolve(cell, loaded.first_step if loaded else 0) for cell in planned]
-    rules.check_effective(typed, resolved)
-    if loaded:
-        loaded.check_fits(resolved)
 
-    rows = make_rows(planned, resolved, protocol)
-    uses = experiment.probes | extras.asked_for(
-        catalog, [*running.save, *running.probes], overrides
-    )
-    for name, use in uses.items():
-        extras.attach(catalog, name, use, rows)
-    if not experiment.figures and "spectrum" not in uses:
-        extras.attach_a_few_spectra(catalog, rows)
+    resolver = Resolver(catalog, request.executor.make().memory_limit(), loaded)
+    probes, swept = experiment.probes | request.saves, _swept_keys(planned)
+    distinct: dict[object, Row] = {}
+    for cell, label in zip(planned, method_labels(planned, protocol), strict=True):
+        in_protocol = protocol.has(cell)
+        for row in resolver.rows(cell, label, probes):
+            known = row.settings | row.columns
+            keys = ["method", *PARTS, "network.size", "g", "seed", *swept]
+            row.columns = {column_name(key): _scalar(known.get(key)) for key in keys}
+            row.in_protocol = in_protocol
+            distinct.setdefault((label, cell.grid, row.id), row).files.update(row.files)
+    rows = list(distinct.values())
+    rules.check_effective(typed, rows)
+    if not experiment.figures and "spectrum" not in probes:
+        _attach_a_few_spectra(resolver, rows)
 
-    distinct_notes = dict.fromkeys(tuple(cell.signal.notes) for cell in resolved)
+    notes = [note for own in dict.fromkeys(tuple(row.notes) for row in rows) for note in own]
     return Plan(
         experiment,
-        running,
-        executor,
-        rows=[row for row, _ in rows],
-        swept=[column_name(key) for key in swept_keys(planned)],
+        request.running,
+        request.executor,
+        rows,
+        swept=[column_name(key) for key in swept],
         changes=protocol.changes(typed, planned),
-        notes=[
-            note for group in (*distinct_notes, loaded.notes if loaded else ()) for note in group
-        ],
+        notes=notes + (loaded.notes if loaded else []),
     )
 
 
-def _experiment(catalog: Catalog, overrides: dict[str, Any]) -> Experiment:
-    for key in overrides:
-        if "." in key and key.split(".")[0] in ("experiment", *fields_of(Running)):
-            raise InputError(f"{key}: write the setting's own key, such as seeds=4 or g=1.5.")
-    if overrides.get("experiment") not in (None, "none"):
-        return catalog.experiment(overrides["experiment"])
-    if "scale" in overrides:
-        raise InputError(f"scale={overrides['scale']} has no effect without an experiment=.")
-    return Experiment()
+def _swept_keys(cells: list[Cell]) -> list[str]:
+    # Without an experiment, the method's name already tells its learner and initializer.
+    named = ("seed",) if cells[0].method else ("seed", "initializer", "learner")
+    keys = dict.fromkeys(key for cell in cells for key in cell.swept if key not in named)
+    return [*(["grid"] if cells[0].grid else []), *keys]
 
 
-def _executor(catalog: Catalog, overrides: dict[str, Any]) -> Any:
-    option = catalog.option("executor", overrides.get("executor", "local"))
-    for key in overrides:
-        if key.startswith("executor.") and key not in option.keys:
-            known = ", ".join(option.keys) or "none. Those of a cluster need executor=slurm"
-            raise InputError(
-                f"{key}: executor={option.name} has no such key.{suggestion(key, option.keys)}\n"
-                f"Known keys: {known}."
-            )
-    return pick(option.kind, "executor.", overrides, option.defaults)
+def _scalar(value: Any) -> Any:
+    return shown(value) if isinstance(value, list | dict) else value
+
+
+def _attach_a_few_spectra(resolver: Resolver, rows: list[Row]) -> None:
+    """To trials with different matrices, spread over the sweep. Eigenvalues are not cheap."""
+    by_matrix: dict[str, Row] = {}
+    for row in rows:
+        kind: Any = row.options["initializer"].kind
+        if row.columns["size"] <= _LARGEST_SPECTRUM_DRAWN or not kind.stores_matrix:
+            by_matrix.setdefault(digest(row.trials[0].parts["initializer"], row.columns["g"]), row)
+    found = list(by_matrix.values())
+    for place in spread(len(found), _SPECTRA_DRAWN):
+        resolver.attach("spectrum", ProbeUse(), [found[place]], None)

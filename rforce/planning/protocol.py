@@ -5,10 +5,9 @@ from typing import Any
 from rforce.config.catalog import Catalog
 from rforce.config.experiment import Experiment, Scale
 from rforce.config.messages import shown
-from rforce.config.options import PARTS
 from rforce.config.plugins import find
 from rforce.errors import InputError
-from rforce.planning.layers import Cell, cells, keys_of
+from rforce.planning.layers import Cell, cells
 from rforce.planning.plan import column_name
 from rforce.planning.rules import check_known
 
@@ -54,8 +53,8 @@ class Protocol:
                 continue
             by_method: dict[object, set[str]] = {}
             for cell in self._cells:
-                if set_key in PARTS or set_key in keys_of(cell.options):
-                    by_method.setdefault(cell.method, set()).add(shown(cell.value(set_key)))
+                if set_key in cell.values:
+                    by_method.setdefault(cell.method, set()).add(shown(cell.values[set_key]))
             if len(set(map(frozenset, by_method.values()))) > 1:
                 raise InputError(
                     f"{key}={shown(value)}: the methods of {self._experiment.name} differ in "
@@ -79,7 +78,7 @@ class Protocol:
         return [
             group
             for group in ("initializer", "learner")
-            if all(other.value(group) != cell.value(group) for other in own)
+            if all(other.values[group] != cell.values[group] for other in own)
         ]
 
 

@@ -13,8 +13,9 @@ from rforce.errors import InputError
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
 from rforce.planning.identity import file_digest
-from rforce.planning.recipes import Resolved
+from rforce.planning.trial import Parts
 from rforce.simulation.loop import ports_for
+from rforce.targets.base import Signal, Target
 
 _NEW_TARGET = (
     "This is not the model's own target. It starts from its beginning, in no fixed phase to the "
@@ -33,8 +34,9 @@ class Resumption:
         own: dict[str, Any] = {"g": header.g, "seed": header.seed, "seeds": 1}
         for group, part in header.parts.items():
             if group != "target" or typed.get(group, part.option) == part.option:
-                own[group] = _known(catalog, model, group).name
-                own |= {f"{group}.{key}": value for key, value in part.settings.items()}
+                option = _known(catalog, model, group)
+                saved = option.kind.neutral_settings() | part.settings
+                own |= {group: option.name} | {f"{group}.{key}": saved[key] for key in saved}
         changed = {key for key, value in typed.items() if own.get(key, ...) != value}
         for key in changed:
             if key.split(".")[0] not in ("load", "target", "duration"):
@@ -44,39 +46,38 @@ class Resumption:
                 )
         self.settings = {"duration.settle": 0} | own | typed
         # A data file is known by its content, wherever it now lies.
-        path = self.settings.get("target.path")
+        key = f"target.{Target.data_setting}"
+        path = self.settings.get(key)
         if isinstance(path, str):
-            if "target.path" not in typed and not Path(path).exists():
+            if key not in typed and not Path(path).exists():
                 raise InputError(
                     f"{model.origin} was trained on {path}, which is not there. Say where it is "
-                    "with target.path=, or generate without it: rforce.load(path).generate(n)."
+                    f"with {key}=, or generate without it: rforce.load(path).generate(n)."
                 )
             same_data = file_digest(Path(path).expanduser()) == header.data_digest
-            changed = changed - {"target.path"} if same_data else changed | {"target.path"}
+            changed = changed - {key} if same_data else changed | {key}
         same_target = not any(key.startswith("target") for key in changed)
         self.first_step = header.step if same_target else 0
         self.notes = [] if same_target else [_NEW_TARGET]
 
-    def check_fits(self, cells: list[Resolved]) -> None:
+    def check_fits(self, parts: Parts, signal: Signal) -> None:
         model, saved = self._model, self._model.header.ports
-        for cell in cells:
-            needed = ports_for(cell.signal, cell.parts["learner"])
-            if needed != saved:
-                raise InputError(
-                    f"{model.origin} has {saved.outputs} outputs and {saved.inputs} inputs, but "
-                    f"target={cell.settings['target']} needs {needed.outputs} and {needed.inputs}."
-                )
-        parts = cells[0].parts
-        blank = parts["initializer"].blank(parts["network"].size)
-        model.restore(parts["network"], blank, parts["learner"])
+        needed = ports_for(signal, parts.learner)
+        if needed != saved:
+            raise InputError(
+                f"{model.origin} has {saved.outputs} outputs and {saved.inputs} inputs, but this "
+                f"target= needs {needed.outputs} and {needed.inputs}."
+            )
+        model.restore(parts.network, parts.initializer.blank(parts.network.size), parts.learner)
 
 
 def restore_network(catalog: Catalog, model: SavedModel) -> Network:
     """The network alone, which is all that generating needs."""
 
     def part(group: Any) -> Any:
-        saved = model.header.parts[group]
-        return make(_known(catalog, model, group).kind, f"{model.origin}: {group}.", saved.settings)
+        kind = _known(catalog, model, group).kind
+        settings = kind.neutral_settings() | model.header.parts[group].settings
+        return make(kind, f"{model.origin}: {group}.", settings)
 
     network = part("network")
     stored = model.arrays.get("network.outgoing", np.empty(0))

@@ -9,7 +9,7 @@ from rforce.config.options import GROUPS, PARTS
 from rforce.config.settings import Running, fields_of
 from rforce.errors import InputError
 from rforce.planning.layers import Cell, keys_of
-from rforce.planning.recipes import Resolved
+from rforce.planning.plan import Row
 
 
 def check_known(catalog: Catalog, keys: Iterable[str], cells: list[Cell], origin: str = "") -> None:
@@ -33,10 +33,10 @@ def _unknown(catalog: Catalog, key: str, known: set[str]) -> str:
     return f"{message}\nKnown keys: {', '.join(near) or 'none in that group'}."
 
 
-def check_effective(command_line: dict[str, Any], cells: list[Resolved]) -> None:
+def check_effective(command_line: dict[str, Any], rows: list[Row]) -> None:
     for key, value in command_line.items():
         set_key = "g" if key == "sweep" and value != "none" else key
-        having = [cell for cell in cells if set_key in cell.settings]
-        if having and all(set_key in cell.idle for cell in having):
+        having = [row for row in rows if set_key in row.settings]
+        if having and all(set_key in row.idle for row in having):
             reason = having[0].idle[set_key].rstrip(".")
             raise InputError(f"{key}={shown(value)} would have no effect: {reason}.")

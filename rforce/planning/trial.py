@@ -2,20 +2,26 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pydantic
 
 from rforce.config.plugins import find
+from rforce.initializers.base import Initializer
+from rforce.learners.base import Learner
+from rforce.networks.base import Network
 from rforce.part import Cost, Part
 from rforce.signals import Timing
+from rforce.targets.base import Target
 
-MODEL_FILES = "rforce.model.file"
-_FREE = Cost(0.0, 0.0)
+MODEL = "model"
+"""The one save that no probe makes."""
+
+_TO_JSON = pydantic.TypeAdapter(dict[str, Any])
 
 
 @dataclass(frozen=True)
-class Choice:
+class PartSpec:
     """An option of a group with all its settings resolved, in JSON's types."""
 
     option: str
@@ -23,67 +29,51 @@ class Choice:
     settings: dict[str, Any]
 
     @classmethod
-    def of(cls, option: str, part: Part) -> "Choice":
+    def of(cls, option: str, part: Part) -> "PartSpec":
         path = f"{type(part).__module__}.{type(part).__name__}"
         return cls(option, path, _TO_JSON.dump_python(part.settings(), mode="json"))
-
-    @property
-    def module(self) -> str:
-        return self.path.rpartition(".")[0]
 
     def make(self) -> Any:
         return find(self.path, None)(**self.settings)
 
 
-_TO_JSON = pydantic.TypeAdapter(dict[str, Any])
+class Parts(NamedTuple):
+    network: Network
+    initializer: Initializer
+    learner: Learner
+    target: Target
 
 
-@dataclass(frozen=True)
-class Recipe:
-    """All that the trials of one cell of a sweep have in common."""
-
-    parts: dict[str, Choice]
-    g: float
-    timing: Timing
-    load: Path | None
-    plugins: Path | None
-    code: str
-    """A digest of the code and the data, as they were when the trial was planned."""
-    data: tuple[Path, ...]
-    cost: Cost
-
-
-@dataclass(frozen=True)
-class Extra:
+class Attachment(NamedTuple):
     """What a trial stores beside its result: a probe's arrays or, with no probe, its model."""
 
-    filename: str
-    probe: Choice | None
-    cost: Cost = _FREE
+    probe: PartSpec | None
+    cost: Cost
 
 
 @dataclass
 class Trial:
     """One network, trained and tested once."""
 
+    parts: dict[str, PartSpec]
+    g: float
+    timing: Timing
+    load: Path | None
+    plugins: Path | None
+    data: tuple[Path, ...]
+    fingerprint: str
+    """Of the numerics and the data, as they were when the trial was planned."""
+    simulation_cost: Cost
     id: str
-    recipe: Recipe
-    seed: int
+    seed: int = 0
     channel: int | None = None
-    extras: dict[str, Extra] = field(default_factory=dict)
+    attachments: dict[str, Attachment] = field(default_factory=dict)
     """By file name."""
+
+    def make_parts(self) -> Parts:
+        return Parts(**{group: spec.make() for group, spec in self.parts.items()})
 
     @property
     def cost(self) -> Cost:
-        costs = [self.recipe.cost, *(extra.cost for extra in self.extras.values())]
+        costs = [self.simulation_cost, *(each.cost for each in self.attachments.values())]
         return Cost(sum(cost.memory for cost in costs), sum(cost.seconds for cost in costs))
-
-
-def modules_of(parts: dict[str, Choice], load: Path | None) -> tuple[str, ...]:
-    """The modules that compute a trial. Whatever they import of rforce counts too."""
-    core = [
-        "rforce.simulation.assembly",
-        "rforce.simulation.outcome",
-        *([MODEL_FILES] if load else []),
-    ]
-    return (*core, *(choice.module for choice in parts.values()))

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from rforce.files.archive import Storable
 from rforce.initializers.base import Initializer
 from rforce.networks.base import Network
+from rforce.networks.capabilities import NetworkUser
 from rforce.part import Cost, Part
 from rforce.signals import Block
 from rforce.simulation.assembly import Setup
@@ -13,8 +14,10 @@ from rforce.simulation.loop import Observer
 from rforce.targets.base import Signal
 
 
-class Probe(Part, Observer, ABC):
+class Probe(Part, Observer, NetworkUser, ABC):
     """A measurement. It must leave the trial's own network as it is: experiment on a deep copy."""
+
+    config_group = "probe"
 
     def start(self, setup: Setup) -> None:
         """Called before the first step."""
@@ -30,8 +33,10 @@ class Probe(Part, Observer, ABC):
 
     def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
         """Raise `InputError` if this cannot be measured in such a trial."""
+        self.check_needs(network, initializer)
 
     def cost(self, network: Network) -> Cost:
+        """The memory and the time that it adds to a trial."""
         return Cost(0.0, 0.0)
 
     def stops_every(self, interval: float, block: Block) -> range:

@@ -10,7 +10,8 @@ from rforce.files.archive import Storable
 from rforce.initializers.base import Initializer
 from rforce.networks.base import Network
 from rforce.part import Cost, Count
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
+from rforce.simulation.assembly import Setup
 from rforce.targets.base import Signal
 
 _NORMAL_SCORES = np.linspace(-4, 4, 161)
@@ -24,6 +25,8 @@ class Entries(Probe):
 
     bins: Count = 200
     """The number of bins of the histogram."""
+
+    numerics_version = 1
 
     def start(self, setup: Setup) -> None:
         super().start(setup)

@@ -2,23 +2,20 @@
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
-from typing import cast
+from collections.abc import Mapping
 
 import numpy as np
 from scipy.signal import correlate
 
 from rforce.arrays import Array
-from rforce.errors import InputError
 from rforce.files.archive import Storable
-from rforce.initializers.base import Initializer
 from rforce.networks.base import Network
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import RateDynamics, require
 from rforce.part import Positive
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Inputs, Phase
+from rforce.simulation.assembly import Setup
 from rforce.simulation.loop import block_length
-from rforce.targets.base import Signal
 
 _POINTS = 600
 
@@ -38,6 +35,9 @@ class Kick(Probe):
     tolerance: Positive = 0.1
     """It is back once the outputs differ by less than this share of their standard deviation."""
 
+    numerics_version = 1
+    needs = RateDynamics
+
     def start(self, setup: Setup) -> None:
         super().start(setup)
         self._rng = setup.streams.generator("kick")
@@ -46,10 +46,9 @@ class Kick(Probe):
             "score.kick_shift": math.nan,
         }
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+    def begin_block(self, phase: Phase, block: Block) -> None:
         if phase == Phase.TEST and block.start == self.signal.phases.test.start:
             self._measure()
-        return ()
 
     def _measure(self) -> None:
         signal = self.signal
@@ -81,14 +80,14 @@ class Kick(Probe):
             "distance": np.maximum.reduceat(distance, starts),
         }
 
-    def _twin(self, strength: float) -> Rate:
-        twin = copy.deepcopy(cast(Rate, self.network))
+    def _twin(self, strength: float) -> Network:
+        twin = copy.deepcopy(self.network)
         push = self._rng.standard_normal(twin.size)
         push *= strength * np.linalg.norm(twin.state) / np.linalg.norm(push)
-        twin.set_state(twin.state + push)
+        require(twin, RateDynamics).set_state(twin.state + push)
         return twin
 
-    def _follow(self, network: Rate, steps: int) -> Array:
+    def _follow(self, network: Network, steps: int) -> Array:
         first, length = self.signal.phases.test.start, block_length(network)
         outputs = np.empty((steps, len(network.output)))
         for start in range(0, steps, length):
@@ -101,13 +100,6 @@ class Kick(Probe):
 
     def result(self) -> Mapping[str, Storable]:
         return self._found
-
-    def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
-        if not isinstance(network, Rate):
-            raise InputError(
-                "The kick probe needs a network of continuous rates. "
-                "Use network=rate or power_law, or leave the probe out."
-            )
 
 
 def _best_shift(piece: Array, longer: Array) -> int:

@@ -4,18 +4,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from rforce.errors import InputError
 from rforce.files.archive import Storable
-from rforce.initializers.base import Initializer
 from rforce.networks.base import Network
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import RateDynamics
 from rforce.part import Cost
 from rforce.probes.base import Probe
-from rforce.targets.base import Signal
 
 
 class LearnedSpectrum(Probe):
     """The eigenvalues of J + W_f wᵀ after training. Weights that are not finite have none."""
+
+    numerics_version = 1
+    needs = RateDynamics
+    needs_stored_matrix = True
 
     def result(self) -> Mapping[str, Storable]:
         network = self.network
@@ -27,13 +28,6 @@ class LearnedSpectrum(Probe):
         eigenvalues = np.linalg.eigvals(matrix).astype(complex)
         median = float(np.median(np.abs(eigenvalues)))
         return {"eigenvalues": eigenvalues, "score.median_modulus": median}
-
-    def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
-        if not (isinstance(network, Rate) and initializer.stores_matrix):
-            raise InputError(
-                "The learned_spectrum probe needs a rate network with a stored matrix. "
-                "Use network=rate with initializer=gaussian."
-            )
 
     def cost(self, network: Network) -> Cost:
         return Cost(24.0 * network.size**2, 1e-9 * network.size**3)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.networks.base import Network
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import RateDynamics, require
 
 
 def extended_matrix(network: Network) -> Array:
@@ -13,10 +13,11 @@ def extended_matrix(network: Network) -> Array:
     return np.block([[network.recurrent(), network.feedback.T], [_whole_readout(network), corner]])
 
 
-def jacobian(network: Rate) -> Array:
+def jacobian(network: Network) -> Array:
     """∂ẋ/∂x = (−I + (J + W_f wᵀ)·diag(dr/dx))/τ at the present state."""
     loop = network.recurrent() + network.feedback.T @ _whole_readout(network)
-    return (loop * network.slopes() - np.eye(network.size)) / network.tau
+    slopes = require(network, RateDynamics, "A Jacobian").slopes()
+    return (loop * slopes - np.eye(network.size)) / network.time_constant()
 
 
 def outside_euler_disc(eigenvalues: Array, dt: float) -> Array:

@@ -2,19 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import cast
 
 import numpy as np
 
-from rforce.errors import InputError
 from rforce.files.archive import Storable
-from rforce.initializers.base import Initializer
-from rforce.networks.base import Network
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import RateDynamics, require
 from rforce.part import Share
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
-from rforce.targets.base import Signal
+from rforce.simulation.assembly import Setup
 
 
 class Lyapunov(Probe):
@@ -27,12 +23,16 @@ class Lyapunov(Probe):
     measured: Share = 0.75
     """The last share of the test phase that counts. Before it, the tangent vector only aligns."""
 
+    numerics_version = 1
+    needs = RateDynamics
+
     def start(self, setup: Setup) -> None:
         super().start(setup)
         test = setup.signal.phases.test
         self._counted = test[len(test) - math.ceil(self.measured * len(test)) :]
         self._tangent = setup.streams.generator("tangent").standard_normal(setup.network.size)
         self._tangent /= np.linalg.norm(self._tangent)
+        self._slopes = require(setup.network, RateDynamics).slopes
         self._growth = 0.0
         self._steps = 0
 
@@ -40,14 +40,11 @@ class Lyapunov(Probe):
         return range(len(block)) if phase == Phase.TEST else ()
 
     def sample(self, step: int) -> None:
-        network, tangent = cast(Rate, self.network), self._tangent
-        rates = network.slopes() * tangent
-        if network.operator is None:
-            drive = rates.astype(network.outgoing.dtype) @ network.outgoing
-        else:
-            drive = network.operator @ rates
+        network, tangent = self.network, self._tangent
+        rates = self._slopes() * tangent
+        drive = network.apply_recurrent(rates)
         drive = drive + (network.readout @ rates[: network.readout.shape[1]]) @ network.feedback
-        tangent += network.dt / network.tau * (drive - tangent)
+        tangent += network.dt / network.time_constant() * (drive - tangent)
         length = np.linalg.norm(tangent)
         tangent /= length or 1.0
         if step in self._counted:
@@ -58,10 +55,3 @@ class Lyapunov(Probe):
         finished = self._steps == len(self._counted) > 0
         exponent = self._growth / (self._steps * self.signal.dt) if finished else math.nan
         return {"score.lyapunov": float(exponent)}
-
-    def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
-        if not isinstance(network, Rate):
-            raise InputError(
-                "The lyapunov probe needs a network of continuous rates. "
-                "Use network=rate or power_law, or leave the probe out."
-            )

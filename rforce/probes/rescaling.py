@@ -8,10 +8,11 @@ from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer
 from rforce.networks.base import Network, Ports
-from rforce.networks.power_law import PowerLaw, rescaled, state_scale
+from rforce.networks.capabilities import Rescalable, require
 from rforce.part import Cost, Count, NonNegative, Positive
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
 from rforce.targets.base import Signal
 
 
@@ -32,8 +33,10 @@ class Rescaling(Probe):
     interval: Positive = 0.1
     """The time between samples, in seconds."""
 
+    numerics_version = 1
+
     def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
-        state_scale(network, 1.0, 1.0)
+        require(network, Rescalable, "The rescaling probe").state_scale(1.0, 1.0)
         if initializer.ignores_g() or not initializer.stores_matrix:
             raise InputError(
                 "The rescaling probe needs a stored recurrent matrix whose scale is g, and this "
@@ -47,8 +50,9 @@ class Rescaling(Probe):
     def start(self, setup: Setup) -> None:
         super().start(setup)
         self._g = np.array([setup.g, *self.couplings])
-        self._scales = np.array([state_scale(self.network, setup.g, g) for g in self._g])
-        self._copies: list[PowerLaw] = []
+        self._original = require(setup.network, Rescalable)
+        self._scales = np.array([self._original.state_scale(setup.g, g) for g in self._g])
+        self._copies: list[Network] = []
         self._squared_errors = np.zeros(len(self._g))
         self._steps_scored = 0
         self._time: list[float] = []
@@ -56,14 +60,16 @@ class Rescaling(Probe):
             name: [] for name in ("output", "state", "rates", "state_gap")
         }
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
-        if phase != Phase.TEST:
-            return ()
+    def begin_block(self, phase: Phase, block: Block) -> None:
         if block.start == self.signal.phases.test.start:
-            self._copies = [self._copy(g) for g in self.couplings]
+            self._copies = [
+                self._original.rescaled(self._g[0], g, self.refractory) for g in self.couplings
+            ]
         self._block, self._done = block, 0
         self._outputs = np.empty((len(self._copies), len(block), len(self.network.output)))
-        return self.stops_every(self.interval, block)
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        return self.stops_every(self.interval, block) if phase == Phase.TEST else ()
 
     def sample(self, step: int) -> None:
         self._advance_copies(step + 1 - self._block.start)
@@ -93,14 +99,6 @@ class Rescaling(Probe):
             "time": np.array(self._time),
             **{name: np.stack(rows, axis=1) for name, rows in self._samples.items()},
         }
-
-    def _copy(self, g: float) -> PowerLaw:
-        assert isinstance(self.network, PowerLaw)
-        copy = rescaled(self.network, self._g[0], g)
-        if self.refractory is not None:
-            copy.refractory = self.refractory
-            copy.set_state(copy.state)
-        return copy
 
     def _advance_copies(self, stop: int) -> None:
         for copy, outputs in zip(self._copies, self._outputs, strict=True):

@@ -8,15 +8,15 @@ import numpy as np
 from pydantic import Field
 
 from rforce.arrays import Array
-from rforce.errors import InputError
 from rforce.files.archive import Storable
 from rforce.initializers.base import Initializer
 from rforce.networks.base import Network
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import RateDynamics, require
 from rforce.part import Cost, Share
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.probes.linearization import extended_matrix, jacobian
 from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
 from rforce.targets.base import Signal
 
 Matrix = Literal["recurrent", "extended", "jacobian"]
@@ -36,6 +36,8 @@ class Spectra(Probe):
     """Moments of the train phase, likewise."""
     test: Sequence[Share] = ()
     """Moments of the test phase, likewise."""
+
+    numerics_version = 1
 
     def start(self, setup: Setup) -> None:
         super().start(setup)
@@ -63,7 +65,6 @@ class Spectra(Probe):
 
     def _matrix(self, name: Matrix) -> Array:
         if name == "jacobian":
-            assert isinstance(self.network, Rate)
             return jacobian(self.network)
         return extended_matrix(self.network) if name == "extended" else self.network.recurrent()
 
@@ -76,11 +77,8 @@ class Spectra(Probe):
         }
 
     def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
-        if "jacobian" in self.matrices and not isinstance(network, Rate):
-            raise InputError(
-                "The spectra probe has a Jacobian for rate networks only. "
-                "Use network=rate, or the matrices recurrent and extended."
-            )
+        if "jacobian" in self.matrices:
+            require(network, RateDynamics, "The spectra probe's jacobian")
 
     def cost(self, network: Network) -> Cost:
         count = len(self.matrices) * sum(map(len, self._shares()))

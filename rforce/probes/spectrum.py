@@ -5,7 +5,8 @@ import numpy as np
 from rforce.arrays import Arrays
 from rforce.networks.base import Network
 from rforce.part import Cost
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
+from rforce.simulation.assembly import Setup
 from rforce.simulation.preview import spread
 
 _MOST_KEPT = 20_000
@@ -13,6 +14,8 @@ _MOST_KEPT = 20_000
 
 class Spectrum(Probe):
     """The eigenvalues of the initializer's matrix, or of a loaded model's."""
+
+    numerics_version = 1
 
     def start(self, setup: Setup) -> None:
         wiring = setup.wiring

@@ -1,7 +1,6 @@
 """Which neuron fired when."""
 
-from collections.abc import Mapping, Sequence
-from typing import cast
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,10 +9,11 @@ from rforce.errors import InputError
 from rforce.files.archive import Spool, Storable
 from rforce.initializers.base import Initializer
 from rforce.networks.base import Network
-from rforce.networks.spiking import Spiking
+from rforce.networks.capabilities import SpikeTrains, require
 from rforce.part import Count, NonNegative, Positive
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
 from rforce.targets.base import Signal
 
 
@@ -27,9 +27,11 @@ class Spikes(Probe):
     end: Positive | None = None
     """The time before which it ends, in seconds. By default it lasts to the end of the test."""
 
+    numerics_version = 1
+
     def start(self, setup: Setup) -> None:
         super().start(setup)
-        self._spiking = cast(Spiking, setup.network)
+        self._spiking = require(setup.network, SpikeTrains)
         self._window = self._steps(setup.signal)
         self._times, self._units = Spool((), np.float64), Spool((), np.int32)
 
@@ -42,14 +44,13 @@ class Spikes(Probe):
         first, last = self._window.start - block.start, self._window.stop - block.start
         return range(max(first, 0), min(last, len(block)))
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+    def begin_block(self, phase: Phase, block: Block) -> None:
         if self._part_of(block):
-            self._spiking.record_spikes(len(block))
-        return ()
+            self._raster = self._spiking.record_spikes(len(block))
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         if part := self._part_of(block):
-            raster = self._spiking.raster[part.start : part.stop, : self.count]
+            raster = self._raster[part.start : part.stop, : self.count]
             steps, units = np.divmod(np.flatnonzero(raster), raster.shape[1])
             self._times.extend((block.start + part.start + steps) * self.signal.dt)
             self._units.extend(units)
@@ -58,11 +59,7 @@ class Spikes(Probe):
         return {"time": self._times, "unit": self._units}
 
     def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
-        if not isinstance(network, Spiking):
-            raise InputError(
-                "This network has no spikes to record. Use network=theta, izhikevich or lif, "
-                "or keep its rates with save=[rates]."
-            )
+        require(network, SpikeTrains, "Recording spikes")
         if not self._steps(signal):
             steps = signal.phases.steps
             raise InputError(

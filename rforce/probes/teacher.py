@@ -1,22 +1,18 @@
 """A few units beside what they would do if the target were fed back in place of the output."""
 
 from collections.abc import Mapping, Sequence
-from typing import cast
 
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.errors import InputError
 from rforce.files.archive import Storable
-from rforce.initializers.base import Initializer
 from rforce.learners.teacher import Teacher
-from rforce.networks.base import Network
-from rforce.networks.rate import Rate
+from rforce.networks.capabilities import Plastic
 from rforce.part import Count, Positive
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
 from rforce.simulation.loop import ports_for
-from rforce.targets.base import Signal
 
 
 class TeacherUnits(Probe):
@@ -33,12 +29,16 @@ class TeacherUnits(Probe):
     interval: Positive = 0.005
     """The time between samples, in seconds."""
 
+    numerics_version = 1
+    needs = Plastic
+    needs_stored_matrix = True
+
     def start(self, setup: Setup) -> None:
         super().start(setup)
         self._teacher = None
         self._outputs_hints = setup.learner.outputs_hints
         if setup.wiring is not None:
-            untrained = cast(Rate, type(setup.network)(**setup.network.settings()))
+            untrained = type(setup.network)(**setup.network.settings())
             untrained.connect(setup.wiring, ports_for(setup.signal, setup.learner), setup.streams)
             self._teacher = Teacher(untrained, setup.streams)
         names = "time", "target", "output", "rates", "teacher_rates"
@@ -49,14 +49,17 @@ class TeacherUnits(Probe):
             return ()
         first = self.signal.phases.test.stop - self.duration / self.signal.dt - block.start
         grid = self.stops_every(self.interval, block) if phase == Phase.TEST else ()
-        stops = [step for step in grid if step >= first]
+        return [step for step in grid if step >= first]
+
+    def begin_block(self, phase: Phase, block: Block) -> None:
+        if self._teacher is None:
+            return
         driving = block
         if self._outputs_hints:
             driving = Block(block.start, block.taught, inputs=block.inputs)
-        for step in self._teacher.follow(driving, stops):
+        for step in self._teacher.follow(driving, self.stops(phase, block)):
             self._samples["target"].append(block.clean[step].copy())
             self._samples["teacher_rates"].append(self._teacher.twin.rates[: self.count].copy())
-        return stops
 
     def sample(self, step: int) -> None:
         self._samples["time"].append(np.array(step * self.signal.dt))
@@ -65,10 +68,3 @@ class TeacherUnits(Probe):
 
     def result(self) -> Mapping[str, Storable]:
         return {name: np.array(values) for name, values in self._samples.items()}
-
-    def check(self, network: Network, initializer: Initializer, signal: Signal) -> None:
-        if not (isinstance(network, Rate) and initializer.stores_matrix):
-            raise InputError(
-                "The teacher probe needs a rate network with a stored matrix. "
-                "Use network=rate with initializer=gaussian."
-            )

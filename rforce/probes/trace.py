@@ -7,8 +7,9 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.files.archive import Spool, Storable
 from rforce.part import Positive
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
 
 _MOST_INPUTS_KEPT = 64
 """A clock's hundreds of channels would dwarf the rest."""
@@ -25,6 +26,8 @@ class Trace(Probe):
     """Only this many seconds of it."""
     at: Literal["start", "end"] = "start"
     """Whether those seconds are its first or its last."""
+
+    numerics_version = 1
 
     def start(self, setup: Setup) -> None:
         super().start(setup)

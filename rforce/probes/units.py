@@ -8,8 +8,9 @@ import numpy as np
 from rforce.aliases import renamed_in
 from rforce.files.archive import Spool, Storable
 from rforce.part import Count, Positive
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
 
 __getattr__ = renamed_in(__name__)
 
@@ -26,6 +27,8 @@ class Rates(Probe):
     phases: tuple[PhaseName, ...] = ("settle", "train", "test")
     """The phases to record."""
 
+    numerics_version = 1
+
     def start(self, setup: Setup) -> None:
         super().start(setup)
         self._units = min(self.count or self.network.size, self.network.size)
@@ -35,8 +38,10 @@ class Rates(Probe):
     def _recorded(self) -> list[tuple[str, type]]:
         return [("rates", np.float32)]
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+    def begin_block(self, phase: Phase, block: Block) -> None:
         self._phase = phase
+
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
         if phase.name.lower() not in self.phases:
             return ()
         return self.stops_every(self.interval or self.signal.resolution(), block)
@@ -56,6 +61,8 @@ class States(Rates):
 
     count: Count | None = 3
     """How many units."""
+
+    numerics_version = 1
 
     def _recorded(self) -> list[tuple[str, type]]:
         return [("rates", np.float64), ("state", np.float64)]

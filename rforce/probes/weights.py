@@ -7,8 +7,9 @@ import numpy as np
 
 from rforce.arrays import Array, Arrays
 from rforce.part import Count
-from rforce.probes.base import Probe, Setup
+from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
 
 
 class Weights(Probe):
@@ -18,6 +19,8 @@ class Weights(Probe):
     """How many weights of the first output to follow. They are drawn at random."""
     points: Count = 600
     """At most this many samples, evenly spaced back from the last step of training."""
+
+    numerics_version = 1
 
     def start(self, setup: Setup) -> None:
         super().start(setup)

@@ -63,8 +63,8 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
             "Eigenvalues of the recurrent matrix before training.",
             partial(spectra.spectra, results),
         )
-    for name in results.signal(finished.trial.iloc[0]).figures:
-        function = find(name if "." in name else f"rforce.reports.figures.{name}.{name}", None)
+    for name in results.rows[finished.index[0]].options["target"].figures:
+        function = find(name, results.plan.running.plugins)
         caption = (function.__doc__ or "").partition("\n")[0]
         yield name.rpartition(".")[2], caption, partial(function, results)
 

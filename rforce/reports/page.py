@@ -31,8 +31,8 @@ def render_page(template: str, **context: Any) -> str:
     return environment.get_template(template).render(**context)
 
 
-def write_provenance(folder: Path, command: str) -> None:
-    text = json.dumps({"command": command, **provenance()}, indent=1)
+def write_provenance(folder: Path, command: str, **more: Any) -> None:
+    text = json.dumps({"command": command, **provenance(), **more}, indent=1)
     (folder / "provenance.json").write_text(text + "\n", encoding="utf-8")
 
 

@@ -8,7 +8,10 @@ from typing import TypeVar
 
 import pandas as pd
 
+from rforce.config.hydra_app import save_config
 from rforce.config.plugins import find
+from rforce.planning.identity import numerics_versions
+from rforce.planning.record import what_ran
 from rforce.reports import leftovers, tables
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.media import Medium, drawings, render
@@ -78,7 +81,9 @@ def write_report(results: Results, folder: Path, command: str) -> Report:
     tables.write_csv(report.summary, folder / "summary.csv")
     if results.channels.channel.any():
         tables.write_csv(results.channels, folder / "channels.csv")
-    write_provenance(folder, command)
+    save_config(what_ran(results.plan), folder / "config.yaml")
+    kinds = {option.kind: None for row in results.plan.rows for option in row.options.values()}
+    write_provenance(folder, command, numerics=numerics_versions(kinds))
     _write_tables(report)
     claims = report.attempt("the verdicts", partial(judge_claims, results))
     if claims is not None and len(claims):

@@ -31,9 +31,9 @@ def copy_saves(results: Results, folder: Path) -> None:
 
 
 def _in_users_units(trial: Trial, path: Path) -> pd.DataFrame:
-    recipe, trace = trial.recipe, read_archive(path)
+    trace = read_archive(path)
     units = open_signal(
-        recipe.parts["target"].make(), recipe.timing, trial.seed, trial.channel
+        trial.parts["target"].make(), trial.timing, trial.seed, trial.channel
     ).units()
     names = [f"{name} ({kind})" for kind in ("target", "output") for name in units.names]
     values = [pd.DataFrame(units.outputs.to_user(trace[kind])) for kind in ("target", "output")]

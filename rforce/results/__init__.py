@@ -1,1 +1,5 @@
 """Stored trials as tables, and the statistics that are drawn from them."""
+
+from lazy_loader import attach_stub
+
+__getattr__, __dir__, __all__ = attach_stub(__name__, __file__)  # the list is in __init__.pyi

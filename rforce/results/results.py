@@ -56,6 +56,7 @@ class Results:
 
     @property
     def partial(self) -> bool:
+        """Whether some of the plan's trials have no row."""
         return len(self.rows) < len(self.plan.rows)
 
     def select(self, where: Mapping[str, Any] | None = None, **columns: Any) -> pd.DataFrame:
@@ -64,6 +65,7 @@ class Results:
         return self.trials[np.array([row.matches(wanted) for row in self.rows], dtype=bool)]
 
     def with_labels(self, where: dict[str, Any]) -> dict[str, Any]:
+        """A selection with its methods named as the tables name them."""
         names = where.get("method", self.plan.methods)
         return where | {"method": list(map(self.label, names if type(names) is list else [names]))}
 
@@ -85,7 +87,7 @@ class Results:
     def signal(self, trial: str) -> Signal:
         """The trial's target, for its units and its phases."""
         first = self._by_id[trial][0].trials[0]
-        return open_signal(first.recipe.parts["target"].make(), first.recipe.timing, first.seed)
+        return open_signal(first.parts["target"].make(), first.timing, first.seed)
 
     def has(self, trial: str, name: str) -> bool:
         """Whether `arrays` has anything under this name."""

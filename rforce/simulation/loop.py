@@ -1,7 +1,8 @@
 """The one loop: settle, train, test."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,22 +14,29 @@ from rforce.signals import Block, Phase
 from rforce.streams import Streams
 from rforce.targets.base import Signal
 
+NUMERICS_VERSION = 1
+"""Part of every trial's id. Raise it when the loop, the scoring or the streams change a result."""
+
 
 class Observer:
     """Watches a trial without changing it."""
 
+    def begin_block(self, phase: Phase, block: Block) -> None:
+        """Called before each block."""
+
     def stops(self, phase: Phase, block: Block) -> Sequence[int]:
-        """The steps of the coming block after which to call `sample`."""
+        """The steps of the coming block, counted from 0, after which to call `sample`."""
         return ()
 
     def sample(self, step: int) -> None:
         """Look at the network after this step, counted from the start of the signal."""
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
-        """See a finished block, with the outputs that belong to the target's channels."""
+        """See a finished block, with the outputs (steps × the target's channels)."""
 
 
 def ports_for(signal: Signal, learner: Learner) -> Ports:
+    """The outputs and inputs that a network needs to learn this signal by this rule."""
     outputs = signal.output_count + learner.outputs_hints * signal.hint_count
     return Ports(outputs, signal.input_count, learner.readout_size)
 
@@ -36,7 +44,14 @@ def ports_for(signal: Signal, learner: Learner) -> Ports:
 def assemble(
     network: Network, wiring: Wiring, learner: Learner, signal: Signal, streams: Streams
 ) -> None:
-    """Wire the network for this task and hand it to the learner."""
+    """Wire the network for this task and hand it to the learner.
+
+    Args:
+        network, learner: fresh ones, which this changes.
+        wiring: from `Initializer.wiring`, for the network's size.
+        signal: from `Target.signal`, at the network's step.
+        streams: the trial's randomness.
+    """
     network.connect(wiring, ports_for(signal, learner), streams)
     learner.start(network, streams)
 
@@ -93,14 +108,23 @@ def _run_block(
     block: Block,
     observers: Sequence[Observer],
 ) -> Array:
-    learning = set(learner.stops(phase, block)) if learner else set()
+    learning, fed_back = set(), None
+    if learner:
+        trained = learner.steps_trained + (len(block) if phase == Phase.TRAIN else 0)
+        learner.begin_block(phase, block)
+        learning, fed_back = set(learner.stops(phase, block)), learner.forcing(phase, block)
+        learner.steps_trained = trained
     sampling = defaultdict(list)
     for observer in observers:
+        observer.begin_block(phase, block)
         for stop in observer.stops(phase, block):
             sampling[stop].append(observer)
 
-    # Of the task, the network is only ever handed the inputs.
-    advance, inputs = network.advance, block.inputs
+    # Without a learner, as in the test, the network is handed nothing of the task but its inputs.
+    advance: Callable[..., None] = network.advance
+    if fed_back is not None:
+        advance = partial(network.advance_forced, fed_back=fed_back)
+    inputs = block.inputs
     outputs = np.empty((len(block), len(network.output)))
     done = 0
     for stop in sorted(learning.union(sampling)):

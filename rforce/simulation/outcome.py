@@ -42,6 +42,15 @@ class _TestWatcher(Observer):
 def run_and_score(
     network: Network, learner: Learner, signal: Signal, observers: Sequence[Observer] = ()
 ) -> Outcome:
+    """Run an assembled trial through its three phases.
+
+    Args:
+        network, learner, signal: as `assemble` has joined them.
+        observers: further watchers, such as started probes.
+
+    Returns:
+        Its `scores`, which are columns of trials.csv, and small `arrays` for figures.
+    """
     scorer, preview, watcher = Scorer(signal), Preview(signal), _TestWatcher(signal)
     finite = simulate(network, learner, signal, [scorer, preview, watcher, *observers])
     with np.errstate(all="ignore"):

@@ -1,1 +1,5 @@
-"""Signals and tasks to learn, one to a file."""
+"""Signals and tasks to learn. `Target` is their contract."""
+
+from lazy_loader import attach_stub
+
+__getattr__, __dir__, __all__ = attach_stub(__name__, __file__)  # the list is in __init__.pyi

@@ -46,6 +46,7 @@ class TaskScorer(RenamedMethods):
         """See one block of the test phase, at every step."""
 
     def task_scores(self, sample: Sample) -> TaskScores:
+        """The scores, once the whole test phase has been observed."""
         return TaskScores()
 
 
@@ -60,8 +61,6 @@ class Signal(RenamedMethods, ABC):
     """Set if the inputs are just this clock, which a saved model then supplies by itself."""
     closes_loop = False
     """In the test phase the inputs are zero, and the last output enters through their weights."""
-    figures: tuple[str, ...] = ()
-    """Names of this target's own figures in `rforce.reports.figures`, for any run's report."""
 
     def __init__(self, dt: float, phases: Phases, output_count: int) -> None:
         self.dt = dt
@@ -75,6 +74,7 @@ class Signal(RenamedMethods, ABC):
         """Steps `start` to `stop - 1`."""
 
     def task_scorer(self) -> TaskScorer:
+        """A fresh scorer of the test phase in this task's own terms."""
         return TaskScorer()
 
     def resolution(self) -> float:
@@ -82,6 +82,7 @@ class Signal(RenamedMethods, ABC):
         return self.period / 120 if self.period else self.dt
 
     def units(self) -> Units:
+        """The channels' names, and how to turn steps and values into the user's."""
         names = tuple(f"channel_{index}" for index in range(self.output_count))
         outputs, inputs = Scaling.identity(self.output_count), Scaling.identity(self.input_count)
         return Units(names, outputs, inputs, self.dt, self.dt)
@@ -90,9 +91,18 @@ class Signal(RenamedMethods, ABC):
 class Target(Part, ABC):
     """What to learn."""
 
+    config_group = "target"
+    data_setting: ClassVar[str] = "path"
+    """The setting, if there is one, whose file a saved model knows by its content."""
+
     @abstractmethod
     def signal(self, timing: Timing, streams: Streams) -> Signal:
-        """Open the target. The planner does so too, so raise `InputError` here for bad input."""
+        """Open the target. The planner does so too, so raise `InputError` here for bad input.
+
+        Args:
+            timing: the network's step, and the durations that the user chose.
+            streams: the trial's randomness.
+        """
 
 
 class FunctionSignal(Signal):

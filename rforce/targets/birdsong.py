@@ -45,6 +45,8 @@ class Birdsong(Target):
     clock: bool = True
     """Tell the network the time: one input channel to each frame gives a half-sine in turn."""
 
+    numerics_version = 1
+
     def data_files(self) -> list[Path]:
         return [self.path or dataset_file(_FINCH)]
 
@@ -120,7 +122,6 @@ def band_magnitudes(sound: Sound, frame: float, edges: Array) -> Array:
 
 class _SongSignal(Signal):
     period: float
-    figures = ("spectrograms",)
 
     def __init__(
         self, song: Birdsong, timing: Timing, sound: Sound, edges: Array, frames: Array

@@ -28,6 +28,8 @@ class DelayedComparison(PulsePairTarget):
     input_count: ClassVar[int] = 1
     two_choices: ClassVar[bool] = True
 
+    numerics_version = 1
+
     def extrapolation_count(self) -> int:
         return self.extrapolation_episodes
 

@@ -50,6 +50,8 @@ class Rossler(Flow):
     step: ClassVar[float] = 0.01
     durations: ClassVar[tuple[float, float, float]] = (50.0, 400.0, 50.0)
 
+    numerics_version = 1
+
 
 class Lorenz(Flow):
     """The Lorenz system with σ = 10, ρ = 28 and β = 8/3, z-scored, at about Rössler's pace."""
@@ -61,10 +63,10 @@ class Lorenz(Flow):
     step: ClassVar[float] = 0.002
     durations: ClassVar[tuple[float, float, float]] = (5.0, 80.0, 20.0)
 
+    numerics_version = 1
+
 
 class _FlowSignal(Signal):
-    figures = ("attractor",)
-
     def __init__(self, flow: Flow, timing: Timing, streams: Streams) -> None:
         phases = timing.phases(*(duration / flow.speed for duration in flow.durations))
         super().__init__(timing.dt, phases, 3)

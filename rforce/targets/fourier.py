@@ -21,7 +21,8 @@ class FourierSeries(FunctionTarget):
     period: ClassVar[float] = 120.0
 
     @abstractmethod
-    def amplitudes(self) -> Array: ...
+    def amplitudes(self) -> Array:
+        """aₖ, as a vector."""
 
     def repeats_after(self) -> float:
         return self.period
@@ -47,6 +48,8 @@ class FourierSeries(FunctionTarget):
 class Sines(FourierSeries):
     """Four sines with a period of 120 s: the target of R-FORCE's Tables 1 and 2."""
 
+    numerics_version = 1
+
     def amplitudes(self) -> Array:
         return self._with_unit_peak(1, 1 / 2, 1 / 6, 1 / 3)
 
@@ -54,12 +57,16 @@ class Sines(FourierSeries):
 class FiveSines(FourierSeries):
     """The four sines and a fifth."""
 
+    numerics_version = 1
+
     def amplitudes(self) -> Array:
         return self._with_unit_peak(1, 1 / 2, 1 / 6, 1 / 3, 1 / 4)
 
 
 class Square(FourierSeries):
     """The first three terms of a square wave, which R-FORCE calls discontinuous."""
+
+    numerics_version = 1
 
     def amplitudes(self) -> Array:
         return self._with_unit_peak(1, 0, 1 / 3, 0, 1 / 5)
@@ -69,6 +76,8 @@ class Triangle(FourierSeries):
     """A triangle wave with a period of 60 s, to its 40th harmonic."""
 
     period: ClassVar[float] = 60.0
+
+    numerics_version = 1
 
     def amplitudes(self) -> Array:
         harmonics = np.arange(1, 41)
@@ -80,6 +89,8 @@ class NoisySines(Sines):
 
     noise: NonNegative = 0.2
     """The noise's standard deviation."""
+
+    numerics_version = 1
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         return _NoisySignal(self, timing, streams)

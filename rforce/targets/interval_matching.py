@@ -20,6 +20,8 @@ class IntervalMatching(PulsePairTarget):
 
     input_count: ClassVar[int] = 2
 
+    numerics_version = 1
+
     def question(self, rng: np.random.Generator, extrapolating: bool) -> Question:
         gap = rng.uniform(*_GAPS)
         return Question(gap, delay=gap)

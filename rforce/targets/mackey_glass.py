@@ -26,6 +26,8 @@ class MackeyGlass(Target):
     speed: Positive = 1.0
     """The system's time units that pass in a second. The default durations follow it."""
 
+    numerics_version = 1
+
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         return _MackeyGlassSignal(self, timing)
 
@@ -36,7 +38,6 @@ def _extend(rows: Array, known: int) -> None:
 
 class _MackeyGlassSignal(Signal):
     input_count = 1
-    figures = ("attractor",)
 
     def __init__(self, target: MackeyGlass, timing: Timing) -> None:
         super().__init__(timing.dt, timing.phases(0, 600 / target.speed, 600 / target.speed), 1)

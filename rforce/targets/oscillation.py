@@ -24,6 +24,8 @@ class Oscillation(EpisodicTarget):
     waveform: Literal["code", "paper"] = "code"
     """`code` is the wave in the authors' program, `paper` the one that their text describes."""
 
+    numerics_version = 1
+
     def wave(self, time: Array) -> Array:
         """The target at these times since the pulse began."""
         s = time / _PERIOD

@@ -14,6 +14,8 @@ _COMMON_PERIOD = 120.0
 class Oscillators(Target):
     """Three cosines with periods of 6, 8 and 10 s. The seed draws their amplitudes from N(0, 1)."""
 
+    numerics_version = 1
+
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         return _OscillatorSignal(timing, streams.generator("task").standard_normal(len(_PERIODS)))
 

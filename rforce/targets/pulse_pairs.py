@@ -68,20 +68,23 @@ class PulsePairTarget(EpisodicTarget):
     """Whether the opposite bump counts as an answer, a wrong one."""
 
     @abstractmethod
-    def question(self, rng: np.random.Generator, extrapolating: bool) -> Question: ...
+    def question(self, rng: np.random.Generator, extrapolating: bool) -> Question:
+        """Draw one episode."""
 
     @abstractmethod
     def inputs(self, question: Question, time: Array) -> Array:
         """Times × `input_count`."""
 
     @abstractmethod
-    def hint(self, question: Question, time: Array) -> Array: ...
+    def hint(self, question: Question, time: Array) -> Array:
+        """The hint at these times since the first pulse began, as a vector."""
 
     @abstractmethod
     def examples(self, questions: Sequence[Question]) -> list[int]:
         """Which of the test's questions to keep traces of."""
 
     def extrapolation_count(self) -> int:
+        """The further test episodes, whose gaps go beyond those of the training."""
         return 0
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
@@ -158,8 +161,6 @@ def _overlap(episode: _Episode, start: int, stop: int) -> tuple[slice, slice]:
 
 
 class _PulsePairSignal(Signal):
-    figures = ("responses",)
-
     def __init__(self, task: PulsePairTarget, timetable: _Timetable, phases: Phases) -> None:
         super().__init__(timetable.dt, phases, 1)
         self._task, self._timetable = task, timetable

@@ -24,6 +24,8 @@ class Sine(Target):
     allow_drift: bool = True
     """Judge failure by the first test second alone: a spiking network's phase drifts."""
 
+    numerics_version = 1
+
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         if self.frequency * timing.dt > 0.25:
             raise InputError(
@@ -34,6 +36,7 @@ class Sine(Target):
         return _SineSignal(self, timing)
 
     def values(self, time: Array) -> Array:
+        """The target at these times, as a vector."""
         return np.sin(2 * np.pi * self.frequency * time)
 
 

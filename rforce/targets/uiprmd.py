@@ -44,6 +44,8 @@ class UiPrmd(Target):
     folder: Path | None = None
     """Your own unpacked copy of the data set. Without it, the recording is downloaded."""
 
+    numerics_version = 1
+
     def data_files(self) -> list[Path]:
         return [self._find("positions"), self._find("angles")]
 
@@ -130,8 +132,6 @@ def _parse(path: Path, content: bytes) -> Array:
 
 class _MovementSignal(Signal):
     """A frame lasts one time constant of the network, and steps between frames are linear."""
-
-    figures = ("skeletons",)
 
     def __init__(self, frames: Array, timing: Timing) -> None:
         self._frame_time = timing.tau

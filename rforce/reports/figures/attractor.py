@@ -1,6 +1,5 @@
 """The phase portrait of a chaotic target and of the output."""
 
-import math
 import textwrap
 
 from matplotlib.axes import Axes
@@ -14,9 +13,8 @@ from rforce.results.results import Results
 def attractor(results: Results, count: int = 6) -> Figure:
     """The test phase's output and target, in the plane of two variables or of a delay."""
     trials = style.examples(results, count)
-    columns = min(len(trials), 3)
-    figure, axes = style.grid(math.ceil(len(trials) / columns), columns, (3.6, 3.3))
-    for panel, (_, trial) in zip(axes.flat, trials.iterrows(), strict=False):
+    figure, axes = style.panels(len(trials), (3.6, 3.3))
+    for panel, (_, trial) in zip(axes, trials.iterrows(), strict=False):
         title = textwrap.fill(f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}", 44)
         arrays = results.arrays(trial.trial, "task")
         if "portrait_output" not in arrays:
@@ -28,8 +26,6 @@ def attractor(results: Results, count: int = 6) -> Figure:
         draw_portrait(panel, arrays["portrait_output"], color, style.plain(trial.method))
         scores = f"valid for {trial.valid_time:.3g} s, distance {trial.attractor_distance:.2g}"
         panel.set_title(f"{title}\n{scores}")
-    for unused in axes.flat[len(trials) :]:
-        unused.remove()
     style.legend_above(figure, 3)
     return figure
 

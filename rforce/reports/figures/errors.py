@@ -44,14 +44,11 @@ def error_curve(
     shown = [
         groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, _MOST_PANELS).astype(int))
     ]
-    columns = min(len(shown), 3 if len(shown) != 4 else 2)
     size = (6.0, 3.6) if len(shown) == 1 else (3.7, 2.7)
-    figure, axes = style.grid(math.ceil(len(shown) / columns), columns, size, sharey=True)
-    for panel, group in zip(axes.flat, shown, strict=False):
+    figure, axes = style.panels(len(shown), size, 2 if len(shown) == 4 else 3, sharey=True)
+    for panel, group in zip(axes, shown, strict=False):
         draw_errors(panel, results, group, x, metric, center=center, log=log)
         panel.set_title(", ".join(f"{key} = {style.plain(group[key].iloc[0])}" for key in keys))
-    for unused in axes.flat[len(shown) :]:
-        unused.remove()
     if len(shown) < len(groups):
         figure.supxlabel(f"{len(shown)} of {len(groups)} panels; summary.csv has all", fontsize=8)
     style.legend_above(figure, 3 if len(shown) == 1 else 5)

@@ -1,7 +1,5 @@
 """Eigenvalues in the complex plane."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,19 +13,14 @@ def spectra(results: Results) -> Figure:
     """The recurrent matrix's spectrum, for the trials that carry the `spectrum` probe."""
     carrying = results.trials[[results.has(trial, "spectrum") for trial in results.trials.trial]]
     trials = carrying.drop_duplicates(["method", *results.plan.swept]).head(12)
-    columns = min(len(trials), 3)
     size = (4.0, 4.0) if len(trials) == 1 else (2.9, 2.9)
-    figure, axes = style.grid(
-        math.ceil(len(trials) / columns), columns, size, sharex=True, sharey=True
-    )
-    for panel, (_, trial) in zip(axes.flat, trials.iterrows(), strict=False):
+    figure, axes = style.panels(len(trials), size, sharex=True, sharey=True)
+    for panel, (_, trial) in zip(axes, trials.iterrows(), strict=False):
         eigenvalues = results.arrays(trial.trial, "spectrum")["eigenvalues"]
         draw_spectrum(
             panel, eigenvalues, style.method_color(results, trial.method), style.plain(trial.method)
         )
         panel.set_title(style.describe(trial, ["g"]))
-    for unused in axes.flat[len(trials) :]:
-        unused.remove()
     style.legend_above(figure, 3)
     return figure
 

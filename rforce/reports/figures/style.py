@@ -11,24 +11,13 @@ from rforce.reports.tables import cell_text
 from rforce.results.results import Results
 
 BLUE, GREEN, ORANGE, PURPLE = "#0072B2", "#009E73", "#E69F00", "#CC79A7"
-VERMILION, SKY, YELLOW, GREY, BLACK = "#D55E00", "#56B4E9", "#F0E442", "#808080", "#000000"
+VERMILION, SKY, GREY, BLACK = "#D55E00", "#56B4E9", "#808080", "#000000"
 PALETTE = (BLUE, GREEN, ORANGE, PURPLE, VERMILION, SKY, BLACK, GREY)
 TARGET = BLACK
 PHASE_SHADES = {"settle": "#e4e4e4", "train": "#fcf0d8", "test": "#e2f0fa"}
 MARKERS = "os^DvP*X"
 
-_METHOD_COLORS = {
-    "FORCE": BLUE,
-    "R-FORCE": GREEN,
-    "FORCE (RankN)": BLUE,
-    "R-FORCE (RankN)": GREEN,
-    "Transfer-FORCE (reconstructed)": ORANGE,
-    "full-FORCE": PURPLE,
-    "Composite FORCE": VERMILION,
-    "Composite LMS (reconstructed)": SKY,
-    "Robust": VERMILION,
-    "Structured": PURPLE,
-}
+_NAMED = dict(zip(["blue", "green", "orange", "purple", "vermilion", "sky"], PALETTE, strict=False))
 _NAMES = {"size": "units, N", "g": "coupling strength, g"}
 
 RC: dict[Any, Any] = {
@@ -53,13 +42,24 @@ def grid(
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
+def panels(
+    count: int, size: tuple[float, float], columns: int = 3, **sharing: Any
+) -> tuple[Figure, list[Any]]:
+    """A figure with this many axes, in rows of at most `columns`."""
+    columns = min(count, columns)
+    figure, axes = grid(-(-count // columns), columns, size, **sharing)
+    for unused in axes.flat[count:]:
+        unused.remove()
+    return figure, list(axes.flat[:count])
+
+
 def method_color(results: Results, method: str) -> str:
-    """The papers' methods have one colour everywhere, and others get those that are left."""
-    labels = results.plan.methods
-    fixed = {label: _METHOD_COLORS[label] for label in labels if label in _METHOD_COLORS}
-    free = itertools.cycle([color for color in PALETTE if color not in fixed.values()])
+    """A method has the colour that an option's file gives it, or else one of those left."""
+    labels, given = results.plan.methods, results.plan.colors
+    fixed = {label: _NAMED.get(given[label], given[label]) for label in labels if label in given}
+    free = itertools.cycle([color for color in PALETTE if color not in fixed.values()] or PALETTE)
     colors = {label: fixed.get(label) or next(free) for label in labels}
-    return colors.get(results.label(method), _METHOD_COLORS.get(method, GREY))
+    return colors.get(results.label(method), GREY)
 
 
 def legend_above(figure: Figure, columns: int = 6) -> None:

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-
 from rforce.analysis.probes.base import Probe
 from rforce.experiments.results import Results
+
 from rforce.learners.base import Learner
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network

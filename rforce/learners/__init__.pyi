@@ -1,0 +1,10 @@
+from .base import Learner as Learner, Rehearsal as Rehearsal
+from .composite import Composite as Composite
+from .composite_lms import CompositeLms as CompositeLms
+from .force import Force as Force
+from .full_force import FullForce as FullForce
+from .internal_force import InternalForce as InternalForce
+from .ridge import Ridge as Ridge
+from .rls import InverseCorrelation as InverseCorrelation
+from .robust import Robust as Robust
+from .transfer_force import TransferForce as TransferForce

@@ -1,0 +1,2 @@
+from .finding import Finding as Finding
+from .results import Results as Results

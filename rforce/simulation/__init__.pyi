@@ -1,0 +1,2 @@
+from .loop import Observer as Observer, assemble as assemble, simulate as simulate
+from .outcome import run_and_score as run_and_score

@@ -1,0 +1,24 @@
+from .base import (
+    FunctionTarget as FunctionTarget,
+    Signal as Signal,
+    Target as Target,
+    TaskScorer as TaskScorer,
+    TaskScores as TaskScores,
+)
+from .birdsong import Birdsong as Birdsong
+from .delayed_comparison import DelayedComparison as DelayedComparison
+from .file import FromFile as FromFile
+from .flows import Lorenz as Lorenz, Rossler as Rossler
+from .fourier import (
+    FiveSines as FiveSines,
+    NoisySines as NoisySines,
+    Sines as Sines,
+    Square as Square,
+    Triangle as Triangle,
+)
+from .interval_matching import IntervalMatching as IntervalMatching
+from .mackey_glass import MackeyGlass as MackeyGlass
+from .oscillation import Oscillation as Oscillation
+from .oscillators import Oscillators as Oscillators
+from .sine import Sine as Sine
+from .uiprmd import UiPrmd as UiPrmd
