@@ -3,20 +3,24 @@
 import shutil
 from contextlib import closing
 from pathlib import Path
+from threading import Thread
+from typing import TYPE_CHECKING
 
 from rforce.config.hydra_app import HydraApp
 from rforce.config.overrides import Overrides
-from rforce.execution import multirun
+from rforce.execution import multirun, worker
 from rforce.execution.batch import Execution, execute
 from rforce.execution.estimate import estimate
 from rforce.execution.executor import Executor, Listener
+from rforce.execution.local import Local
 from rforce.execution.store import Store, cache_folder
 from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
 from rforce.planning.record import what_ran
 from rforce.planning.trial import Trial
-from rforce.reports.report import Report, write_report
-from rforce.results.results import Results
+
+if TYPE_CHECKING:
+    from rforce.reports.report import Report
 
 _PRIVATE_STORE = ".trials"
 
@@ -38,12 +42,16 @@ class Workload:
     def estimate(self) -> str:
         return estimate(list(self._trials.values()), self.executor, self._workers, self.cache)
 
-    def check(self) -> None:
-        """Raise `InputError` if what is missing cannot be computed here."""
-        if missing := [t for t in self._trials.values() if not (self.cache and self.cache.has(t))]:
+    def check(self) -> int:
+        """How many trials are missing. Raises `InputError` if they cannot be computed here."""
+        missing = [t for t in self._trials.values() if not (self.cache and self.cache.has(t))]
+        if not (missing and isinstance(self.executor, Local)):
+            worker.stop_spares()
+        if missing:
             self.executor.check(missing)
             if self.cache:
                 self.cache.check_writable()
+        return len(missing)
 
     def execute(self, plans: list[Plan], store: Store, listener: Listener) -> Execution:
         trials = {trial.id: self._trials[trial.id] for plan in plans for trial in plan.trials}
@@ -60,9 +68,10 @@ class Run:
         self.workload = Workload(plan)
         self._app = HydraApp(overrides, what_ran(plan), plan.running.plugins, is_multirun)
 
-    def carry_out(self, command: str, listener: Listener) -> Report:
+    def carry_out(self, command: str, listener: Listener, may_fork: bool = False) -> "Report":
+        """`may_fork` lets the figures be drawn side by side, in copies of this process."""
         plan, workload = self.plan, self.workload
-        workload.check()
+        missing = workload.check()
         folder = self._app.make_folder()
         store = workload.cache or _emptied(folder / _PRIVATE_STORE)
         with closing(workload.executor) as executor:
@@ -72,11 +81,25 @@ class Run:
                 )
             else:
                 self._app.save_config()
+                meanwhile = Thread(target=_prepare_to_report, args=[missing], daemon=True)
+                meanwhile.start()
                 execution = workload.execute([plan], store, listener)
-        report = write_report(Results(plan, store, execution), folder, command)
+                meanwhile.join()
+        from rforce.reports.report import write_report
+        from rforce.results.results import Results
+
+        report = write_report(Results(plan, store, execution), folder, command, may_fork)
         if workload.cache is None:
             _emptied(store.root)
         return report
+
+
+def _prepare_to_report(missing: int) -> None:
+    """While the workers compute, load what a report needs: a second of imports and fonts."""
+    if missing:
+        from rforce.reports.report import warm_up
+
+        warm_up()
 
 
 def _emptied(folder: Path) -> Store:

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-SECTIONS = ("trial", "sizes", "kernels", "overhead")
+SECTIONS = ("trial", "sizes", "kernels", "released", "commands", "overhead")
 
 
 def main() -> None:
@@ -26,13 +26,15 @@ def main() -> None:
     file = ROOT / "outputs" / "bench" / "bench.json"
     measured = json.loads(file.read_text("utf-8")) if file.exists() else {}
     made_with = provenance()
-    if hasattr(os, "sched_setaffinity"):  # JAX has no other way to be held to one core
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     sys.path.append(str(ROOT / "tests"))  # the plain NumPy statements are the tests' oracles
     import bench_cases
+    import bench_released
 
     for section in sections:
-        rows = getattr(bench_cases, section)()
+        if cores:  # JAX has no other way to be held to one core
+            os.sched_setaffinity(0, cores if section == "commands" else {min(cores)})
+        rows = (getattr(bench_released, section, None) or getattr(bench_cases, section))()
         measured[section] = {"rows": rows, "provenance": made_with}
         print(markdown(rows), flush=True)
         file.parent.mkdir(parents=True, exist_ok=True)

@@ -8,10 +8,9 @@ import numpy as np
 from scipy.linalg import blas
 
 from oracles import textbook_force
-from rforce.arrays import Array
+from rforce.arrays import Array, aligned_copy
 from rforce.initializers.base import Wiring
 from rforce.learners.force import Force
-from rforce.networks.base import aligned_copy
 from rforce.networks.rate import Rate
 from support import ArraySignal, outputs_of
 
@@ -80,10 +79,10 @@ def reservoirpy(work: Work, package: str) -> Array:
 
 
 def floor(work: Work) -> None:
-    """Only read a float32 J at each step and half a float64 P at each update, with BLAS."""
+    """Only read a float32 J at each step and half a float32 P at each update, with BLAS."""
     size = len(work.state)
     matrix = aligned_copy(work.recurrent, "float32")
-    half = aligned_copy(work.recurrent[: size // 2], "float64")
+    half = aligned_copy(work.recurrent[: size // 2], "float32")
     _read_matrices(matrix, half, work.state, len(work.target), work.train, work.every)
 
 
@@ -92,8 +91,8 @@ def _read_matrices(
     matrix: Array, half: Array, vector: Array, steps: int, train: int, every: int
 ) -> None:
     short_vector = vector.astype(np.float32)
-    product, half_product = np.empty_like(short_vector), np.empty(len(half))
+    product, half_product = np.empty_like(short_vector), np.empty(len(half), np.float32)
     for step in range(steps):
         np.dot(matrix, short_vector, product)
         if step < train and (step + 1) % every == 0:
-            np.dot(half, vector, half_product)
+            np.dot(half, short_vector, half_product)

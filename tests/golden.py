@@ -22,6 +22,8 @@ CASES = [
     "initializer=gaussian g=1.8",
     "initializer=gaussian g=1.8 learner=full_force",
     "network=lif",
+    "initializer=gaussian g=1.8 network.precision=bfloat16",
+    f"{_LIVELY} learner.forgetting=0.98",
     f"{_LIVELY} network.noise=0.01 probes=[entries,kick,learned_spectrum,lyapunov,outputs,rates]",
     f"{_LIVELY} learner.readout_size=9 probes=[spectra,spectrum,teacher,units,weights]",
     f"{_EXACT} network=power_law probes=[rescaling]",

@@ -101,6 +101,8 @@ RESUMABLE = [
     *(f"network={name}" for name in NETWORKS),
     *(f"learner={name}" for name in LEARNERS),
     "initializer=structured",
+    "network.precision=bfloat16 learner.forgetting=0.99",
+    "network.precision=bfloat16 learner=full_force",
     "network.noise=0.01 target=noisy_sines",
     "learner=internal_force learner.form=per_unit initializer=gaussian initializer.density=0.3",
     "learner=full_force target=interval_matching",

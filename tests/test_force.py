@@ -8,7 +8,6 @@ from oracles import textbook_force
 from rforce.initializers.base import Wiring
 from rforce.kernels.vectors import tanh_into
 from rforce.learners.force import Force
-from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Ports
 from rforce.networks.rate import Rate
 from rforce.signals import Inputs
@@ -54,17 +53,6 @@ def test_matches_the_textbook_loop(size, channels, every, alpha, precision):
     )
     np.testing.assert_allclose(outputs, expected, atol=precision[1])
     np.testing.assert_allclose(network.readout.T, readout, atol=precision[1])
-
-
-@given(size=st.integers(1, 30), count=st.integers(1, 100), alpha=st.floats(0.01, 100))
-def test_deferred_updates_keep_the_exact_inverse(size, count, alpha):
-    rates = np.random.default_rng(count).standard_normal((count, size))
-    inverse = InverseCorrelation(size, alpha)
-    for row in rates:
-        gain = inverse.update(row)
-    expected = np.linalg.inv(alpha * np.eye(size) + rates.T @ rates)
-    np.testing.assert_allclose(gain, expected @ rates[-1], atol=1e-9)
-    np.testing.assert_allclose([inverse @ unit for unit in np.eye(size)], expected, atol=1e-9)
 
 
 def test_tanh_is_good_to_rounding_and_keeps_nan():

@@ -102,7 +102,7 @@ def test_an_added_setting_counts_only_where_it_changes_something(monkeypatch):
     class Force(globals()["Force"]):
         __module__ = "rforce.learners.force"
         momentum: float = 0.0
-        added_settings = {"momentum": 0.0}  # noqa: RUF012
+        added_settings = {"momentum": 0.0}
         numerics_version = globals()["Force"].numerics_version
 
     before = trial_id()

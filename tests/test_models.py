@@ -94,7 +94,7 @@ def rewritten(path, change):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda header, _: header.update(version=2), "newer rforce"),
+        (lambda header, _: header.update(version=99), "newer rforce"),
         (lambda header, _: header.pop("format"), "no rforce model"),
         (lambda header, _: header.pop("ports"), "damaged"),
         (lambda header, _: header["parts"]["network"].update(option="os.system"), "not known here"),

@@ -89,10 +89,10 @@ def test_the_two_forms_agree_on_a_dense_matrix():
 
 def test_per_unit_refuses_a_large_dense_matrix_and_takes_a_sparse_one():
     learner = InternalForce(form="per_unit")
-    with pytest.raises(InputError, match=r"4\.0 GB.*initializer\.density=0\.1"):
+    with pytest.raises(InputError, match=r"2\.0 GB.*initializer\.density=0\.1"):
         learner.check(Rate(), RForce())
     learner.check(Rate(), Gaussian(density=0.1))
-    assert 4e7 < learner.cost_with(Rate(), Gaussian(density=0.1)).memory < 6e7
+    assert 2e7 < learner.cost_with(Rate(), Gaussian(density=0.1)).memory < 3e7
 
 
 @pytest.mark.parametrize("block_length", [64, 4096])

@@ -2,6 +2,7 @@ _target_: rforce.learners.composite.Composite
 every: 1
 readout_size: null
 alpha: 1.0
+forgetting: 1.0
 beta: 3.0
 filter_rate: 0.5
 

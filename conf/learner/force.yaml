@@ -2,6 +2,7 @@ _target_: rforce.learners.force.Force
 every: 2
 readout_size: null
 alpha: 1.0
+forgetting: 1.0
 
 label: FORCE
 label_with: {rforce: R-FORCE}

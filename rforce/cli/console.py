@@ -1,5 +1,6 @@
 """What the commands print: progress, tables and errors."""
 
+import gc
 import signal
 import sys
 import time
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS_PRINTED = 60
 _SECONDS_BETWEEN_LINES = 2.0
+_SECONDS_BETWEEN_NEWS = 5.0
 
 
 def exit_with(command: Callable[[], int]) -> NoReturn:
@@ -41,6 +43,7 @@ def exit_with(command: Callable[[], int]) -> NoReturn:
     except OSError as error:
         print(f"Error: {error}\nTrials that reached the cache are kept.", file=sys.stderr)
         status = 1
+    gc.freeze()  # spares a fifth of a second of collecting at the exit
     sys.exit(status)
 
 
@@ -62,6 +65,8 @@ class Display(Listener):
     def begin(self, trials: list[Trial], cached: int) -> None:
         self._count, self._done = len(trials), 0
         self._work, self._work_done = sum(trial.cost.seconds for trial in trials), 0.0
+        self._running: dict[str, float] = {}
+        self._first_report: tuple[float, float] | None = None
         self._started = self._last_line = time.monotonic()
         if trials and self._console.is_terminal:
             columns = (TextColumn("{task.description}"), BarColumn(), TimeElapsedColumn())
@@ -69,20 +74,33 @@ class Display(Listener):
             self._task = self._bar.add_task(f"0/{self._count} trials", total=self._work)
             self._bar.start()
 
+    def progressed(self, trial: Trial, share: float) -> None:
+        self._running[trial.id] = share * trial.cost.seconds
+        # A log gets a line now and then, and fewer the longer the run has lasted.
+        self._show(max(_SECONDS_BETWEEN_NEWS, (time.monotonic() - self._started) / 10))
+
     def finished(self, trial: Trial, error: str | None) -> None:
         self._done += 1
         self._work_done += trial.cost.seconds
+        self._running.pop(trial.id, None)
         if error and error not in self._errors_shown:
             self._errors_shown.add(error)
             self.say(f"Trial {trial.id} hit an error:\n{error.rstrip()}")
-        now = time.monotonic()
+        self._show(0 if self._done in (1, self._count) else _SECONDS_BETWEEN_LINES)
+
+    def _show(self, pause: float) -> None:
+        now, done = time.monotonic(), self._work_done + sum(self._running.values())
         text = f"{self._done}/{self._count} trials"
         if self._done < self._count:
-            remaining = (now - self._started) * (self._work / self._work_done - 1)
-            text += f", about {duration_text(remaining)} remaining"
+            text += f", {done / self._work:.0%} done"
+            # The pace is taken from the first news on, which leaves out starting and compiling.
+            since, before = self._first_report = self._first_report or (now, done)
+            if done > before and now > since + 1:
+                remaining = (now - since) * (self._work - done) / (done - before)
+                text += f", about {duration_text(remaining)} remaining"
         if self._bar:
-            self._bar.update(self._task, completed=self._work_done, description=text)
-        elif self._done in (1, self._count) or now - self._last_line > _SECONDS_BETWEEN_LINES:
+            self._bar.update(self._task, completed=done, description=text)
+        elif now - self._last_line >= pause:
             self._last_line = now
             self.say(text)
 

@@ -1,12 +1,13 @@
 """`rforce-run`."""
 
 import argparse
-import importlib.metadata
+import gc
 import shlex
 import sys
 
 from rforce.cli.help import help_text
 from rforce.errors import InputError
+from rforce.execution import worker
 
 
 def main() -> None:
@@ -21,8 +22,13 @@ def main() -> None:
     parser.add_argument("-cd", "--config-dir")
     arguments = parser.parse_intermixed_args()
     if arguments.help or arguments.version:
-        print(help_text() if arguments.help else f"rforce {importlib.metadata.version('rforce')}")
+        from importlib.metadata import version
+
+        print(help_text() if arguments.help else f"rforce {version('rforce')}")
         return
+    if not (arguments.cfg or arguments.shell_completion or "dry_run=true" in arguments.overrides):
+        worker.start_spare()
+    gc.disable()  # until all is imported, which makes nothing but lasting objects
     try:
         from rforce.cli.console import exit_with
     except KeyboardInterrupt:
@@ -39,6 +45,8 @@ def _run(arguments: argparse.Namespace) -> int:
     from rforce.config.overrides import parse
     from rforce.invocation import Run
 
+    gc.freeze()
+    gc.enable()
     if arguments.shell_completion:
         from rforce.cli.completion import serve
 
@@ -61,7 +69,7 @@ def _run(arguments: argparse.Namespace) -> int:
     print(*run.plan.notes, run.workload.estimate(), sep="\n", flush=True)
     if run.plan.running.dry_run:
         return 0
-    report = run.carry_out(shlex.join(["rforce-run", *sys.argv[1:]]), Display())
+    report = run.carry_out(shlex.join(["rforce-run", *sys.argv[1:]]), Display(), may_fork=True)
     print_report(report)
     return report.status
 

@@ -40,6 +40,9 @@ def execute(
         def say(self, message: str) -> None:
             listener.say(message)
 
+        def progressed(self, trial: Trial, share: float) -> None:
+            listener.progressed(trial, share)
+
         def finished(self, trial: Trial, error: str | None) -> None:
             if error is not None:
                 execution.errors[trial.id] = error

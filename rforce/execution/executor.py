@@ -16,6 +16,9 @@ class Listener:
     def begin(self, trials: list[Trial], cached: int) -> None:
         """These trials are about to be computed."""
 
+    def progressed(self, trial: Trial, share: float) -> None:
+        """This share of one of them is done."""
+
     def finished(self, trial: Trial, error: str | None) -> None:
         """One of them is in the store, or hit this error."""
 

@@ -7,8 +7,11 @@ from collections import deque
 from rforce.execution import machine
 from rforce.execution.executor import Executor, Listener
 from rforce.execution.store import Store
-from rforce.execution.worker import Worker, WorkerDiedError
+from rforce.execution.worker import Worker, WorkerDiedError, take_worker
 from rforce.planning.trial import Trial
+
+_Events = queue.Queue[tuple[Trial, float | str | None]]
+"""A trial with the share of it that is done, or, once it has ended, with any error."""
 
 
 class Local(Executor):
@@ -23,6 +26,8 @@ class Local(Executor):
 
     def width(self, trials: list[Trial], workers: int | None) -> int:
         largest = max((trial.cost.memory for trial in trials), default=1.0)
+        if len(trials) <= 1:
+            return 1
         fitting = int(machine.free_memory() // largest)
         return max(1, min(workers or machine.usable_cores(), fitting, len(trials)))
 
@@ -30,14 +35,16 @@ class Local(Executor):
         self, trials: list[Trial], store: Store, workers: int | None, listener: Listener
     ) -> None:
         self._pending = deque(trials)
-        done: queue.Queue[tuple[Trial, str | None]] = queue.Queue()
+        done: _Events = queue.Queue()
         self._starting = threading.Lock()
         self._stopped = False
         for slot in range(self.width(trials, workers)):
             threading.Thread(target=self._feed, args=(slot, store, done), daemon=True).start()
         try:
             for _ in trials:
-                listener.finished(*done.get())
+                while isinstance((event := done.get())[1], float):
+                    listener.progressed(event[0], event[1])
+                listener.finished(*event)  # type: ignore[arg-type]
         except BaseException:
             with self._starting:
                 self._stopped = True
@@ -48,24 +55,24 @@ class Local(Executor):
         while self._workers:
             self._workers.popitem()[1].stop()
 
-    def _feed(self, slot: int, store: Store, done: queue.Queue[tuple[Trial, str | None]]) -> None:
+    def _feed(self, slot: int, store: Store, done: _Events) -> None:
         while not self._stopped:
             try:
                 trial = self._pending.popleft()
             except IndexError:
                 return
-            done.put((trial, self._attempt_twice(slot, trial, store)))
+            done.put((trial, self._attempt_twice(slot, trial, store, done)))
 
-    def _attempt_twice(self, slot: int, trial: Trial, store: Store) -> str | None:
+    def _attempt_twice(self, slot: int, trial: Trial, store: Store, done: _Events) -> str | None:
         for _ in range(2):
             try:
                 with self._starting:
                     if self._stopped:
                         return "Stopped."
                     if slot not in self._workers:
-                        self._workers[slot] = Worker()
+                        self._workers[slot] = take_worker()
                     worker = self._workers[slot]
-                return worker.run(trial, store)
+                return worker.run(trial, store, lambda share: done.put((trial, share)))
             except (WorkerDiedError, OSError) as error:
                 self._workers.pop(slot, None)
                 cause = error

@@ -1,13 +1,40 @@
-"""What a trial costs: processor time without compiling, and peak memory."""
+"""Measure a running trial: its progress, its processor time and its peak memory."""
 
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
 from numba.core import event
+
+from rforce.arrays import Array
+from rforce.signals import Block, Phase
+from rforce.simulation.assembly import Setup
+from rforce.simulation.loop import Observer, ports_for
+
+Report = Callable[[float], None]
+_SECONDS_BETWEEN_REPORTS = 0.25
+
+
+class Progress(Observer):
+    """Reports the share of a trial that is done. A training step counts for more than another."""
+
+    def __init__(self, setup: Setup, report: Report) -> None:
+        network, learner, signal = setup.network, setup.learner, setup.signal
+        step = network.cost(ports_for(signal, learner), network.operator is None).seconds
+        self._costs = step, step + learner.cost(network).seconds, step
+        self._total = sum(
+            c * len(steps) for c, steps in zip(self._costs, signal.phases, strict=True)
+        )
+        self._done, self._report, self._last = 0.0, report, time.monotonic()
+
+    def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
+        self._done += self._costs[phase] * len(block)
+        if time.monotonic() - self._last >= _SECONDS_BETWEEN_REPORTS:
+            self._last = time.monotonic()
+            self._report(float(self._done / self._total))
 
 
 class Stopwatch(event.Listener):

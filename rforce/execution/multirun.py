@@ -53,6 +53,7 @@ class _Relay(Listener):
 
     def __init__(self, listener: Listener) -> None:
         self.say, self.finished = listener.say, listener.finished  # type: ignore[method-assign]
+        self.progressed = listener.progressed  # type: ignore[method-assign]
 
 
 def launch(

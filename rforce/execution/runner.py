@@ -3,11 +3,13 @@
 import traceback
 from pathlib import Path
 
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `threadpool_limits` to reach it)
 from threadpoolctl import threadpool_limits
 
+from rforce import kernels
 from rforce.config import plugins
 from rforce.errors import InputError
-from rforce.execution.meters import Stopwatch, peak_memory_mb, reset_peak_memory
+from rforce.execution.meters import Progress, Report, Stopwatch, peak_memory_mb, reset_peak_memory
 from rforce.execution.store import Store
 from rforce.files.archive import write_archive
 from rforce.model.file import Header, SavedModel, SavedPart, state_arrays
@@ -21,12 +23,17 @@ from rforce.streams import Streams
 from rforce.targets.base import Target
 
 
-def run_trial(trial: Trial, store: Store) -> str | None:
+def load_kernels() -> None:
+    """Have numba set itself up, which takes as long as a small trial."""
+    kernels.blocks_length(1, 4)
+
+
+def run_trial(trial: Trial, store: Store, progress: Report | None = None) -> str | None:
     """Store whatever the trial still lacks. Return what went wrong, if anything did."""
     try:
         if not store.has(trial):  # another run may have got there first
             with threadpool_limits(1):  # so that the numbers do not depend on the machine's load
-                _compute(trial, store)
+                _compute(trial, store, progress)
     except (InputError, OSError) as error:
         return f"{type(error).__name__}: {error}"
     except Exception:
@@ -34,7 +41,7 @@ def run_trial(trial: Trial, store: Store) -> str | None:
     return None
 
 
-def _compute(trial: Trial, store: Store) -> None:
+def _compute(trial: Trial, store: Store, progress: Report | None) -> None:
     if trial.plugins:
         plugins.activate(trial.plugins)
     if fingerprint(map(type, trial.make_parts()), trial.data, trial.plugins) != trial.fingerprint:
@@ -48,7 +55,7 @@ def _compute(trial: Trial, store: Store) -> None:
         name: attachment.probe.make() for name, attachment in missing.items() if attachment.probe
     }
 
-    setup, outcome = simulate_trial(trial, list(probes.values()))
+    setup, outcome = simulate_trial(trial, list(probes.values()), progress)
     if not store.path(trial.id).exists():
         store.write_result(trial.id, outcome.scores, outcome.arrays)
     for filename in missing:
@@ -59,7 +66,9 @@ def _compute(trial: Trial, store: Store) -> None:
             capture_model(trial, setup).write(path)
 
 
-def simulate_trial(trial: Trial, probes: list[Probe]) -> tuple[Setup, Outcome]:
+def simulate_trial(
+    trial: Trial, probes: list[Probe], progress: Report | None = None
+) -> tuple[Setup, Outcome]:
     network, initializer, learner, target = trial.make_parts()
     reset_peak_memory()
     stopwatch = Stopwatch()
@@ -74,7 +83,8 @@ def simulate_trial(trial: Trial, probes: list[Probe]) -> tuple[Setup, Outcome]:
         probe.start(setup)
     setup.wiring = None  # lets go of the float64 matrix
     with stopwatch.running():
-        outcome = run_and_score(network, learner, signal, probes)
+        watchers = [Progress(setup, progress)] if progress else []
+        outcome = run_and_score(network, learner, signal, [*probes, *watchers])
     outcome.scores |= {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
     return setup, outcome
 

@@ -3,16 +3,20 @@
 A pool from joblib or the standard library dies whole when one of its workers is killed.
 """
 
+import gc
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
+from typing import TYPE_CHECKING, Any
 
-from rforce.execution.store import Store
-from rforce.planning.trial import Trial
+if TYPE_CHECKING:  # a worker is started before anything heavy is imported
+    from rforce.execution.store import Store
+    from rforce.planning.trial import Trial
 
 _ONE_THREAD = (
     "OMP_NUM_THREADS",
@@ -40,13 +44,16 @@ class Worker:
             process_group=0,
         )
 
-    def run(self, trial: Trial, store: Store) -> str | None:
+    def run(self, trial: "Trial", store: "Store", progress: Callable[[float], None]) -> str | None:
+        """Return the trial's error, if any. `progress` is told the share done, now and then."""
         assert self._process.stdin
         assert self._process.stdout
         try:
             pickle.dump((trial, store), self._process.stdin)
             self._process.stdin.flush()
-            return pickle.load(self._process.stdout)
+            while isinstance(reply := pickle.load(self._process.stdout), float):
+                progress(reply)
+            return reply
         except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
             self.stop()
             raise WorkerDiedError(f"status {self._process.returncode}") from error
@@ -57,6 +64,23 @@ class Worker:
         for pipe in filter(None, (self._process.stdin, self._process.stdout)):
             with suppress(OSError):
                 pipe.close()
+
+
+_spares: list[Worker] = []
+
+
+def start_spare() -> None:
+    """Let a first worker load its libraries while the command is still planning."""
+    _spares.append(Worker())
+
+
+def take_worker() -> Worker:
+    return _spares.pop() if _spares else Worker()
+
+
+def stop_spares() -> None:
+    while _spares:
+        _spares.pop().stop()
 
 
 def _serve() -> None:
@@ -71,12 +95,20 @@ def _serve() -> None:
         finally:  # the pipe closes however the parent ends, even by kill -9
             os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
-    from rforce.execution.runner import run_trial
-
-    while True:
-        pickle.dump(run_trial(*requests.get()), replies)
+    def reply(message: Any) -> None:
+        pickle.dump(message, replies)
         replies.flush()
+
+    # On Windows, loading a library deadlocks while another thread waits on stdin.
+    gc.disable()
+    from rforce.execution.runner import load_kernels, run_trial
+
+    load_kernels()
+    gc.freeze()
+    gc.enable()
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        reply(run_trial(*requests.get(), reply))
 
 
 if __name__ == "__main__":

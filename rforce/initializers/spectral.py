@@ -3,7 +3,7 @@
 from abc import abstractmethod
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from rforce.arrays import Array
 from rforce.initializers.base import Initializer, Wiring
@@ -12,6 +12,8 @@ from rforce.part import Cost
 
 class Spectral(Initializer):
     """Q is a uniformly random rotation, and B has a block [[a, b], [−b, a]] for each a + ib."""
+
+    numerics_version = 2
 
     @abstractmethod
     def upper_eigenvalues(self, count: int, g: float, rng: np.random.Generator) -> Array:
@@ -25,7 +27,7 @@ class Spectral(Initializer):
         return Wiring(_rotate_blocks(upper, size, rng), eigenvalues=whole_spectrum(upper, size))
 
     def cost(self, size: int) -> Cost:
-        return Cost(memory=32.0 * size**2, seconds=1.5e-10 * size**3)
+        return Cost(memory=32.0 * size**2, seconds=1.2e-10 * size**3)
 
 
 def whole_spectrum(upper: Array, size: int) -> Array:
@@ -49,9 +51,12 @@ def scatter_on_arcs(radii: Array, counts: Array, arcs: Array, rng: np.random.Gen
 
 def _rotate_blocks(upper: Array, size: int, rng: np.random.Generator) -> Array:
     gaussian = rng.standard_normal((size, size)).T
-    rotation, triangle = scipy.linalg.qr(gaussian, overwrite_a=True, check_finite=False)
+    # The Q of G = Q R, as G R⁻¹, which takes two thirds of the time of multiplying it out.
+    triangle = scipy.linalg.lapack.dgeqrt(min(size, 96), gaussian)[0]
+    rotation = scipy.linalg.blas.dtrsm(1.0, triangle, gaussian, side=1, overwrite_b=True)
     # Without these signs, QR's rotation is not uniformly distributed.
     rotation *= np.sign(np.diag(triangle))
+    del triangle
     paired = rotation[:, : 2 * len(upper)]
     even, odd = paired[:, 0::2], paired[:, 1::2]
     times_blocks = np.empty_like(paired)

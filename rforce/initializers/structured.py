@@ -3,9 +3,10 @@
 from typing import ClassVar, Literal
 
 import numpy as np
-import scipy.fft
+import scipy
 
-from rforce.arrays import Array
+from rforce import kernels
+from rforce.arrays import Array, Arrays
 from rforce.initializers.base import Operator, Wiring
 from rforce.initializers.rforce import RForce
 from rforce.initializers.spectral import whole_spectrum
@@ -28,15 +29,24 @@ class RotatedBlocks(Operator):
         self.signs = rng.choice([-1.0, 1.0], (_LAYERS, size)).astype(precision)
         self.blocks = upper.conj().astype(np.result_type(precision, np.complex64))
 
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        if (np.sort(self.orders) != np.arange(self.orders.shape[1])).any():  # kernels trust them
+            raise ValueError("orders are no permutations")
+
     def __matmul__(self, rates: Array) -> Array:
-        vector = rates.astype(self.signs.dtype)
-        for order, signs in zip(self.orders, self.signs, strict=True):
-            vector = scipy.fft.dct(vector.take(order) * signs, norm="ortho", overwrite_x=True)
+        if rates.shape != self.signs.shape[1:]:
+            raise ValueError(f"J is for {self.signs.shape[1]} rates, and got {rates.shape}.")
+        # scipy.fft's own overhead is twice a transform of 1000 points, and fftpack's is not.
+        dct, vector = scipy.fftpack.dct, rates
+        layers = [(self.orders[layer], self.signs[layer]) for layer in range(_LAYERS)]
+        for layer in layers:
+            vector = dct(kernels.gather(vector, *layer), 2, norm="ortho", overwrite_x=True)
         paired = 2 * len(self.blocks)
         vector[:paired].view(self.blocks.dtype)[:] *= self.blocks
         vector[paired:] = 0
-        for order, signs in zip(self.orders[::-1], self.signs[::-1], strict=True):
-            vector[order] = scipy.fft.idct(vector, norm="ortho") * signs
+        for layer in reversed(layers):
+            vector = kernels.scatter(dct(vector, 3, norm="ortho", overwrite_x=True), *layer)
         return vector.astype(np.float64)
 
 

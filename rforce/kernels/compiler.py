@@ -2,37 +2,40 @@
 
 import hashlib
 import os
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
+from llvmlite import binding
 
 # Sums may be reordered so that they vectorise, but NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
+_CONFIG: Any = numba.config
 
 
 def _cache_folder() -> str:
-    # numba notices edits to a kernel's own file, but not to callees in another. All callees that
-    # cross files live in vectors.py, so its content is part of the folder's name.
-    here = Path(__file__)
-    shared_code = here.read_bytes() + here.with_name("vectors.py").read_bytes()
+    # numba notices edits to a kernel's own file, but not to callees in another. It also numbers
+    # its files without a lock, so two kinds of processor must not fill one folder at once.
+    code = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    features = _CONFIG.CPU_FEATURES
+    features = binding.get_host_cpu_features().flatten() if features is None else features
+    processor = _CONFIG.CPU_NAME or binding.get_host_cpu_name()
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("rforce") / "kernels"
-    return str(Path(root) / hashlib.sha256(shared_code).hexdigest()[:12])
+    digest = hashlib.sha256(code + features.encode()).hexdigest()[:12]
+    return str(Path(root) / f"{processor}-{digest}")
 
 
 _CACHE_FOLDER = _cache_folder()
 
 
-def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
+def kernel(function: Any) -> Any:
     """Compile a function on first use, and cache the result where a read-only install can."""
-    compile_ = numba.njit(cache=True, fastmath=_FAST_MATH, error_model="numpy")
-    config: Any = numba.config
-    users_folder, config.CACHE_DIR = config.CACHE_DIR, _CACHE_FOLDER
+    options: Any = {"fastmath": _FAST_MATH, "error_model": "numpy"}
+    users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _CACHE_FOLDER
     try:
-        return compile_(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere to write: compile in each process instead
-        return numba.njit(fastmath=_FAST_MATH, error_model="numpy")(function)
+        return numba.njit(**options)(function)
     finally:
-        config.CACHE_DIR = users_folder
+        _CONFIG.CACHE_DIR = users_folder

@@ -4,7 +4,8 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.kernels.compiler import kernel
-from rforce.kernels.vectors import add_drive, apply_matrix, read_out, tanh_into
+from rforce.kernels.recurrent import apply_matrix
+from rforce.kernels.vectors import add_drive, read_out, tanh_into
 
 
 @kernel
@@ -29,7 +30,7 @@ def esn_steps(
     for step in range(start, stop):
         for i in range(state.size):
             rates[i] += leak * (state[i] - rates[i])
-        apply_matrix(outgoing, state, (steps_taken + step - start) % 2 == 0, current)
+        apply_matrix(outgoing, outgoing[:0], state, (steps_taken + step - start) % 2 == 0, current)
         add_drive(feedback, output, input_weights, values, channels, step, current)
         tanh_into(current, state)
         read_out(readout, rates, output, outputs, step)

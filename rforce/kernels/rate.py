@@ -3,11 +3,10 @@
 import math
 
 from rforce.arrays import Array
+from rforce.kernels.codes import TANH
 from rforce.kernels.compiler import kernel
-from rforce.kernels.vectors import add_drive, apply_matrix, read_out, tanh_into
-
-TANH = 0.0
-"""The value of `power` that selects r = tanh x."""
+from rforce.kernels.recurrent import apply_matrix, apply_packed
+from rforce.kernels.vectors import add_drive, differ, read_out, tanh_into
 
 
 @kernel
@@ -28,25 +27,26 @@ def activate(state: Array, power: float, refractory: float, rates: Array) -> Non
 
 
 @kernel
-def _add_deferred(deferred: Array, count: int, rates: Array, total: Array) -> None:
-    for j in range(count):
-        overlap = 0.0
-        for i in range(rates.size):
-            overlap += deferred[1, j, i] * rates[i]
-        for i in range(total.size):
-            total[i] += overlap * deferred[0, j, i]
+def _recurrent_input(
+    outgoing: Array, words: Array, change: Array, rates: Array, backwards: bool, current: Array
+) -> None:
+    if words.size:
+        apply_packed(words, rates, backwards, current)
+    elif outgoing.size:
+        apply_matrix(outgoing, change, rates, backwards, current)
 
 
 @kernel
 def rate_steps(
     outgoing: Array,
-    deferred: Array,
-    deferred_count: int,
+    words: Array,
+    change: Array,
     feedback: Array,
     input_weights: Array,
     readout: Array,
     state: Array,
     rates: Array,
+    rates_applied: Array,
     current: Array,
     output: Array,
     values: Array,
@@ -62,10 +62,13 @@ def rate_steps(
 ) -> None:
     """x += leak·(−x + J r + W_f z + W_in u) + noise, for the steps from `start` to `stop`.
 
-    `current` holds J r on entry and on exit. J is `outgoing` transposed, plus the outer products
-    of the first `deferred_count` pairs in `deferred`. With an empty `outgoing`, the caller takes
-    one step at a time and sets `current` itself.
+    `current` is J times `rates_applied` on entry and on exit. J is `outgoing` transposed, plus
+    any `change`, or else `words`. With neither, the caller takes one step at a time and sets
+    `current` itself.
     """
+    if start < stop and differ(rates, rates_applied):  # a learner has changed them
+        _recurrent_input(outgoing, words, change, rates, False, current)
+        change = change[:0]
     for step in range(start, stop):
         add_drive(feedback, output, input_weights, values, channels, step, current)
         for i in range(state.size):
@@ -75,6 +78,8 @@ def rate_steps(
                 state[i] += noise[step - start, i]
         activate(state, power, refractory, rates)
         read_out(readout, rates, output, outputs, step)
-        if outgoing.size:
-            apply_matrix(outgoing, rates, (steps_taken + step - start) % 2 == 0, current)
-            _add_deferred(deferred, deferred_count, rates, current)
+        backwards = (steps_taken + step - start) % 2 == 0
+        _recurrent_input(outgoing, words, change, rates, backwards, current)
+        change = change[:0]
+    for i in range(rates.size if start < stop else 0):
+        rates_applied[i] = rates[i]

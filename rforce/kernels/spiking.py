@@ -5,10 +5,9 @@ import math
 import numpy as np
 
 from rforce.arrays import Array
+from rforce.kernels.codes import IZHIKEVICH, THETA
 from rforce.kernels.compiler import kernel
 from rforce.kernels.vectors import add_rows
-
-THETA, IZHIKEVICH, LIF = range(3)
 
 # Added at each step, so that a silent neuron's traces never decay into slow subnormal numbers.
 _FLOOR = 1e-100
@@ -68,6 +67,21 @@ def _filter(trace: Array, rise: Array, dt: float, fast: float, slow: float) -> N
 
 
 @kernel
+def _next_above(values: Array, first: int, level: float) -> int:
+    """The next value that reaches the level, of which there must be one. It skips by vectors."""
+    while first + 32 <= values.size:
+        count = 0
+        for i in range(32):
+            count += values[np.uint64(first + i)] >= level
+        if count:
+            break
+        first += 32
+    while not values[first] >= level:
+        first += 1
+    return first
+
+
+@kernel
 def follow_readout(
     readout: Array, followed: Array, rates: Array, rates_rise: Array, decoded: Array, rise: Array
 ) -> None:
@@ -123,12 +137,16 @@ def spiking_steps(
     fast, slow = math.exp(-dt / tau_rise), math.exp(-dt / tau_decay)
     kick = 1 / (tau_rise * tau_decay)
     current = np.empty(state.size)
-    every_output = np.arange(output.size)
+    first_feedback = feedback[0] if output.size else np.zeros(state.size)
+    other_outputs = np.arange(1, output.size)
     spikes = 0
     for step in range(start, stop):
+        first_output = output[0] if output.size else 0.0
         for i in range(state.size):
-            current[i] = synaptic[i] + bias
-        add_rows(feedback, every_output, output, output.size, current)
+            current[i] = synaptic[i] + bias + first_output * first_feedback[i]
+            synaptic[i] = synaptic[i] * fast + synaptic_rise[i] * dt
+            synaptic_rise[i] = synaptic_rise[i] * slow + _FLOOR
+        add_rows(feedback, other_outputs, output[1:], other_outputs.size, current)
         add_rows(input_weights, channels[step], values[step], values.shape[1], current)
         if model == THETA:
             fired = _theta(dt, peak, current, state)
@@ -139,23 +157,20 @@ def spiking_steps(
         spikes += fired
 
         _filter(rates, rates_rise, dt, fast, slow)
-        _filter(synaptic, synaptic_rise, dt, fast, slow)
         _filter(decoded, decoded_rise, dt, fast, slow)
-        for unit in range(state.size if fired else 0):
-            if state[unit] >= peak:
-                state[unit] = reset
-                recovery[unit] += jump
-                rates_rise[unit] += kick
-                for i in range(state.size):
-                    synaptic_rise[i] += kick * outgoing[unit, i]
-                if unit < readout.shape[1]:
-                    for row in range(output.size):
-                        decoded_rise[row] += kick * readout[row, unit]
-                if step < len(raster):
-                    raster[step, unit] = True
-                fired -= 1
-                if not fired:
-                    break
+        unit = -1
+        for _ in range(fired):
+            unit = _next_above(state, unit + 1, peak)
+            state[unit] = reset
+            recovery[unit] += jump
+            rates_rise[unit] += kick
+            for i in range(state.size):
+                synaptic_rise[i] += kick * outgoing[unit, i]
+            if unit < readout.shape[1]:
+                for row in range(output.size):
+                    decoded_rise[row] += kick * readout[row, unit]
+            if step < len(raster):
+                raster[step, unit] = True
         for row in range(output.size):
             output[row] = outputs[step, row] = decoded[row]
     return spikes

@@ -4,8 +4,6 @@ Every weight matrix is stored with one row to each source, so that a source that
 costs nothing. Loops start at 0 and index whole rows, which is the form that LLVM vectorises.
 """
 
-import numpy as np
-
 from rforce.arrays import Array
 from rforce.kernels.compiler import kernel
 
@@ -64,25 +62,6 @@ def read_out(readout: Array, rates: Array, output: Array, outputs: Array, step: 
 
 
 @kernel
-def apply_matrix(outgoing: Array, rates: Array, backwards: bool, total: Array) -> None:
-    """total = J r, summed in J's precision and skipping the units whose rate is zero.
-
-    Going through J in alternate directions finds its last rows still in the CPU's nearest cache.
-    """
-    rows = np.empty(rates.size, np.int64)
-    weights = np.empty(rates.size, outgoing.dtype)
-    count = 0
-    for position in range(rates.size):
-        unit = np.uint64(rates.size - 1 - position if backwards else position)
-        rows[np.uint64(count)], weights[np.uint64(count)] = unit, rates[unit]
-        count += rates[unit] != 0
-    partial = np.zeros(total.size, outgoing.dtype)
-    add_rows(outgoing, rows, weights, count, partial)
-    for i in range(total.size):
-        total[i] = partial[i]
-
-
-@kernel
 def tanh_into(values: Array, result: Array) -> None:
     """tanh to a few ulps, in a form that vectorises. The C library's takes ten times as long."""
     for i in range(values.size):
@@ -96,3 +75,11 @@ def tanh_into(values: Array, result: Array) -> None:
             grown *= grown + 2
         ratio = grown / (grown + 2)
         result[i] = -ratio if value < 0 else ratio
+
+
+@kernel
+def differ(left: Array, right: Array) -> bool:
+    count = 0
+    for i in range(left.size):
+        count += left[i] != right[i]
+    return count > 0

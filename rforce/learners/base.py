@@ -102,7 +102,7 @@ class Learner(Part, Stateful, NetworkUser, ABC):
     def cost(self, network: Network) -> Cost:
         """The memory held, and the time that learning adds to an average training step."""
         size = self._units_read(network)
-        memory, update = InverseCorrelation.cost(size)
+        memory, update = InverseCorrelation.cost(size, network.dtype)
         return Cost(memory, update / self.every)
 
     def cost_with(self, network: Network, initializer: Initializer) -> Cost:

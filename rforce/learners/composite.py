@@ -1,14 +1,14 @@
 """Composite FORCE (Li, Hu, Nakajima and Pan 2022)."""
 
 import numpy as np
-from scipy.linalg.blas import dger
+import scipy
 
 from rforce.arrays import Array
 from rforce.learners.base import Learner
 from rforce.learners.recent import FilterRate, RecentSamples
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
-from rforce.part import Cost, Count, NonNegative, Positive
+from rforce.part import Cost, Count, NonNegative, Positive, Share
 from rforce.streams import Streams
 
 
@@ -23,18 +23,21 @@ class Composite(Learner):
     """The steps between updates."""
     alpha: Positive = 1.0
     """The regularisation α. P starts as I/α, so a smaller α learns faster."""
+    forgetting: Share = 1.0
+    """RLS's forgetting factor λ. Below 1, it remembers about the last 1/(1 − λ) updates."""
     beta: NonNegative = 3.0
     """The weight β of the error on recent samples. 0 gives plain FORCE."""
     filter_rate: FilterRate = 0.5
     """The filter constant λ. Each update, a sample's weight shrinks by this share."""
 
-    numerics_version = 1
+    numerics_version = 2
+    added_settings = {"forgetting": 1.0}
     saved_state = ("inverse", "recent", "gains")
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
         outputs, size = network.readout.shape
-        self.inverse = InverseCorrelation(size, self.alpha)
+        self.inverse = InverseCorrelation.of(network, self.alpha, self.forgetting)
         self.recent = RecentSamples(size, outputs, self.filter_rate)
         self.gains = np.zeros_like(self.recent.rates)
 
@@ -42,10 +45,14 @@ class Composite(Learner):
         network, rates = self._network, self._network.readout_rates
         self.recent.add(rates, target)
         gain = self.inverse.update(rates)
+        errors = self.recent.errors(network.readout, self.beta)
+        if self.forgetting < 1:  # the cap on P's factors leaves no rule for updating `gains`
+            network.readout -= [self.inverse @ row for row in errors.dot(self.recent.rates)]
+            return
         # P has just lost gain·rᵀP, so each P rⱼ loses gain·(rᵀP rⱼ).
-        dger(-1.0, gain, self.gains.dot(rates), a=self.gains.T, overwrite_a=True)
+        scipy.linalg.blas.dger(-1.0, gain, self.gains.dot(rates), a=self.gains.T, overwrite_a=True)
         self.gains[self.recent.newest] = gain
-        network.readout -= self.recent.errors(network.readout, self.beta).dot(self.gains)
+        network.readout -= errors.dot(self.gains)
 
     def cost(self, network: Network) -> Cost:
         rls = super().cost(network)

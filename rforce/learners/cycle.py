@@ -3,8 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.fft
-from scipy.optimize import minimize_scalar
+import scipy
 
 from rforce.arrays import Array
 
@@ -63,7 +62,7 @@ def _fit_harmonics(steps: Array, values: Array, power: Array, near: float) -> tu
 
     def refine(fundamental: float, harmonics: Array) -> float:
         reach = _PADDING / 2 / harmonics.max()
-        return minimize_scalar(
+        return scipy.optimize.minimize_scalar(
             lambda trial: np.square(fit(trial, harmonics)[1]).sum(),
             bounds=(fundamental - reach, fundamental + reach),
         ).x

@@ -2,12 +2,12 @@
 
 from typing import ClassVar
 
+from rforce import kernels
 from rforce.arrays import Array
-from rforce.kernels.rls import correct_readout
 from rforce.learners.base import Learner
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
-from rforce.part import Positive
+from rforce.part import Positive, Share
 from rforce.state import Names
 from rforce.streams import Streams
 
@@ -17,14 +17,19 @@ class Force(Learner):
 
     alpha: Positive = 1.0
     """The regularisation α. P starts as I/α, so a smaller α learns faster."""
+    forgetting: Share = 1.0
+    """RLS's forgetting factor λ. Below 1, it remembers about the last 1/(1 − λ) updates."""
 
-    numerics_version = 1
+    numerics_version = 2
+    added_settings = {"forgetting": 1.0}
     saved_state: ClassVar[Names] = ("inverse",)
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
-        self.inverse = InverseCorrelation(len(network.readout_rates), self.alpha)
+        self.inverse = InverseCorrelation.of(network, self.alpha, self.forgetting)
 
     def update(self, target: Array) -> None:
         network = self._network
-        correct_readout(network.readout, self.inverse.update(network.rates), network.output, target)
+        kernels.correct_readout(
+            network.readout, self.inverse.update(network.rates), network.output, target
+        )

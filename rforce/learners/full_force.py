@@ -5,14 +5,14 @@ from typing import ClassVar
 
 import numpy as np
 
+from rforce import kernels
 from rforce.arrays import Array
-from rforce.kernels.rls import correct_readout
 from rforce.learners.base import Learner
 from rforce.learners.rls import InverseCorrelation
 from rforce.learners.teacher import Teacher
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import Plastic, require
-from rforce.part import Cost, Count, Positive
+from rforce.part import Cost, Count, Positive, Share
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
 
@@ -29,10 +29,13 @@ class FullForce(Learner):
     """The mean number of steps between updates, which come at random."""
     alpha: Positive = 1.0
     """The regularisation α. P starts as I/α, so a smaller α learns faster."""
+    forgetting: Share = 1.0
+    """RLS's forgetting factor λ. Below 1, it remembers about the last 1/(1 − λ) updates."""
 
     outputs_hints: ClassVar[bool] = False
 
-    numerics_version = 1
+    numerics_version = 2
+    added_settings = {"forgetting": 1.0}
     needs = Plastic
     needs_stored_matrix = True
     saved_state = ("teacher", "inverse", "update_stream")
@@ -41,10 +44,10 @@ class FullForce(Learner):
         super().start(network, streams)
         self._student = require(network, Plastic)
         self.teacher = Teacher(network, streams)
-        network.outgoing[:] = 0
+        network.outgoing = np.zeros_like(network.outgoing)
         network.feedback[:] = 0
         self._student.set_state(network.state)
-        self.inverse = InverseCorrelation(len(network.readout_rates), self.alpha)
+        self.inverse = InverseCorrelation.of(network, self.alpha, self.forgetting)
         self.update_stream = streams.generator("update times")
 
     def begin_block(self, phase: Phase, block: Block) -> None:
@@ -75,14 +78,14 @@ class FullForce(Learner):
     def update(self, target: Array) -> None:
         student = self._network
         gain = self.inverse.update(student.rates)
-        correct_readout(student.readout, gain, student.output, target)
+        kernels.correct_readout(student.readout, gain, student.output, target)
         if len(gain) < student.size:
             gain = np.concatenate([gain, np.zeros(student.size - len(gain))])
         self._student.change_recurrent(self._drive - self._student.current, gain)
 
     def cost(self, network: Network) -> Cost:
         inverse, teacher = super().cost(network), network.cost(Ports(0), stored=True)
-        change = 1e-5 + 3e-11 * network.size**2
+        change = 1e-5 + 2e-11 * network.size**2
         drives = 8.0 * 2**21
         return Cost(
             inverse.memory + teacher.memory + drives,

@@ -4,11 +4,12 @@ from typing import Literal
 
 import numpy as np
 
+from rforce import kernels
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer
-from rforce.kernels.per_unit import correct_units
 from rforce.learners.force import Force
+from rforce.learners.rls import Factors, InverseCorrelation
 from rforce.networks.base import Network
 from rforce.networks.capabilities import Plastic, require
 from rforce.part import Cost, streaming_seconds
@@ -45,13 +46,11 @@ class InternalForce(Force):
             self._wire(network.outgoing.T != 0)
 
     def _wire(self, connected: Array) -> None:
-        """List each unit's sources, and give it the lower triangle of I/α, packed row by row."""
+        """List each unit's sources, and give it a P over them."""
         self.connected = np.ascontiguousarray(connected)
-        self._counts = self.connected.sum(axis=1)
         self._sources = np.nonzero(self.connected)[1].copy()
-        row_lengths = np.concatenate([np.arange(1, count + 1) for count in self._counts])
-        self.unit_inverses = np.zeros(row_lengths.sum())
-        self.unit_inverses[np.cumsum(row_lengths) - 1] = 1 / self.alpha
+        counts = self.connected.sum(axis=1)
+        self.unit_inverses = Factors(counts, self.alpha, self.forgetting, self._network.dtype)
 
     def restore(self, arrays: Arrays) -> None:
         # A saved model is restored into a blank J, which says nothing of the connections.
@@ -66,8 +65,9 @@ class InternalForce(Force):
             np.dot(network.readout, network.readout_rates, out=network.output)
             return
         errors = network.feedback_gain * (network.output - target)[self._served]
-        correct_units(
-            self.unit_inverses, self._counts, self._sources,
+        each = self.unit_inverses
+        kernels.correct_units(
+            each.blocks, each.diagonal, each.sizes, each.alpha, each.forgetting, self._sources,
             network.rates, errors, network.outgoing, self._plastic.current,
         )  # fmt: skip
 
@@ -80,9 +80,9 @@ class InternalForce(Force):
             "or learner.form=all_to_all."
         )
         require(network, Plastic, "learner.form=per_unit")
-        if not initializer.stores_matrix:
-            raise InputError(f"learner.form=per_unit changes a stored matrix. {advice}")
-        if (held := _unit_bytes(network, initializer)) > _MOST_BYTES:
+        if not initializer.stores_matrix or network.precision == "bfloat16":
+            raise InputError(f"learner.form=per_unit changes a stored float32 matrix. {advice}")
+        if (held := _unit_bytes(network, initializer)) >= _MOST_BYTES:
             raise InputError(
                 f"learner.form=per_unit keeps a matrix for each unit, which takes {held / 1e9:.1f} "
                 f"GB at network.size={network.size} and this density. The limit is "
@@ -98,4 +98,6 @@ class InternalForce(Force):
 def _unit_bytes(network: Network, initializer: Initializer) -> float:
     size = initializer.fixed_size() or min(network.size, 200)
     density = np.mean(initializer.matrix(size, 1.0, np.random.default_rng(0)) != 0)
-    return float(4 * network.size * (density * network.size) ** 2)
+    return (
+        network.size * InverseCorrelation.cost(round(density * network.size), network.dtype).memory
+    )

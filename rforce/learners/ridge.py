@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+import scipy
 
 from rforce.arrays import Array
 from rforce.learners.base import Learner
@@ -28,19 +28,16 @@ class Ridge(Learner):
     """The standard deviation of noise added to the state at each step before the test."""
 
     numerics_version = 1
-    saved_state = (
-        "correlation", "projection", "batch_rates", "batch_targets", "batch_count",
-        "jitter_stream",
-    )  # fmt: skip
+    saved_state = ("correlation", "projection", "jitter_stream")
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
         outputs, size = network.readout.shape
         self.correlation = self.alpha * np.eye(size)
         self.projection = np.zeros((size, outputs))
-        self.batch_rates = np.zeros((_BATCH, size))
-        self.batch_targets = np.zeros((_BATCH, outputs))
-        self.batch_count = 0
+        self._batch_rates = np.zeros((_BATCH, size))
+        self._batch_targets = np.zeros((_BATCH, outputs))
+        self._batch_count = 0
         self.jitter_stream = streams.generator("jitter")
 
     def begin_block(self, phase: Phase, block: Block) -> None:
@@ -60,25 +57,28 @@ class Ridge(Learner):
             network.state += self.jitter_stream.normal(0, self.jitter, network.state.shape)
 
     def update(self, target: Array) -> None:
-        self.batch_rates[self.batch_count] = self._network.readout_rates
-        self.batch_targets[self.batch_count] = target
-        self.batch_count += 1
-        if self.batch_count == _BATCH:
-            self.correlation, self.projection = self._sums()
-            self.batch_count = 0
+        self._batch_rates[self._batch_count] = self._network.readout_rates
+        self._batch_targets[self._batch_count] = target
+        self._batch_count += 1
+        if self._batch_count == _BATCH:
+            self._add_batch()
 
-    def _sums(self) -> tuple[Array, Array]:
-        rates, targets = (
-            rows[: self.batch_count] for rows in (self.batch_rates, self.batch_targets)
-        )
-        return self.correlation + rates.T @ rates, self.projection + rates.T @ targets
+    def _add_batch(self) -> None:
+        rates = self._batch_rates[: self._batch_count]
+        self.correlation += rates.T @ rates
+        self.projection += rates.T @ self._batch_targets[: self._batch_count]
+        self._batch_count = 0
 
     def finish(self) -> None:
-        correlation, projection = self._sums()
+        self._add_batch()
         try:
-            factor = cho_factor(correlation.T, overwrite_a=True, check_finite=False)
-            self._network.readout[:] = cho_solve(factor, projection, check_finite=False).T
-        except LinAlgError:  # α is lost in rounding: as with RLS, the trial ends as diverged
+            factor = scipy.linalg.cho_factor(self.correlation.T, check_finite=False)
+            self._network.readout[:] = scipy.linalg.cho_solve(
+                factor, self.projection, check_finite=False
+            ).T
+        except (
+            np.linalg.LinAlgError
+        ):  # α is lost in rounding: as with RLS, the trial ends as diverged
             self._network.readout[:] = np.nan
 
     def cost(self, network: Network) -> Cost:

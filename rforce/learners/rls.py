@@ -1,52 +1,85 @@
 """Recursive least squares, which most learners build on."""
 
+from typing import ClassVar
+
 import numpy as np
-from scipy.linalg.blas import dsyrk
 
-from rforce.arrays import Array
-from rforce.kernels.rls import apply_inverse, rls_gain
-from rforce.networks.base import aligned_copy
+from rforce import kernels
+from rforce.arrays import Array, aligned_copy
+from rforce.networks.base import Network
 from rforce.part import Cost, streaming_seconds
-from rforce.state import Stateful
-
-_DEFERRED_UPDATES = 32
+from rforce.state import Names, Stateful
 
 
-class InverseCorrelation(Stateful):
-    """P = (αI + Σ r rᵀ)⁻¹, kept up to date by P ← P − c·k kᵀ with k = P r, c = 1/(1 + rᵀk).
+class Factors(Stateful):
+    """Bierman's factors P = U D Uᵀ of several P, of the given sizes, which start as I/α."""
 
-    The time goes into moving P through memory. So only one triangle is touched, and updates
-    wait in `deferred` until enough have gathered to write them all in one pass.
-    P must be float64: in float32 the recursion breaks down.
+    saved_state: ClassVar[Names] = ("upper", "diagonal")
+
+    def __init__(self, sizes: Array, alpha: float, forgetting: float, precision: str) -> None:
+        self.sizes, self.alpha, self.forgetting = sizes, float(alpha), float(forgetting)
+        itemsize = np.dtype(precision).itemsize
+        length = sum(kernels.blocks_length(size, itemsize) for size in sizes.tolist())
+        self.blocks = aligned_copy(np.broadcast_to(0.0, length), precision)
+        self.diagonal = np.full(sizes.sum(), 1 / alpha)
+        self.upper = np.empty(0)
+
+    @property
+    def upper(self) -> Array:
+        """A copy of U's entries above the diagonal, column by column."""
+        entries = np.empty((self.sizes * (self.sizes - 1) // 2).sum(), self.blocks.dtype)
+        kernels.copy_factors(self.blocks, self.sizes, entries, False)
+        return entries
+
+    @upper.setter
+    def upper(self, entries: Array) -> None:
+        kernels.copy_factors(self.blocks, self.sizes, entries.astype(self.blocks.dtype), True)
+
+
+class InverseCorrelation(Factors):
+    """P = (αI + Σ r rᵀ)⁻¹, kept up to date by P ← (P − c·k kᵀ)/λ, with k = P r, c = 1/(λ + rᵀk).
+
+    The time goes into moving P through memory. P itself breaks down in float32 but its factors
+    do not, so those are what is kept.
+
+    Args:
+        size: the number of rates.
+        alpha: the regularisation α.
+        forgetting: λ. Below 1, old rates fade, and D is kept from rising above 100/α.
+        precision: the type of U. D is always float64.
     """
 
-    saved_state = ("lower", "deferred", "deferred_count")
-
-    def __init__(self, size: int, alpha: float) -> None:
-        self.lower = aligned_copy(np.broadcast_to(0.0, (size, size)), "float64")
-        np.fill_diagonal(self.lower, 1 / alpha)
-        self.deferred = np.zeros((_DEFERRED_UPDATES, size))
-        self.deferred_count = 0
+    def __init__(
+        self, size: int, alpha: float, forgetting: float = 1.0, precision: str = "float64"
+    ) -> None:
+        super().__init__(np.array([size]), alpha, forgetting, precision)
         self._gain = np.empty(size)
 
+    @classmethod
+    def of(cls, network: Network, alpha: float, forgetting: float = 1.0) -> "InverseCorrelation":
+        """For the units that a connected network's readout sees, in that network's precision."""
+        return cls(len(network.readout_rates), alpha, forgetting, network.dtype)
+
     def update(self, rates: Array) -> Array:
-        """Take in one r and return the gain c·k, which is the new P times r.
+        """Take in one r and return the gain c·k, which is the new P times r, of shape (size,).
 
         Only the first `size` rates count. The next call overwrites the returned array.
         """
-        rls_gain(self.lower, self.deferred, self.deferred_count, rates, self._gain)
-        self.deferred_count += 1
-        if self.deferred_count == _DEFERRED_UPDATES:
-            dsyrk(-1.0, self.deferred.T, beta=1.0, c=self.lower.T, overwrite_c=True)
-            self.deferred_count = 0
-        return self._gain
+        gain = self._gain
+        if len(rates) < len(gain):
+            raise ValueError(f"P is for {len(gain)} rates, and got {len(rates)}.")
+        kernels.rls_gain(self.blocks, self.diagonal, rates, self.alpha, self.forgetting, gain)
+        return gain
 
     def __matmul__(self, vector: Array) -> Array:
-        product = np.empty(len(self.lower))
-        apply_inverse(self.lower, self.deferred, self.deferred_count, vector, product)
-        return product
+        product, scale = np.empty(len(self._gain)), np.abs(vector).max() or 1.0
+        if len(vector) < len(product):
+            raise ValueError(f"P is for {len(product)} rates, and got {len(vector)}.")
+        kernels.rls_gain(self.blocks, self.diagonal, vector / scale, self.alpha, 0.0, product)
+        return scale * product
 
     @staticmethod
-    def cost(size: int) -> Cost:
+    def cost(size: int, precision: str = "float64") -> Cost:
         """The memory held, and the time of one update."""
-        return Cost(8.0 * size**2, 6e-6 + 1.5 * streaming_seconds(4.0 * size**2))
+        memory = np.dtype(precision).itemsize * size**2 / 2
+        return Cost(memory, 5e-6 + 1.8 * streaming_seconds(memory))

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
-import scipy.linalg
-from scipy.linalg.blas import dsyrk
+import scipy
 
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
@@ -162,7 +161,7 @@ class Robust(Learner):
             used = slice((steps.start - block.start) % self.every, None, self.every)
             rates = self._drive(block, teacher + noise)[used]
             if len(rates):
-                gram = dsyrk(1.0, rates.T, beta=1.0, c=gram, overwrite_c=True)
+                gram = scipy.linalg.blas.dsyrk(1.0, rates.T, beta=1.0, c=gram, overwrite_c=True)
                 overlap += rates.T @ teacher[used]
         for penalty in _PENALTIES:
             penalised = gram.copy(order="F")

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from rforce import kernels
 from rforce.arrays import Array
 from rforce.initializers.base import Wiring
-from rforce.kernels.vectors import add_drive
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import Plastic, require
 from rforce.signals import Block, Inputs
@@ -66,7 +66,7 @@ class Teacher(Stateful):
             # A pause completes the drive, so the step after it must not add f and h again.
             inputs.values[start, :count] = 0
             twin.advance(inputs, outputs, start, stop)
-            add_drive(weights, taught[stop - 1], weights, *none, 0, self.drive)
+            kernels.add_drive(weights, taught[stop - 1], weights, *none, 0, self.drive)
 
         done = 0
         for stop in stops:

@@ -1,8 +1,8 @@
 """Transfer-FORCE (Tamura and Tanaka 2021), reconstructed from its abstract."""
 
+from rforce import kernels
 from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.kernels.rls import correct_readout
 from rforce.learners.force import Force
 from rforce.part import Count, Positive
 from rforce.signals import Block, Phase
@@ -40,7 +40,7 @@ class TransferForce(Force):
         rates = network.readout_rates
         gain = self.inverse @ rates
         gain *= self.eta / (1 + self.eta * rates.dot(gain))
-        correct_readout(network.readout, gain, network.output, target)
+        kernels.correct_readout(network.readout, gain, network.output, target)
 
     def check_signal(self, signal: Signal) -> None:
         steps = len(signal.phases.train)

@@ -75,9 +75,9 @@ class SavedModel:
             arrays = migrated(arrays, header.pop("version"))
             saved = cls(Header(**header), arrays, str(path))
             saved.units()
-        except (pydantic.ValidationError, KeyError) as error:
+        except (ValueError, KeyError, TypeError, IndexError) as error:
             raise InputError(
-                f"{path} is damaged: its header or its units are incomplete."
+                f"{path} is damaged: its header or its arrays are incomplete."
             ) from error
         return saved
 

@@ -2,15 +2,73 @@
 
 from collections.abc import Callable
 
-from rforce.arrays import Arrays
+import numpy as np
 
-_STEPS: dict[int, Callable[[Arrays], Arrays]] = {}
+from rforce.arrays import Array, Arrays
+
+
+def _factors(inverse: Array) -> tuple[Array, Array]:
+    """U's entries above the diagonal, and D, for P = U D Uᵀ. Only P's lower triangle counts."""
+    flipped = (np.tril(inverse) + np.tril(inverse, -1).T)[::-1, ::-1]
+    try:
+        root = np.linalg.cholesky(flipped)
+    except np.linalg.LinAlgError:  # rounding has cost P its definiteness, or it is not finite
+        root = np.full(flipped.shape, np.nan)
+        if np.isfinite(flipped).all():
+            values, vectors = np.linalg.eigh(flipped)
+            values = np.maximum(np.abs(values), 1e-16 * np.abs(values).max())
+            root = np.linalg.qr((vectors * np.sqrt(values)).T).R.T
+    root = root[::-1, ::-1]
+    return (root / np.diag(root)).T[np.tri(len(root), k=-1, dtype=bool)], np.diag(root) ** 2
+
+
+def _from_format_1(stored: Arrays) -> Arrays:
+    """It held each P itself, and the updates of P and of J that were still to be made."""
+    arrays = dict(stored)
+    for key in [key for key in stored if key.endswith(".deferred_count")]:
+        owner = key.removesuffix("deferred_count")
+        if f"{owner}lower" in arrays:
+            waiting = arrays.pop(f"{owner}deferred")[: int(arrays.pop(key))]
+            inverse = arrays.pop(f"{owner}lower") - waiting.T @ waiting
+            arrays[f"{owner}upper"], arrays[f"{owner}diagonal"] = _factors(inverse)
+        elif f"{owner}outgoing" in arrays:
+            post, pre = arrays.pop(f"{owner}deferred")[:, : int(arrays.pop(key))]
+            arrays[f"{owner}outgoing"] = arrays[f"{owner}outgoing"] + pre.T @ post
+    if "learner.unit_inverses" in arrays:
+        counts = arrays["learner.connected"].sum(axis=1)
+        ends, units = np.cumsum(counts * (counts + 1) // 2), []
+        for count, packed in zip(
+            counts, np.split(arrays.pop("learner.unit_inverses"), ends), strict=False
+        ):
+            lower = np.zeros((count, count))
+            lower[np.tril_indices(count)] = packed
+            units.append(_factors(lower))
+        upper, diagonal = map(np.concatenate, zip(*units, strict=True))
+        arrays |= {"learner.unit_inverses.upper": upper, "learner.unit_inverses.diagonal": diagonal}
+    if "learner.batch_count" in arrays:
+        count = int(arrays.pop("learner.batch_count"))
+        rates, targets = (arrays.pop(f"learner.batch_{n}")[:count] for n in ("rates", "targets"))
+        arrays["learner.correlation"] = arrays["learner.correlation"] + rates.T @ rates
+        arrays["learner.projection"] = arrays["learner.projection"] + rates.T @ targets
+    if "network.followed_readout" in arrays:
+        readout = arrays["network.readout"]
+        changed = (arrays.pop("network.followed_readout") != readout).any(axis=1)
+        for end in ("", "_rise"):
+            anew = readout @ arrays[f"network.rates{end}"][: readout.shape[1]]
+            arrays[f"network.decoded{end}"] = np.where(
+                changed, anew, arrays[f"network.decoded{end}"]
+            )
+    return arrays
+
+
+_STEPS: dict[int, Callable[[Arrays], Arrays]] = {1: _from_format_1}
 """For each older version, what turns its arrays into those of the next."""
 
 VERSION = len(_STEPS) + 1
 
 
 def migrated(arrays: Arrays, version: int) -> Arrays:
-    for older in range(version, VERSION):
-        arrays = _STEPS[older](arrays)
+    with np.errstate(all="ignore"):  # a model that diverged opens too
+        for older in range(version, VERSION):
+            arrays = _STEPS[older](arrays)
     return arrays

@@ -6,9 +6,10 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array
+from rforce.arrays import Array, aligned_copy
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Operator, Wiring
+from rforce.networks import bfloat16
 from rforce.part import Cost, Count, NonNegative, Part, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.state import Names, Stateful
@@ -39,8 +40,8 @@ class Network(Part, Stateful, ABC):
     """The number of units, N."""
     dt: Positive = 0.1
     """The step, in seconds."""
-    precision: Literal["float32", "float64"] = "float32"
-    """The type of the recurrent matrix. Everything else is float64."""
+    precision: Literal["float32", "float64", "bfloat16"] = "float32"
+    """The type of J and of RLS's factors. `bfloat16` rounds J alone, once. The rest is float64."""
     feedback_gain: NonNegative = 1.0
     """Feedback weights are uniform between minus and plus this."""
     feedback_scaling: Literal["sqrt", "none"] = "sqrt"
@@ -66,10 +67,10 @@ class Network(Part, Stateful, ABC):
         """
         if isinstance(wiring.recurrent, Operator):
             self.operator: Operator | None = wiring.recurrent
-            self.outgoing = np.empty((0, 0), dtype=self.precision)
+            self.outgoing = np.empty((0, 0), dtype=self.dtype)
         else:
             self.operator = None
-            self.outgoing = aligned_copy(wiring.recurrent.T, self.precision)
+            self.outgoing = aligned_copy(self.as_stored(wiring.recurrent).T, self.dtype)
         if wiring.feedback is None:
             gain = self.feedback_gain
             if self.feedback_scaling == "sqrt":
@@ -84,6 +85,15 @@ class Network(Part, Stateful, ABC):
         self.state = np.zeros(self.size)
         self.rates = np.zeros(self.size)
         self.loop_closed = False
+
+    @property
+    def dtype(self) -> str:
+        """The type in which J is summed, and learned."""
+        return "float64" if self.precision == "float64" else "float32"
+
+    def as_stored(self, matrix: Array) -> Array:
+        """The matrix, rounded if this network keeps its weights in 16 bits."""
+        return bfloat16.rounded(matrix) if self.precision == "bfloat16" else matrix
 
     def draw_weights(self, rng: np.random.Generator, sources: int) -> Array:
         """Weights U(−1, 1) from some sources to every unit, as sources × N."""
@@ -159,16 +169,7 @@ class Network(Part, Stateful, ABC):
 
     def cost(self, ports: Ports, stored: bool) -> Cost:
         """The memory held, and the time of one step."""
-        matrix = np.dtype(self.precision).itemsize * self.size**2 if stored else 0
+        matrix = np.dtype(self.dtype).itemsize * self.size**2 if stored else 0
         vectors = 8.0 * self.size * (2 * ports.outputs + 8)
         step = streaming_seconds(matrix + vectors) + (0 if stored else 3e-5 + 3e-8 * self.size)
         return Cost(matrix + vectors + 8.0 * self.size * ports.inputs, 5e-7 + step)
-
-
-def aligned_copy(matrix: Array, dtype: str) -> Array:
-    """A C-ordered copy that starts on a cache line, which spares the kernels split loads."""
-    buffer = np.empty(matrix.size * np.dtype(dtype).itemsize + 64, dtype=np.uint8)
-    first = -buffer.ctypes.data % 64
-    copy = buffer[first : first + buffer.size - 64].view(dtype).reshape(matrix.shape)
-    copy[...] = matrix
-    return copy

@@ -1,8 +1,8 @@
 """The echo state network of the composite FORCE paper (Li, Hu, Nakajima and Pan 2022)."""
 
+from rforce import kernels
 from rforce.arrays import Array
 from rforce.initializers.base import Wiring
-from rforce.kernels.esn import esn_steps
 from rforce.networks.base import Network, Ports
 from rforce.part import Count, NonNegative, Share
 from rforce.signals import Inputs
@@ -23,7 +23,7 @@ class EchoState(Network):
     initial_spread: NonNegative | None = None
     """The standard deviation of the initial state. By default 0, or 0.5 if there is no input."""
 
-    numerics_version = 1
+    numerics_version = 2
     saved_state = ("steps_taken",)
 
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
@@ -36,7 +36,7 @@ class EchoState(Network):
         self.state[:] = drawn if wiring.state is None else wiring.state
 
     def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
-        esn_steps(
+        kernels.esn_steps(
             self.outgoing, self.feedback, self.input_weights, self.readout,
             self.state, self.rates, self.output,
             inputs.values, inputs.channels, outputs, start, stop, self.steps_taken, self.leak,

@@ -3,7 +3,7 @@
 import math
 from typing import ClassVar
 
-from rforce.kernels.spiking import IZHIKEVICH, LIF, THETA
+from rforce.kernels.codes import IZHIKEVICH, LIF, THETA
 from rforce.networks.spiking import Membrane, Spiking
 from rforce.part import NonNegative, Number, Positive
 
@@ -20,7 +20,7 @@ class Theta(Spiking):
     coupling: NonNegative = 10.0
     """The gain G. The recurrent weights are the initializer's times G/(1.5·√0.1)."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def membrane(self) -> Membrane:
         return Membrane(THETA, peak=math.pi, reset=-math.pi)
@@ -68,7 +68,7 @@ class Izhikevich(Spiking):
 
     time_unit: ClassVar[float] = 1e-3
 
-    numerics_version = 1
+    numerics_version = 2
 
     def membrane(self) -> Membrane:
         voltage = (self.capacitance, self.steepness, self.rest, self.threshold)
@@ -103,7 +103,7 @@ class Lif(Spiking):
     reset: Number = -65.0
     """The potential after a spike, in mV."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def membrane(self) -> Membrane:
         held_steps = round(self.refractory / self.dt)

@@ -61,7 +61,7 @@ class PowerLaw(Rate):
             )
         exponent = (math.log(from_g) - math.log(to_g)) / (self.power - 1)
         # Half of the type's range is left for the spread of the values themselves.
-        if abs(exponent) * max(1, self.power) > math.log(np.finfo(self.precision).max) / 2:
+        if abs(exponent) * max(1, self.power) > math.log(np.finfo(self.dtype).max) / 2:
             raise InputError(
                 f"Rescaling from g={from_g:g} to g={to_g:g} at network.power={self.power:g} "
                 f"multiplies the state by 1e{exponent / math.log(10):.0f}, which is too much for "
@@ -80,8 +80,7 @@ class PowerLaw(Rate):
         if self.operator is not None:
             raise InputError("Rescaling needs a stored recurrent matrix. Use initializer=gaussian.")
         twin = copy.deepcopy(self)
-        twin.outgoing[...] = self.recurrent().T * (to_g / from_g)
-        twin.deferred_count = 0
+        twin.outgoing = self.recurrent().T * (to_g / from_g)
         twin.feedback *= scale
         twin.input_weights *= scale
         twin.noise *= scale**2

@@ -4,19 +4,19 @@ import math
 from typing import ClassVar
 
 import numpy as np
-from scipy.linalg import get_blas_funcs
 
-from rforce.arrays import Array, Arrays
+from rforce import kernels
+from rforce.arrays import Array, Arrays, aligned_copy
 from rforce.initializers.base import Wiring
-from rforce.kernels.rate import TANH, activate, rate_steps
-from rforce.kernels.vectors import apply_matrix
+from rforce.kernels.codes import TANH
+from rforce.networks import bfloat16
 from rforce.networks.base import Network, Ports
-from rforce.part import NonNegative, Positive
+from rforce.part import Cost, NonNegative, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.streams import Streams
 
-_DEFERRED_CHANGES = 16
 _NO_NOISE = np.empty((0, 0))
+_NOT_PACKED = np.empty((0, 0, 0), np.uint32)
 
 
 class Rate(Network):
@@ -35,19 +35,38 @@ class Rate(Network):
 
     accepts_operator: ClassVar[bool] = True
 
-    numerics_version = 1
-    saved_state = ("current", "deferred", "deferred_count", "steps_taken", "noise_stream")
+    numerics_version = 2
+    saved_state = ("current", "steps_taken", "noise_stream")
 
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
         super().connect(wiring, ports, streams)
         self.current = np.zeros(self.size)
         self._rates_applied = np.zeros(self.size)  # those of which `current` is J r
-        self.deferred = np.zeros((2, _DEFERRED_CHANGES, len(self.outgoing)), dtype=self.precision)
-        self.deferred_count = 0
         self.steps_taken = 0
         self.noise_stream = streams.generator("noise")
         drawn = self.initial_spread * streams.generator("state").standard_normal(self.size)
         self.set_state(drawn if wiring.state is None else wiring.state)
+
+    @property
+    def outgoing(self) -> Array:
+        """The present Jᵀ. In bfloat16 it cannot be changed in place, only replaced."""
+        self._make_change()
+        if self._words.size:
+            return np.lib.stride_tricks.as_strided(self._outgoing, writeable=False)
+        return self._outgoing
+
+    @outgoing.setter
+    def outgoing(self, matrix: Array) -> None:
+        if matrix is not getattr(self, "_outgoing", None):
+            self._outgoing = aligned_copy(matrix, self.dtype)
+        self._change: Array = np.empty((0, self.size), self.dtype)
+        words = bfloat16.packed(self._outgoing) if self.precision == "bfloat16" else None
+        self._words: Array = _NOT_PACKED if words is None else words
+
+    def _make_change(self) -> None:
+        if self._change.size:
+            kernels.change_matrix(self._outgoing, self._change)
+            self._change = self._change[:0]
 
     def transfer(self) -> tuple[float, float]:
         """The kernel's `power` and `refractory`."""
@@ -60,70 +79,56 @@ class Rate(Network):
     def set_state(self, state: Array) -> None:
         """Move to this x. Call it with the present state after changing `outgoing`, too."""
         self.state[:] = state
-        activate(self.state, *self.transfer(), self.rates)
-        self._apply_to_rates()
+        kernels.activate(self.state, *self.transfer(), self.rates)
+        self._rates_applied[:] = self.rates
+        if self.operator is not None:
+            self.current[:] = self.operator @ self.rates
+        else:
+            self._make_change()
+            kernels.apply_matrix(self._outgoing, self._change, self.rates, False, self.current)
 
     def restore(self, arrays: Arrays) -> None:
         super().restore(arrays)
         self._rates_applied[:] = self.rates
 
-    def _apply_to_rates(self) -> None:
-        self._rates_applied[:] = self.rates
-        if self.operator is not None:
-            self.current[:] = self.operator @ self.rates
-        else:
-            self._fold_deferred()
-            apply_matrix(self.outgoing, self.rates, False, self.current)
-
     def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
-        if self.operator is not None and stop - start > 1:
-            for step in range(start, stop):
-                self.advance(inputs, outputs, step, step + 1)
+        if self.operator is None:
+            self._steps(inputs, outputs, start, stop)
             return
-        if self.rates.tobytes() != self._rates_applied.tobytes():  # a learner has changed them
-            self._apply_to_rates()
+        if not np.array_equal(self.rates, self._rates_applied):
+            self.current[:] = self.operator @ self.rates
+        for step in range(start, stop):
+            self._steps(inputs, outputs, step, step + 1)
+            self.current[:] = self.operator @ self.rates
+
+    def _steps(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
         noise = _NO_NOISE
         if self.noise:
             spread = math.sqrt(self.noise * self.dt)
             noise = self.noise_stream.normal(0, spread, (stop - start, self.size))
         power, refractory = self.transfer()
-        rate_steps(
-            self.outgoing, self.deferred, self.deferred_count,
+        kernels.rate_steps(
+            self._outgoing, self._words, self._change,
             self.feedback, self.input_weights, self.readout,
-            self.state, self.rates, self.current, self.output,
+            self.state, self.rates, self._rates_applied, self.current, self.output,
             inputs.values, inputs.channels, noise, outputs, start, stop,
             self.steps_taken, self.dt / self.tau, power, refractory,
         )  # fmt: skip
         self.steps_taken += stop - start
-        if self.operator is not None:
-            self._apply_to_rates()
-        self._rates_applied[:] = self.rates
+        if self._change.size and stop > start:
+            self._change = self._change[:0]
 
     def change_recurrent(self, post: Array, pre: Array) -> None:
-        """J ← J + post·preᵀ. Changes are kept aside and folded in several at a time."""
-        self.deferred[0, self.deferred_count] = post
-        self.deferred[1, self.deferred_count] = pre
-        self.deferred_count += 1
+        """J ← J + post·preᵀ. The next step makes the change as it reads J, which saves a pass."""
+        self._words = _NOT_PACKED  # a matrix that learns needs float32
+        self._make_change()
+        self._change = np.array((post, pre), self._outgoing.dtype)
         self.current += pre.dot(self.rates) * post
-        if self.deferred_count == _DEFERRED_CHANGES:
-            self._fold_deferred()
-
-    def _fold_deferred(self) -> None:
-        if self.deferred_count:
-            post, pre = self.deferred[:, : self.deferred_count]
-            gemm = get_blas_funcs("gemm", (self.outgoing,))
-            gemm(1.0, post.T, pre.T, beta=1.0, c=self.outgoing.T, trans_b=True, overwrite_c=True)
-            self.deferred_count = 0
-
-    def begin_test(self) -> None:
-        self._fold_deferred()
-
-    def recurrent(self) -> Array:
-        matrix = super().recurrent()
-        if self.deferred_count:
-            post, pre = self.deferred[:, : self.deferred_count]
-            matrix += post.T.astype(np.float64) @ pre
-        return matrix
 
     def time_constant(self) -> float:
         return self.tau
+
+    def cost(self, ports: Ports, stored: bool) -> Cost:
+        memory, step = super().cost(ports, stored)
+        words = 2.0 * self.size**2 * (stored and self.precision == "bfloat16")
+        return Cost(memory + words, step - streaming_seconds(words))

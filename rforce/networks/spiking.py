@@ -7,11 +7,11 @@ from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array, Arrays
+from rforce import kernels
+from rforce.arrays import Array, Arrays, aligned_copy
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Wiring
-from rforce.kernels.spiking import follow_readout, spiking_steps
-from rforce.networks.base import Network, Ports, aligned_copy
+from rforce.networks.base import Network, Ports
 from rforce.part import Cost, Count, NonNegative, Number, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.streams import Streams
@@ -62,7 +62,7 @@ class Spiking(Network):
 
     saved_state = (
         "recovery", "rates_rise", "synaptic", "synaptic_rise", "decoded", "decoded_rise",
-        "followed_readout", "spikes_counted", "steps_counted",
+        "spikes_counted", "steps_counted",
     )  # fmt: skip
 
     @abstractmethod
@@ -85,7 +85,7 @@ class Spiking(Network):
         self.state[:] = drawn if wiring.state is None else wiring.state
         # wᵀr is kept apart from `output`, which a learner may overwrite.
         self.decoded, self.decoded_rise = np.zeros(ports.outputs), np.zeros(ports.outputs)
-        self.followed_readout = self.readout.copy()
+        self._readout_applied = self.readout.copy()
         self._rates_applied = self.rates.copy()  # those of which `synaptic` is J r
         self.spikes_counted = 0
         self.steps_counted = 0
@@ -103,19 +103,28 @@ class Spiking(Network):
             np.subtract(weights, means[:, None], out=weights, where=present)
         return weights
 
+    def snapshot(self) -> Arrays:
+        self._follow_changes()
+        return super().snapshot()
+
     def restore(self, arrays: Arrays) -> None:
         super().restore(arrays)
-        self._rates_applied[:] = self.rates
+        self._rates_applied[:], self._readout_applied[:] = self.rates, self.readout
 
-    def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
-        if self.rates.tobytes() != self._rates_applied.tobytes():  # a learner has changed them
+    def _follow_changes(self) -> None:
+        """J r and wᵀr are filtered by themselves, and miss what a learner does to r and w."""
+        if self.rates.tobytes() != self._rates_applied.tobytes():
             self.synaptic += self.apply_recurrent(self.rates - self._rates_applied)
             self.decoded[:] = self.readout @ self.readout_rates
-        follow_readout(
-            self.readout, self.followed_readout, self.rates, self.rates_rise,
+            self._rates_applied[:] = self.rates
+        kernels.follow_readout(
+            self.readout, self._readout_applied, self.rates, self.rates_rise,
             self.decoded, self.decoded_rise,
         )  # fmt: skip
-        self.spikes_counted += spiking_steps(
+
+    def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
+        self._follow_changes()
+        self.spikes_counted += kernels.spiking_steps(
             self._model, self._constants,
             self.outgoing, self.feedback, self.input_weights, self.readout,
             self.state, self.recovery, self.rates, self.rates_rise,

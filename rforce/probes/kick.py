@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.signal import correlate
+import scipy
 
 from rforce.arrays import Array
 from rforce.files.archive import Storable
@@ -105,5 +105,5 @@ class Kick(Probe):
 def _best_shift(piece: Array, longer: Array) -> int:
     """Where in `longer` the piece fits with the least squared error."""
     energy = np.concatenate([[0.0], np.cumsum(np.square(longer).sum(axis=1))])
-    overlap = correlate(longer, piece, mode="valid")[:, 0]
+    overlap = scipy.signal.correlate(longer, piece, mode="valid")[:, 0]
     return int(np.argmin(energy[len(piece) :] - energy[: -len(piece)] - 2 * overlap))

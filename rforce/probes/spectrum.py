@@ -19,10 +19,12 @@ class Spectrum(Probe):
 
     def start(self, setup: Setup) -> None:
         wiring = setup.wiring
-        if wiring is not None and wiring.eigenvalues is not None:
+        matrix = wiring.recurrent if wiring else None
+        stored = setup.network.as_stored(matrix) if isinstance(matrix, np.ndarray) else matrix
+        if wiring and wiring.eigenvalues is not None and stored is matrix:
             eigenvalues = wiring.eigenvalues
-        elif wiring is not None and isinstance(wiring.recurrent, np.ndarray):
-            eigenvalues = np.linalg.eigvals(wiring.recurrent)
+        elif isinstance(stored, np.ndarray):
+            eigenvalues = np.linalg.eigvals(stored.astype(float))
         elif setup.network.operator is None and np.isfinite(setup.network.outgoing).all():
             eigenvalues = np.linalg.eigvals(setup.network.recurrent())
         else:

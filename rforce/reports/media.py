@@ -1,7 +1,9 @@
 """Draw a run's figures and put them in files."""
 
+import importlib
 import io
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,8 +11,7 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
-import soundfile
-from matplotlib.animation import Animation
+from fontTools import subset
 from matplotlib.figure import Figure
 
 from rforce.arrays import Array
@@ -69,20 +70,43 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
         yield name.rpartition(".")[2], caption, partial(function, results)
 
 
+@contextmanager
+def _quick_font_subsets() -> Iterator[None]:
+    """A PDF has its glyphs placed already, and cutting down a font's layout tables is slow."""
+    usual = getattr(subset.Options, "_drop_tables_default", [])
+    subset.Options._drop_tables_default = [*usual, "GDEF", "GPOS", "GSUB", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        subset.Options._drop_tables_default = usual
+
+
+def load_fonts() -> None:
+    """Draw something, so that the first real figure finds fonts and parsers ready."""
+    figure, axes = style.grid(size=(1, 1))
+    axes[0, 0].set_yscale("log")
+    figure.draw_without_rendering()
+    importlib.import_module("matplotlib.backends.backend_pdf")
+
+
 def render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
     folder.mkdir(exist_ok=True)
-    with mpl.rc_context(style.RC), np.errstate(all="ignore"):
+    with mpl.rc_context(style.RC), np.errstate(all="ignore"), _quick_font_subsets():
         drawn = draw()
         if isinstance(drawn, Figure):
             drawn.savefig(folder / f"{name}.png")
             drawn.set_layout_engine("none")  # laying it out again would double the time
             drawn.savefig(folder / f"{name}.pdf")
             return [Medium(name, caption, "image/png", (folder / f"{name}.png").read_bytes())]
+        from matplotlib.animation import Animation
+
         if isinstance(drawn, Animation):
             drawn.save(folder / f"{name}.gif", writer="pillow", dpi=80)
             return [Medium(name, caption, "image/gif", (folder / f"{name}.gif").read_bytes())]
     if not isinstance(drawn, Audio):
         raise TypeError(f"A figure function must return a Figure, not {type(drawn).__name__}.")
+    import soundfile
+
     media = []
     for number, (label, samples) in enumerate(drawn.clips.items(), start=1):
         sound = io.BytesIO()

@@ -10,11 +10,13 @@ import pandas as pd
 
 from rforce.config.hydra_app import save_config
 from rforce.config.plugins import find
+from rforce.execution.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.record import what_ran
 from rforce.reports import leftovers, tables
 from rforce.reports.claims import judge_claims, reason_to_withhold
-from rforce.reports.media import Medium, drawings, render
+from rforce.reports.forking import side_by_side
+from rforce.reports.media import Medium, drawings, load_fonts, render
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.saves import copy_saves
 from rforce.reports.summary import readable, summarize
@@ -69,7 +71,13 @@ class Report:
             return None
 
 
-def write_report(results: Results, folder: Path, command: str) -> Report:
+def warm_up() -> None:
+    """Load now what `write_report` would load on first use."""
+    provenance()
+    load_fonts()
+
+
+def write_report(results: Results, folder: Path, command: str, may_fork: bool = False) -> Report:
     folder.mkdir(parents=True, exist_ok=True)
     leftovers.tidy(folder, results.plan)
     not_ours = leftovers.tables_and_figures(folder)
@@ -91,7 +99,7 @@ def write_report(results: Results, folder: Path, command: str) -> Report:
         tables.write_csv(claims, folder / "claims.csv")
     copy_saves(results, folder)
     if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
-        _draw_figures(report)
+        _draw_figures(report, (results.plan.running.workers or usable_cores()) if may_fork else 1)
     leftovers.note_written(folder, leftovers.tables_and_figures(folder) - not_ours)
     page = render_page(
         "report.html",
@@ -143,11 +151,13 @@ def _write_tables(report: Report) -> None:
         (folder / f"{table.name}.tex").write_text(tables.latex(table.rows, caption), "utf-8")
 
 
-def _draw_figures(report: Report) -> None:
+def _draw_figures(report: Report, processes: int) -> None:
     def draw(own: bool) -> None:
-        for name, caption, maker in drawings(report.results, own):
-            to_files = partial(render, name, caption, maker, report.folder / "figures")
-            report.media += report.attempt(f"the figure {name}", to_files) or []
+        wanted = list(drawings(report.results, own))
+        jobs = [partial(render, *drawing, report.folder / "figures") for drawing in wanted]
+        with side_by_side(list(jobs), processes) as rendered:
+            for (name, _, _), media in zip(wanted, rendered, strict=True):
+                report.media += report.attempt(f"the figure {name}", media) or []
 
     draw(own=True)
     if not report.media or (report.problems and reason_to_withhold(report.results)):

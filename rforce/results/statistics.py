@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import bdtrc, stdtrit
 
 
 def half_width(values: ArrayLike, confidence: float = 0.99) -> float:
@@ -15,13 +15,13 @@ def half_width(values: ArrayLike, confidence: float = 0.99) -> float:
         return math.nan
     with np.errstate(all="ignore"):
         error = sample.std(ddof=1) / math.sqrt(len(sample))
-    return float(stdtrit(len(sample) - 1, (1 + confidence) / 2) * error)
+    return float(scipy.special.stdtrit(len(sample) - 1, (1 + confidence) / 2) * error)
 
 
 def mostly(outcomes: Iterable[bool]) -> bool | None:
     """True or False if a one-sided sign test at 5% says so, and None if neither way does."""
     each = list(outcomes)
     for verdict in (True, False):
-        if bdtrc(each.count(verdict) - 1, len(each), 0.5) <= 0.05:
+        if scipy.special.bdtrc(each.count(verdict) - 1, len(each), 0.5) <= 0.05:
             return verdict
     return None

@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
 
 from rforce.arrays import Array, interpolate
 from rforce.simulation.scores import has_failed
@@ -30,8 +29,8 @@ def align(sample: Sample, period: float) -> Alignment:
     grid = np.arange(cycles * points) * period / points
     template = interpolate(grid[:points], time, sample.target)
     output = interpolate(grid, time, sample.output).reshape(cycles, points, -1)
-    spectrum = fft.rfft(output, axis=1) * fft.rfft(template, axis=0).conj()
-    correlations = fft.irfft(spectrum.sum(axis=2), points, axis=1)
+    spectrum = np.fft.rfft(output, axis=1) * np.fft.rfft(template, axis=0).conj()
+    correlations = np.fft.irfft(spectrum.sum(axis=2), points, axis=1)
     lags = np.array([_peak(correlation) for correlation in correlations]) * period / points
     middles = (np.arange(cycles) + 0.5) * period
     slope, offset = np.polyfit(middles, np.unwrap(lags, period=period), 1)
@@ -66,8 +65,8 @@ def _repeats(values: Array) -> bool:
     """Whether the signal moves away from its past and then comes back to it, almost exactly."""
     values = values - values.mean(axis=0)
     length, lags = len(values), np.arange(len(values) // 2 + 1)
-    power = np.abs(fft.rfft(values, 2 * length, axis=0)) ** 2
-    overlap = fft.irfft(power.sum(axis=1))[lags]
+    power = np.abs(np.fft.rfft(values, 2 * length, axis=0)) ** 2
+    overlap = np.fft.irfft(power.sum(axis=1))[lags]
     energy = np.concatenate([[0], np.cumsum(np.square(values).sum(axis=1))])
     mismatch = 1 - 2 * overlap / (energy[length - lags] + energy[-1] - energy[lags])
     moved_away = np.maximum.accumulate(mismatch) > 0.5

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from rforce.arrays import Array
 from rforce.errors import InputError
@@ -96,4 +96,6 @@ def dominant_frequency(values: Array, interval: float) -> float:
         return float(np.square(basis @ np.linalg.lstsq(basis, values)[0] - values).sum())
 
     bounds = max(guess - 4 * grid[1], 0.0), guess + 4 * grid[1]
-    return float(minimize_scalar(misfit, bounds=bounds, options={"xatol": 1e-4 * grid[1]}).x)
+    return float(
+        scipy.optimize.minimize_scalar(misfit, bounds=bounds, options={"xatol": 1e-4 * grid[1]}).x
+    )

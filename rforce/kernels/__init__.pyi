@@ -1,0 +1,13 @@
+from .esn import esn_steps as esn_steps
+from .permutation import gather as gather, scatter as scatter
+from .rate import activate as activate, rate_steps as rate_steps
+from .recurrent import apply_matrix as apply_matrix, change_matrix as change_matrix
+from .rls import (
+    blocks_length as blocks_length,
+    copy_factors as copy_factors,
+    correct_readout as correct_readout,
+    correct_units as correct_units,
+    rls_gain as rls_gain,
+)
+from .spiking import follow_readout as follow_readout, spiking_steps as spiking_steps
+from .vectors import add_drive as add_drive
