@@ -1,6 +1,7 @@
 """Runs from end to end: plan, compute, report. The commands and `rforce.run` all come here."""
 
 import shutil
+import tempfile
 from contextlib import closing
 from pathlib import Path
 from threading import Thread
@@ -21,8 +22,6 @@ from rforce.planning.trial import Trial
 
 if TYPE_CHECKING:
     from rforce.reports.report import Report
-
-_PRIVATE_STORE = ".trials"
 
 
 class Workload:
@@ -73,24 +72,24 @@ class Run:
         plan, workload = self.plan, self.workload
         missing = workload.check()
         folder = self._app.make_folder()
-        store = workload.cache or _emptied(folder / _PRIVATE_STORE)
+        store = workload.cache or Store(Path(tempfile.mkdtemp(prefix=".trials-", dir=folder)))
         with closing(workload.executor) as executor:
             if self._is_multirun:
                 execution = multirun.launch(
                     self._app, self._overrides, plan, executor, store, listener
                 )
             else:
-                self._app.save_config()
                 meanwhile = Thread(target=_prepare_to_report, args=[missing], daemon=True)
                 meanwhile.start()
                 execution = workload.execute([plan], store, listener)
                 meanwhile.join()
+                self._app.save_config()  # not before, while the folder still holds the last run
         from rforce.reports.report import write_report
         from rforce.results.results import Results
 
         report = write_report(Results(plan, store, execution), folder, command, may_fork)
         if workload.cache is None:
-            _emptied(store.root)
+            shutil.rmtree(store.root, ignore_errors=True)
         return report
 
 
@@ -100,8 +99,3 @@ def _prepare_to_report(missing: int) -> None:
         from rforce.reports.report import warm_up
 
         warm_up()
-
-
-def _emptied(folder: Path) -> Store:
-    shutil.rmtree(folder, ignore_errors=True)
-    return Store(folder)

@@ -24,6 +24,16 @@ Index = Annotated[int, Field(ge=0), BeforeValidator(_refuse_bool)]
 _RULES = pydantic.ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
+class Circumstances(NamedTuple):
+    """What a trial's parts are together, as far as that can leave a setting without effect."""
+
+    outputs: int
+    inputs: int
+    hints: int
+    given: frozenset[str]
+    """Of `feedback`, `state`, `settle`, `train` and `test`: those that something else fixes."""
+
+
 @dataclass_transform(kw_only_default=True, eq_default=False)
 class Part:
     """A subclass's annotated attributes are its settings, checked when it is made.
@@ -68,6 +78,10 @@ class Part:
 
     def idle_settings(self) -> dict[str, str]:
         """Settings that the others leave without effect, with the reason. Users cannot set them."""
+        return {}
+
+    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+        """Those that have no effect in such a trial. Setting one warns, and it cannot be swept."""
         return {}
 
 

@@ -1,15 +1,17 @@
 """What passes between a target and the training loop: phases, blocks of time and units."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array
+from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
+
+MOST_STEPS = 2_000_000_000
 
 
 class Phase(IntEnum):
@@ -152,3 +154,30 @@ class Units:
     """The simulated time between two of the user's samples. Sample 0 falls on step 0."""
     sample_interval: float
     """The same interval on the user's own time axis."""
+
+    def arrays(self) -> Arrays:
+        """By name, for an archive."""
+        found = {
+            key: np.asarray(value)
+            for key, value in vars(self).items()
+            if type(value) is not Scaling
+        }
+        for name, scaling in (("output", self.outputs), ("input", self.inputs)):
+            found |= {
+                f"{name}_offset": np.asarray(scaling.offset),
+                f"{name}_scale": np.asarray(scaling.scale),
+            }
+        return found
+
+    @classmethod
+    def from_arrays(cls, arrays: Arrays) -> "Units":
+        """The inverse of `arrays`. Raises ValueError if their lengths disagree."""
+        outputs, inputs = (
+            Scaling(arrays[f"{n}_offset"], arrays[f"{n}_scale"]) for n in ("output", "input")
+        )
+        if {each.shape for each in outputs} != {
+            arrays["names"].shape
+        } or inputs.offset.shape != inputs.scale.shape:
+            raise ValueError("the names and the scales do not match")
+        numbers = {f.name: float(arrays[f.name]) for f in fields(cls)[3:] if f.name in arrays}
+        return cls(tuple(arrays["names"].tolist()), outputs, inputs, **numbers)

@@ -9,7 +9,8 @@ trap 'rm -rf "$scratch"' EXIT
 import re, tomllib
 project = tomllib.load(open("pyproject.toml", "rb"))["project"]
 for requirement in project["dependencies"] + project["optional-dependencies"]["cluster"]:
-    print("==".join(re.match(r"([\w-]+)>=([\d.]+)", requirement).groups()))
+    if lowest := re.match(r"([\w-]+)>=([\d.]+)", requirement):
+        print("==".join(lowest.groups()))
 PYTHON
 "$python" -m venv "$scratch/venv"
 "$scratch/venv/bin/pip" install --quiet --constraint "$scratch/oldest.txt" --editable ".[cluster]" \

@@ -8,7 +8,9 @@ import subprocess
 import pandas as pd
 import pytest
 
-from rforce.execution.slurm import Slurm, _minutes
+from rforce.errors import InputError
+from rforce.execution import sbatch, slurm_queue
+from rforce.execution.slurm import Slurm
 from running import (
     PLUGINS,
     TINY,
@@ -30,7 +32,7 @@ SLURM = ("executor=slurm", "executor.poll=0.5")
     [("90", 90), ("1:30", 2), ("01:30:00", 90), ("2-0", 2880), ("1-2:03", 1563)],
 )
 def test_times_are_read_as_sbatch_reads_them(text, minutes):
-    assert _minutes(text) == minutes
+    assert sbatch.minutes(text) == minutes
 
 
 def test_packs_hold_every_trial_once_and_are_even():
@@ -48,7 +50,9 @@ def queue():
         pytest.skip(f"Slurm cannot start: {reason}")
     if not (shutil.which("squeue") and "SLURM_CONF" in os.environ):
         pytest.skip("run these with `make test-cluster`, which starts a Slurm of their own")
-    return lambda: subprocess.check_output(["squeue", "-hr", "-o%i"], text=True).split()
+    return lambda: subprocess.check_output(
+        ["squeue", "-ahr", "-o%i", "-pmain,hidden"], text=True
+    ).split()
 
 
 @pytest.mark.cluster
@@ -58,8 +62,10 @@ def test_slurm_gives_the_local_numbers_with_plug_ins_and_set_up_lines(queue, tmp
     keys = (
         "executor.trials_per_job=6",
         "executor.partition=main",
-        "executor.extra={comment:hello}",
+        "executor.extra={comment:hello,mem-per-cpu:1G,requeue:false,exclusive:false,parsable:true}",
     )
+    for name, value in {"PARTITION": "nowhere", "MEM_PER_NODE": "900T", "JOB_NAME": "x"}.items():
+        monkeypatch.setenv(f"SBATCH_{name}", value)
     done = command(
         tmp_path / "out", *arguments, *SLURM, *keys, f"executor.setup=touch {tmp_path}/set-up"
     )
@@ -71,7 +77,7 @@ def test_slurm_gives_the_local_numbers_with_plug_ins_and_set_up_lines(queue, tmp
 
 
 @pytest.fixture
-def held(queue, tmp_path, cache_dir):
+def held(queue, tmp_path, cache_dir, monkeypatch):
     """A run of four jobs, of which the first has finished and the others wait for a file."""
     body = "[time.sleep(0.1) for _ in range(3000) if seed and not (here / 'go').exists()]"
     arguments = (
@@ -80,7 +86,9 @@ def held(queue, tmp_path, cache_dir):
         *write_plugin(tmp_path / "plug", body),
         "seeds=4",
         "executor.trials_per_job=1",
+        "executor.partition=hidden",
     )
+    monkeypatch.setenv("SQUEUE_PARTITION", "main")
     process = start(tmp_path / "first", *arguments)
     wait_until(lambda: stored_results(cache_dir) and len(queue()) == 3)
     yield process, arguments
@@ -135,3 +143,35 @@ def test_hydras_own_slurm_launcher_ends_in_one_table(queue, tmp_path):
     done = command(tmp_path / "out", *TINY, "-m", "g=1.1,1.2", "hydra/launcher=submitit_slurm")
     assert done.returncode == 0, done.stderr
     assert list(pd.read_csv(tmp_path / "out/trials.csv").status) == ["ok", "ok"]
+
+
+@pytest.mark.cluster
+def test_calls_that_fail_once_are_retried_and_nothing_runs_twice(queue, tmp_path, monkeypatch):
+    """The first sbatch queues its job and then reports a time-out, as a busy controller does."""
+    for name, first in (("squeue", ""), ("sbatch", f'{shutil.which("sbatch")} "$@" >/dev/null;')):
+        (tmp_path / name).write_text(
+            f'#!/bin/sh\n[ -e {tmp_path}/{name}.failed ] && exec {shutil.which(name)} "$@"\n'
+            f"touch {tmp_path}/{name}.failed; {first} echo Socket timed out >&2; exit 1\n"
+        )
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
+    plugin = write_plugin(tmp_path / "plug", "print(seed, file=(here / 'ran').open('a'))")
+    done = command(tmp_path / "out", *TINY, *SLURM, *plugin)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "sbatch.failed").exists()
+    assert (tmp_path / "plug/ran").read_text() == "0\n"
+    wait_until(lambda: not queue(), 20)
+
+
+def test_the_queue_of_another_cluster_is_asked(tmp_path, monkeypatch):
+    queue = slurm_queue.Queue(tmp_path, "far")
+    name = queue.register([["a"], ["b"]])
+    listing = {True: f"CLUSTER: far\n{name} 1\n", False: ""}
+    monkeypatch.setattr(slurm_queue, "_call", lambda *words: listing["--clusters=far" in words])
+    assert queue.waiting() == {"b"}
+
+
+@pytest.mark.parametrize("extra", ["{array:1-3}", "{wait:true}", "{mem:1G,mem_per_cpu:1G}"])
+def test_options_that_cannot_work_are_refused(extra):
+    with pytest.raises(InputError, match=r"executor\.extra"):
+        plan(*SLURM, f"executor.extra={extra}")

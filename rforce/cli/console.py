@@ -1,11 +1,13 @@
 """What the commands print: progress, tables and errors."""
 
 import gc
+import os
 import signal
 import sys
 import time
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NoReturn
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from rich import box
 from rich.console import Console
@@ -25,8 +27,30 @@ _SECONDS_BETWEEN_LINES = 2.0
 _SECONDS_BETWEEN_NEWS = 5.0
 
 
+class _Forgiving:
+    """An output stream that outlives its reader, as in `| head`, and takes any character."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream = stream
+        with suppress(AttributeError):
+            stream.reconfigure(errors="replace")
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except BrokenPipeError:
+            with open(os.devnull, "w") as nowhere:  # noqa: PTH123
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+        return len(text)
+
+
 def exit_with(command: Callable[[], int]) -> NoReturn:
     """Turn what can go wrong into a few lines and an exit status."""
+    sys.stdout, sys.stderr = _Forgiving(sys.stdout), _Forgiving(sys.stderr)
     signal.signal(signal.SIGTERM, _terminate)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell mutes it for `command &`
     try:
@@ -37,9 +61,6 @@ def exit_with(command: Callable[[], int]) -> NoReturn:
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         status = 130
-    except BrokenPipeError:  # as in `rforce-run ... | head`
-        sys.stdout = sys.stderr
-        status = 1
     except OSError as error:
         print(f"Error: {error}\nTrials that reached the cache are kept.", file=sys.stderr)
         status = 1

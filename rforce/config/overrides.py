@@ -68,7 +68,7 @@ def _value(key: str, text: str) -> tuple[Any, bool]:
         return marked(text), False
     if not override.is_sweep_override():
         return marked(override.value()), False
-    if not (override.is_choice_sweep() or override.is_range_sweep()):
+    if not (override.is_choice_sweep() or override.is_range_sweep()) or "glob(" in text:
         raise InputError(f"{key}={text}: only lists and range() can be swept.")
     if override.is_range_sweep() and getattr(override.value(), "step", 1) == 0:
         raise InputError(f"{key}={text}: the step must not be 0.")
@@ -77,6 +77,9 @@ def _value(key: str, text: str) -> tuple[Any, bool]:
         values.append(_plain(item))
         if len(values) > _LONGEST_SWEEP:
             raise InputError(f"{key}={text}: a sweep may have at most {_LONGEST_SWEEP:,} values.")
+    if override.is_range_sweep():  # Hydra lets rounding carry range(1.0,1.3,0.1) to its end
+        span: Any = override.value()
+        values = [value for value in values if abs(value - span.stop) > 1e-9 * abs(span.step)]
     return marked(values), True
 
 

@@ -1,7 +1,6 @@
 """Compute one trial and put it in the store."""
 
 import traceback
-from pathlib import Path
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `threadpool_limits` to reach it)
 from threadpoolctl import threadpool_limits
@@ -13,14 +12,13 @@ from rforce.execution.meters import Progress, Report, Stopwatch, peak_memory_mb,
 from rforce.execution.store import Store
 from rforce.files.archive import write_archive
 from rforce.model.file import Header, SavedModel, SavedPart, state_arrays
-from rforce.planning.identity import file_digest, fingerprint
+from rforce.planning.identity import fingerprint
 from rforce.planning.trial import Trial
 from rforce.probes.base import Probe
 from rforce.simulation.assembly import Setup, build, open_signal
 from rforce.simulation.loop import ports_for
 from rforce.simulation.outcome import Outcome, run_and_score
 from rforce.streams import Streams
-from rforce.targets.base import Target
 
 
 def load_kernels() -> None:
@@ -44,8 +42,6 @@ def run_trial(trial: Trial, store: Store, progress: Report | None = None) -> str
 def _compute(trial: Trial, store: Store, progress: Report | None) -> None:
     if trial.plugins:
         plugins.activate(trial.plugins)
-    if fingerprint(map(type, trial.make_parts()), trial.data, trial.plugins) != trial.fingerprint:
-        raise InputError("The code or the data changed after this run began. Run it again.")
     missing = {
         name: attachment
         for name, attachment in trial.attachments.items()
@@ -66,6 +62,11 @@ def _compute(trial: Trial, store: Store, progress: Report | None) -> None:
             capture_model(trial, setup).write(path)
 
 
+def _check_unchanged(trial: Trial) -> None:
+    if fingerprint(map(type, trial.make_parts()), trial.data, trial.plugins) != trial.fingerprint:
+        raise InputError("The code or the data changed after this run began. Run it again.")
+
+
 def simulate_trial(
     trial: Trial, probes: list[Probe], progress: Report | None = None
 ) -> tuple[Setup, Outcome]:
@@ -79,6 +80,7 @@ def simulate_trial(
         else:
             SavedModel.read(trial.load).restore(network, initializer.blank(network.size), learner)
             setup = Setup(network, learner, signal, trial.g, Streams(trial.seed), None)
+    _check_unchanged(trial)  # now that every file has been read
     for probe in probes:
         probe.start(setup)
     setup.wiring = None  # lets go of the float64 matrix
@@ -90,9 +92,7 @@ def simulate_trial(
 
 
 def capture_model(trial: Trial, setup: Setup) -> SavedModel:
-    signal, units = setup.signal, setup.signal.units()
-    parts = trial.parts
-    path = parts["target"].settings.get(Target.data_setting)
+    signal, units, parts = setup.signal, setup.signal.units(), trial.parts
     header = Header.model_validate(
         {
             "parts": {g: SavedPart(option=c.option, settings=c.settings) for g, c in parts.items()},
@@ -105,7 +105,7 @@ def capture_model(trial: Trial, setup: Setup) -> SavedModel:
             "sample_interval": units.sample_interval,
             "clock": signal.clock,
             "closes_loop": signal.closes_loop,
-            "data_digest": path and file_digest(Path(path)),
+            "data_digest": trial.target_digest,
         }
     )
     return SavedModel(header, state_arrays(setup.network, setup.learner, units))

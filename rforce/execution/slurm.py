@@ -3,16 +3,18 @@
 import heapq
 import importlib.util
 import math
-import re
 import shutil
 import signal
 import time
-from contextlib import closing
-from typing import Annotated, Any
+from collections.abc import Callable
+from contextlib import closing, suppress
+from functools import partial
+from typing import Annotated, Any, TypeVar
 
-from pydantic import BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from rforce.errors import InputError
+from rforce.execution import sbatch
 from rforce.execution.batch import execute
 from rforce.execution.estimate import duration_text
 from rforce.execution.executor import Executor, Listener, Terminated
@@ -27,27 +29,11 @@ _SECONDS_A_JOB = 300
 _SAFETY = 3
 """A node may be this much slower than the estimate."""
 _POLLS_WITHOUT_ANSWER = 60
+_PAUSES_BEFORE_RETRYING = (1, 3, 8)
+T = TypeVar("T")
 
 Word = Annotated[str, Field(pattern=r"^[^\n\r]+$", coerce_numbers_to_str=True)]
-
-
-def _minutes(text: str) -> int:
-    """sbatch reads M, M:S, H:M:S, D-H, D-H:M and D-H:M:S."""
-    if not re.fullmatch(r"(\d+-)?\d+(:\d+){0,2}", text):
-        raise ValueError("it should be minutes, HH:MM:SS or D-HH:MM:SS, as for sbatch")
-    days, _, clock = text.rpartition("-")
-    numbers = [int(number) for number in clock.split(":")]
-    units = (60, 1, 1 / 60) if days or len(numbers) == 3 else (1, 1 / 60)
-    minutes = 1440 * int(days or 0) + sum(n * unit for n, unit in zip(numbers, units, strict=False))
-    if minutes == 0:
-        raise ValueError("it should be above zero")
-    return math.ceil(minutes)
-
-
-def _bytes(text: str) -> float:
-    if not (match := re.fullmatch(r"([1-9]\d*)(?:([KMGT])B?)?", text.upper())):
-        raise ValueError("it should be like 4G or 500M, as for sbatch")
-    return int(match[1]) * 1024.0 ** (1 + "KMGT".index(match[2] or "M"))
+Options = dict[Annotated[str, Field(pattern=r"^[\w-]+$")], bool | Word]
 
 
 def _readable_by(parser: Any) -> BeforeValidator:
@@ -63,18 +49,16 @@ class Slurm(Executor):
     """The partition."""
     qos: Word | None = None
     """The quality of service."""
-    time: Annotated[str, _readable_by(_minutes)] = "02:00:00"
+    time: Annotated[str, _readable_by(sbatch.minutes)] = "02:00:00"
     """Each job's time limit, as sbatch reads it: a bare number is minutes."""
-    memory: Annotated[str, _readable_by(_bytes)] = "4G"
+    memory: Annotated[str, _readable_by(sbatch.byte_count)] = "4G"
     """Each job's memory, as sbatch reads it: a bare number is megabytes."""
     cpus: Count = 1
     """Each job's cores. It runs as many trials at once."""
     setup: Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if type(v) is str else v)] = ()
     """Shell lines to run before Python, such as `module load`."""
-    extra: dict[Annotated[str, Field(pattern=r"^[\w-]+$")], bool | Word] = Field(
-        default_factory=dict
-    )
-    """Further options of sbatch, without their dashes."""
+    extra: Annotated[Options, AfterValidator(sbatch.checked_options)] = Field(default_factory=dict)
+    """Further options of sbatch, without their dashes. One for memory replaces `memory`."""
     max_jobs: Count = 500
     """The most jobs in an array. Keep it under the cluster's MaxArraySize and submit limit."""
     max_running: Count = 100
@@ -85,17 +69,22 @@ class Slurm(Executor):
     """The longest wait, in seconds, between two looks at the queue."""
 
     def memory_limit(self) -> tuple[float, str]:
-        return _bytes(self.memory), f"executor.memory={self.memory} gives a job"
+        for name in self.extra.keys() & sbatch.MEMORY_OPTIONS:
+            each = sbatch.byte_count(str(self.extra[name]))
+            return each * (self.cpus if name == "mem-per-cpu" else 1), f"{name} gives a job"
+        return sbatch.byte_count(self.memory), f"executor.memory={self.memory} gives a job"
 
     def check(self, trials: list[Trial]) -> None:
         if not all(map(importlib.util.find_spec, ("submitit", "filelock"))):
             raise InputError("executor=slurm needs the `cluster` extra: pip install '.[cluster]'.")
-        if missing := [name for name in ("sbatch", "squeue", "srun") if not shutil.which(name)]:
+        if missing := [
+            name for name in ("sbatch", "squeue", "scancel", "srun") if not shutil.which(name)
+        ]:
             raise InputError(
                 f"executor=slurm: {missing[0]} is not on the PATH. Use executor=local."
             )
         longest = max(trial.cost.seconds for trial in trials)
-        if longest > 60 * _minutes(self.time):
+        if longest > 60 * sbatch.minutes(self.time):
             raise InputError(
                 f"executor.time={self.time} is less than a trial takes: {duration_text(longest)}."
             )
@@ -111,7 +100,7 @@ class Slurm(Executor):
         if self.trials_per_job:
             size = max(self.trials_per_job, math.ceil(len(trials) / self.max_jobs))
             return [trials[first : first + size] for first in range(0, len(trials), size)]
-        seconds = self.cpus * min(_SECONDS_A_JOB, 60 * _minutes(self.time) / _SAFETY)
+        seconds = self.cpus * min(_SECONDS_A_JOB, 60 * sbatch.minutes(self.time) / _SAFETY)
         wanted = math.ceil(sum(trial.cost.seconds for trial in trials) / seconds)
         packs: list[list[Trial]] = [
             [] for _ in range(max(1, min(wanted, self.max_jobs, len(trials))))
@@ -127,7 +116,7 @@ class Slurm(Executor):
         self, trials: list[Trial], store: Store, workers: int | None, listener: Listener
     ) -> None:
         """Submit and wait, and again for trials whose jobs died, until two rounds finish none."""
-        queue, pending = Queue(store.root / "slurm"), list(trials)
+        queue, pending = Queue(store.root / "slurm", self.extra.get("clusters")), list(trials)
         submitted: list[str] = []
         fruitless_rounds = 0
         try:
@@ -158,44 +147,54 @@ class Slurm(Executor):
         listener: Listener,
     ) -> list[str]:
         import filelock
-        import submitit
 
         queue.folder.mkdir(parents=True, exist_ok=True)
         with filelock.FileLock(queue.folder / "submit.lock"):
-            try:
-                waiting = queue.waiting()
-            except QueueError as error:
-                raise InputError(f"executor=slurm: Slurm does not answer: {error}") from error
+            waiting = _patiently(queue.waiting, "Slurm does not answer")
             if queued := sum(trial.id in waiting for trial in trials):
                 listener.say(f"{queued} trials are already in Slurm's queue.")
             new = [trial for trial in trials if trial.id not in waiting and not store.has(trial)]
             if not new:
                 return []
             packs = self.packs(new)
-            name = queue.register([[trial.id for trial in pack] for pack in packs])
-            executor = submitit.SlurmExecutor(queue.folder / name)
-            executor.update_parameters(
-                job_name=name,
-                account=self.account,
-                partition=self.partition,
-                qos=self.qos,
-                time=_minutes(self.time),
-                mem=self.memory,
-                cpus_per_task=self.cpus,
-                setup=list(self.setup),
-                additional_parameters=self.extra,
-                array_parallelism=self._throttle(workers),
-                wckey=None,  # clusters that track these refuse one that they do not know
-                use_srun=False,
-                stderr_to_stdout=True,
-            )
-            try:
-                jobs = executor.map_array(_run_pack, packs, [store] * len(packs))
-            except submitit.core.utils.FailedJobError as error:
-                raise InputError(f"sbatch refused the executor's settings: {error}") from error
-        array = jobs[0].job_id.partition("_")[0]
+            submit = partial(self._submit, packs, store, queue, workers)
+            name, array = _patiently(submit, "sbatch refused the executor's settings")
         listener.say(f"Submitted {len(new)} trials in {len(packs)} jobs, as Slurm job {array}.")
         return [name]
+
+    def _submit(
+        self, packs: list[list[Trial]], store: Store, queue: Queue, workers: int | None
+    ) -> tuple[str, str]:
+        """The array's name and its number."""
+        import submitit
+
+        name = queue.register([[trial.id for trial in pack] for pack in packs])
+        chosen = {"account": self.account, "partition": self.partition, "qos": self.qos}
+        options: dict[str, Any] = {key: value for key, value in chosen.items() if value}
+        options |= {"cpus-per-task": self.cpus, "time": sbatch.minutes(self.time), **self.extra}
+        if not options.keys() & sbatch.MEMORY_OPTIONS:
+            options["mem"] = self.memory
+        executor = submitit.SlurmExecutor(queue.folder / name)
+        executor.update_parameters(
+            job_name=name,
+            setup=list(self.setup),
+            additional_parameters=options,
+            array_parallelism=self._throttle(workers),
+            wckey=None,  # clusters that track these refuse one that they do not know
+            use_srun=False,
+            stderr_to_stdout=True,
+        )
+        try:
+            with sbatch.obeying(options):
+                jobs = executor.map_array(_run_pack, packs, [store] * len(packs))
+        except (
+            submitit.core.utils.FailedJobError,
+            submitit.core.utils.FailedSubmissionError,
+        ) as error:
+            # After a time-out the array may be queued all the same, without the work it is to read.
+            queue.cancel(name)
+            raise QueueError(str(error)) from error
+        return name, jobs[0].job_id.partition("_")[0]
 
     def _wait(
         self, trials: list[Trial], store: Store, queue: Queue, listener: Listener
@@ -223,6 +222,18 @@ class Slurm(Executor):
                     left.append(trial)
             trials = left
         return trials
+
+
+def _patiently(call: Callable[[], T], failure: str) -> T:
+    """A busy controller drops a call now and then."""
+    for pause in _PAUSES_BEFORE_RETRYING:
+        with suppress(QueueError):
+            return call()
+        time.sleep(pause)
+    try:
+        return call()
+    except QueueError as error:
+        raise InputError(f"executor=slurm: {failure}: {error}") from error
 
 
 def _run_pack(trials: list[Trial], store: Store) -> None:

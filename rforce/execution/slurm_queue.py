@@ -7,6 +7,7 @@ Only `squeue` is asked, since many clusters keep no accounts for `sacct`.
 
 import getpass
 import json
+import os
 import subprocess
 import uuid
 from contextlib import suppress
@@ -22,7 +23,13 @@ class QueueError(Exception):
 
 
 class Queue:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, clusters: object = None) -> None:
+        # Where sbatch will send the jobs. Without this, squeue looks at the local cluster only.
+        clusters = clusters or os.environ.get("SLURM_CLUSTERS") or os.environ.get("SBATCH_CLUSTERS")
+        self._whose = [
+            f"--user={getpass.getuser()}",
+            *([f"--clusters={clusters}"] if clusters else []),
+        ]
         self.folder = folder
         self._packs: dict[str, list[list[str]]] = {}
 
@@ -36,9 +43,8 @@ class Queue:
     def waiting(self) -> set[str]:
         """The ids of the trials whose jobs are pending or running."""
         ids: set[str] = set()
-        listing = _call(
-            "squeue", "--noheader", "--array", f"--user={getpass.getuser()}", "--format=%j %K"
-        )
+        # --all shows hidden partitions, which only root sees otherwise.
+        listing = _call("squeue", "--all", "--noheader", "--array", *self._whose, "--format=%j %K")
         for line in listing.splitlines():
             name, _, index = line.strip().rpartition(" ")
             if name.startswith(_PREFIX) and (packs := self._packs_of(name)):
@@ -47,7 +53,7 @@ class Queue:
 
     def cancel(self, name: str) -> None:
         with suppress(QueueError):
-            _call("scancel", f"--user={getpass.getuser()}", f"--name={name}")
+            _call("scancel", *self._whose, f"--name={name}")
 
     def _packs_of(self, name: str) -> list[list[str]] | None:
         if name not in self._packs:
@@ -57,8 +63,18 @@ class Queue:
 
 
 def _call(*command: str) -> str:
+    filters = ("SQUEUE_", "SCANCEL_")  # a user's defaults would narrow the search
+    environment = {key: value for key, value in os.environ.items() if not key.startswith(filters)}
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=120, check=False)
+        done = subprocess.run(
+            command,
+            env=environment,
+            errors="replace",
+            capture_output=True,
+            text=True,
+            timeout=120,
+            check=False,
+        )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise QueueError(str(error)) from error
     if done.returncode:

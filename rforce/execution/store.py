@@ -17,6 +17,7 @@ from rforce.files.archive import is_intact, read_archive, write_archive
 from rforce.planning.trial import Trial
 
 RESULT = "result.npz"
+_MEMBERS = ("scores", "channels.variance", "preview.time", "units.names")
 
 
 def cache_folder() -> Path:
@@ -51,7 +52,7 @@ class Store:
 
     def discard_damaged(self, trial: Trial, warn: Callable[[str], None]) -> None:
         for path in self.files(trial):
-            if path.exists() and not is_intact(path):
+            if path.exists() and not is_intact(path, _MEMBERS if path.name == RESULT else ()):
                 warn(f"Warning: {path} is damaged, so that trial is computed again.")
                 path.unlink(missing_ok=True)
 

@@ -42,6 +42,9 @@ class Worker:
             # Ctrl-C is for the parent, which then ends the workers. A new session would do that
             # too, but Linux would then ignore the user's `nice`.
             process_group=0,
+            creationflags=getattr(
+                subprocess, "CREATE_NEW_PROCESS_GROUP", 0
+            ),  # the same, on Windows
         )
 
     def run(self, trial: "Trial", store: "Store", progress: Callable[[float], None]) -> str | None:

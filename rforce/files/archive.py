@@ -6,7 +6,7 @@ import tempfile
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -83,10 +83,11 @@ def read_archive(path: Path, prefix: str = "") -> Arrays:
     return arrays
 
 
-def is_intact(path: Path) -> bool:
-    """Whether every member of the archive matches its checksum."""
+def is_intact(path: Path, members: Iterable[str] = ()) -> bool:
+    """Whether the archive has these members, and every member matches its checksum."""
     try:
         with zipfile.ZipFile(path) as archive:
-            return archive.testzip() is None
+            complete = {f"{name}.npy" for name in members} <= set(archive.namelist())
+            return complete and archive.testzip() is None
     except DAMAGE:
         return False

@@ -69,6 +69,10 @@ class Initializer(Part, ABC):
         """The only size that it can give, if there is just one."""
         return None
 
+    def also_fixes(self) -> frozenset[str]:
+        """Which of `feedback` and `state` its wiring gives, so that they are not drawn."""
+        return frozenset()
+
     def ignores_g(self) -> str | None:
         """Why g has no effect, if it has none."""
         return None

@@ -51,6 +51,9 @@ class FromFile(Initializer):
     def fixed_size(self) -> int:
         return len(self._read().recurrent)
 
+    def also_fixes(self) -> frozenset[str]:
+        return frozenset(n for n in ("feedback", "state") if getattr(self._read(), n) is not None)
+
     def ignores_g(self) -> str | None:
         if self.rescale:
             return None

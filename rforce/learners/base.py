@@ -48,6 +48,9 @@ class Learner(Part, Stateful, NetworkUser, ABC):
     config_group = "learner"
     saved_state: ClassVar[Names] = ("steps_trained",)
 
+    sets_feedback: ClassVar[bool] = False
+    """Whether it replaces the feedback weights by its own."""
+
     def start(self, network: Network, streams: Streams) -> None:
         """Take on a connected network. For a loaded model, the saved state is restored next."""
         self._network = network

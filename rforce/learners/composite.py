@@ -8,7 +8,7 @@ from rforce.learners.base import Learner
 from rforce.learners.recent import FilterRate, RecentSamples
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
-from rforce.part import Cost, Count, NonNegative, Positive, Share
+from rforce.part import Circumstances, Cost, Count, NonNegative, Positive, Share
 from rforce.streams import Streams
 
 
@@ -53,6 +53,9 @@ class Composite(Learner):
         scipy.linalg.blas.dger(-1.0, gain, self.gains.dot(rates), a=self.gains.T, overwrite_a=True)
         self.gains[self.recent.newest] = gain
         network.readout -= errors.dot(self.gains)
+
+    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+        return {} if self.beta else {"filter_rate": "learner.beta is 0"}
 
     def cost(self, network: Network) -> Cost:
         rls = super().cost(network)

@@ -4,7 +4,7 @@ from rforce.arrays import Array
 from rforce.learners.base import Learner
 from rforce.learners.recent import FilterRate, RecentSamples
 from rforce.networks.base import Network
-from rforce.part import Cost, Count, NonNegative, Positive
+from rforce.part import Circumstances, Cost, Count, NonNegative, Positive
 from rforce.streams import Streams
 
 
@@ -36,6 +36,9 @@ class CompositeLms(Learner):
         self.recent.add(rates, target)
         gradient = self.recent.errors(network.readout, self.beta).dot(self.recent.rates)
         network.readout -= self.learning_rate / (1 + rates.dot(rates)) * gradient
+
+    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+        return {} if self.beta else {"filter_rate": "learner.beta is 0"}
 
     def cost(self, network: Network) -> Cost:
         size = self._units_read(network)

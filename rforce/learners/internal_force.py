@@ -32,6 +32,7 @@ class InternalForce(Force):
     """`all_to_all` shares one P and fills J in. `per_unit` keeps a sparse J sparse."""
 
     numerics_version = 1
+    sets_feedback = True
     saved_state = ("connected", "unit_inverses")
 
     def start(self, network: Network, streams: Streams) -> None:

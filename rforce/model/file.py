@@ -15,7 +15,7 @@ from rforce.initializers.base import Operator, Wiring
 from rforce.learners.base import Learner
 from rforce.model.migrations import VERSION, migrated
 from rforce.networks.base import Network, Ports
-from rforce.signals import Clock, Scaling, Units
+from rforce.signals import Clock, Units
 from rforce.streams import Streams
 
 FORMAT = "rforce model"
@@ -85,10 +85,17 @@ class SavedModel:
         write_archive(path, {"header": self.header.model_dump_json(), **self.arrays})
 
     def units(self) -> Units:
-        header, stored = self.header, under(self.arrays, "units.")
-        outputs = Scaling(stored["output_offset"], stored["output_scale"])
-        inputs = Scaling(stored["input_offset"], stored["input_scale"])
-        return Units(header.names, outputs, inputs, header.sample_dt, header.sample_interval)
+        named = self.header.model_dump(include={"names", "sample_dt", "sample_interval"})
+        units = Units.from_arrays(
+            under(self.arrays, "units.") | {k: np.asarray(named[k]) for k in named}
+        )
+        ports = self.header.ports
+        # The network may have further outputs, for the hints.
+        if len(units.names) not in range(1, ports.outputs + 1) or units.inputs.scale.shape != (
+            ports.inputs,
+        ):
+            raise ValueError("the units do not match the outputs and the inputs")
+        return units
 
     def restore(self, network: Network, blank: Array | Operator, learner: Learner | None) -> None:
         """Bring a fresh network, and its learner if there is to be more training, to this state."""
@@ -109,7 +116,5 @@ class SavedModel:
 def state_arrays(network: Network, learner: Learner, units: Units) -> Arrays:
     arrays = {f"network.{key}": value for key, value in network.snapshot().items()}
     arrays |= {f"learner.{key}": value for key, value in learner.snapshot().items()}
-    for name, scaling in (("output", units.outputs), ("input", units.inputs)):
-        arrays[f"units.{name}_offset"] = np.asarray(scaling.offset)
-        arrays[f"units.{name}_scale"] = np.asarray(scaling.scale)
-    return arrays
+    in_header = Header.model_fields
+    return arrays | {f"units.{k}": v for k, v in units.arrays().items() if k not in in_header}

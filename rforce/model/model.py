@@ -3,8 +3,10 @@
 import math
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+import pydantic
 from numpy.typing import ArrayLike
 
 from rforce.arrays import Array, interpolate, under
@@ -26,7 +28,7 @@ class Model:
         """The running network, with its `rates`, `readout` and `recurrent()`."""
         self._saved, self._header, self._units = saved, saved.header, saved.units()
         self._steps_a_sample = self._units.sample_dt / network.dt
-        self._step = saved.header.step
+        self._step, self._settings = saved.header.step, network.settings()
         # Samples fall between steps, so what came last is kept for the next call to go on from.
         kept = under(saved.arrays, "sampler.")
         first_sample = math.ceil((self._step - _ROUNDING) / self._steps_a_sample)
@@ -77,8 +79,23 @@ class Model:
             "sampler.last_input": self._last_input,
         }
         arrays |= {f"network.{key}": value for key, value in self.network.snapshot().items()}
-        header = self._header.model_copy(update={"step": self._step})
+        header = self._header.model_copy(update={"step": self._step}, deep=True)
+        header.parts["network"].settings |= self._edited_settings()
         SavedModel(header, arrays).write(Path(path).expanduser())
+
+    def _edited_settings(self) -> dict[str, Any]:
+        present = self.network.settings()
+        edited = {key: value for key, value in present.items() if value != self._settings[key]}
+        for key in edited.keys() & self.network.fixed_once_connected:
+            raise InputError(
+                f"network.{key} was changed to {edited[key]}, which a trained network cannot take. "
+                f"Set it back to {self._settings[key]}."
+            )
+        try:
+            checked = type(self.network)(**present)
+        except pydantic.ValidationError as error:
+            raise InputError(f"The network's settings were changed to bad ones: {error}") from error
+        return {key: getattr(checked, key) for key in edited}
 
     def _checked(self, inputs: ArrayLike | None, samples: int) -> Array | None:
         """The scaled inputs, after the last one of the previous call."""

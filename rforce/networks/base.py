@@ -10,7 +10,7 @@ from rforce.arrays import Array, aligned_copy
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Operator, Wiring
 from rforce.networks import bfloat16
-from rforce.part import Cost, Count, NonNegative, Part, Positive, streaming_seconds
+from rforce.part import Circumstances, Cost, Count, NonNegative, Part, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.state import Names, Stateful
 from rforce.streams import Streams
@@ -50,6 +50,11 @@ class Network(Part, Stateful, ABC):
     """Input weights are uniform between minus and plus this."""
 
     accepts_operator: ClassVar[bool] = False
+    fixed_once_connected: ClassVar[Names] = (
+        "size", "dt", "precision", "feedback_gain", "feedback_scaling", "input_gain",
+        "initial_spread",
+    )  # fmt: skip
+    """The settings that only `connect` reads, so that a model cannot take an edit of them."""
 
     config_group = "network"
     saved_state: ClassVar[Names] = (
@@ -158,6 +163,18 @@ class Network(Part, Stateful, ABC):
     def condition(self) -> str | None:
         """A few words if the activity was abnormal in the test phase, such as "fell silent"."""
         return "fell silent" if np.abs(self.rates).max() < 1e-9 else None
+
+    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+        unused = {} if trial.inputs else {"input_gain": "the task has no inputs"}
+        if trial.outputs == 1:
+            unused["feedback_scaling"] = "there is one output"
+        if "feedback" in trial.given and not trial.hints:
+            unused |= dict.fromkeys(
+                ("feedback_gain", "feedback_scaling"), "the initializer gives the feedback"
+            )
+        return unused | (
+            {"initial_spread": "the initializer gives the state"} if "state" in trial.given else {}
+        )
 
     def check(self, initializer: Initializer) -> None:
         """Raise `InputError` if this network cannot take that initializer's matrix."""

@@ -14,6 +14,7 @@ from rforce.initializers.base import Initializer, Wiring
 from rforce.networks.base import Network, Ports
 from rforce.part import Cost, Count, NonNegative, Number, Positive, streaming_seconds
 from rforce.signals import Inputs
+from rforce.state import Names
 from rforce.streams import Streams
 
 # A Gaussian matrix of this density at this g becomes Nicola and Clopath's G·N(0, 1)/(p·√N).
@@ -138,6 +139,10 @@ class Spiking(Network):
         """A raster, steps × N, in which the spikes of the coming block's steps will be marked."""
         self._raster = np.zeros((steps, self.size), dtype=np.bool_)
         return self._raster
+
+    @property
+    def fixed_once_connected(self) -> Names:  # type: ignore[override]
+        return tuple(self.settings())
 
     def time_constant(self) -> float:
         return self.tau_decay

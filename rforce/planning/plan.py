@@ -23,6 +23,8 @@ class Row:
     options: dict[str, Option]
     idle: dict[str, str]
     """Keys without effect, with the reason."""
+    unused: dict[str, str]
+    """The same, for those that a user may still set to one value."""
     notes: list[str]
     interpolations: dict[str, Any]
     """The keys that follow others, as they were written."""

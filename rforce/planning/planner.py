@@ -48,7 +48,7 @@ def _plan(request: Request) -> Plan:
             row.in_protocol = in_protocol
             distinct.setdefault((label, cell.grid, row.id), row).files.update(row.files)
     rows = list(distinct.values())
-    rules.check_effective(typed, rows)
+    warnings = rules.check_effective(typed, swept, rows)
     if not experiment.figures and "spectrum" not in probes:
         _attach_a_few_spectra(resolver, rows)
 
@@ -60,7 +60,7 @@ def _plan(request: Request) -> Plan:
         rows,
         swept=[column_name(key) for key in swept],
         changes=protocol.changes(typed, planned),
-        notes=notes + (loaded.notes if loaded else []),
+        notes=notes + warnings + (loaded.notes if loaded else []),
     )
 
 

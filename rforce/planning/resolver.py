@@ -12,19 +12,18 @@ from rforce.config.interpolation import is_pending, resolved
 from rforce.config.options import PARTS
 from rforce.config.settings import Channels, Duration, General, make, pick
 from rforce.errors import InputError
-from rforce.part import Cost
-from rforce.planning.identity import digest, fingerprint, settings_digest
+from rforce.part import Circumstances, Cost
+from rforce.planning.identity import digest, file_digest, fingerprint, settings_digest
 from rforce.planning.layers import MOST_TRIALS, Cell
 from rforce.planning.plan import Row
 from rforce.planning.resuming import Resumption
 from rforce.planning.trial import MODEL, Attachment, Parts, PartSpec, Trial
-from rforce.signals import Timing
+from rforce.signals import MOST_STEPS, Timing
 from rforce.simulation.assembly import open_signal
 from rforce.simulation.loop import ports_for
 from rforce.simulation.preview import spread
 from rforce.targets.base import Signal, Target
 
-MOST_STEPS = 2_000_000_000
 _WORKER_MEMORY = 300e6
 """Python with its libraries, a block of time and the test phase's sample."""
 
@@ -62,11 +61,17 @@ class Resolver:
             self._loaded.check_fits(parts, signal)
         else:
             learner.check_signal(trained)
+            if 0 < len(signal.phases.train) < learner.every:
+                raise InputError(
+                    f"learner.every={learner.every} is more than the {len(signal.phases.train)} "
+                    "steps of the train phase, so nothing would be learned."
+                )
             initializer.check(network.size, ports_for(trained, learner).outputs)
         if len(self._trials) + general.seeds * len(split) > MOST_TRIALS:
             raise InputError(f"With its seeds, this run has more than {MOST_TRIALS:,} trials.")
 
         idle = self._idle_settings(parts, channels)
+        unused = self._unused_settings(parts, trained, timing)
         settings = _flat_settings(specs, general, channels, signal)
         if "g" in idle:
             settings["g"] = float("nan")
@@ -77,6 +82,8 @@ class Resolver:
         key = digest(described, settings["g"], dataclasses.astuple(timing), code)
         plugins = self._catalog.plugins
         common = Trial(specs, general.g, timing, general.load, plugins, data, code, cost, key)
+        if path := specs["target"].settings.get(Target.data_setting):
+            common.target_digest = file_digest(Path(path))
         written = {key: value for key, value in cell.values.items() if is_pending(value)}
         rows = [
             Row(
@@ -85,6 +92,7 @@ class Resolver:
                 [self._trial(common, seed, channel) for channel in split],
                 cell.options,
                 idle,
+                unused,
                 signal.notes,
                 written,
             )
@@ -162,6 +170,22 @@ class Resolver:
             idle["channels.sample"] = "it needs channels.independent=true"
         return idle
 
+    def _unused_settings(self, parts: Parts, signal: Signal, timing: Timing) -> dict[str, str]:
+        given = {phase for phase in signal.phases._fields if getattr(timing, phase) is not None}
+        if not self._loaded:
+            given |= parts.initializer.also_fixes() - {"feedback" * parts.learner.sets_feedback}
+        outputs = ports_for(signal, parts.learner).outputs
+        trial = Circumstances(outputs, signal.input_count, signal.hint_count, frozenset(given))
+        unused = {
+            f"{group}.{key}": reason
+            for group, part in parts._asdict().items()
+            for key, reason in part.unused_settings(trial).items()
+        }
+        if not signal.phases.train:
+            steering = parts.learner.settings().keys() - {"readout_size"}
+            unused |= {f"learner.{key}": "there is no train phase" for key in steering}
+        return unused
+
     def _open(self, target: Target, spec: PartSpec, timing: Timing, seed: int) -> Signal:
         key = digest(spec, timing)
         if key not in self._signals:
@@ -210,6 +234,11 @@ def _split_channels(channels: Channels, signal: Signal) -> list[int | None]:
         return [None]
     if signal.output_count == 1:
         raise InputError("channels.independent=true has no effect: the target has one channel.")
+    if signal.is_scored_as_a_whole():
+        raise InputError(
+            "channels.independent=true cannot be used with this target, whose scores and rule of "
+            "failure need all of its channels from one network."
+        )
     return spread(signal.output_count, channels.sample or signal.output_count).tolist()
 
 

@@ -33,10 +33,25 @@ def _unknown(catalog: Catalog, key: str, known: set[str]) -> str:
     return f"{message}\nKnown keys: {', '.join(near) or 'none in that group'}."
 
 
-def check_effective(command_line: dict[str, Any], rows: list[Row]) -> None:
-    for key, value in command_line.items():
+def check_effective(command_line: dict[str, Any], swept: list[str], rows: list[Row]) -> list[str]:
+    """Refuse the keys that would do nothing, or return a warning for those that are let pass."""
+    warnings = []
+    for key in dict.fromkeys([*command_line, *swept]):
+        value = command_line.get(key)
         set_key = "g" if key == "sweep" and value != "none" else key
         having = [row for row in rows if set_key in row.settings]
-        if having and all(set_key in row.idle for row in having):
-            reason = having[0].idle[set_key].rstrip(".")
-            raise InputError(f"{key}={shown(value)} would have no effect: {reason}.")
+        reasons = [row.idle.get(set_key) or row.unused.get(set_key) for row in having]
+        if not (having and all(reasons)):
+            continue
+        values = list(
+            {repr(row.settings[set_key]): row.settings[set_key] for row in having}.values()
+        )
+        is_swept = key in swept and len(values) > 1
+        message = (
+            f"{key}={shown(values if value is None else value)} would have no effect: {reasons[0]}."
+        )
+        if is_swept or (key in command_line and all(set_key in row.idle for row in having)):
+            raise InputError(message)
+        if key in command_line:
+            warnings.append(f"Warning: {message.replace('would have', 'has', 1)}")
+    return warnings

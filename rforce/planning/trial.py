@@ -65,6 +65,8 @@ class Trial:
     """Of the numerics and the data, as they were when the trial was planned."""
     simulation_cost: Cost
     id: str
+    target_digest: str | None = None
+    """Of the target's own file, by which a saved model will know it."""
     seed: int = 0
     channel: int | None = None
     attachments: dict[str, Attachment] = field(default_factory=dict)

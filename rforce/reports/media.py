@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -36,6 +37,7 @@ class Medium:
     caption: str
     mime: str
     data: bytes
+    lacks_glyphs: bool = False
 
 
 def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[], Any]]]:
@@ -90,6 +92,18 @@ def load_fonts() -> None:
 
 
 def render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        media = _render(name, caption, draw, folder)
+    for each in caught:
+        if str(each.message).startswith("Glyph"):  # one for each character, each time it is drawn
+            media[0].lacks_glyphs = True
+        else:
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return media
+
+
+def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
     folder.mkdir(exist_ok=True)
     with mpl.rc_context(style.RC), np.errstate(all="ignore"), _quick_font_subsets():
         drawn = draw()

@@ -13,9 +13,10 @@ from rforce.config.plugins import find
 from rforce.execution.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.record import what_ran
-from rforce.reports import leftovers, tables
+from rforce.reports import tables
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.forking import side_by_side
+from rforce.reports.leftovers import replacing_last_run
 from rforce.reports.media import Medium, drawings, load_fonts, render
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.saves import copy_saves
@@ -59,7 +60,7 @@ class Report:
             return 130
         # An experiment's own figures need not cope with a protocol that was changed under them.
         broken = self.problems and not results.plan.changes
-        return 1 if results.execution.errors or broken else 0
+        return 1 if results.execution.errors or results.partial or broken else 0
 
     def attempt(self, what: str, make: Callable[[], T]) -> T | None:
         try:
@@ -79,8 +80,11 @@ def warm_up() -> None:
 
 def write_report(results: Results, folder: Path, command: str, may_fork: bool = False) -> Report:
     folder.mkdir(parents=True, exist_ok=True)
-    leftovers.tidy(folder, results.plan)
-    not_ours = leftovers.tables_and_figures(folder)
+    with replacing_last_run(folder, results.plan):
+        return _write(results, folder, command, may_fork)
+
+
+def _write(results: Results, folder: Path, command: str, may_fork: bool) -> Report:
     report = Report(results, folder, summarize(results), _warnings(results))
     metric = results.plan.experiment.metric
     if metric not in results.trials and (results.trials.status == "ok").any():
@@ -89,7 +93,10 @@ def write_report(results: Results, folder: Path, command: str, may_fork: bool = 
     tables.write_csv(report.summary, folder / "summary.csv")
     if results.channels.channel.any():
         tables.write_csv(results.channels, folder / "channels.csv")
-    save_config(what_ran(results.plan), folder / "config.yaml")
+    is_taken = (folder / "config.yaml").exists()  # by the user, since the last run's is gone
+    save_config(
+        what_ran(results.plan), folder / ("config.rforce.yaml" if is_taken else "config.yaml")
+    )
     kinds = {option.kind: None for row in results.plan.rows for option in row.options.values()}
     write_provenance(folder, command, numerics=numerics_versions(kinds))
     _write_tables(report)
@@ -100,7 +107,6 @@ def write_report(results: Results, folder: Path, command: str, may_fork: bool = 
     copy_saves(results, folder)
     if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
         _draw_figures(report, (results.plan.running.workers or usable_cores()) if may_fork else 1)
-    leftovers.note_written(folder, leftovers.tables_and_figures(folder) - not_ours)
     page = render_page(
         "report.html",
         report=report,
@@ -123,8 +129,24 @@ def _warnings(results: Results) -> list[str]:
         found.append(
             f"Modified: {changes} changes this experiment's protocol, so it has no verdicts."
         )
+    for key in _without_effect(results):
+        found.append(
+            f"{key} made no difference: its values gave the same errors, to the last digit."
+        )
     if errors := int((results.trials.status == "error").sum()):
         found.append(f"{errors} of {len(plan.rows)} trials hit an error: see trials.csv.")
+    return found
+
+
+def _without_effect(results: Results) -> list[str]:
+    """The swept keys that did nothing for a reason that no part foresaw."""
+    swept, found = results.plan.swept, []
+    trials = results.trials[results.trials.status == "ok"]
+    for key in swept if len(trials) else ():
+        groups = trials.groupby(["method", "seed", *(k for k in swept if k != key)], dropna=False)
+        counts = groups[["trial", "train_mae", "test_mae"]].nunique()
+        if (counts.trial > 1).any() and (counts[["train_mae", "test_mae"]] <= 1).all(axis=None):
+            found.append(key)
     return found
 
 
@@ -162,6 +184,11 @@ def _draw_figures(report: Report, processes: int) -> None:
     draw(own=True)
     if not report.media or (report.problems and reason_to_withhold(report.results)):
         draw(own=False)
+    if lacking := [medium.name for medium in report.media if medium.lacks_glyphs]:
+        report.warnings.append(
+            f"No installed font has all the characters in the figures {', '.join(lacking)}. "
+            "Install one, such as Noto Sans CJK, and remove Matplotlib's font cache."
+        )
 
 
 def _failures(results: Results) -> list[list[str]]:

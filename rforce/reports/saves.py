@@ -6,11 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from rforce.files.archive import read_archive
-from rforce.planning.trial import Trial
 from rforce.reports.tables import write_csv
 from rforce.results.results import Results
-from rforce.signals import Phase
-from rforce.simulation.assembly import open_signal
+from rforce.signals import Phase, Units
 
 _LARGEST_TRACE_AS_CSV = 160e6
 
@@ -27,14 +25,13 @@ def copy_saves(results: Results, folder: Path) -> None:
                 shutil.copyfile(results.store.path(trial.id, row.files[name]), own / f"{name}.npz")
             trace = own / "trace.npz"
             if "trace" in names and trace.stat().st_size < _LARGEST_TRACE_AS_CSV:
-                write_csv(_in_users_units(trial, trace), own / "trace.csv")
+                write_csv(
+                    _in_users_units(results.units(row.id, trial.channel), trace), own / "trace.csv"
+                )
 
 
-def _in_users_units(trial: Trial, path: Path) -> pd.DataFrame:
+def _in_users_units(units: Units, path: Path) -> pd.DataFrame:
     trace = read_archive(path)
-    units = open_signal(
-        trial.parts["target"].make(), trial.timing, trial.seed, trial.channel
-    ).units()
     names = [f"{name} ({kind})" for kind in ("target", "output") for name in units.names]
     values = [pd.DataFrame(units.outputs.to_user(trace[kind])) for kind in ("target", "output")]
     table = pd.concat(values, axis=1).set_axis(names, axis=1)

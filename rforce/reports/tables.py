@@ -2,19 +2,13 @@
 
 import math
 import re
-import unicodedata
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
-    "*": "{*}", "±": r"$\pm$", "×": r"$\times$", "−": "$-$", "†": r"$\dagger$", "∞": r"$\infty$",
-    "≤": r"$\leq$", "≥": r"$\geq$", "≈": r"$\approx$", "→": r"$\to$", "∈": r"$\in$",
-    "√": r"$\surd$", "⁻": "$^-$", "λ": r"$\lambda$",
-}  # fmt: skip
+from rforce.reports.latex import latex_text
+
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -60,7 +54,7 @@ def markdown_text(text: str) -> str:
 
 def latex(rows: list[list[str]], caption: str = "") -> str:
     """A `tabular` that needs the booktabs package, with the caption as a comment above it."""
-    header, *body = [" & ".join(map(_latex_text, row)) + r" \\" for row in rows]
+    header, *body = [" & ".join(map(latex_text, row)) + r" \\" for row in rows]
     lines = [f"% {' '.join(caption.split())}"] if caption else []
     lines += [
         rf"\begin{{tabular}}{{l{'r' * (len(rows[0]) - 1)}}}",
@@ -69,15 +63,3 @@ def latex(rows: list[list[str]], caption: str = "") -> str:
         r"\midrule",
     ]
     return "\n".join([*lines, *body, r"\bottomrule", r"\end{tabular}"]) + "\n"
-
-
-def _latex_text(text: str) -> str:
-    return "".join(
-        _LATEX.get(character) or _greek(character) for character in " ".join(text.split())
-    )
-
-
-def _greek(character: str) -> str:
-    """pdfLaTeX reads accented Latin letters, but not Greek ones."""
-    small = re.fullmatch(r"GREEK SMALL LETTER (\w+)", unicodedata.name(character, ""))
-    return rf"$\{small[1].lower()}$" if small and small[1] != "OMICRON" else character

@@ -10,10 +10,13 @@ import pandas as pd
 
 from rforce.aliases import STORED_ARRAYS
 from rforce.arrays import Arrays
+from rforce.errors import InputError
 from rforce.execution.batch import Execution
 from rforce.execution.store import Store
 from rforce.files.archive import read_archive
+from rforce.planning.identity import fingerprint
 from rforce.planning.plan import Plan, Row
+from rforce.signals import Units
 from rforce.simulation.assembly import open_signal
 from rforce.simulation.scores import has_failed, over_channels
 from rforce.targets.base import Signal
@@ -85,9 +88,25 @@ class Results:
         return self._by_id[trial][0].settings
 
     def signal(self, trial: str) -> Signal:
-        """The trial's target, for its units and its phases."""
+        """The trial's target, opened anew. Raises `InputError` if its file has changed since."""
         first = self._by_id[trial][0].trials[0]
+        if (
+            fingerprint(map(type, first.make_parts()), first.data, first.plugins)
+            != first.fingerprint
+        ):
+            raise InputError("The code or the data changed after this run began.")
         return open_signal(first.parts["target"].make(), first.timing, first.seed)
+
+    def units(self, trial: str, channel: int | None = None) -> Units:
+        """The names and the units that the trial was trained with, or one channel's network."""
+        members = [
+            m for m in self._by_id[trial][0].trials if channel is None or m.channel == channel
+        ]
+        each = [read_archive(self.store.path(member.id), "units.") for member in members]
+        joined = ("names", "output_offset", "output_scale")
+        return Units.from_arrays(
+            each[0] | {key: np.concatenate([one[key] for one in each]) for key in joined}
+        )
 
     def has(self, trial: str, name: str) -> bool:
         """Whether `arrays` has anything under this name."""

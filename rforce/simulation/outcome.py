@@ -23,7 +23,7 @@ class Outcome:
     scores: dict[str, Any]
     """Columns of trials.csv."""
     arrays: dict[str, Arrays]
-    """Small arrays under `channels`, `preview` and `task`."""
+    """Small arrays under `channels`, `preview`, `task` and `units`."""
 
 
 class _TestWatcher(Observer):
@@ -68,7 +68,7 @@ def run_and_score(
             scores |= scored.scores | network.scores()
             scores |= _diagnose(network, signal, scorer.test_sample(), scored, scores)
     arrays = {"channels": channels, "preview": preview.arrays(), "task": scored.arrays}
-    return Outcome(scores | learner.scores(), arrays)
+    return Outcome(scores | learner.scores(), arrays | {"units": signal.units().arrays()})
 
 
 def _diagnose(

@@ -77,6 +77,10 @@ class Signal(RenamedMethods, ABC):
         """A fresh scorer of the test phase in this task's own terms."""
         return TaskScorer()
 
+    def is_scored_as_a_whole(self) -> bool:
+        """Whether its own scores would be lost if each channel had a separate network."""
+        return type(self.task_scorer()) is not TaskScorer
+
     def resolution(self) -> float:
         """The time between the points of a plot that still shows the signal's shape."""
         return self.period / 120 if self.period else self.dt

@@ -156,6 +156,9 @@ class _SongSignal(Signal):
     def task_scorer(self) -> TaskScorer:
         return _SongScorer(self)
 
+    def is_scored_as_a_whole(self) -> bool:
+        return False  # its scorer only keeps what the figures show
+
     def resolution(self) -> float:
         return self.frame / 2
 

@@ -2,7 +2,7 @@
 
 from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.part import Index
+from rforce.part import Circumstances, Index
 from rforce.targets.base import Target
 
 PULSE = 0.05
@@ -18,6 +18,12 @@ class EpisodicTarget(Target):
     """The episodes of the train phase, unless `duration.train` is set."""
     test_episodes: Index = 500
     """The episodes of the test phase, unless `duration.test` is set."""
+
+    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+        timed = [phase for phase in ("settle", "train", "test") if phase in trial.given]
+        if "test" in timed and "extrapolation_episodes" in self.settings():
+            timed.remove("test")  # the two counts still share the duration out
+        return {f"{phase}_episodes": f"duration.{phase} is set" for phase in timed}
 
     @staticmethod
     def check_step(dt: float) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rforce.arrays import Array, Arrays
-from rforce.signals import Block, Inputs, Phases, Timing
+from rforce.errors import InputError
+from rforce.signals import MOST_STEPS, Block, Inputs, Phases, Timing
 from rforce.streams import Streams
 from rforce.targets.base import Sample, Signal, TaskScorer, TaskScores
 from rforce.targets.episodes import PULSE, EpisodicTarget, during
@@ -25,6 +26,7 @@ _SLACK = 0.25  # how early or late a response may be, in seconds
 _TOLERANCE = 0.25  # the squared error that it may have, as a share of the bump's own
 # From one bump to the next pulse pass _SLACK + Exp(_MEAN_WAIT) + _LEAD_IN seconds.
 _LEAD_IN, _MEAN_WAIT = 0.15, 2.0
+_MOST_EPISODES = 1_000_000
 _JUDGED_STEP, _EXAMPLE_STEP = 0.001, 0.005
 
 
@@ -112,6 +114,21 @@ class _Timetable:
     def fill(self, timing: Timing) -> Phases:
         """Draw the episodes of all phases."""
         task, start = self._task, timing.first_step
+        counts = (
+            task.settle_episodes,
+            task.train_episodes,
+            task.test_episodes + task.extrapolation_count(),
+        )
+        asked = sum(
+            n
+            for n, seconds in zip(counts, (timing.settle, timing.train, timing.test), strict=True)
+            if seconds is None
+        )
+        if asked > (most := min(_MOST_EPISODES, int(MOST_STEPS * self.dt / _MEAN_WAIT))):
+            raise InputError(
+                f"target.train_episodes and the other counts make {asked:,} episodes. The limit "
+                f"at network.dt={self.dt:g} is {most:,}."
+            )
         self._add(start, 0, 0.0)
         settled = self._add(start, task.settle_episodes, timing.settle)
         trained = self._add(settled, task.train_episodes, timing.train)

@@ -25,12 +25,12 @@ def output_over_target(results: Results, count: int = 6) -> Figure:
         color = style.method_color(results, trial.method)
         draw_course(whole, preview, color, style.plain(trial.method), place)
         channel = preview["channels"][place]
-        names = results.signal(trial.trial).units().names
-        name = f", {style.plain(names[channel])}" if len(names) > 1 else ""
+        names = results.units(trial.trial).names
+        column = place if results.rows[trial.name].trials[0].channel is not None else channel
+        name = f", {style.plain(names[column])}" if len(names) > 1 else ""
         remark = f" ({trial.diagnosis})" if trial.failed else ""
         title = f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}{name}{remark}"
         whole.set_title(title, loc="left")
-        column = channel if preview["final_target"].shape[1] == len(names) else place
         end.plot(preview["final_time"], preview["final_output"][:, column], color=color)
         end.plot(preview["final_time"], preview["final_target"][:, column], **_TARGET_LINE)
         end.locator_params(axis="x", nbins=3)

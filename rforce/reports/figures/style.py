@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import font_manager
 from matplotlib.figure import Figure
 
 from rforce.reports.tables import cell_text
@@ -20,7 +21,13 @@ MARKERS = "os^DvP*X"
 _NAMED = dict(zip(["blue", "green", "orange", "purple", "vermilion", "sky"], PALETTE, strict=False))
 _NAMES = {"size": "units, N", "g": "coupling strength, g"}
 
+_CJK_FONTS = {
+    "Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Droid Sans Fallback",
+    "Hiragino Sans", "Arial Unicode MS", "Microsoft YaHei", "Malgun Gothic",
+}  # fmt: skip
+
 RC: dict[Any, Any] = {
+    "font.family": ["sans-serif", *sorted(_CJK_FONTS & set(font_manager.get_font_names()))],
     "font.size": 9,
     "axes.titlesize": 9.5,
     "legend.fontsize": 8,
