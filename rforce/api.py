@@ -1,6 +1,5 @@
 """The Python interface."""
 
-import hashlib
 import shlex
 import sys
 import warnings
@@ -8,18 +7,16 @@ from dataclasses import dataclass, field
 from os import PathLike, fspath
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from rforce.arrays import Array
 from rforce.config.overrides import parse
 from rforce.errors import InputError
 from rforce.execution.executor import Listener
 from rforce.execution.runner import capture_model, simulate_trial
 from rforce.execution.store import cache_folder
-from rforce.files.archive import write_archive
+from rforce.files.intake import save_signal
 from rforce.invocation import Run
 from rforce.model.file import SavedModel
 from rforce.model.model import Model
@@ -93,7 +90,8 @@ def fit(
             raise InputError("With a file, name its input columns: 'target.inputs=[name]'.")
         path = fspath(target)
     else:
-        path = str(_as_file(target, inputs))
+        # Kept in the cache, where `load=` of the fitted model will look for it.
+        path = str(save_signal(cache_folder() / "signals", target, inputs))
     chosen = parse(overrides).values
     for key in chosen:
         if key == "target" or key.split(".")[0] in _NOT_FOR_FIT:
@@ -126,37 +124,3 @@ def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = Non
     catalog = read_request({"plugins": plugins and fspath(plugins)}).catalog
     saved = SavedModel.read(Path(path).expanduser())
     return Model(saved, restore_network(catalog, saved))
-
-
-def _as_file(target: ArrayLike, inputs: ArrayLike | None) -> Path:
-    """Keep the arrays in the cache, where `load=` of the fitted model will look for them."""
-    arrays = {}
-    if isinstance(target, pd.DataFrame):
-        frame: pd.DataFrame = target
-        for name in [name for name in frame.columns if str(name).lower() in ("time", "t")][:1]:
-            arrays["time"] = _numbers(frame[name], name)[:, 0]
-            frame = frame.drop(columns=name)
-        arrays["names"] = np.array([str(name) for name in frame.columns])
-        target = frame
-    arrays["target"] = _numbers(target, "target")
-    if inputs is not None:
-        arrays["inputs"] = _numbers(inputs, "inputs")
-    content = hashlib.sha256()
-    for name, values in arrays.items():
-        content.update(f"{name}{values.shape}".encode() + values.tobytes())
-    path = cache_folder() / "signals" / f"{content.hexdigest()[:20]}.npz"
-    write_archive(path, arrays)
-    return path
-
-
-def _numbers(values: ArrayLike, name: str) -> Array:
-    try:
-        array = np.asarray(values)
-        if array.dtype.kind in "cmM":
-            raise TypeError(f"its type is {array.dtype}")
-        array = array.astype(float)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} should hold real numbers only: {error}.") from error
-    if not 1 <= array.ndim <= 3:
-        raise InputError(f"{name} has shape {array.shape}, and should be samples × channels.")
-    return array[:, None] if array.ndim == 1 else array

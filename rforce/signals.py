@@ -154,30 +154,23 @@ class Units:
     """The simulated time between two of the user's samples. Sample 0 falls on step 0."""
     sample_interval: float
     """The same interval on the user's own time axis."""
+    start_time: float = 0.0
+    """The time of sample 0 on the user's axis."""
 
     def arrays(self) -> Arrays:
         """By name, for an archive."""
-        found = {
-            key: np.asarray(value)
-            for key, value in vars(self).items()
-            if type(value) is not Scaling
-        }
-        for name, scaling in (("output", self.outputs), ("input", self.inputs)):
-            found |= {
-                f"{name}_offset": np.asarray(scaling.offset),
-                f"{name}_scale": np.asarray(scaling.scale),
-            }
-        return found
+        found = dict(vars(self))
+        for name in ("output", "input"):
+            found[f"{name}_offset"], found[f"{name}_scale"] = found.pop(f"{name}s")
+        return {key: np.asarray(value) for key, value in found.items()}
 
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> "Units":
         """The inverse of `arrays`. Raises ValueError if their lengths disagree."""
-        outputs, inputs = (
-            Scaling(arrays[f"{n}_offset"], arrays[f"{n}_scale"]) for n in ("output", "input")
-        )
-        if {each.shape for each in outputs} != {
-            arrays["names"].shape
-        } or inputs.offset.shape != inputs.scale.shape:
-            raise ValueError("the names and the scales do not match")
+        outputs = Scaling(arrays["output_offset"], arrays["output_scale"])
+        inputs = Scaling(arrays["input_offset"], arrays["input_scale"])
+        for together in ((arrays["names"], *outputs), inputs):
+            if len({each.shape for each in together}) > 1:
+                raise ValueError("the names and the scales do not match")
         numbers = {f.name: float(arrays[f.name]) for f in fields(cls)[3:] if f.name in arrays}
         return cls(tuple(arrays["names"].tolist()), outputs, inputs, **numbers)

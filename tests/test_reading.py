@@ -109,7 +109,7 @@ def test_any_text_reads_back(fresh, values, dialect, encoding, newline, preamble
 
     recording = read(path)
     np.testing.assert_array_equal(recording.values[0], values)
-    assert recording.interval == {None: 1, "seconds": 0.25, "dates": 3600}[clock]
+    assert recording.sampling.interval == {None: 1, "seconds": 0.25, "dates": 3600}[clock]
     if flags["header"]:
         assert list(recording.names) == NAMES[: values.shape[1]]
 
@@ -191,7 +191,7 @@ def test_habits_of_people_and_programs(read_text, text, column, names):
 def test_a_time_column_gives_the_interval(read_text, times, interval):
     recording = read_text("\n".join(f"{time},{x}" for time, x in zip(times, "3120", strict=True)))
     assert recording.values.ravel().tolist() == [3, 1, 2, 0]
-    assert recording.interval == pytest.approx(interval)
+    assert recording.sampling.interval == pytest.approx(interval)
 
 
 @pytest.mark.parametrize(
@@ -281,7 +281,7 @@ def test_variables_serve_as_time_inputs_and_hints(fresh):
         read(path)
     recording = read(path, inputs=("u",), hints=("h",))
     np.testing.assert_array_equal(recording.values[0], np.column_stack([WAVES, TIME % 1, -TIME]))
-    assert recording.interval == 1 / 8
+    assert recording.sampling.interval == 1 / 8
 
 
 def test_the_target_never_doubles_as_an_input(fresh):

@@ -17,7 +17,8 @@ _DATE = re.compile(
     re.VERBOSE | re.IGNORECASE,
 )
 _CLOCK = re.compile(
-    r"(?:(\d+) days?,? )?(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)(?:\s?([ap])m)?", re.IGNORECASE
+    r"(?:(\d{1,9}) days?,? )?(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)(?:\s?([ap])m)?",
+    re.IGNORECASE,
 )
 _DAY = 86400.0
 
@@ -31,8 +32,12 @@ def to_seconds(cells: Sequence[str]) -> Array:
     if _CLOCK.fullmatch(next(filter(is_time, cells))):
         return np.array([_clock_seconds(cell) for cell in cells])
     dates = [cell if _DATE.fullmatch(cell) else None for cell in cells]
+    if re.match(r"\d{4}-\d\d", next(filter(None, dates))):
+        return _date_seconds(dates, "ISO8601")
     # Samples are evenly spaced, which tells 01/02/2024 from 02/01/2024.
-    readings = [_date_seconds(dates, day_first) for day_first in (False, True)]
+    readings = [_date_seconds(dates, None, day_first) for day_first in (False, True)]
+    if all(np.isnan(seconds).any() for seconds in readings):  # slower, as each cell has its format
+        readings = [_date_seconds(dates, "mixed", day_first) for day_first in (False, True)]
     return min(readings, key=lambda seconds: (np.isnan(seconds).sum(), _unevenness(seconds)))
 
 
@@ -54,17 +59,12 @@ def _clock_seconds(cell: str) -> float:
     )
 
 
-def _date_seconds(cells: list[str | None], day_first: bool) -> Array:
+def _date_seconds(cells: list[str | None], form: str | None, day_first: bool = False) -> Array:
     import pandas as pd  # slow to import, and most files have no dates
 
-    iso = all(re.match(r"\d{4}-\d\d", cell) for cell in cells if cell)
     with warnings.catch_warnings(action="ignore"):
         dates = pd.to_datetime(
-            pd.Series(cells),
-            format="ISO8601" if iso else "mixed",
-            dayfirst=day_first,
-            errors="coerce",
-            utc=True,
+            pd.Series(cells), format=form, dayfirst=day_first, errors="coerce", utc=True
         )
     return (dates - dates.min()).dt.total_seconds().to_numpy(dtype=np.float64, na_value=np.nan)
 

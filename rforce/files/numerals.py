@@ -14,7 +14,7 @@ _NUMERAL = re.compile(
         (?![ed])
       | (?P<whole>\d+) | (?=[.,]\d) )
     (?: (?!(?P=group)) (?P<mark>[.,]) (?P<fraction>\d*) )?
-    (?: [ed] (?P<exponent>[-+−]?\d+) )?
+    (?: [ed] (?P<exponent>[-+−]?\d{1,4}) )?
     (?P<percent>\s?%)?""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -24,6 +24,7 @@ _MISSING = re.compile(
 )
 _WORDS = {"true": 1.0, "false": 0.0, "inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 _OTHER_MARK = {".": ",", ",": "."}
+_ONES = str.maketrans("23456789", "11111111")
 
 
 def is_number(cell: str) -> bool:
@@ -34,12 +35,22 @@ def is_missing(cell: str) -> bool:
     return bool(_MISSING.fullmatch(cell))
 
 
-def plain_numbers(cells: Sequence[str]) -> Array | None:
-    """The fast way, if every cell is a number as Python writes it."""
+def plain_numbers(cells: Sequence[str], decimal_mark: str = ".") -> Array | None:
+    """The fast way, if every cell is empty or a number without grouped digits."""
+    text = "".join(cells)
+    if not text or "_" in text or _OTHER_MARK[decimal_mark] in text:  # Python reads 1_2 as 12
+        return None
+    if decimal_mark == "," or not all(cells):
+        cells = [cell.replace(",", ".") or "nan" for cell in cells]
     try:
-        return np.array(cells, dtype=np.float64)
+        return np.fromiter(map(float, cells), np.float64, len(cells))
     except ValueError:
         return None
+
+
+def spellings(cells: Sequence[str]) -> set[str]:
+    """The few ways in which a long column is written: its cells, with 1 for the digits 1 to 9."""
+    return set("\0".join(cells).translate(_ONES).split("\0"))
 
 
 def first_ambiguous(cells: Sequence[str]) -> tuple[int, str] | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.files.formats import shape_text
+from rforce.files.source import shape_text
 from rforce.files.table import Table
 
 FEWEST_SAMPLES = 4

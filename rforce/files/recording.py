@@ -6,16 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array, Arrays
-from rforce.files.formats import choose_variable, read, shape_text, variable_table
+from rforce.arrays import Array
+from rforce.files.cells import as_texts
+from rforce.files.formats import read
 from rforce.files.orientation import FEWEST_SAMPLES, guess_time_axis, with_time_down
-from rforce.files.source import Source, listed
+from rforce.files.sampling import Sampling, sampling_of
+from rforce.files.source import Source, listed, shape_text
 from rforce.files.table import Table
-from rforce.files.time_column import TIME_NAME, sample_positions, time_columns, times_in
+from rforce.files.time_column import TIME_NAME, rises, time_columns
+from rforce.files.variables import (
+    Unreadable,
+    Variable,
+    Variables,
+    beside,
+    choose_variable,
+    load,
+    variable_table,
+)
 
 Column = int | str
 
-_RATE_NAMES = ("sample_rate", "fs", "Fs")
+_RATE_NAMES = ("sample_rate", "sampling_rate", "srate", "fs", "Fs", "FS")
 _LARGEST = 1e150
 
 
@@ -38,22 +49,20 @@ class Recording:
     names: tuple[str, ...]
     """Of the target's channels."""
     input_count: int
-    positions: Array | None
-    """Where the rows fall among the samples, if they are unevenly spaced."""
-    interval: float
-    """Between two samples, on the user's time axis. 1 if the file has none."""
+    sampling: Sampling
     notes: tuple[str, ...]
 
     @property
     def length(self) -> int:
-        return self.values.shape[1] if self.positions is None else round(self.positions[-1]) + 1
+        positions = self.sampling.positions
+        return self.values.shape[1] if positions is None else round(positions[-1]) + 1
 
     def samples(self, cut: int | None = None) -> Array:
         """Evenly spaced and without gaps. Those before `cut` owe nothing to later rows."""
-        if self.positions is None and not np.isnan(self.values).any():
+        if self.sampling.positions is None and not np.isnan(self.values).any():
             return self.values
         grid = np.arange(self.length)
-        positions = grid if self.positions is None else self.positions
+        positions = grid if self.sampling.positions is None else self.sampling.positions
         samples = np.empty((len(self.values), self.length, self.values.shape[2]))
         for end in (self.length, cut or self.length):
             for condition, channel in np.ndindex(samples.shape[::2]):
@@ -67,6 +76,7 @@ class Recording:
 
 
 @lru_cache(maxsize=4)
+@np.errstate(all="ignore")  # values that are not finite get a message of their own
 def read_recording(source: Source, choices: Choices) -> Recording:
     table, arrays, guess_time = _main_table(source, choices)
     length = table.values.shape[-2]
@@ -88,21 +98,26 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         twice = table.name(max(taken, key=taken.count))
         raise source.refusal(f"{twice} is chosen twice among target.columns, inputs and hints.")
     free = [c for c in range(table.width) if c not in taken and c not in table.labels]
-    clock = _clock(table, arrays, choices, free, guess_time)
+    clock, untaught = _clock(table, arrays, choices, free, guess_time)
     notes = list(table.notes)
     if not outputs:
-        timing = clock.columns if clock and clock.table is table else []
-        outputs = [_Part(table, [c for c in free if c not in timing and c not in table.dates])]
+        outputs = [_Part(table, [c for c in free if c not in untaught and c not in table.dates])]
         if not outputs[0].columns:
             raise source.refusal("no column is left to learn. Name one in target.columns.")
         if unused := [table.name(c) for c in table.labels if any(table.labels[c]) or table.names]:
             notes.append(f"Left out, having no numbers: {listed(unused)}.")
+        timing = clock.columns[:1] if clock and clock.table is table else []
+        if unused := [table.name(c) for c in untaught if c not in timing]:
+            notes.append(f"Left out as counters or clocks: {listed(unused)} (see target.columns).")
+        first = outputs[0].columns[0]
+        if not clock and guess_time and choices.time == "auto" and rises(table.column(first)):
+            notes.append(f"{table.name(first)} only rises. If it is the time, set target.time.")
 
     parts = [*outputs, *roles["inputs"], *roles["hints"]]
     values = np.concatenate([part.checked(choices.interpolate) for part in parts], axis=-1)
     if gaps := np.isnan(values).sum():
         notes.append(f"Missing values are interpolated: {gaps}.")
-    positions, interval, time_note = _sampling(clock, arrays, choices.interpolate)
+    sampling, time_note = _sampling(clock, _rate(source, arrays), choices, outputs)
     names = _names(outputs)
     conditions = f"{len(values)} conditions of " if len(values) > 1 else ""
     heading = [
@@ -112,9 +127,7 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         time_note,
     ]
     input_count = len(_names(roles["inputs"]))
-    return Recording(
-        source, values, tuple(names), input_count, positions, interval, (*heading, *notes)
-    )
+    return Recording(source, values, tuple(names), input_count, sampling, (*heading, *notes))
 
 
 class _Part(NamedTuple):
@@ -135,43 +148,59 @@ class _Part(NamedTuple):
 
 
 def _names(parts: list[_Part]) -> list[str]:
-    names: list[str] = []
+    names: dict[str, None] = {}
     for table, columns in parts:
         for column in columns:
             name = table.name(column)
-            names.append(f"{name}_{column + 1}" if name in names else name)
-    return names
+            while name in names:
+                name = f"{name}_{column + 1}"
+            names[name] = None
+    return list(names)
 
 
-def _main_table(source: Source, choices: Choices) -> tuple[Table, Arrays, bool]:
+def _main_table(source: Source, choices: Choices) -> tuple[Table, Variables, bool]:
     """The table that holds the target, the file's other arrays, and whether to guess its layout."""
     contents = read(source)
-    arrays: Arrays = {}
+    arrays: Variables = {}
     if isinstance(contents, Table):
-        table, guess, names = contents, True, None
+        table, guess = contents, True
     else:
         spoken_for = {"inputs", "hints", choices.time, *choices.inputs, *choices.hints}
-        others = {name for name in contents if name in spoken_for or TIME_NAME.fullmatch(name)}
-        variable = choose_variable(source, contents, "target", others)
-        table, names = variable_table(source, contents, variable), contents.get("names")
-        arrays = {name: array for name, array in contents.items() if name != variable}
+
+        def has_other_use(name: str) -> bool:
+            short = name.rpartition(".")[2]
+            return bool({name, short} & spoken_for or TIME_NAME.fullmatch(short))
+
+        variable = choose_variable(source, contents, "target", has_other_use)
+        table, arrays = variable_table(source, contents, variable), beside(contents, variable)
         # MATLAB's vectors are rows, whatever their name.
-        from_matlab = source.path.suffix.lower() == ".mat"
-        guess = variable != "target" or from_matlab
+        guess = variable != "target" or source.path.suffix.lower() == ".mat" or bool(table.names)
+        if unread := [f"{n} ({v.what})" for n, v in contents.items() if isinstance(v, Unreadable)]:
+            table.notes.append(f"Not read: {listed(unread)}.")
     axis = choices.time_axis
     if axis is None:
         axis = guess_time_axis(table) if guess else table.values.ndim - 2
     table = with_time_down(table, axis)
-    if names is not None and names.dtype.kind in "US" and names.size == table.width:
-        table = replace(table, names=[name.strip() for name in names.astype(str).ravel().tolist()])
+    if isinstance(names := arrays.get("names"), Variable) and not names.numeric:
+        with source.parsing("names"):
+            texts = as_texts(load(source, arrays, "names"))
+        if len(texts) == table.width:
+            return replace(table, names=texts), arrays, guess
+        table.notes.append(f"names is not used: it has {len(texts)} for {table.width} columns.")
     return table, arrays, guess
 
 
-def _usual(arrays: Arrays, role: str) -> tuple[Column, ...]:
-    return (role,) if role in arrays and arrays[role].size else ()
+def _size(arrays: Variables, name: str) -> int | None:
+    """None for a variable that cannot be read, and 0 for one that is not there."""
+    variable = arrays.get(name)
+    return None if isinstance(variable, Unreadable) else variable.size if variable else 0
 
 
-def _pick(table: Table, arrays: Arrays, key: str, column: Column) -> _Part:
+def _usual(arrays: Variables, role: str) -> tuple[Column, ...]:
+    return () if _size(arrays, role) == 0 else (role,)
+
+
+def _pick(table: Table, arrays: Variables, key: str, column: Column) -> _Part:
     """A column of the table, by its name or its number from 1, or another array of the file."""
     names = [table.name(index) for index in range(table.width)]
     if names.count(str(column)) == 1:
@@ -187,10 +216,10 @@ def _pick(table: Table, arrays: Arrays, key: str, column: Column) -> _Part:
     )
 
 
-def _aligned(table: Table, arrays: Arrays, name: str) -> Table:
+def _aligned(table: Table, arrays: Variables, name: str) -> Table:
     """Another array of the file, with the conditions and rows of the target."""
     other = variable_table(table.source, arrays, name)
-    values, leading = other.values, table.values.shape[:-1]
+    values, shape, leading = other.values, other.values.shape, table.values.shape[:-1]
     if len(leading) == 1 and values.ndim == 2:
         if values.shape[1] == leading[0] and (table.transposed or len(values) != leading[0]):
             other = with_time_down(other, 1)
@@ -204,7 +233,7 @@ def _aligned(table: Table, arrays: Arrays, name: str) -> Table:
             values = np.repeat(values.reshape(1, leading[1], -1), leading[0], axis=0)
     if values.shape[:-1] != leading:
         raise table.source.refusal(
-            f"{name} is {shape_text(arrays[name].shape)}, but to go with the target it must be "
+            f"{name} is {shape_text(shape)}, but to go with the target it must be "
             f"{shape_text(leading)} × channels."
         )
     width = values.shape[-1]
@@ -213,38 +242,59 @@ def _aligned(table: Table, arrays: Arrays, name: str) -> Table:
 
 
 def _clock(
-    table: Table, arrays: Arrays, choices: Choices, free: list[int], guess: bool
-) -> _Part | None:
-    """The columns that tell the time. The first is the one that counts."""
+    table: Table, arrays: Variables, choices: Choices, free: list[int], guess: bool
+) -> tuple[_Part | None, list[int]]:
+    """What tells the time, and the columns of `table` that are clocks or counters."""
     if choices.time == "none":
-        return None
-    found = time_columns(table, free) if guess and table.values.ndim == 2 else []
-    if choices.time != "auto":
-        chosen = _pick(table, arrays, "time", choices.time)
-        counters = [c for c in found if table.names and not table.names[c]]
-        return _Part(table, chosen.columns + counters) if chosen.table is table else chosen
+        return None, []
+    chosen = None if choices.time == "auto" else _pick(table, arrays, "time", choices.time)
     for name in filter(TIME_NAME.fullmatch, arrays):
-        if arrays[name].dtype.kind in "iuf" and arrays[name].size == table.values.shape[-2]:
-            return _pick(table, arrays, "time", name)
-    # A lone column is the signal, even if it only rises.
-    if found == free and not choices.columns:
-        found = [c for c in found if c in table.dates or TIME_NAME.fullmatch(table.name(c))]
-    return _Part(table, found) if found else None
+        if not chosen and _size(arrays, name) == table.values.shape[-2]:
+            chosen = _pick(table, arrays, "time", name)
+    clocks: list[int] = []
+    found = chosen.columns if chosen and chosen.table is table else []
+    if guess and table.values.ndim == 2:
+        others = [column for column in free if column not in found]
+        clocks, counters = time_columns(table, others, guess=not chosen)
+        # A lone column is the signal, even if it only rises.
+        if len(clocks + counters) == len(others) and not choices.columns:
+            clocks = [c for c in clocks if c in table.dates or TIME_NAME.fullmatch(table.name(c))]
+            counters = []
+        found = found + clocks + counters
+    return chosen or (_Part(table, clocks) if clocks else None), found
 
 
-def _sampling(clock: _Part | None, arrays: Arrays, uneven: bool) -> tuple[Array | None, float, str]:
-    if clock is None:
-        for name in _RATE_NAMES:
-            rate = arrays.get(name, np.zeros(0))
+def _rate(source: Source, arrays: Variables) -> float | None:
+    for name in _RATE_NAMES:
+        if _size(arrays, name) == 1:
+            rate = load(source, arrays, name)
             if rate.size == 1 and rate.dtype.kind in "iuf" and 0 < rate.item() < np.inf:
-                return None, 1 / rate.item(), f"Time: {rate.item():g} samples a second."
-        return None, 1.0, "Time: no column, so it is counted in samples (target.time names one)."
+                return float(rate.item())
+    return None
+
+
+def _sampling(
+    clock: _Part | None, rate: float | None, choices: Choices, outputs: list[_Part]
+) -> tuple[Sampling, str]:
+    if clock is None:
+        if rate:
+            return Sampling(1 / rate), f"Time: {rate:g} samples a second."
+        return Sampling(), "Time: no column, so it is counted in samples (target.time names one)."
     table, columns = clock
-    positions, interval = sample_positions(table, columns[0], times_in(table, columns), uneven)
-    unit = " s" if columns[0] in table.dates else ""
-    note = f"Time: {table.name(columns[0])}, in steps of {interval:g}{unit}"
-    if positions is not None:
+    keys = [
+        part.table.name(c) if part.table.name(c).isidentifier() else str(c + 1)
+        for part in outputs
+        for c in part.columns
+    ]
+    in_row_order = f"target.time=none target.columns=[{listed(keys, 40).replace(' ', '')}]"
+    sampling = sampling_of(table, columns, choices.interpolate, in_row_order)
+    name, unit = table.name(columns[0]), " s" * (columns[0] in table.dates)
+    note = f"{name}, in steps of {sampling.interval:g}{unit}"
+    if sampling.positions is not None:
         note += ", to which its uneven samples are interpolated"
-    if others := [table.name(column) for column in columns[1:] if column != columns[0]]:
-        note += f"; not learned either: {listed(others)}"
-    return positions, interval, f"{note} (target.time=none if it is a channel)."
+    elif rate and choices.time == "auto":
+        decades = np.log10(rate * sampling.interval)  # whole if only the units differ, as ms and s
+        if abs(decades - np.round(decades)) > 0.01:
+            other = f"This disagrees with {note} (target.time={name} uses that)."
+            return Sampling(1 / rate), f"Time: {rate:g} samples a second. {other}"
+    return sampling, f"Time: {note} (target.time=none if it is a channel)."

@@ -1,5 +1,8 @@
 """A user's file, the options that say how to read it, and how large it may be."""
 
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
@@ -26,7 +29,8 @@ class Source:
     """The config group whose keys a message should suggest."""
     path: Path
     size: int
-    modified: int
+    version: tuple[int, ...]
+    """Changes with the content, even if a copy keeps the size and the time of modification."""
     variable: str | None = None
     skip_rows: int = 0
     decimal: Decimal = "auto"
@@ -46,15 +50,27 @@ class Source:
             status = path.stat()
             if not path.is_file():
                 raise InputError(f"{group}.path={path} is not a file.")
-            path.open("rb").close()
+            with path.open("rb") as file:
+                start = zlib.crc32(file.read(2**20))  # a file system's clock can be coarse
         except OSError as error:
             raise InputError(f"{group}.path={path} cannot be read: {error.strerror}.") from error
-        source = cls(group, path, status.st_size, status.st_mtime_ns, variable, skip_rows, decimal)
+        version = (status.st_ino, status.st_mtime_ns, status.st_ctime_ns, start)
+        source = cls(group, path, status.st_size, version, variable, skip_rows, decimal)
         source.limit(source.size, MOST_BYTES, "bytes")
         return source
 
     def refusal(self, cause: str) -> InputError:
         return InputError(f"{self.path}: {cause}")
+
+    @contextmanager
+    def parsing(self, what: str = "it") -> Iterator[None]:
+        """Each library has its own errors for a damaged file."""
+        try:
+            yield
+        except InputError:
+            raise
+        except Exception as error:
+            raise self.refusal(f"{what} is damaged or cut short ({error}).") from error
 
     def limit(self, count: int, most: int, what: str) -> None:
         if count > most:
@@ -67,3 +83,7 @@ def listed(names: list[str], most: int = 8) -> str:
     if len(names) <= most:
         return ", ".join(names)
     return f"{', '.join(names[: most - 2])}, ... {names[-1]}"
+
+
+def shape_text(shape: tuple[int, ...]) -> str:
+    return " × ".join(map(str, shape)) or "a scalar"

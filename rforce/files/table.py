@@ -43,6 +43,16 @@ class Table:
         number = row + 1 if self.row_numbers is None else self.row_numbers[row]
         return f"row {number}, column {column + self.first_column}{name}"
 
+    def column(self, column: int) -> Array:
+        """Of several conditions, the first."""
+        return self.values[..., column].reshape(-1, self.values.shape[-2])[0]
+
+    def numbers(self, columns: list[int], advice: str) -> Array:
+        """These columns, in which every cell must be a finite number."""
+        self.require_readable(columns)
+        self.require_finite(columns, advice)
+        return self.values[..., columns]
+
     def require_readable(self, columns: Iterable[int], advice: str = "") -> None:
         for column in columns:
             if column in self.unreadable:

@@ -4,9 +4,11 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
 from rforce.files.dates import is_time
-from rforce.files.layout import Row, Sheet
+from rforce.files.header import Cells
+from rforce.files.layout import Sheet
 from rforce.files.numerals import is_missing, is_number
 from rforce.files.source import MOST_CELLS, MOST_TEXT_BYTES, Source
 
@@ -17,33 +19,42 @@ _MARKED_ENCODINGS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_COMMENT = re.compile(r"\s*(#+|%+|//|```.*)")
+# A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
+_COMMENT = re.compile(r"\s*(?!#(?i:n/a|nv|[a-z/0]+[!?])\s*(?:[,;|\s]|$))(#+|%+|//|```.*)")
 # Between spaces: a quoted name, a date with its time, or a word with its unit in brackets.
 _SPACED_CELL = re.compile(
-    r'"([^"]*)"|(\d+[-/.]\d+[-/.]\d+ \d+:[^ \t]+|[^ \t]+(?: [(\[][^ \t]*[)\]])?)'
+    r""""[^"]*"|'[^']*'|\d+[-/.]\d+[-/.]\d+ \d+:[^ \t]+|[^ \t]+(?: [(\[][^ \t]*[)\]])?"""
 )
+_ONLY_NUMBERS = re.compile(r"[-+.,\deE \t]*")
 _COMMA_PAIR = re.compile(r"([-+]?\d+)(?:,(\d+)([eE][-+]?\d+)?)?")
 _SAMPLE_LINES = 50
 
 
 def read_text(source: Source) -> Sheet:
     source.limit(source.size, MOST_TEXT_BYTES, "bytes of text")
-    text = _decode(source)
-    if text.count("\n# name: ") > 1:
-        raise source.refusal("it holds several variables in Octave's text format. Use save -v7.")
-    lines = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    lines = _decode(source).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     skipped = max(source.skip_rows, lines[0].strip('"').lower().startswith("sep="))
     lines[:skipped] = [""] * min(skipped, len(lines))
+    comments = {}
+    for index, mark in enumerate(map(_COMMENT.match, lines)):
+        if mark:
+            comments[index + 1], lines[index] = lines[index][mark.end() :], ""
+    if sum(comment.startswith(" name: ") for comment in comments.values()) > 1:
+        raise source.refusal("it holds several variables in Octave's text format. Use save -v7.")
 
-    filled = [line.strip() for line in lines if line.strip()]
-    sample = [line for line in filled[-_SAMPLE_LINES:] if not _COMMENT.match(line)]
+    filled = list(filter(None, map(str.strip, lines)))
+    sample = filled[-_SAMPLE_LINES:]
     separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
     if separator in ", " and (settled := _separator_of_pairs(source, filled)):
         separator = settled
     width = min((len(_split(line, separator)) for line in sample), default=1)
     source.limit(width * len(filled), MOST_CELLS, "cells")
-    description = f"text separated by {_SEPARATORS[separator]}"
-    return Sheet(list(_rows(source, lines, separator)), description, separator)
+    return Sheet(
+        {number: cells for number, cells in _rows(source, lines, separator) if any(cells)},
+        {number: _split(line, separator) for number, line in comments.items()},
+        f"text separated by {_SEPARATORS[separator]}",
+        separator,
+    )
 
 
 def _decode(source: Source) -> str:
@@ -59,22 +70,25 @@ def _decode(source: Source) -> str:
     if re.search(r"[\x00-\x08]", text):
         raise source.refusal(
             "it is neither text nor a known format. "
-            "Use CSV, TSV, plain text, XLSX, NPY, NPZ, MAT or WAV."
+            "Use CSV, TSV, plain text, XLSX, NPY, NPZ, MAT, HDF5, WAV or FLAC."
         )
     return text.lstrip("\ufeff")
 
 
-def _split(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
-    return [cell.strip() for cell in re.sub(r'"[^"]*"', "0", line).split(separator)]
+def _split(line: str, separator: str) -> Cells:
+    """One line by itself. Only between spaces may a quoted cell hold the separator."""
+    if separator != " ":
+        return tuple(cell.strip().strip('"') for cell in line.split(separator))
+    if _ONLY_NUMBERS.fullmatch(line):
+        return tuple(line.split())
+    return tuple(cell.strip("\"'") for cell in _SPACED_CELL.findall(line))
 
 
 def _fit(lines: list[str], separator: str) -> float:
     """Highest for the separator that occurs in the lines, and leaves nothing but values."""
     score = 0.0
-    for line in lines:
-        if separator == " " or separator in re.sub(r'"[^"]*"', "", line):
+    for line in (re.sub(r'"[^"]*"', "0", line) for line in lines):
+        if separator == " " or separator in line:
             cells = _split(line, separator)
             readable = all(is_number(c) or is_time(c) or is_missing(c) for c in cells)
             score += 2 * readable + (0.5 if separator == " " else 1)
@@ -83,15 +97,16 @@ def _fit(lines: list[str], separator: str) -> float:
 
 def _separator_of_pairs(source: Source, lines: list[str]) -> str | None:
     """Rows like 3,25 are either two columns of integers or one column with a decimal comma."""
-    numeric = [line for line in lines if re.match(r"[-+]?\d\S*$", line)]
-    if 2 * len(numeric) < len(lines) or not all(map(_COMMA_PAIR.fullmatch, numeric)):
+    pairs = []
+    for line in filter(re.compile(r"[-+]?\d\S*").fullmatch, lines):
+        if not (pair := _COMMA_PAIR.fullmatch(line)):
+            return None
+        pairs.append(pair)
+    if 2 * len(pairs) < len(lines) or not any(pair[2] for pair in pairs):
         return None
-    pairs = [match for match in map(_COMMA_PAIR.fullmatch, numeric) if match and match[2]]
-    if not pairs:
-        return None
+    above, pairs = lines[: lines.index(pairs[0][0])], [pair for pair in pairs if pair[2]]
     if source.decimal != "auto":
         return " " if source.decimal == "comma" else ","
-    above = lines[: lines.index(numeric[0])]
     if any(pair[1] == "-0" or pair[3] for pair in pairs):
         return " "
     if above and len(_split(above[-1], ",")) == 2:
@@ -104,36 +119,22 @@ def _separator_of_pairs(source: Source, lines: list[str]) -> str | None:
     )
 
 
-def _rows(source: Source, lines: list[str], separator: str) -> Iterator[Row]:
-    numbered = enumerate(lines, start=1)
-    for number, line in numbered:
-        comment = _COMMENT.match(line)
-        # A spreadsheet's #N/A is a cell, not a comment.
-        if comment and comment[1][0] == "#" and _starts_with_error(line, separator):
-            comment = None
-        if comment:
-            line = line[comment.end() :]
-        if separator == " ":
-            cells = _split(line, separator)
-        elif '"' not in line:
-            cells = [cell.strip() for cell in line.split(separator)]
-        else:
-            while not comment and _has_open_quote(line, separator):
-                following = next(numbered, None)
-                if following is None or following[0] > number + _SAMPLE_LINES:
-                    raise source.refusal(f"row {number} opens a quotation that is never closed.")
-                line += " " + following[1]
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            cells = [cell.strip() for cell in cells]
-        if line.strip() == '""':  # how pandas writes NaN in a single column
-            cells = ["NaN"]
-        yield Row(number, cells, bool(comment))
-
-
-def _starts_with_error(line: str, separator: str) -> bool:
-    first = _split(line, separator)[0]
-    return bool(first.strip("#")) and is_missing(first)
-
-
-def _has_open_quote(line: str, separator: str) -> bool:
-    return line.count('"') % 2 == 1 and bool(re.search(rf'(^|[{separator}]) *"[^"]*$', line))
+def _rows(source: Source, lines: list[str], separator: str) -> Iterator[tuple[int, Cells]]:
+    # A lone "" is how pandas writes NaN in a single column.
+    lines = ["NaN" if line == '""' else line for line in lines]
+    if separator == " ":
+        yield from enumerate((_split(line, separator) for line in lines), start=1)
+        return
+    reader = csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True)
+    number = 1
+    with suppress(csv.Error):  # raised by a cell of over 128 kB
+        for cells in reader:
+            if reader.line_num > min(len(lines), number + _SAMPLE_LINES):
+                break
+            yield number, tuple(map(str.strip, cells))
+            number = reader.line_num + 1
+    if number <= len(lines):
+        flaw = (
+            "opens a quotation that is never closed" if '"' in lines[number - 1] else "is too long"
+        )
+        raise source.refusal(f"row {number} {flaw}.")

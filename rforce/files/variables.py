@@ -1,136 +1,112 @@
-"""The named arrays in a binary file. Sizes are checked before anything is loaded."""
+"""The named arrays of a binary file. Only those that are used are loaded."""
 
 import math
-import zipfile
-from collections.abc import Iterable, Iterator
-from typing import IO, Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.io
 import scipy.sparse
-from numpy.lib import format as npy
-from numpy.lib.recfunctions import structured_to_unstructured
 
-from rforce.arrays import Array, Arrays
-from rforce.files.source import MOST_VALUES, Source
-
-_MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")
+from rforce.arrays import Array
+from rforce.files.cells import field_table
+from rforce.files.source import MOST_VALUES, Source, listed, shape_text
+from rforce.files.table import Table
 
 
-def read_npy(source: Source) -> Arrays:
-    with source.path.open("rb") as file:
-        shape, dtype = _npy_header(file)
-    if dtype.hasobject:
+class Variable(NamedTuple):
+    shape: tuple[int, ...]
+    load: Callable[[], Any]
+    """Gives an array, dense or sparse."""
+    numeric: bool = True
+    item_bytes: int = 8
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(int, self.shape))
+
+
+class Unreadable(NamedTuple):
+    what: str
+    remedy: str
+
+
+Variables = dict[str, Variable | Unreadable]
+
+
+def choose_variable(
+    source: Source, variables: Variables, usual: str, has_other_use: Callable[[str], bool]
+) -> str:
+    """The variable that the user named, or the `usual` one, or the only one without another use."""
+    unreadable = {name: one for name, one in variables.items() if isinstance(one, Unreadable)}
+    arrays = {n: one for n, one in variables.items() if isinstance(one, Variable) and one.numeric}
+    wanted = usual if source.variable is None else source.variable
+    if wanted in arrays or wanted in unreadable:
+        return wanted
+    offered = [name for name in arrays if not name.startswith(tuple(f"{n}." for n in unreadable))]
+    offered = [name for name in offered if arrays[name].size > 1] or offered
+    likely = [name for name in offered if not has_other_use(name)]
+    if unreadable and not any(arrays[name].size > 1 for name in likely):
+        found = listed([f"{name} ({one.what})" for name, one in unreadable.items()])
+        remedies = " ".join(dict.fromkeys(one.remedy for one in unreadable.values()))
+        raise source.refusal(f"its variables cannot be read: {found}. {remedies}")
+    if not offered:
+        raise source.refusal("it holds no array of numbers.")
+    if source.variable is None and len(likely or offered) == 1:
+        return (likely or offered)[0]
+    cause = f"no array of numbers {source.variable}" if source.variable else "several arrays"
+    choices = listed([f"{name} ({shape_text(arrays[name].shape)})" for name in offered], 20)
+    raise source.refusal(f"it holds {cause}. Set {source.group}.variable to one of: {choices}.")
+
+
+def beside(variables: Variables, chosen: str) -> Variables:
+    """All but `chosen`. The other fields of its struct or group also go by their short names."""
+    prefix = chosen[: chosen.rfind(".") + 1]
+    others = {name: variable for name, variable in variables.items() if name != chosen}
+    return others | {
+        name[len(prefix) :]: others[name] for name in others if name.startswith(prefix)
+    }
+
+
+def load(source: Source, variables: Variables, name: str) -> Array:
+    variable = variables[name]
+    if isinstance(variable, Unreadable):
+        raise source.refusal(f"{name} ({variable.what}) cannot be read. {variable.remedy}")
+    values = variable.size * max(1, variable.item_bytes // 8)
+    source.limit(values, MOST_VALUES, f"values in {name}")
+    with source.parsing(name):
+        array = variable.load()
+        if not scipy.sparse.issparse(array):
+            return np.asarray(array)
+        source.limit(math.prod(array.shape), MOST_VALUES, f"values in {name}")
+        if hasattr(array, "indptr"):  # SciPy follows wrong indices out of the array
+            array.check_format()
+            if (np.diff(array.indptr) < 0).any():
+                raise ValueError("its sparse indices are out of order")
+        return array.toarray()
+
+
+def variable_table(source: Source, variables: Variables, name: str) -> Table:
+    array = load(source, variables, name)
+    description = f"{name}, {shape_text(array.shape)}"
+    if array.size and array.size in array.shape:
+        if array.dtype.names and (fields := _fields(array.ravel())):
+            return field_table(source, fields, description)
+        if array.dtype.kind in "mMUS":
+            return field_table(source, {name: array.ravel()}, description)
+    if array.dtype.kind not in "biuf" or array.ndim > 3 or not array.size:
         raise source.refusal(
-            "it holds pickled objects, which are never loaded. Save plain numbers."
+            f"{name} is {shape_text(array.shape)} of type {array.dtype}. "
+            "It must hold real numbers, in at most three dimensions."
         )
-    _check_size(source, [(*shape, len(dtype.names or [0]))])
-    array = np.load(source.path)
-    if dtype.names:
-        return {"array": structured_to_unstructured(array), "names": np.array(dtype.names)}
-    return {"array": array}
+    values = np.asarray(array, dtype=np.float64)
+    return Table(source, values.reshape(-1, 1) if values.ndim < 2 else values, description)
 
 
-def read_npz(source: Source) -> Arrays:
-    shapes = {}
-    with zipfile.ZipFile(source.path) as archive:
-        for name in archive.namelist():
-            with archive.open(name) as member:
-                shape, dtype = _npy_header(member)
-            if not dtype.hasobject:
-                shapes[name.removesuffix(".npy")] = shape
-    _check_size(source, shapes.values())
-    if {"format", "shape", "data"} <= shapes.keys():
-        return {"matrix": _dense(source, scipy.sparse.load_npz(source.path))}
-    with np.load(source.path) as arrays:
-        return {name: arrays[name] for name in shapes}
-
-
-def read_matrix_market(source: Source) -> Arrays:
-    _check_size(source, [scipy.io.mminfo(source.path)[:2]])
-    return {"matrix": _dense(source, scipy.io.mmread(source.path))}
-
-
-def read_mat(source: Source) -> Arrays:
-    with source.path.open("rb") as file:
-        _check_size(source, [shape for _, shape, _ in scipy.io.whosmat(file)])
-        file.seek(0)
-        variables = scipy.io.loadmat(file)
-    public = {name: value for name, value in variables.items() if not name.startswith("__")}
-    return dict(_without_structs(source, public))
-
-
-def read_hdf5(source: Source) -> Arrays:
-    """MAT files of version 7.3, which store each array transposed, and plain HDF5."""
-    import h5py  # slow to import
-
-    with h5py.File(source.path) as file:
-        names: list[str] = []
-        file.visit(names.append)
-        items = {name: file[name] for name in names if not name.startswith("#")}
-        sparse = {name: item for name, item in items.items() if "MATLAB_sparse" in item.attrs}
-        dense = {
-            name: item
-            for name, item in items.items()
-            if isinstance(item, h5py.Dataset)
-            and name.rpartition("/")[0] not in sparse
-            and _holds_numbers(item)
-        }
-        _check_size(source, [item.shape for item in dense.values()])
-        arrays = {name: _dense(source, _matlab_sparse(item)) for name, item in sparse.items()}
-        for name, item in dense.items():
-            array = np.asarray(item)
-            if array.dtype.names == ("real", "imag"):
-                array = array["real"] + 1j * array["imag"]
-            arrays[name] = array.T if "MATLAB_class" in item.attrs else array
-    return {name.replace("/", "."): array for name, array in arrays.items()}
-
-
-def read_wav(source: Source) -> Arrays:
-    import soundfile  # needs a system library, which other formats should not depend on
-
-    with source.path.open("rb") as file, soundfile.SoundFile(file) as sound:
-        _check_size(source, [(sound.frames, sound.channels)])
-        return {"target": sound.read(always_2d=True), "sample_rate": np.array(sound.samplerate)}
-
-
-def _npy_header(file: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
-    old = npy.read_magic(file) == (1, 0)
-    shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
-    return shape, dtype
-
-
-def _check_size(source: Source, shapes: Iterable[tuple[int, ...]]) -> None:
-    source.limit(sum(math.prod(map(int, shape)) for shape in shapes), MOST_VALUES, "values")
-
-
-def _dense(source: Source, matrix: Any) -> Array:
-    if not scipy.sparse.issparse(matrix):
-        return matrix
-    _check_size(source, [matrix.shape])
-    return matrix.toarray()
-
-
-def _without_structs(source: Source, variables: dict[str, Any]) -> Iterator[tuple[str, Array]]:
-    for name, value in variables.items():
-        if type(value) is np.ndarray and value.dtype.names and value.size == 1:
-            fields = {f"{name}.{field}": value[field].item() for field in value.dtype.names}
-            yield from _without_structs(source, fields)
-        elif scipy.sparse.issparse(value) or type(value) is np.ndarray:
-            yield name, _dense(source, value)
-
-
-def _holds_numbers(dataset: Any) -> bool:
-    kind = np.asarray(dataset.attrs.get("MATLAB_class", "double")).astype(str).item()
-    empty = dataset.shape is None or "MATLAB_empty" in dataset.attrs
-    return kind.startswith(_MATLAB_NUMBERS) and not empty
-
-
-def _matlab_sparse(group: Any) -> Any:
-    starts = group["jc"][()]
-    shape = (int(group.attrs["MATLAB_sparse"]), len(starts) - 1)
-    if "data" not in group:
-        return scipy.sparse.csc_array(shape)
-    matrix = scipy.sparse.csc_array((group["data"][()], group["ir"][()], starts), shape=shape)
-    matrix.check_format()
-    return matrix
+def _fields(records: Array) -> dict[str, Array]:
+    """A field that is itself a vector gives a column for each entry."""
+    fields = {}
+    for name in records.dtype.names or ():
+        columns = records[name].reshape(len(records), -1).T
+        for index, column in enumerate(columns, start=1):
+            fields[name if len(columns) == 1 else f"{name}_{index}"] = column
+    return fields

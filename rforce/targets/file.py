@@ -37,7 +37,7 @@ _HELD_OUT = 0.2
 
 
 class FromFile(Target):
-    """Your own signal, from CSV, TSV, text, XLSX, NPY, NPZ, MAT or WAV."""
+    """Your own signal, from CSV, TSV, text, XLSX, NPY, NPZ, MAT, HDF5, WAV or FLAC."""
 
     path: Path | None = None
     """The file, with time along its rows, or an array of conditions × time × channels."""
@@ -180,7 +180,8 @@ class FromFile(Target):
             Scaling(scaling.offset[:outputs], scaling.scale[:outputs]),
             Scaling(scaling.offset[inputs], scaling.scale[inputs]),
             sample_dt,
-            recording.interval,
+            recording.sampling.interval,
+            recording.sampling.start,
         )
         if cut * sample_dt < 2 * timing.dt:
             raise InputError(

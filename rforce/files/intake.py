@@ -1,0 +1,81 @@
+"""Arrays and DataFrames from Python, saved so that they are read as any file is."""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rforce.arrays import Array, Arrays
+from rforce.errors import InputError
+from rforce.files.archive import write_archive
+from rforce.files.time_column import TIME_NAME
+
+
+def save_signal(folder: Path, target: ArrayLike, inputs: ArrayLike | None) -> Path:
+    """Write an NPZ file into `folder`, named after its content."""
+    if isinstance(target, pd.Series):
+        target = target.to_frame("column_1" if target.name is None else target.name)
+    is_frame = isinstance(target, pd.DataFrame)
+    arrays = _table(target) if is_frame else _array(target)
+    if inputs is not None:
+        arrays["inputs"] = _numbers(inputs, "inputs")
+    content = hashlib.sha256()
+    for name, values in arrays.items():
+        content.update(f"{name}{values.shape}{values.dtype}".encode() + values.tobytes())
+    path = folder / f"{content.hexdigest()[:20]}.npz"
+    write_archive(path, arrays)
+    return path
+
+
+def _array(target: ArrayLike) -> Arrays:
+    if getattr(getattr(target, "dtype", None), "names", None):
+        return _table(pd.DataFrame(target))
+    return {"target": _numbers(target, "target")}
+
+
+def _table(frame: pd.DataFrame) -> Arrays:
+    """A field for each column, after one for the index if that tells the time."""
+    if frame.empty:
+        raise InputError(f"target has shape {frame.shape}, and should be samples × channels.")
+    columns = [(_name(label), column) for label, column in frame.items()]
+    index = frame.index
+    dated = isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex)
+    if dated or TIME_NAME.fullmatch(str(index.name)):
+        columns.insert(0, (str(index.name or "time"), index.to_series()))
+    fields = np.rec.fromarrays([_field(column) for _, column in columns])
+    return {"table": fields, "names": np.array([name for name, _ in columns])}
+
+
+def _name(label: object) -> str:
+    return "_".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
+
+
+def _field(column: pd.Series) -> Array:
+    column = column.infer_objects()
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
+    if isinstance(column.dtype, pd.DatetimeTZDtype):
+        column = column.dt.tz_convert(None)
+    if column.dtype.kind in "biuf":
+        return column.to_numpy(dtype=np.float64, na_value=np.nan)
+    if column.dtype.kind in "cmM":
+        return column.to_numpy()
+    return np.array(list(map(str, column.astype(object).where(column.notna(), ""))))
+
+
+def _numbers(values: ArrayLike, name: str) -> Array:
+    """Masked values become NaN, which the reader takes for gaps."""
+    try:
+        if isinstance(values, pd.DataFrame | pd.Series):
+            values = np.ma.masked_array(values.to_numpy(), values.isna().to_numpy())
+        masked = np.ma.asarray(values)
+        if masked.dtype.kind in "cmM":
+            raise TypeError(f"its type is {masked.dtype}")
+        array = np.where(np.ma.getmaskarray(masked), np.nan, masked.filled(0).astype(float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} should hold real numbers only: {error}.") from error
+    if not 1 <= array.ndim <= 3:
+        raise InputError(f"{name} has shape {array.shape}, and should be samples × channels.")
+    return array[:, None] if array.ndim == 1 else array
