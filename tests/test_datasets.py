@@ -1,6 +1,7 @@
 """Downloads, against a server on loopback."""
 
 import hashlib
+import os
 import socket
 import threading
 from functools import partial
@@ -16,13 +17,34 @@ from support import shared_file
 NAME, CONTENT = "uiprmd/sample.txt", b"1,2,3\n"
 
 
+class Handler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        mishap = self.server.mishaps.pop(0) if self.server.mishaps else None
+        if mishap == "cut short":
+            self.send_response(200)
+            self.send_header("Content-Length", "100")
+            self.end_headers()
+        elif mishap is None:
+            super().do_GET()
+        elif mishap != "hang up":
+            self.send_error(mishap)
+
+
 @pytest.fixture
-def served(tmp_path, monkeypatch):
+def mishaps():
+    """What the server does to the next requests, before it serves the file."""
+    return []
+
+
+@pytest.fixture
+def served(tmp_path, monkeypatch, mishaps):
     """The one file on the server, which stands in for every address."""
     (tmp_path / "server").mkdir()
     (tmp_path / "server" / "sample.txt").write_bytes(CONTENT)
-    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path / "server")
+    handler = partial(Handler, directory=tmp_path / "server")
     with HTTPServer(("127.0.0.1", 0), handler) as server:
+        server.mishaps = mishaps
+        monkeypatch.setattr(datasets, "_PAUSES", (0, 0))
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         address = f"http://127.0.0.1:{server.server_port}/"
         monkeypatch.setattr(datasets, "ADDRESSES", {"uiprmd": address})
@@ -60,6 +82,45 @@ def test_offline_the_message_says_which_file_to_put_where(served, tmp_path):
             dataset_file(NAME)
     assert f"{address}sample.txt" in str(refusal.value)
     assert f"save it as {tmp_path / 'data' / NAME}" in str(refusal.value)
+
+
+@pytest.mark.parametrize("mishap", [503, 429, "hang up", "cut short"])
+def test_a_passing_failure_is_tried_again(served, mishaps, mishap):
+    mishaps += [mishap] * 2
+    assert dataset_file(NAME).read_bytes() == CONTENT
+
+
+@pytest.mark.parametrize(("status", "tries"), [(503, 3), (403, 1)])
+def test_a_lasting_failure_is_given_up(served, mishaps, status, tries):
+    mishaps += [status] * 5
+    with pytest.raises(InputError, match=f"the server answered {status}"):
+        dataset_file(NAME)
+    assert len(mishaps) == 5 - tries
+
+
+def test_a_failed_secure_connection_is_named(served):
+    datasets.ADDRESSES["uiprmd"] = datasets.ADDRESSES["uiprmd"].replace("http:", "https:")
+    with pytest.raises(InputError, match=r"no secure connection .*SSL.*REQUESTS_CA_BUNDLE"):
+        dataset_file(NAME)
+
+
+def test_a_failed_proxy_is_named(served, monkeypatch):
+    for name in ("no_proxy", "NO_PROXY"):
+        monkeypatch.delenv(name, raising=False)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        monkeypatch.setenv("http_proxy", f"http://127.0.0.1:{deaf.getsockname()[1]}")
+        with pytest.raises(InputError, match=r"the proxy failed .*refused"):
+            dataset_file(NAME)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a umask")
+def test_a_download_gets_the_users_permissions(served):
+    before = os.umask(0o027)
+    try:
+        assert dataset_file(NAME).stat().st_mode & 0o777 == 0o640
+    finally:
+        os.umask(before)
 
 
 def test_a_changed_copy_is_refused_and_left_alone(served):

@@ -1,4 +1,4 @@
-"""The SHA-256 of every public file that can be downloaded, in the form of a pooch registry."""
+"""The SHA-256 of every public file that can be downloaded."""
 
 REGISTRY = """\
 uiprmd/m01_s01_e01_angles.txt ea7c092e06c1efc5bfacf989547d703e6a85cf2e0c4b94bd1327138f229b4d7e

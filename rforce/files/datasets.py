@@ -1,12 +1,16 @@
 """Public recordings: downloaded on first use, and checked against their hashes on every use."""
 
+import hashlib
 import os
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
-import pooch
+import requests
 
 from rforce.errors import InputError
+from rforce.files.archive import replacing
 from rforce.files.dataset_hashes import REGISTRY
 
 HASHES = dict(line.split() for line in REGISTRY.splitlines())
@@ -17,6 +21,19 @@ ADDRESSES = {
     "birdsong": "https://raw.githubusercontent.com/theresekoch/avn/"
     "fa98c01ee5730adcfdbd49b237d4aee5b4ff3228/sample_data/G402/",
 }
+
+_PAUSES = (0.5, 2.0)
+"""Seconds to wait before each further try."""
+_CAUSES = (
+    (requests.exceptions.ProxyError, "the proxy failed ({}). HTTPS_PROXY chooses it"),
+    (
+        requests.exceptions.SSLError,
+        "no secure connection ({}). REQUESTS_CA_BUNDLE names the certificates to trust",
+    ),
+    (requests.Timeout, "the server did not answer in time ({})"),
+    (requests.ConnectionError, "no connection ({})"),
+    (requests.RequestException, "the transfer broke off ({})"),
+)
 
 
 def data_dir() -> Path:
@@ -29,16 +46,17 @@ def dataset_file(name: str) -> Path:
     path = data_dir() / name
     collection, _, file_name = name.partition("/")
     address = ADDRESSES[collection] + file_name
+    found = None
     try:
-        found = pooch.file_hash(str(path))
-    except FileNotFoundError:
-        _download(address, HASHES[name], path)
-        return path
+        with suppress(FileNotFoundError):
+            found = hashlib.sha256(path.read_bytes()).hexdigest()
     except OSError as error:
         raise InputError(
             f"{path} cannot be read: {error.strerror}. RFORCE_DATA_DIR chooses the data folder."
         ) from error
-    if found != HASHES[name]:
+    if found is None:
+        _download(address, HASHES[name], path)
+    elif found != HASHES[name]:
         raise InputError(
             f"{path} is not the published file: its SHA-256 is {found}, not {HASHES[name]}.\n"
             f"It was left as it is. Move it away, and it is downloaded again from {address}"
@@ -47,10 +65,9 @@ def dataset_file(name: str) -> Path:
 
 
 def _download(address: str, sha256: str, path: Path) -> None:
-    downloader = pooch.HTTPDownloader(timeout=20)
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        pooch.retrieve(address, sha256, fname=path.name, path=path.parent, downloader=downloader)
+        with replacing(path) as file:  # opened first, so that a locked folder costs no download
+            file.write(_fetch(address, sha256))
     except (OSError, ValueError) as error:
         raise InputError(
             f"{path.name} is missing, and downloading it failed: {_cause(error)}.\n"
@@ -60,12 +77,40 @@ def _download(address: str, sha256: str, path: Path) -> None:
         ) from error
 
 
+def _fetch(address: str, sha256: str) -> bytes:
+    for pause in _PAUSES:
+        try:
+            return _fetch_once(address, sha256)
+        except (requests.RequestException, ValueError) as error:
+            if not _may_pass(error):
+                raise
+        time.sleep(pause)
+    return _fetch_once(address, sha256)
+
+
+def _fetch_once(address: str, sha256: str) -> bytes:
+    response = requests.get(address, timeout=20)
+    response.raise_for_status()
+    if hashlib.sha256(response.content).hexdigest() != sha256:
+        raise ValueError("what arrived does not have the published SHA-256")
+    return response.content
+
+
+def _may_pass(error: Exception) -> bool:
+    if isinstance(error, requests.HTTPError):
+        return error.response.status_code in (408, 429) or error.response.status_code >= 500
+    return not isinstance(error, requests.exceptions.SSLError)
+
+
 def _cause(error: Exception) -> str:
-    response = getattr(error, "response", None)
-    if response is not None:
-        return f"the server answered {response.status_code}"
-    if not isinstance(error, OSError):
-        return "what arrived does not have the published SHA-256"
-    if error.strerror:
+    if isinstance(error, requests.HTTPError):
+        return f"the server answered {error.response.status_code}"
+    first: BaseException = error
+    while inner := first.__cause__ or first.__context__:
+        first = inner
+    for kind, cause in _CAUSES:
+        if isinstance(error, kind):
+            return cause.format(first)
+    if isinstance(error, OSError) and error.strerror:
         return f"the data folder cannot be written ({error.strerror})"
-    return "no connection"
+    return str(error)
