@@ -10,6 +10,10 @@ from rforce.signals import Scaling
 
 _MOST_REPEATS = 9
 """With more whole periods than this, a file is long enough to have its end held out."""
+_EXACT = 1e-6
+"""The share of the power that rounding may leave outside the harmonics of an exact cycle."""
+_SIDE = 4
+"""Points on either side of a seam, through which one cubic is laid."""
 
 
 def typical_period(samples: Array, *, looped: bool) -> float:
@@ -36,18 +40,86 @@ def seam_jump(samples: Array) -> float:
 
 
 def is_cycle(samples: Array, *, strict: bool) -> bool:
-    """Whether the end leads smoothly into the start, or, unless `strict`, nearly so."""
+    """Whether there is positive evidence that the samples are a closed loop.
+
+    A cycle is tested on what it was trained on, so in doubt the answer is no. Any two ends of a
+    rough signal seem to join, and so do those of a bursty one at rest: a join counts only if the
+    signal is regular enough for a mismatch to show. Unless `strict`, a near miss may count too.
+    """
     unit = _unit_range(samples)
-    swings = len(unit) / typical_period(unit, looped=True)
-    bends = np.abs(np.diff(unit, 2, axis=0)).max(axis=0)
-    if (_bend_at_seam(unit, 2) <= 1.5 * bends + 1e-9).all():
-        power = _power(unit, looped=True)
-        harmonics = np.flatnonzero(power > 1e-4 * power.sum()) + 1
-        # Any two ends of a rough signal seem to join, so that proves nothing.
-        clean = bends.max() < 0.2 or len(harmonics) < len(power) / 4
-        if np.gcd.reduce(harmonics) <= _MOST_REPEATS and (clean or swings <= 5):
-            return True
-    return not strict and swings <= 3 and seam_jump(unit) <= 0.2
+    unit = unit[:, np.ptp(unit, axis=0) > 1]
+    if not unit.size:
+        return True
+    period = typical_period(unit, looped=True)
+    swings = len(unit) / period
+    power = _power(unit, looped=True)
+    beyond_strongest = np.sort(power)[: -min(24, max(1, len(unit) // 4))].sum() / power.sum()
+    repeats = np.gcd.reduce(np.flatnonzero(power >= 0.01 * power.max()) + 1)
+    if repeats > _MOST_REPEATS:
+        return False
+    if repeats > 1 and power[repeats - 1 :: repeats].sum() >= (1 - _EXACT) * power.sum():
+        return True
+    if beyond_strongest <= _EXACT and _joins(unit, np.zeros(1)):
+        return True
+    if swings > 3.5:  # a chaotic orbit passes close to its start every so often
+        return False
+    if len(unit) < 8 * _SIDE and beyond_strongest <= 100 * _EXACT:
+        return True
+    if len(unit) < 4 * _SIDE:  # too few points to judge the seam by
+        return False
+    if not strict and swings <= 3 and _returns_to_its_pose(unit):
+        return True
+    misfits = _misfits(_block_means(unit, max(1, round(period / 36))))
+    if misfits.max() > 0.045 or misfits.mean() > 0.02:  # a random walk's are about twice these
+        return False
+    # One turn is seldom cut at a sample: it may overlap by one, or lack a few.
+    gaps = np.linspace(-1, max(1, 0.04 * period), 60) if swings <= 2 and not strict else []
+    return _joins(unit, np.append(gaps, 0))
+
+
+def _returns_to_its_pose(unit: Array) -> bool:
+    """A movement of many joints, which ends about where it began in most of them."""
+    if unit.shape[1] < 24:
+        return False
+    poses = unit[:: len(unit) // 200 + 1]
+    # Channels that only copy a few others add no evidence. The fewer, the closer they must return.
+    variances = np.linalg.svd(poses - poses.mean(axis=0), compute_uv=False) ** 2
+    components = int((variances > 0.01 * variances.sum()).sum())
+    return components >= 4 and seam_jump(unit) <= 0.035 * min(components, 6)
+
+
+def _joins(unit: Array, gaps: Array) -> bool:
+    """Whether, given one of these gaps in samples, the seam is no rougher than the rest."""
+    fitting = np.ones(len(gaps), dtype=bool)
+    slack = np.ptp(gaps) / len(gaps) / 4
+    size = 1  # noise hides a kink from single samples, but not from the means of blocks
+    while len(unit) >= 4 * _SIDE * size:
+        blocks = _block_means(unit, size)
+        seam = np.concatenate([_block_means(unit[-_SIDE * size :], size), blocks[:_SIDE]])
+        step = np.sqrt(np.mean(np.diff(seam[:_SIDE], axis=0) ** 2)) / size
+        misfits = np.sqrt(np.mean((_off_cubic(gaps / size) @ seam) ** 2, axis=(1, 2)))
+        fitting &= misfits <= 1.5 * _misfits(blocks).max() + slack * step + 1e-9
+        size *= 2
+    return bool(fitting.any())
+
+
+def _block_means(unit: Array, size: int) -> Array:
+    return unit[: len(unit) // size * size].reshape(-1, size, unit.shape[1]).mean(axis=1)
+
+
+def _misfits(unit: Array) -> Array:
+    """For each run of points, their root mean square distance from the best cubic."""
+    runs = np.lib.stride_tricks.sliding_window_view(unit, 2 * _SIDE, axis=0)
+    squares = sum(np.mean((runs @ row) ** 2, axis=1) for row in _off_cubic(np.zeros(1))[0])
+    return np.sqrt(squares / (2 * _SIDE))
+
+
+def _off_cubic(gaps: Array) -> Array:
+    """For each gap between the two sides, the matrix that takes the best cubic off the points."""
+    points = np.arange(2 * _SIDE)
+    times = (points + gaps[:, None] * (points >= _SIDE)) / (2 * _SIDE + gaps[:, None])
+    basis = np.linalg.qr(times[..., None] ** np.arange(4)).Q
+    return np.eye(2 * _SIDE) - basis @ basis.mT
 
 
 def _unit_range(samples: Array) -> Array:
