@@ -9,7 +9,7 @@ ifneq ($(wildcard ../shared/data),)
 export RFORCE_DATA_DIR ?= $(abspath ../shared/data)
 endif
 
-.PHONY: run test lint test-slow test-cluster test-install test-oldest paper-tables beyond bench docs golden results clean
+.PHONY: run test lint test-slow test-cluster test-install test-oldest fuzz paper-tables beyond bench docs golden results clean
 
 run: $(VENV)/.base
 	$(BIN)/rforce-run experiment=quickstart
@@ -34,6 +34,9 @@ test-install: $(VENV)/.dev
 
 test-oldest: $(VENV)/.dev
 	scripts/check_oldest.sh $(BIN)/python
+
+fuzz: $(VENV)/.fuzz
+	$(BIN)/python scripts/fuzz_readers.py $(ARGS)
 
 paper-tables: $(VENV)/.base $(if $(filter slurm,$(EXECUTOR)),$(VENV)/.cluster)
 	$(BIN)/rforce-paper-tables scale=$(SCALE) executor=$(EXECUTOR) $(if $(PAPER),paper=$(PAPER)) $(ARGS)
@@ -63,7 +66,7 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-$(VENV)/.dev $(VENV)/.bench $(VENV)/.cluster: $(VENV)/.%: pyproject.toml | $(BIN)/python
+$(VENV)/.dev $(VENV)/.bench $(VENV)/.cluster $(VENV)/.fuzz: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@ $(VENV)/.base
 

@@ -54,6 +54,8 @@ def field_table(source: Source, fields: dict[str, Array], description: str) -> T
 
 
 def as_texts(values: Array) -> list[str]:
+    if values.dtype.kind == "U":  # NumPy does not check that these are characters
+        values.astype(values.dtype.newbyteorder("<")).tobytes().decode("utf-32-le")
     items = values.ravel().tolist()
     return [(x.decode(errors="replace") if isinstance(x, bytes) else str(x)).strip() for x in items]
 

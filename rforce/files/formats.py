@@ -1,5 +1,6 @@
 """Read any supported file. Its first bytes tell the format, whatever its name says."""
 
+import io
 import zipfile
 from collections.abc import Callable
 from functools import lru_cache
@@ -67,9 +68,12 @@ def _read_sound(source: Source) -> Variables:
 
 
 def _read_matrix_market(source: Source) -> Variables:
-    rows, columns, entries, *_ = scipy.io.mminfo(source.path)
+    text = source.path.read_bytes() + b"\n"
+    if b"\0" in text:  # SciPy crashes on this, and on some last lines that have no end
+        raise ValueError("it holds bytes that are not text")
+    rows, columns, entries, *_ = scipy.io.mminfo(io.BytesIO(text))
     source.limit(entries, MOST_VALUES, "values")
-    return {"matrix": Variable((rows, columns), lambda: scipy.io.mmread(source.path))}
+    return {"matrix": Variable((rows, columns), lambda: scipy.io.mmread(io.BytesIO(text)))}
 
 
 _BINARY: dict[bytes, Callable[[Source], Variables]] = {
