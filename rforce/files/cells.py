@@ -14,18 +14,36 @@ from rforce.files.layout import UNCOMPUTED, Layout, Sheet
 from rforce.files.source import Source
 from rforce.files.table import Table
 
+Columns = list[list[str] | Array]
+"""Each holds cells, or numbers that have been read already."""
+
 _LIKE_A_NUMBER = re.compile(r"\W*\d|[A-Z]{3} \d")
 
 
 def sheet_table(source: Source, sheet: Sheet, layout: Layout) -> Table:
-    numbers, rows, names, notes = layout
-    columns = [list(map(itemgetter(column), rows)) for column in range(len(rows[0]))]
-    while len(columns) > 1 and not any(columns[-1]) and not (names and names[len(columns) - 1]):
+    width = len(layout.rows[0])
+    columns: Columns = [list(map(itemgetter(column), layout.rows)) for column in range(width)]
+    return column_table(source, sheet, layout, columns)
+
+
+def column_table(source: Source, sheet: Sheet, layout: Layout, columns: Columns) -> Table:
+    numbers, _, names, notes = layout
+    while len(columns) > 1 and not (names and names[len(columns) - 1]):
+        if not isinstance(columns[-1], list) or any(columns[-1]):
+            break
         columns.pop()
-    values = np.full((len(rows), len(columns)), np.nan)
+    if skipped := numbers[-1] - numbers[0] + 1 - len(numbers):
+        notes.append(f"Lines among the data that hold no sample are skipped: {skipped}.")
+    values = np.full((len(numbers), len(columns)), np.nan)
     names = names and names[: len(columns)]
     table = Table(source, values, sheet.description, names, notes, np.array(numbers))
-    _Converter(table, dict(enumerate(columns)), sheet.separator).fill()
+    texts = {}
+    for column, cells in enumerate(columns):
+        if isinstance(cells, list):
+            texts[column] = cells
+        else:
+            values[:, column] = cells
+    _Converter(table, texts, sheet.separator).fill()
     return table
 
 

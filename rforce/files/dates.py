@@ -29,11 +29,12 @@ def is_time(cell: str) -> bool:
 
 def to_seconds(cells: Sequence[str]) -> Array:
     """Seconds from an arbitrary start, and NaN for a cell that is no date or time."""
-    if _CLOCK.fullmatch(next(filter(is_time, cells))):
+    first = next(filter(is_time, cells))
+    if _CLOCK.fullmatch(first):
         return np.array([_clock_seconds(cell) for cell in cells])
+    if re.match(r"\d{4}-\d\d", first):
+        return _date_seconds([cell if cell[4:5] == "-" else None for cell in cells], "ISO8601")
     dates = [cell if _DATE.fullmatch(cell) else None for cell in cells]
-    if re.match(r"\d{4}-\d\d", next(filter(None, dates))):
-        return _date_seconds(dates, "ISO8601")
     # Samples are evenly spaced, which tells 01/02/2024 from 02/01/2024.
     readings = [_date_seconds(dates, None, day_first) for day_first in (False, True)]
     if all(np.isnan(seconds).any() for seconds in readings):  # slower, as each cell has its format

@@ -11,11 +11,12 @@ import scipy.io
 from rforce.files.cells import sheet_table
 from rforce.files.hdf5 import read_hdf5
 from rforce.files.layout import Sheet, find_layout
+from rforce.files.long_text import long_table
 from rforce.files.matlab import read_mat
 from rforce.files.npy import read_npy, read_npz
 from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
-from rforce.files.text import read_text
+from rforce.files.text import Text, read_text
 from rforce.files.variables import Variable, Variables
 from rforce.files.workbook import read_workbook
 
@@ -25,7 +26,11 @@ _ZIP = b"PK\x03\x04"
 @lru_cache(maxsize=4)
 def read(source: Source) -> Table | Variables:
     """The one table of a text file or a sheet, or the variables of a binary file."""
-    contents = read_unparsed(source)
+    contents = _open(source)
+    if isinstance(contents, Text):
+        if table := long_table(source, contents):
+            return table
+        contents = contents.sheet(source)
     if isinstance(contents, Sheet):
         return sheet_table(source, contents, find_layout(source, contents))
     return contents
@@ -33,6 +38,11 @@ def read(source: Source) -> Table | Variables:
 
 def read_unparsed(source: Source) -> Sheet | Variables:
     """As `read`, but with the cells of a text file or a sheet as they stand."""
+    contents = _open(source)
+    return contents.sheet(source) if isinstance(contents, Text) else contents
+
+
+def _open(source: Source) -> Text | Sheet | Variables:
     with source.parsing():
         with source.path.open("rb") as file:
             start = file.read(16)

@@ -44,7 +44,7 @@ def column_names(
     if len(given) == len(filled) > 1:  # the header or the rows are padded with separators
         by_column = dict(zip(filled, given, strict=True))
         return [by_column.get(column, "") for column in range(used)]
-    counted = all(row[0] == str(index) for index, row in enumerate(rows, start=1))
+    counted = all(row[0] == str(index) for index, row in enumerate(rows[:100], start=1))
     if number in above and counted and len(names) == used - 1:  # R's unnamed row numbers
         return ["", *names]
     if maybe_prose or len(names) == 1:

@@ -64,8 +64,6 @@ def find_layout(source: Source, sheet: Sheet) -> Layout:
     if numbers[0] > 1 + (names is not None):
         unnamed = "" if names else ", and no row above names every column"
         notes.append(f"The data start at row {numbers[0]}{unnamed}.")
-    if skipped := numbers[-1] - numbers[0] + 1 - len(numbers):
-        notes.append(f"Lines among the data that hold no sample are skipped: {skipped}.")
     width = max(width, len(names or ()))
     fewest = width if sheet.separator == " " else numeric[-1] + 1
     return rectangular(source, Layout(numbers, rows, names, notes), fewest, width)

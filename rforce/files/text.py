@@ -5,6 +5,7 @@ import csv
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 from rforce.files.dates import is_time
 from rforce.files.header import Cells
@@ -30,7 +31,23 @@ _COMMA_PAIR = re.compile(r"([-+]?\d+)(?:,(\d+)([eE][-+]?\d+)?)?")
 _SAMPLE_LINES = 50
 
 
-def read_text(source: Source) -> Sheet:
+class Text(NamedTuple):
+    lines: list[str]
+    """Blank where the file has a comment or a skipped row."""
+    comments: dict[int, str]
+    separator: str
+
+    def sheet(self, source: Source) -> Sheet:
+        rows = _rows(source, self.lines, self.separator)
+        return Sheet(
+            {number: cells for number, cells in rows if any(cells)},
+            {number: _split(line, self.separator) for number, line in self.comments.items()},
+            f"text separated by {_SEPARATORS[self.separator]}",
+            self.separator,
+        )
+
+
+def read_text(source: Source) -> Text:
     source.limit(source.size, MOST_TEXT_BYTES, "bytes of text")
     lines = _decode(source).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     skipped = max(source.skip_rows, lines[0].strip('"').lower().startswith("sep="))
@@ -49,12 +66,8 @@ def read_text(source: Source) -> Sheet:
         separator = settled
     width = min((len(_split(line, separator)) for line in sample), default=1)
     source.limit(width * len(filled), MOST_CELLS, "cells")
-    return Sheet(
-        {number: cells for number, cells in _rows(source, lines, separator) if any(cells)},
-        {number: _split(line, separator) for number, line in comments.items()},
-        f"text separated by {_SEPARATORS[separator]}",
-        separator,
-    )
+    # A lone "" is how pandas writes NaN in a single column.
+    return Text(["NaN" if line == '""' else line for line in lines], comments, separator)
 
 
 def _decode(source: Source) -> str:
@@ -67,7 +80,7 @@ def _decode(source: Source) -> str:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = content.removeprefix(codecs.BOM_UTF8).decode(encoding or "cp1252", errors="replace")
-    if re.search(r"[\x00-\x08]", text):
+    if any(chr(code) in text for code in range(9)):
         raise source.refusal(
             "it is neither text nor a known format. "
             "Use CSV, TSV, plain text, XLSX, NPY, NPZ, MAT, HDF5, WAV or FLAC."
@@ -120,18 +133,17 @@ def _separator_of_pairs(source: Source, lines: list[str]) -> str | None:
 
 
 def _rows(source: Source, lines: list[str], separator: str) -> Iterator[tuple[int, Cells]]:
-    # A lone "" is how pandas writes NaN in a single column.
-    lines = ["NaN" if line == '""' else line for line in lines]
     if separator == " ":
-        yield from enumerate((_split(line, separator) for line in lines), start=1)
+        yield from ((n, _split(line, " ")) for n, line in enumerate(lines, start=1) if line)
         return
     reader = csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True)
     number = 1
     with suppress(csv.Error):  # raised by a cell of over 128 kB
         for cells in reader:
-            if reader.line_num > min(len(lines), number + _SAMPLE_LINES):
+            if reader.line_num > len(lines) or reader.line_num > number + _SAMPLE_LINES:
                 break
-            yield number, tuple(map(str.strip, cells))
+            if cells:
+                yield number, tuple(map(str.strip, cells))
             number = reader.line_num + 1
     if number <= len(lines):
         flaw = (
