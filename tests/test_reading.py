@@ -2,10 +2,9 @@
 
 import os
 import zipfile
+from unittest import mock
 
-import h5py
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
 import scipy.io
@@ -13,24 +12,18 @@ import soundfile
 from hypothesis import given, settings, strategies as st
 from hypothesis.extra.numpy import arrays
 
+from reading import read, save_mat73, save_sheets
 from rforce.errors import InputError
-from rforce.files import source
-from rforce.files.recording import Choices, read_recording
-from rforce.files.source import Source
+from rforce.files import formats, source
 
 NAMES = ["hip", "knée (°)", "ankle angle", "x;y", "z, filtered"]
 TIME = np.arange(40) / 8
 WAVES = np.column_stack([np.sin(TIME), 10 + np.cos(2 * TIME)])
 
 
-def read(path, variable=None, skip_rows=0, decimal="auto", **choices):
-    opened = Source.open("target", path, variable, skip_rows, decimal)
-    return read_recording(opened, Choices(**choices))
-
-
 @pytest.fixture
 def fresh(tmp_path):
-    """Gives a new path each time, since readings are cached by path, size and time."""
+    """Gives a new path each time."""
     return lambda suffix: tmp_path / f"données [{len(list(tmp_path.iterdir()))}]{suffix}"
 
 
@@ -51,24 +44,6 @@ def tables(draw):
     # A first column that falls is no clock, and these digits show the decimal mark.
     values[:3] = [[0.75], [-0.0625], [-2.03125]]
     return values
-
-
-def save_mat73(path, **variables):
-    with h5py.File(path, "w", userblock_size=512) as file:
-        for name, array in variables.items():
-            file[name] = np.atleast_2d(array).T
-            file[name].attrs["MATLAB_class"] = np.bytes_("double")
-    with path.open("r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file")
-
-
-def save_sheets(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(list(row))
-    book.save(path)
 
 
 BINARY = {
@@ -343,6 +318,45 @@ def test_too_much_is_refused_before_it_is_read(fresh):
 def test_a_file_is_read_again_only_when_it_has_changed(fresh):
     np.save(path := fresh(".npy"), WAVES)
     assert read(path) is read(path)
+    before = path.stat()
     np.save(path, -WAVES)
-    os.utime(path, ns=(0, path.stat().st_mtime_ns + 1))
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     np.testing.assert_array_equal(read(path).values[0], -WAVES)
+
+
+@settings(max_examples=80)
+@given(
+    dialect=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", " .", " ,"]),
+    extra=st.sampled_from([None, "dates", "labels", "truths", "empty"]),
+    flaw=st.sampled_from([None, None, "", "NA", "oops", "1_2", "1,234", "2.500", "short", "long"]),
+    between=st.sampled_from([[], [""], ["# pause"]]),
+    ending=st.sampled_from([[], ["End"]]),
+)
+def test_a_long_text_reads_as_it_would_cell_by_cell(fresh, dialect, extra, flaw, between, ending):
+    separator, decimal = dialect
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 2)), columns=["a", "b"])
+    extras = {"dates": pd.date_range("2024", periods=80), "labels": "x y", "truths": True}
+    frame = frame.assign(**{extra: extras.get(extra)} if extra else {})
+    lines = ["Gait", *frame.to_csv(sep=separator, decimal=decimal, index=False).splitlines()]
+    cells = lines[40].split(separator)
+    flawed = {None: cells, "short": cells[:1], "long": [*cells, "1"]}.get(flaw, [flaw, *cells[1:]])
+    lines[40:41] = [*between, separator.join(flawed)]
+    (path := fresh(".csv")).write_text("\n".join(lines + ending))
+
+    def outcome(end_lines):
+        with mock.patch("rforce.files.long_text._END_LINES", end_lines):
+            try:
+                table = formats.read.__wrapped__(source.Source.open("target", path))
+            except InputError as error:
+                return str(error)
+        numbers = np.nan_to_num(table.values, nan=-9).tolist(), table.row_numbers.tolist()
+        return numbers, table.names, table.notes, table.labels, table.unreadable, table.dates
+
+    assert outcome(10) == outcome(1000)
+
+
+def test_a_long_regular_text_is_not_split_into_cells(fresh):
+    values = np.random.default_rng(0).normal(size=(4000, 2))
+    np.savetxt(path := fresh(".csv"), values, delimiter=",", header="a,b")
+    with mock.patch.object(formats, "sheet_table", None):
+        np.testing.assert_array_equal(read(path).values[0], values)

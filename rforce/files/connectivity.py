@@ -52,7 +52,7 @@ def read_connectivity(source: Source) -> Connectivity:
 
 
 def _numbers(table: Table, columns: list[int]) -> Array:
-    return table.numbers(columns, f"Every entry of {table.description} needs a number, if only 0.")
+    return table.numbers(columns, f"Every entry needs a number, if only 0 ({table.description}).")
 
 
 def _square(table: Table) -> Array:

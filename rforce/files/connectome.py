@@ -68,9 +68,9 @@ def _edges(
     source: Source, sheet: Sheet, layout: Layout, sender: int, receiver: int
 ) -> tuple[Array, str]:
     table = sheet_table(source, sheet, layout)
-    others = [c for c in range(table.width) if c not in (sender, receiver, *table.labels)]
-    others = [column for column in others if not table.names or table.names[column]]
-    others = [column for column in others if _WEIGHT.fullmatch(table.name(column))] or others
+    spare = [column for column in range(table.width) if column not in (sender, receiver)]
+    numeric = [c for c in spare if c not in table.labels and (not table.names or table.names[c])]
+    others = [column for column in spare if _WEIGHT.fullmatch(table.name(column))] or numeric
     if len(others) > 1:
         raise source.refusal(
             f"the weights of its edges could be any of {listed([table.name(c) for c in others])}. "

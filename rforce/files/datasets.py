@@ -97,13 +97,13 @@ def _fetch_once(address: str, sha256: str) -> bytes:
 
 
 def _may_pass(error: Exception) -> bool:
-    if isinstance(error, requests.HTTPError):
+    if isinstance(error, requests.HTTPError) and error.response is not None:
         return error.response.status_code in (408, 429) or error.response.status_code >= 500
     return not isinstance(error, requests.exceptions.SSLError)
 
 
 def _cause(error: Exception) -> str:
-    if isinstance(error, requests.HTTPError):
+    if isinstance(error, requests.HTTPError) and error.response is not None:
         return f"the server answered {error.response.status_code}"
     first: BaseException = error
     while inner := first.__cause__ or first.__context__:

@@ -70,7 +70,7 @@ def _numbers(values: ArrayLike, name: str) -> Array:
     try:
         if isinstance(values, pd.DataFrame | pd.Series):
             values = np.ma.masked_array(values.to_numpy(), values.isna().to_numpy())
-        masked = np.ma.asarray(values)
+        masked: np.ma.MaskedArray = np.ma.asarray(values)
         if masked.dtype.kind in "cmM":
             raise TypeError(f"its type is {masked.dtype}")
         array = np.where(np.ma.getmaskarray(masked), np.nan, masked.filled(0).astype(float))

@@ -21,7 +21,7 @@ _COUNTER = re.compile(
     r"(?i)(frame|sample|packet|row)[ _]?(#|index|idx|number|nr|no\.?|id|count(er)?)"
     r"|(sub[ _]?)?frames?|index|idx|counter|year|yr|quarter|month|week|day|hour|minute|second"
 )
-_ROW_NUMBER = re.compile(r"(?i)|unnamed: 0|samples?|steps?|row|n|no\.?")
+_ROW_NUMBER = re.compile(r"(?i)unnamed: 0|samples?|steps?|row|n|no\.?")
 _TEMPERATURE = re.compile(r"T\b.*|(?i:temp).*")
 
 
@@ -67,7 +67,7 @@ def rises(values: Array) -> bool:
 def _looks_like_time(table: Table, column: int, counted: bool) -> bool:
     """A column with a name of its own must be as even as a clock. To rise is not enough."""
     values = table.column(column)
-    if table.names and not table.name(column).isdecimal():
+    if table.names and table.names[column].strip("0123456789"):
         return _is_even(values) and not (_TEMPERATURE.fullmatch(table.name(column)) and values[0])
     return _is_even(values) or (rises(values) and not counted)
 
@@ -86,7 +86,7 @@ def _is_even(values: Array) -> bool:
     """It rises in equal steps, but for rounding or for a few gaps."""
     steps = _steps(values)
     usual = np.median(steps) if len(steps) else 0
-    if not usual > 0:
+    if not usual > 0 or (steps < 0).sum() > max(1, len(steps) / 20):
         return False
     return bool(np.mean(np.abs(steps - usual) < 1e-3 * usual) >= 0.8) or is_on_grid(values)
 

@@ -29,7 +29,8 @@ def read_workbook(source: Source) -> Sheet:
         wanted = titles if source.variable is None else [source.variable]
         sheets = {title: _rows(source, file, book[title]) for title in wanted}
 
-    filled = [title for title, rows in sheets.items() if _has_numbers(rows)] or wanted[:1]
+    filled = [title for title, rows in sheets.items() if _has_numbers(rows)]
+    filled = filled or [max(sheets, key=lambda title: len(sheets[title]))]
     if len(filled) > 1:
         raise source.refusal(
             f"several sheets hold numbers: {listed(filled)}. "

@@ -73,7 +73,7 @@ def is_cycle(samples: Array, *, strict: bool) -> bool:
     if misfits.max() > 0.045 or misfits.mean() > 0.02:  # a random walk's are about twice these
         return False
     # One turn is seldom cut at a sample: it may overlap by one, or lack a few.
-    gaps = np.linspace(-1, max(1, 0.04 * period), 60) if swings <= 2 and not strict else []
+    gaps = np.linspace(-1, max(1, 0.04 * period), 60 if swings <= 2 and not strict else 0)
     return _joins(unit, np.append(gaps, 0))
 
 
