@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import rforce
 from reading import save_sheets
 from rforce.errors import InputError
 from rforce.files.connectivity import read_connectivity
@@ -50,6 +51,14 @@ def test_a_connectome_is_read_and_says_which_way(read_rows, text, note):
 def test_edges_without_weights_weigh_one_and_long_ids_stay_apart(read_rows):
     connectivity = read_rows(f"source,target / {2**60},{2**60 + 1}")
     assert connectivity.recurrent.tolist() == [[0, 0], [1, 0]]
+
+
+def test_a_run_prints_which_way_the_edges_were_read(tmp_path, capsys):
+    (tmp_path / "edges.csv").write_text("from,to,weight\na,b,1\nb,c,2\nc,a,3\n")
+    rforce.run("initializer=file", f"initializer.path={tmp_path}/edges.csv", "dry_run=true")
+    assert (
+        "a 3 × 3 matrix. Its 3 edges run from the unit in column 'from'" in capsys.readouterr().out
+    )
 
 
 def test_a_symmetric_matrix_is_not_taken_for_a_labelled_one(read_rows):

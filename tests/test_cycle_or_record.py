@@ -4,8 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from reservoirpy.datasets import santafe_laser
 from scipy.ndimage import gaussian_filter1d
 

@@ -73,6 +73,10 @@ class Initializer(Part, ABC):
         """Which of `feedback` and `state` its wiring gives, so that they are not drawn."""
         return frozenset()
 
+    def notes(self) -> list[str]:
+        """Sentences to print before the run, such as how a file was read."""
+        return []
+
     def ignores_g(self) -> str | None:
         """Why g has no effect, if it has none."""
         return None

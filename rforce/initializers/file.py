@@ -15,7 +15,7 @@ class FromFile(Initializer):
     """A matrix from a file, in which row i holds the weights onto unit i."""
 
     path: Path | None = None
-    """A matrix, dense or sparse, or a file with `recurrent` and optionally `feedback`, `state`."""
+    """A matrix, an edge list, or a file with `recurrent` and optionally `feedback`, `state`."""
     rescale: bool = False
     """Set the spectral radius to g. Otherwise the matrix is used as it is."""
     variable: Name | None = None
@@ -25,7 +25,7 @@ class FromFile(Initializer):
     decimal: Decimal = "auto"
     """The decimal mark, `point` or `comma`, for a file that leaves it in doubt."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def data_files(self) -> list[Path]:
         return [self._source().path]
@@ -53,6 +53,10 @@ class FromFile(Initializer):
 
     def also_fixes(self) -> frozenset[str]:
         return frozenset(n for n in ("feedback", "state") if getattr(self._read(), n) is not None)
+
+    def notes(self) -> list[str]:
+        size = self.fixed_size()
+        return [f"Read {self._source().path.name}: a {size} × {size} matrix. {self._read().note}"]
 
     def ignores_g(self) -> str | None:
         if self.rescale:

@@ -93,7 +93,7 @@ class Resolver:
                 cell.options,
                 idle,
                 unused,
-                signal.notes,
+                signal.notes + ([] if self._loaded else initializer.notes()),
                 written,
             )
             for seed in range(general.seed, general.seed + general.seeds)

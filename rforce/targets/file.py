@@ -68,7 +68,7 @@ class FromFile(Target):
     decimal: Decimal = "auto"
     """The decimal mark, `point` or `comma`, for a file that leaves it in doubt."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def data_files(self) -> list[Path]:
         return [self._source().path]
