@@ -15,7 +15,7 @@ from rforce.config.overrides import parse
 from rforce.errors import InputError
 from rforce.execution.executor import Listener
 from rforce.execution.runner import capture_model, simulate_trial
-from rforce.execution.store import cache_folder
+from rforce.execution.store import Store, cache_folder
 from rforce.files.intake import save_signal
 from rforce.invocation import Run
 from rforce.model.file import SavedModel
@@ -91,6 +91,7 @@ def fit(
         path = fspath(target)
     else:
         # Kept in the cache, where `load=` of the fitted model will look for it.
+        Store(cache_folder()).check_writable("")
         path = str(save_signal(cache_folder() / "signals", target, inputs))
     chosen = parse(overrides).values
     for key in chosen:

@@ -31,14 +31,14 @@ def cache_folder() -> Path:
 class Store:
     root: Path
 
-    def check_writable(self) -> None:
+    def check_writable(self, other_way: str = ", or add cache=false") -> None:
         try:
             self.root.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self.root).close()
         except OSError as error:
             raise InputError(
                 f"Cannot write to the cache at {self.root}: {error.strerror}. "
-                "Set RFORCE_CACHE_DIR to another folder, or add cache=false."
+                f"Set RFORCE_CACHE_DIR to another folder{other_way}."
             ) from error
 
     def path(self, trial_id: str, filename: str = RESULT) -> Path:

@@ -36,7 +36,7 @@ def output_over_target(results: Results, count: int = 6) -> Figure:
         end.locator_params(axis="x", nbins=3)
     axes[0, 1].set_title("the end, enlarged", loc="left")
     for bottom in axes[-1]:
-        bottom.set_xlabel("time (s)")
+        bottom.set_xlabel("simulated time (s)")
     style.legend_above(figure)
     return figure
 
