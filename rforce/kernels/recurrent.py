@@ -11,8 +11,8 @@ from rforce.kernels.compiler import kernel
 from rforce.kernels.simd import BYTES, fma, halves, load, prefetch, splat, store
 from rforce.kernels.vectors import add_rows
 
-_NEAR_BYTES = 600_000
-"""A smaller matrix stays in the second-level cache, where many rows at once beat one stream."""
+_STREAMED_BYTES = 600_000, 6_000_000
+"""From the last-level cache, one stream is fastest. From nearer or farther, many rows at once."""
 
 
 @kernel
@@ -79,22 +79,22 @@ def apply_matrix(
 
     A `change` that is not empty is made on the way, to the same bits as by `change_matrix`.
     """
-    is_near = outgoing.nbytes < _NEAR_BYTES
+    is_streamed = _STREAMED_BYTES[0] < outgoing.nbytes < _STREAMED_BYTES[1]
     rows = np.empty(rates.size, np.int64)
     weights = np.empty(rates.size + 1, outgoing.dtype)
-    count, takes_all = 0, change.size > 0 and not is_near
+    count, takes_all = 0, change.size > 0 and is_streamed
     for position in range(rates.size):
         unit = np.uint64(rates.size - 1 - position if backwards else position)
         rows[np.uint64(count)], weights[np.uint64(count)] = unit, rates[unit]
         count += takes_all | (rates[unit] != 0)
     weights[count] = 0
     partial = np.zeros(total.size, outgoing.dtype)
-    if is_near:
+    if is_streamed:
+        _stream_rows(outgoing, rows, weights, count, change, partial)
+    else:
         if change.size:
             change_matrix(outgoing, change)
         add_rows(outgoing, rows, weights, count, partial)
-    else:
-        _stream_rows(outgoing, rows, weights, count, change, partial)
     for i in range(total.size):
         total[i] = partial[i]
 
