@@ -1,3 +1,6 @@
+import os
+import subprocess
+import sys
 import tracemalloc
 
 import numpy as np
@@ -38,6 +41,22 @@ def test_mackey_glass_is_the_papers_map():
     block = opened(MackeyGlass()).block(0, 3000)
     np.testing.assert_allclose(block.target[:, 0], f[170:], atol=1e-10)
     np.testing.assert_array_equal(block.inputs.values, block.target)
+
+
+def test_chaotic_targets_are_the_same_on_any_processor(tmp_path):
+    program = (
+        "import sys, numpy as np\n"
+        "from rforce.signals import Timing\n"
+        "from rforce.streams import Streams\n"
+        "from rforce.targets import flows, mackey_glass\n"
+        "kinds = flows.Rossler, flows.Lorenz, mackey_glass.MackeyGlass\n"
+        "signals = [kind().signal(Timing(0.1), Streams(0)) for kind in kinds]\n"
+        "np.save(sys.argv[1], np.hstack([signal.block(0, 12000).target for signal in signals]))"
+    )
+    for name, processor in ("own", {}), ("generic", {"NUMBA_CPU_NAME": "generic"}):
+        command = [sys.executable, "-c", program, tmp_path / name]
+        subprocess.run(command, env=os.environ | processor, check=True)
+    np.testing.assert_array_equal(np.load(tmp_path / "own.npy"), np.load(tmp_path / "generic.npy"))
 
 
 def test_a_free_run_gets_no_input_in_the_test_phase():

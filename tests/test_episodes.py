@@ -68,7 +68,7 @@ def test_the_two_waveforms():
 
     half = time[:1001]
     described = np.sin(np.interp(half, [0, 1], [2 * np.pi, 6 * np.pi]) * half)
-    mirrored = np.concatenate([described, described[-2:0:-1]])
+    mirrored = np.concatenate([described, -described[-2:0:-1]])
     np.testing.assert_allclose(Oscillation(waveform="paper").wave(time), mirrored, atol=1e-9)
 
 

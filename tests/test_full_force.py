@@ -7,6 +7,7 @@ from oracles_full_force import textbook_full_force
 from rforce.errors import InputError
 from rforce.initializers.base import Wiring
 from rforce.initializers.gaussian import Gaussian
+from rforce.learners.depasquale_force import DePasqualeForce
 from rforce.learners.force import Force
 from rforce.learners.full_force import FullForce
 from rforce.networks.base import Network
@@ -184,3 +185,23 @@ def test_the_learned_spectrum_includes_the_feedback_loop():
     found, network, _ = probed(LearnedSpectrum(), Force())
     trace = np.trace(MATRIX) + np.sum(network.feedback * network.readout)
     assert found["eigenvalues"].sum() == pytest.approx(trace)
+
+
+def test_the_papers_force_settles_driven_and_updates_when_full_force_does():
+    signal, network = ArraySignal(waves(50), TRAIN, settle=SETTLE), rate(precision="float64")
+    learner, recorder = DePasqualeForce(), Recorder()
+    assemble(network, Wiring(MATRIX), learner, signal, Streams(0))
+    x, feedback = network.state.copy(), network.feedback[0].copy()
+    assert simulate(network, learner, signal, [recorder])
+
+    due = Streams(0).generator("update times").random(TRAIN) < 0.5
+    w, inverse, z = np.zeros(SIZE), np.eye(SIZE), 0.0
+    for n, (f,) in enumerate(signal.target):
+        x += 0.1 * (-x + MATRIX @ np.tanh(x) + feedback * z)
+        r = np.tanh(x)
+        z = f if n < SETTLE else w @ r
+        if SETTLE <= n < SETTLE + TRAIN and due[n - SETTLE]:
+            gain = inverse @ r / (1 + r @ inverse @ r)
+            inverse -= np.outer(gain, inverse @ r)
+            w -= gain * (z - f)
+    np.testing.assert_allclose(network.readout[0], w, atol=1e-4)

@@ -1,1 +1,2 @@
 _target_: rforce.targets.fourier.FiveSines
+gain: 1.0

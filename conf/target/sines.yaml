@@ -1,1 +1,2 @@
 _target_: rforce.targets.fourier.Sines
+gain: 1.0

@@ -1,1 +1,2 @@
 _target_: rforce.targets.fourier.Triangle
+gain: 1.0

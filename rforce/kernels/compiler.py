@@ -29,9 +29,14 @@ def _cache_folder() -> str:
 _CACHE_FOLDER = _cache_folder()
 
 
-def kernel(function: Any) -> Any:
+def exact_kernel(function: Any) -> Any:
+    """A kernel that rounds each operation as written, and so is the same on any processor."""
+    return kernel(function, fastmath=False)
+
+
+def kernel(function: Any, fastmath: Any = _FAST_MATH) -> Any:
     """Compile a function on first use, and cache the result where a read-only install can."""
-    options: Any = {"fastmath": _FAST_MATH, "error_model": "numpy"}
+    options: Any = {"fastmath": fastmath, "error_model": "numpy"}
     users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _CACHE_FOLDER
     try:
         return numba.njit(cache=True, **options)(function)

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.part import NonNegative
+from rforce.part import NonNegative, Positive
 from rforce.signals import Block, Timing
 from rforce.streams import Streams
 from rforce.targets.base import FunctionSignal, FunctionTarget, Signal
@@ -17,6 +17,9 @@ _NOISE_CHUNK = 4096
 
 class FourierSeries(FunctionTarget):
     """Σ aₖ·sin(2πkt/period), with k from 1."""
+
+    gain: Positive = 1.0
+    """Multiplies the whole series, and so the units of its errors."""
 
     period: ClassVar[float] = 120.0
 
@@ -32,7 +35,7 @@ class FourierSeries(FunctionTarget):
 
     @cached_property
     def _amplitudes(self) -> Array:
-        return self.amplitudes()
+        return self.gain * self.amplitudes()
 
     def _sum(self, time: Array, amplitudes: Array) -> Array:
         angle = 2 * np.pi / self.period * time

@@ -22,7 +22,7 @@ class Oscillation(EpisodicTarget):
     test_episodes: Index = 50
     """The episodes of the test phase, unless `duration.test` is set."""
     waveform: Literal["code", "paper"] = "code"
-    """`code` is the wave in the authors' program, `paper` the one that their text describes."""
+    """`paper` is the wave of the paper and its program, `code` that of the authors' later one."""
 
     numerics_version = 1
 
@@ -33,7 +33,7 @@ class Oscillation(EpisodicTarget):
             cycles = np.where(s <= 0.5, s * (6 * s + 3), s * (15 - 6 * s) - 3)
         else:
             mirrored = np.minimum(s, 1 - s)
-            cycles = mirrored * (8 * mirrored + 2)
+            cycles = np.where(s <= 0.5, 1, -1) * mirrored * (8 * mirrored + 2)
         return np.sin(2 * np.pi * cycles)
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:

@@ -1,5 +1,6 @@
 """R-FORCE's figures of errors, outputs and activity on the synthetic targets."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,17 +14,22 @@ from rforce.results.results import Results
 from rforce.signals import Phase
 
 
-def train_and_test_errors(results: Results, where: dict[str, Any]) -> Figure:
-    """Fig. 2 B."""
+def train_and_test_errors(
+    results: Results, where: dict[str, Any], rivals: Sequence[str] = ()
+) -> Figure:
+    """Fig. 2 B and, with the rivals' mean test errors, the arXiv text's Figs. 5 B and 7."""
     trials = results.select(where)
     method = trials.method.iloc[0]
     figure, ((axes,),) = style.grid(size=(6.0, 3.6))
     draw_errors_over_g(axes, trials, "train_mae", style.GREY, f"{method}, training")
     color = style.method_color(results, method)
     draw_errors_over_g(axes, trials, "test_mae", color, f"{method}, test")
+    for rival in rivals:
+        means = results.select(where, method=rival).groupby("g").test_mae.mean()
+        axes.plot(means, "--", color=style.method_color(results, rival), label=f"{rival}, test")
     draw_baseline(axes, trials)
     axes.set_ylabel("MAE")
-    style.legend_above(figure)
+    style.legend_above(figure, 3)
     return figure
 
 

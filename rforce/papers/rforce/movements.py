@@ -17,11 +17,45 @@ from rforce.reports.figures.skeletons import (
     outline,
     project,
 )
+from rforce.reports.summary import statistics
 from rforce.results.results import Results
-from rforce.results.statistics import half_width
 from rforce.simulation.preview import spread
 
-_FRAMES = 30
+_FRAMES, _READOUTS = 30, 7
+
+
+def readouts(results: Results, where: dict[str, Any]) -> Figure:
+    """Fig. 8 A: one reservoir, and some of its readouts over the test's first repetitions."""
+    trial = results.select(where).iloc[0]
+    signal, test = results.signal(trial.trial), results.arrays(trial.trial, "outputs")
+    names, color = signal.units().names, style.method_color(results, trial.method)
+    shown = spread(len(names), _READOUTS)
+    levels = -2.6 * np.arange(len(shown))
+    figure, ((sketch, course),) = style.grid(1, 2, (4.4, 3.8), sharey=True, width_ratios=[2, 3])
+
+    place = np.arange(60)  # a sunflower's spiral fills a disc evenly
+    units = np.sqrt(place / 60) * np.exp(2.4j * place) - 1
+    across, up = units.real, levels.mean() + 5 * units.imag
+    for level, source in zip(levels, np.argsort(-across)[: len(levels)], strict=True):
+        sketch.plot([across[source], 1], [up[source], level], color=style.GREY, lw=0.6)
+    for step in 8, 13:
+        ends = [across[:-step], across[step:]], [up[:-step], up[step:]]
+        sketch.plot(*ends, color=style.GREY, lw=0.3)
+    sketch.plot(across, up, "o", color=style.GREY)
+    sketch.plot(np.ones(len(levels)), levels, "o", color=color, markersize=9)
+    sketch.set_title(f"{trial['size']} units, {len(names)} readouts")
+    sketch.set_axis_off()
+
+    early = test["time"] < test["time"][0] + 3 * (signal.period or np.inf)
+    for level, channel in zip(levels, shown, strict=True):
+        time, output, target = (test[key][early] for key in ("time", "output", "target"))
+        course.plot(time, output[:, channel] + level, color=color, lw=1.8, label=trial.method)
+        course.plot(time, target[:, channel] + level, "--", c=style.TARGET, lw=0.8, label="target")
+    course.set_yticks(levels, [names[channel] for channel in shown])
+    course.tick_params(labelleft=True)
+    course.set(xlabel="time (s of the network; a frame lasts one)", xmargin=0)
+    style.legend_above(figure)
+    return figure
 
 
 def errors_by_coordinate(results: Results, where: dict[str, Any]) -> Figure:
@@ -114,17 +148,13 @@ def errors_by_movement(results: Results, where: dict[str, Any]) -> Figure:
 
 
 def _draw_by_movement(axes: Axes, results: Results, trials: pd.DataFrame) -> None:
-    places, movements = pd.factorize(trials["target.movement"])
-    methods = results.plan.methods
-    for place, trial in zip(places, trials.itertuples(), strict=True):
-        number = methods.index(trial.method)
-        across = place + 0.6 * ((number + 0.5) / len(methods) - 0.5)
-        color = style.method_color(results, trial.method)
-        if trial.status == "ok":
-            interval = half_width(_errors(results, trial.trial))
-            marker = style.MARKERS[number]
-            axes.errorbar(across, trial.test_mae, interval, fmt=marker, c=color, label=trial.method)
-        else:
+    movements, methods = list(trials["target.movement"].unique()), results.plan.methods
+    for (movement, method), own in trials.groupby(["target.movement", "method"], sort=False):
+        number, found = methods.index(method), statistics(results, own)
+        across = movements.index(movement) + 0.6 * ((number + 0.5) / len(methods) - 0.5)
+        color, marker = style.method_color(results, method), style.MARKERS[number]
+        axes.errorbar(across, found["mean"], found["ci99"], fmt=marker, c=color, label=method)
+        if found["diverged"]:
             edge = axes.get_xaxis_transform()
             axes.plot(across, 1, "x", c=color, transform=edge, clip_on=False, label="diverged")
     axes.set_xticks(range(len(movements)), [name.replace("_", "\n") for name in movements])
