@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from rforce.config.catalog import Catalog, Option
+from rforce.config.experiment import ScaleName
 from rforce.config.messages import shown
 from rforce.config.options import PARTS
 from rforce.config.settings import UNGROUPED, Running, fields_of
@@ -34,8 +35,8 @@ def _descriptions(kind: type) -> dict[str, str]:
 
 def _choices(annotation: Any) -> list[str]:
     if typing.get_origin(annotation) is typing.Literal:
-        return [f"`{value}`" for value in typing.get_args(annotation)]
-    return [choice for inner in typing.get_args(annotation) for choice in _choices(inner)]
+        return [f"`{value}`" for value in typing.typing.get_args(annotation)]
+    return [choice for inner in typing.typing.get_args(annotation) for choice in _choices(inner)]
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:
@@ -104,7 +105,7 @@ def experiments() -> str:
     rows = []
     for name in CATALOG.names("experiment"):
         row = [f"`{name}`", CATALOG.experiment(name).title]
-        for scale in ("quick", "laptop", "paper"):
+        for scale in typing.get_args(ScaleName):
             anywhere = {"executor": "slurm", "executor.memory": "1T"}
             trials = make_plan({"experiment": name, "scale": scale, **anywhere}).trials
             row.append(f"{len(trials):,} in {duration_text(sum(t.cost.seconds for t in trials))}")
@@ -116,7 +117,7 @@ def experiments() -> str:
         "[Performance](performance.md) has measured times, and each report says how its scale "
         "differs from the paper."
     )
-    table = _table(["Experiment", "What", "quick", "laptop", "paper"], rows)
+    table = _table(["Experiment", "What", *typing.get_args(ScaleName)], rows)
     return "\n\n".join(["# Experiments", _NOTICE, about, table]) + "\n"
 
 

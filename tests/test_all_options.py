@@ -129,9 +129,9 @@ def test_a_loaded_model_goes_on_exactly_where_it_stopped(arguments):
 
 
 @pytest.mark.parametrize("name", CATALOG.names("experiment"))
-def test_every_experiment_has_three_scales_with_notes(name):
+def test_every_experiment_has_four_scales_with_notes(name):
     scales = CATALOG.experiment(name).scales
-    assert scales.keys() == {"quick", "laptop", "paper"}
+    assert scales.keys() == {"quick", "laptop", "reference", "paper"}
     assert all(scale.note for scale in scales.values())
 
 
@@ -139,7 +139,7 @@ def test_every_experiment_has_three_scales_with_notes(name):
 @pytest.mark.skipif(
     bool(RECORDED), reason="some experiments need recordings, and ../shared is absent"
 )
-@pytest.mark.parametrize("scale", ["laptop", "paper"])
+@pytest.mark.parametrize("scale", ["laptop", "reference", "paper"])
 def test_every_experiment_can_be_planned(scale):
     for name in CATALOG.names("experiment"):
         assert plan(

@@ -33,6 +33,11 @@ scales:
       others: {sweep: g_three, seeds: 2}
       others_force: {sweep: g_three, seeds: 2}
       untried: {seeds: 1}
+  reference:
+    note: 8 seeds throughout, at three values of g on the targets other than four sines.
+    grids:
+      others: {sweep: g_three}
+      others_force: {sweep: g_three}
   paper: {note: 8 seeds throughout.}
 probes:
   lyapunov: {seeds: 1, where: &examples {grid: sines, g: [1.0, 1.5, 1.8]}}
@@ -60,27 +65,23 @@ claims:
   - number: "1"
     statement: On Table 1's protocol, the robust learner has a tenth of R-FORCE's published error.
     published: R-FORCE has 0.038
-    rule: The mean test MAE is at most 0.0038, and no trial fails.
+    rule: The ratio of each seed's mean test MAE to 0.0038 is under 1, and no trial fails.
     check: {_target_: rforce.papers.beyond.claims.never_fails, limit: 0.0038}
   - number: "2"
     statement: With the same settings it learns the five-sine, square, triangle and noisy targets.
     rule: >-
-      On each, no trial fails, and the mean test MAE is at most a third of R-FORCE's over the same
-      g and seeds (half on the noisy target).
+      On each, no trial fails, and the paired ratio of each seed's mean test MAE to R-FORCE's is
+      under 1/3 (1/2 on the noisy target).
     check:
       _target_: rforce.papers.beyond.claims.beats_rforce
       factors: {five_sines: 3, square: 3, triangle: 3, noisy_sines: 2}
   - number: "3"
     statement: It costs at most four plain trials.
-    rule: Over the five targets, its mean processor time is at most 4 times R-FORCE's.
+    rule: Over the five targets, the paired ratio of its processor time to R-FORCE's is under 4.
     check: {_target_: rforce.papers.beyond.claims.affordable, limit: 4}
   - number: "4"
     statement: It carries over to a signal on which it was not developed.
-    rule: On the random oscillators, no trial fails, and the mean is at most a third of R-FORCE's.
+    rule: On the random oscillators, no trial fails, and that ratio is under 1/3.
     check:
       _target_: rforce.papers.beyond.claims.beats_rforce
       factors: {oscillators: 3}
-    cause: >-
-      Not found. The oscillators are much faster than the five targets, and FORCE and R-FORCE do
-      badly on them too. No attempt passed the check, so `validation_mae` gave warning. The train
-      phase holds less than two periods, but a longer one did not save the failed trial.

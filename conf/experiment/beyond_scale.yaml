@@ -30,6 +30,12 @@ scales:
       structured_sizes: {network.size: [500, 1000, 3000, 10000, 30000, 100000], seeds: 1}
       dense_sizes: {network.size: [500, 1000, 2000, 3000], seeds: 1}
       couplings: {seeds: 2}
+  reference:
+    note: Three seeds at each size, up to 100,000 units, and 16 seeds at each g.
+    grids:
+      structured_sizes: {network.size: [500, 1000, 3000, 10000, 30000, 100000]}
+      dense_sizes: {network.size: [500, 1000, 2000, 4000]}
+      couplings: {seeds: 16}
   paper: {note: "Three seeds at each size, up to a million units, and 8 seeds at each g."}
 tables:
   sizes:
@@ -54,10 +60,5 @@ claims:
       megabytes: 1000
   - number: "6"
     statement: With 1000 units, the structured matrix is as accurate as the dense one.
-    rule: >-
-      Over pairs of trials with the same g and seed, the 95% interval of the geometric mean ratio
-      of test MAEs lies below 1.5. Otherwise not reproduced if it lies above 1, and else undecided.
+    rule: The paired ratio of each seed's mean test MAE over all g is under 1.5.
     check: {_target_: rforce.papers.beyond.claims.as_accurate_as_dense, margin: 1.5}
-    cause: >-
-      With either matrix, the error varies by more than tenfold from seed to seed, so a few seeds
-      leave the ratio wide open.

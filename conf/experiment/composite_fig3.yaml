@@ -10,6 +10,7 @@ methods:
 scales:
   quick: {note: 200 steps of training., settings: {duration.train: 20, duration.test: 20}}
   laptop: {note: The paper's protocol.}
+  reference: {note: The paper's protocol.}
   paper: {note: The paper's protocol.}
 probes:
   weights: {where: {target.mode: driven}}

@@ -8,6 +8,7 @@ methods:
 scales:
   quick: {note: 200 steps of training., settings: {duration.train: 20, duration.test: 20}}
   laptop: {note: The paper's protocol.}
+  reference: {note: The paper's protocol.}
   paper: {note: The paper's protocol.}
 probes:
   units: {count: 3, interval: 0.1, phases: [train]}

@@ -25,6 +25,11 @@ scales:
       target.train_episodes: 200
       target.test_episodes: 100
       target.extrapolation_episodes: 100
+  reference:
+    note: >-
+      One network, as in the paper: the first seed of Figs. 7 and 8, whose own tables have all
+      seeds.
+    settings: {target.test_episodes: 200, target.extrapolation_episodes: 200}
   paper:
     note: The paper's 1000 units. It shows one network and gives no counts; these are 5 seeds, 1000 episodes of training and 500 to a test.
     settings: {seeds: 5}

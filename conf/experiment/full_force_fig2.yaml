@@ -5,10 +5,10 @@ description: >-
   weights and the input weights of full-FORCE's teacher, so the units of either network should
   follow the teacher's.
 metric: test_nmse
-settings: {target: oscillation, network.size: 300}
+settings: {target: oscillation, target.waveform: paper, network.size: 300}
 methods:
   full-FORCE: {learner: full_force}
-  FORCE: {learner: force}
+  FORCE: {learner: depasquale_force}
 scales:
   quick:
     note: 40 units and two episodes of training.
@@ -23,6 +23,7 @@ scales:
       target.settle_episodes: 2
       target.train_episodes: 100
       target.test_episodes: 20
+  reference: {note: The paper gives no length of training; this is 200 episodes.}
   paper: {note: "The paper gives no length of training; this is 200 episodes."}
 probes:
   teacher: {seeds: 1}

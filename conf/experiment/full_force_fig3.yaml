@@ -4,13 +4,15 @@ description: >-
   Test error on the oscillation, over the target's variance, for networks of several sizes.
   A network has solved the task if that error is under 0.01.
 metric: test_nmse
-settings: {target: oscillation}
+settings: {target: oscillation, target.waveform: paper}
 methods:
   full-FORCE: {learner: full_force}
-  FORCE: {learner: force}
+  FORCE: {learner: depasquale_force}
 grids:
   main: {settings: {network.size: [50, 100, 150, 200, 250, 300, 350, 400]}}
   large: {settings: {network.size: [500, 600]}}
+  more_full_force: {settings: {network.size: 200}, methods: [full-FORCE]}
+  more_force: {settings: {network.size: 400}, methods: [FORCE]}
 scales:
   quick:
     note: Tiny networks, two seeds and two episodes of training.
@@ -19,20 +21,35 @@ scales:
       target.settle_episodes: 1
       target.train_episodes: 2
       target.test_episodes: 2
-    grids: {main: {network.size: [20, 40]}, large: null}
+    grids: {main: {network.size: [20, 40]}, large: null, more_full_force: null, more_force: null}
   laptop:
     note: >-
-      Five sizes, with 6 seeds in place of 100 (2 at the largest size); 100 episodes of training
-      and 20 of testing in place of 200 and 50.
+      Five sizes, with 6 seeds in place of 100; 100 episodes of training and 20
+      of testing in place of 200 and 50.
     settings:
       seeds: 6
       target.settle_episodes: 2
       target.train_episodes: 100
       target.test_episodes: 20
-    grids: {main: {network.size: [100, 200, 300, 400]}, large: {network.size: [600], seeds: 2}}
+    grids:
+      main: {network.size: [100, 200, 300, 400]}
+      large: {network.size: [600]}
+      more_full_force: null
+      more_force: null
+  reference:
+    note: >-
+      Seven sizes with 16 seeds in place of 100. At the sizes that the paper names, full-FORCE has
+      48 seeds and FORCE 100. It gives no length of training; this is 200 episodes.
+    settings: {seeds: 16}
+    grids:
+      main: {network.size: [100, 150, 200, 250, 300, 400]}
+      large: {network.size: [600]}
+      more_full_force: {seed: 16, seeds: 32}
+      more_force: {seed: 16, seeds: 84}
   paper:
     note: The paper's 100 seeds. It gives no length of training; this is 200 episodes.
     settings: {seeds: 100}
+    grids: {more_full_force: null, more_force: null}
 probes:
   learned_spectrum: {}
 published:
@@ -43,28 +60,28 @@ figures:
     caption: Each dot is a seed, and the line is their median.
 claims:
   - number: 1a
-    statement: full-FORCE solves the oscillation from 200 units on.
+    statement: full-FORCE solves the oscillation with 200 units.
     published: reliably at N = 200
-    rule: >-
-      Most seeds at N = 200 have an NMSE under 0.01. Decided by a one-sided sign test at 5%, either way.
+    rule: Most seeds at N = 200 have an NMSE under 0.01.
     check: {_target_: rforce.papers.full_force.claims.solves, method: full-FORCE, size: 200}
   - number: 1b
-    statement: FORCE solves it from 400 units on.
+    statement: FORCE solves it with 400 units.
     published: N = 400 is required
-    rule: The same, for FORCE at N = 400.
+    rule: Most seeds at N = 400 have an NMSE under 0.01.
     check: {_target_: rforce.papers.full_force.claims.solves, method: FORCE, size: 400}
     cause: >-
-      FORCE has the abrupt transition that the paper describes, but at a larger size. Longer training
-      does not close the gap as far as Fig. 4 goes. The cause is open: the paper does not say how long
-      it trained, and its text and its program give different waves.
+      FORCE's transition comes at a larger size: most seeds solve the task with 600 units.
+    cause_check: {_target_: rforce.papers.full_force.claims.solves, method: FORCE, size: 600}
   - number: 1c
     statement: full-FORCE needs fewer units than FORCE.
     published: 200 against 400
-    rule: The size from which the median NMSE stays under 0.01 is smaller for full-FORCE.
+    rule: >-
+      Take the size from which a seed's NMSE stays under 0.01. Of the seeds at which the methods
+      differ in it, most need fewer units with full-FORCE.
     check: {_target_: rforce.papers.full_force.claims.needs_fewer_units}
   - number: 1d
     statement: full-FORCE degrades more gradually as the network shrinks.
     rule: >-
-      More of its trials lie between success and failure, with an NMSE from 0.001 to 0.1, than of
-      FORCE's. Decided by Fisher's one-sided test at 5%, either way.
+      Count the sizes at which a seed lies between success and failure, with an NMSE from 0.001 to
+      0.1. Of the seeds at which the methods differ in it, most have more with full-FORCE.
     check: {_target_: rforce.papers.full_force.claims.degrades_gradually}

@@ -6,11 +6,14 @@ description: >-
 metric: test_nmse
 settings:
   target: oscillation
-  network.size: [100, 200, 400]
+  target.waveform: paper
   target.train_episodes: [100, 200, 500, 1000, 2000, 5000, 10000]
 methods:
   full-FORCE: {learner: full_force}
-  FORCE: {learner: force}
+  FORCE: {learner: depasquale_force}
+grids:
+  small: {settings: {network.size: [100, 200]}}
+  large: {settings: {network.size: 400}}
 scales:
   quick:
     note: Tiny networks, one seed and up to three episodes of training.
@@ -19,6 +22,7 @@ scales:
       target.settle_episodes: 1
       target.train_episodes: [1, 2, 3]
       target.test_episodes: 2
+    grids: {large: null}
   laptop:
     note: 3 seeds in place of 200, up to 3 batches in place of 100, and 20 episodes of testing in place of 50.
     settings:
@@ -26,6 +30,14 @@ scales:
       target.settle_episodes: 2
       target.train_episodes: [30, 100, 300]
       target.test_episodes: 20
+  reference:
+    note: >-
+      The paper's sizes, with 10 seeds in place of 200 (3 at N = 400) and up to 10 batches in place
+      of 100.
+    settings: {target.train_episodes: [100, 300, 1000]}
+    grids:
+      small: {seeds: 10}
+      large: {seeds: 3}
   paper:
     note: The paper's sizes, seeds and longest training.
     settings: {seeds: 200}
@@ -40,6 +52,6 @@ claims:
     statement: Longer training does not rescue a network that is too small.
     published: no appreciable gain over 100 batches
     rule: >-
-      Of the methods and sizes whose median NMSE is over 0.1 after one batch, none is under 0.01
-      after the longest training. If none is rescued but training ended before 10 batches, undecided.
+      Wherever most seeds of a method and size have an NMSE over 0.1 after one batch, most are still
+      not under 0.01 after the longest training, which must last 10 batches or more.
     check: {_target_: rforce.papers.full_force.claims.training_does_not_rescue}

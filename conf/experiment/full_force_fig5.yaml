@@ -3,20 +3,22 @@ paper: full_force
 description: >-
   Test error on the oscillation, with white noise in every unit during training and testing.
   The noise 2D is per second, as in the authors' program; the paper says per millisecond.
+  Trials without noise are added, to tell its effect from that of too few units.
 metric: test_nmse
 settings:
   target: oscillation
+  target.waveform: paper
   network.size: [100, 200, 300, 400, 600, 800, 1000]
-  network.noise: [0.001, 0.01, 0.1, 1.0]
+  network.noise: [0.0, 0.001, 0.01, 0.1, 1.0]
 methods:
   full-FORCE: {learner: full_force}
-  FORCE: {learner: force}
+  FORCE: {learner: depasquale_force}
 scales:
   quick:
     note: Tiny networks, two levels of noise, one seed and two episodes of training.
     settings:
       network.size: [20, 40]
-      network.noise: [0.001, 1.0]
+      network.noise: [0.0, 1.0]
       target.settle_episodes: 1
       target.train_episodes: 2
       target.test_episodes: 2
@@ -28,6 +30,11 @@ scales:
       target.settle_episodes: 2
       target.train_episodes: 50
       target.test_episodes: 10
+  reference:
+    note: >-
+      The paper's levels of noise at four sizes, with 12 seeds in place of 200, and 100 episodes of
+      training and 20 of testing in place of 200 and 50.
+    settings: {seeds: 12, network.size: [100, 200, 400, 600], target.train_episodes: 100, target.test_episodes: 20}
   paper:
     note: The paper's seeds and levels of noise. Its text does not list the sizes.
     settings: {seeds: 200}
@@ -41,14 +48,13 @@ claims:
   - number: 3a
     statement: full-FORCE stands more noise than FORCE.
     rule: >-
-      Its log NMSE, averaged over sizes and levels of noise, is the lower. Decided by a one-sided
-      paired t-test over seeds at 5%, either way. Undecided if a method has no NMSE under 0.1 at all.
+      Take the sizes at which both methods of a seed solve the task without noise, and the geometric
+      mean NMSE over those and the levels of noise. Its paired ratio is under 1.
     check: {_target_: rforce.papers.full_force.claims.stands_more_noise}
-    cause: FORCE fails at these sizes without noise, too (Fig. 3), so the gap says nothing about noise.
   - number: 3b
     statement: Under noise, FORCE gets worse with size over some range.
     rule: >-
-      For some pair of sizes, FORCE's log NMSE, averaged over the levels of noise, is higher at the
-      larger (one-sided paired t-test over seeds at 5%, shared among the pairs). Not reproduced if
-      it is significantly lower for every pair.
+      From some size to the next, the paired ratio of FORCE's geometric mean NMSE over the levels of
+      noise is above 1. The ratio without noise is shown beside it: the verdict does not say that
+      noise is the reason.
     check: {_target_: rforce.papers.full_force.claims.worsens_with_size}

@@ -5,10 +5,10 @@ description: >-
   learns the oscillation with 300 units, so the figure takes the first seed at which it did, at the
   smallest size where it did at all, and says how many were tried.
 metric: test_nmse
-settings: {target: oscillation}
+settings: {target: oscillation, target.waveform: paper}
 methods:
   full-FORCE: {learner: full_force}
-  FORCE: {learner: force}
+  FORCE: {learner: depasquale_force}
 grids:
   main: {settings: {network.size: 300}}
   large: {settings: {network.size: 600}}
@@ -28,11 +28,15 @@ scales:
       target.settle_episodes: 2
       target.train_episodes: 100
       target.test_episodes: 20
-    grids: {main: {network.size: [300, 400]}, large: {seeds: 2}}
+    grids: {main: {network.size: [300, 400]}}
+  reference:
+    note: The trials of Fig. 3 at this scale, from 300 units up.
+    settings: {seeds: 16}
+    grids:
+      main: {network.size: [300, 400]}
   paper:
-    note: The 100 seeds of Fig. 3 at 300 units.
+    note: The 100 seeds of Fig. 3, at 300 and 600 units.
     settings: {seeds: 100}
-    grids: {large: null}
 probes:
   learned_spectrum: {}
 figures:
@@ -46,6 +50,6 @@ claims:
     statement: full-FORCE's learned eigenvalues have smaller moduli than FORCE's.
     published: most are smaller
     rule: >-
-      In the figure's pair of networks, with the moduli in order, most of full-FORCE's are below
-      FORCE's of the same rank. Undecided unless both have an NMSE under 0.01.
+      Take each seed's smallest size at which both methods have an NMSE under 0.01. On most seeds,
+      over half of full-FORCE's moduli are below FORCE's of the same rank.
     check: {_target_: rforce.papers.full_force.claims.smaller_eigenvalues}

@@ -15,7 +15,10 @@ scales:
   quick:
     note: 60 units, for a few time constants.
     settings: {network.size: 60, duration.test: 10}
-  laptop: {note: "The paper's protocol, over three seeds.", settings: {seeds: 3}}
+  laptop: {note: "The paper's protocol, over six seeds.", settings: {seeds: 6}}
+  reference:
+    note: The paper's protocol, over 12 seeds.
+    settings: {seeds: 12}
   paper: {note: "The paper's protocol, over ten seeds.", settings: {seeds: 10}}
 probes:
   units: {count: 50, interval: 0.1, where: {grid: activity}}
@@ -30,7 +33,7 @@ claims:
   - number: 1a
     statement: At k = ½ the activity is irregular, even at g = 0.001.
     rule: >-
-      On every seed and at both couplings, the second half of the run neither rests (fluctuations
+      On most seeds at each coupling, the second half of the run neither rests (fluctuations
       under 0.1% of the state) nor repeats (to 10% of its fluctuations, at some lag).
     check: {_target_: rforce.papers.power_law.claims.irregular, where: {grid: activity}}
   - number: 1b

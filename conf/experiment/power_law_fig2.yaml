@@ -17,6 +17,11 @@ scales:
     settings: {duration.test: 10}
     grids: {large: {network.size: 100}, small: {seeds: 2}}
   laptop: {note: "The paper's protocol, with one large network and 20 small ones."}
+  reference:
+    note: The paper's protocol, with 10 large networks and 100 small ones.
+    grids:
+      large: {seeds: 10}
+      small: {seeds: 100}
   paper:
     note: The paper's protocol, with 10 large networks and 100 small ones.
     grids: {large: {seeds: 10}, small: {seeds: 100}}
@@ -38,8 +43,17 @@ claims:
       weaker coupling, and is under 1% at g = 1e-5.
     check: {_target_: rforce.papers.power_law.claims.refractory_limit}
   - number: 2b
-    statement: Those solutions are chaotic at N = 2000, and oscillating or at rest at N = 50.
-    rule: >-
-      Every large network is irregular by the rule of claim 1a, and among the small ones at least
-      one repeats and one rests.
-    check: {_target_: rforce.papers.power_law.claims.regimes}
+    statement: Such a solution can be chaotic, at N = 2000.
+    published: one network
+    rule: Some large network is irregular, by the rule of claim 1a.
+    check: {_target_: rforce.papers.power_law.claims.regimes, only: irregular}
+  - number: 2c
+    statement: It can oscillate, at N = 50.
+    published: one network
+    rule: Some small network repeats.
+    check: {_target_: rforce.papers.power_law.claims.regimes, only: oscillating}
+  - number: 2d
+    statement: It can be at rest, at N = 50.
+    published: one network
+    rule: Some small network rests.
+    check: {_target_: rforce.papers.power_law.claims.regimes, only: at rest}

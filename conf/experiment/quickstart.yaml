@@ -12,6 +12,9 @@ scales:
     settings: {network.size: 100, seeds: 2, duration.train: 240, duration.test: 240}
   laptop:
     note: Three seeds at three values of g. The paper has 8 seeds at 11 values.
+  reference:
+    note: The paper's 8 seeds, at three of its 11 values of g.
+    settings: {seeds: 8}
   paper:
     note: The paper's 8 seeds, at three of its 11 values of g.
     settings: {seeds: 8}

@@ -3,10 +3,12 @@ paper: rforce
 description: >-
   The paper quotes two failure rates without a protocol. Here both methods learn four sines over the
   range of g that it calls optimal, and a trial fails if its test MAE is above half the baseline's.
+  R-FORCE runs beside them, to be compared with FORCE at its best.
 settings: {target: sines, initializer: gaussian, g: [1.3, 1.4, 1.5], seeds: 100}
 methods:
   FORCE: {learner: force}
   full-FORCE: {learner: full_force}
+  R-FORCE: {initializer: rforce, learner: force}
 scales:
   quick:
     note: A smoke test, with 60 units and two periods of training.
@@ -15,21 +17,44 @@ scales:
   laptop:
     note: The 8 seeds of Tables 1 and 2, which are too few to confirm a rate.
     settings: {seeds: 8}
+  reference: {note: "100 seeds, of which the first 25 choose the best g and the others test it."}
   paper: {note: 100 seeds.}
 figures:
   errors:
     _target_: rforce.reports.figures.errors.error_curve
     caption: Test error against g. Dots are trials, and lines their means.
 claims:
-  - number: "4"
-    statement: At its best g, FORCE fails on about 15% of seeds and full-FORCE on about 7%.
-    published: 15% and 7%
+  - number: 3a
+    statement: R-FORCE has a lower error than FORCE even at FORCE's best g.
+    published: at g = 1.5, 3.3 against 12 (× 0.01)
     rule: >-
-      At the g with the fewest failures, the exact 95% interval of the failure rate holds the
-      published one. Undecided if it does, but is more than 20 points wide.
-    cause: >-
-      A few seeds cannot measure a rate this small.
+      The first quarter of the seeds chooses the g at which FORCE's mean test MAE is lowest. On the
+      others, the paired ratio at that g is under 1.
+    check: {_target_: rforce.papers.rforce.claims.better_at_their_best, rivals: [FORCE]}
+  - number: 3b
+    statement: Its errors are less spread there, too.
+    published: at g = 1.5, ± 1.9 against ± 11 (× 0.01)
+    rule: As for 3a, with each seed's distance from its method's median error.
+    check:
+      _target_: rforce.papers.rforce.claims.better_at_their_best
+      rivals: [FORCE]
+      spread: true
+  - number: 4a
+    statement: At its best g, FORCE fails on about 15% of seeds.
+    published: 15%
+    rule: >-
+      The first quarter of the seeds chooses the g with the lowest mean error. On the others, the
+      interval of the failure rate holds the published one and is at most 20 points wide. It is
+      refuted if the interval leaves the published rate out.
     check:
       _target_: rforce.papers.rforce.claims.failure_rates
-      published: {FORCE: 0.15, full-FORCE: 0.07}
+      published: {FORCE: 0.15}
+      widest: 0.2
+  - number: 4b
+    statement: At its best g, full-FORCE fails on about 7% of seeds.
+    published: 7%
+    rule: As for 4a.
+    check:
+      _target_: rforce.papers.rforce.claims.failure_rates
+      published: {full-FORCE: 0.07}
       widest: 0.2

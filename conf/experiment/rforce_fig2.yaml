@@ -15,6 +15,11 @@ scales:
   laptop:
     note: The paper's full protocol, with one trial for each example.
     grids: {examples: {seeds: 1}}
+  reference:
+    note: The paper's full protocol, with 16 seeds in place of 8 and one trial for each example.
+    settings: {seeds: 16}
+    grids:
+      examples: {seeds: 1}
   paper: {note: "The paper's full protocol, with 8 seeds for each example."}
 probes:
   spectrum: {seeds: 1, where: {grid: curve, method: FORCE, g: [1.0, 1.5, 1.8]}}

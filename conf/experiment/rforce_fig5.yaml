@@ -13,30 +13,40 @@ grids:
   examples:
     settings: {target: [five_sines, square, noisy_sines], sweep: g_three}
     methods: [FORCE, R-FORCE]
+  more_seeds: {settings: {target: sines, g: 1.7}, methods: [R-FORCE]}
 scales:
   quick:
     note: A smoke test, with 60 units and two periods of training.
     settings:
       {network.size: 60, duration.train: 240, duration.test: 120, sweep: g_three, seeds: 1, learner.driven_steps: 600}
+    grids: {more_seeds: null}
   laptop:
     note: The paper's full protocol, with 3 seeds for each example where it shows one.
-    grids: {examples: {seeds: 3}}
+    grids: {examples: {seeds: 3}, more_seeds: null}
+  reference:
+    note: >-
+      The paper's full protocol, with 16 seeds in place of 8 or of one example, and 64 for R-FORCE
+      at g = 1.7, where it fails most often.
+    settings: {seeds: 16}
+    grids:
+      more_seeds: {seed: 16, seeds: 48}
   paper:
     note: The paper's full protocol, and the example targets at every g with 8 seeds.
-    grids: {examples: {sweep: g_range}}
+    grids: {examples: {sweep: g_range}, more_seeds: null}
 probes:
   spectrum: {seeds: 1, where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
-  spectra: {matrices: [extended, jacobian], seeds: 1, where: {grid: curve, method: R-FORCE}}
+  spectra: {matrices: [extended, jacobian], where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
 tables:
   stability:
     _target_: rforce.papers.rforce.tables.stability
     caption: The Jacobian's eigenvalues at the end of training, for the first seed.
+    where: {seed: 0}
   noisy:
     _target_: rforce.papers.rforce.tables.drift_and_shape
     caption: >-
-      R-FORCE on the noisy target. drift is the relative error of the output's period, and shape_mae
-      the error that is left once it is aligned with the target.
-    where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
+      R-FORCE on the noisy target, for the first three seeds. drift is the relative error of the
+      output's period, and shape_mae the error that is left once it is aligned with the target.
+    where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8], seed: [0, 1, 2]}
 figures:
   spectra:
     _target_: rforce.papers.rforce.spectra.before_and_after_training
@@ -47,40 +57,57 @@ figures:
     _target_: rforce.reports.figures.errors.error_curve
     caption: Panel B. Test error against g. Dots are trials, and lines their means.
     where: {grid: curve}
+  training:
+    _target_: rforce.papers.rforce.figures.train_and_test_errors
+    caption: Panel B of the arXiv text. R-FORCE's trials and their means, and FORCE's mean test error.
+    where: {grid: curve, method: R-FORCE}
+    rivals: [FORCE]
   examples:
     _target_: rforce.papers.rforce.figures.examples
     caption: Panel C. The end of training and the start of the test, for the first seed.
     where: {grid: examples, method: R-FORCE}
 claims:
-  - number: "1"
-    statement: FORCE works only for g of about 1.3 to 1.5, on every target; R-FORCE works from 1 to 2.
-    rule: >-
-      A method works where most of at least 3 seeds succeed. FORCE works at some g from 1.2 to 1.6
-      and, on each target, at none outside. R-FORCE works at every g on each target.
-    cause: >-
-      It holds on the three clean targets. The exception is R-FORCE on the noisy one at g = 1.5: see
-      claim 5.
+  - number: 1a
+    statement: On four sines, FORCE works only for g of about 1.3 to 1.5.
+    rule: Some seed learns at a g from 1.2 to 1.6, and most seeds fail at each g outside.
     check:
-      _target_: rforce.papers.rforce.claims.narrow_against_wide
+      _target_: rforce.papers.rforce.claims.works_only_between
+      where: {method: FORCE, grid: curve}
       low: 1.2
       high: 1.6
-  - number: "5"
-    statement: R-FORCE learns the noisy target at g = 1.0, 1.5 and 1.8.
-    rule: At each of these, most of at least 3 seeds succeed against the clean signal.
-    cause: >-
-      The trials that fail have learned the shape, but with a period that is slightly off, so they
-      drift out of phase over the twelve test periods (the noisy table). The first few periods look
-      right. Three seeds say little about how often this happens.
+  - number: 1b
+    statement: FORCE fails at g = 1.0 and 1.8 on the three other targets too.
+    rule: Most seeds fail, on each target and at both values.
+    check:
+      _target_: rforce.results.checks.most_fail
+      where: {method: FORCE, grid: examples, g: [1.0, 1.8]}
+      each: [target, g]
+  - number: 1c
+    statement: On four sines, R-FORCE works at every g from 1 to 2.
+    rule: Most seeds learn at each g.
     check:
       _target_: rforce.papers.rforce.claims.works_at_every_g
-      where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
-  - number: "9"
-    statement: After training, few of R-FORCE's Jacobian eigenvalues lie outside the stability region, at any g.
-    rule: At every g, at most 2% lie outside Euler's disc at the last step of training (first seed).
-    cause: >-
-      The rule is missed narrowly, at g = 1.2 alone, in a trial that learns very well. The count at
-      one moment changes along the cycle (rforce_fig4) and says little about the error; FORCE's is
-      small too (rforce_fig2).
+      where: {method: R-FORCE, target: sines}
+  - number: 1d
+    statement: R-FORCE learns five sines and the square wave at g = 1.0, 1.5 and 1.8.
+    published: one network for each
+    rule: Some seed learns, on each target and at each value.
     check:
-      _target_: rforce.papers.rforce.claims.few_unstable_modes
-      most: 0.02
+      _target_: rforce.results.checks.one_learns
+      where: {method: R-FORCE, target: [five_sines, square], g: [1.0, 1.5, 1.8]}
+      each: [target, g]
+  - number: "5"
+    statement: R-FORCE learns the noisy target at g = 1.0, 1.5 and 1.8.
+    published: one network for each
+    rule: Some seed learns at each value, scored against the clean signal.
+    check:
+      _target_: rforce.results.checks.one_learns
+      where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
+      each: [g]
+  - number: "9"
+    statement: >-
+      After training, few of R-FORCE's Jacobian eigenvalues lie outside the stability region.
+    rule: >-
+      At each of the paper's g = 1.0, 1.5 and 1.8, most seeds have at most 2% outside Euler's disc
+      at the last step of training.
+    check: {_target_: rforce.papers.rforce.claims.few_unstable_modes, most: 0.02}

@@ -13,6 +13,7 @@ scales:
     settings:
       {network.size: 60, duration.train: 240, duration.test: 120, duration.settle: 120}
   laptop: {note: As in the paper.}
+  reference: {note: As in the paper.}
   paper: {note: As in the paper.}
 probes:
   units: {count: 3}

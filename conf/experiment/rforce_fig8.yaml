@@ -21,10 +21,17 @@ scales:
     settings: {network.size: 40, duration.train: 80, duration.test: 80, learner.driven_steps: 300}
     grids: {others: {target.movement: [leg_raise]}}
   laptop: {note: As in the paper.}
+  reference: {note: As in the paper.}
   paper: {note: As in the paper.}
 probes:
   outputs: {phase: test, interval: 1.0, where: {grid: squat}}
 figures:
+  readouts:
+    _target_: rforce.papers.rforce.movements.readouts
+    caption: >-
+      Panel A. A sketch of the shared reservoir, and seven of its readouts over the first three test
+      repetitions of the deep squat. Each readout is also fed back.
+    where: {grid: squat, method: R-FORCE}
   coordinates:
     _target_: rforce.papers.rforce.movements.errors_by_coordinate
     caption: Panel B. Each dot is one coordinate of the deep squat, and a cross marks the worst.

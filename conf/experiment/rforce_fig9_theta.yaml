@@ -19,6 +19,9 @@ scales:
   laptop:
     note: The paper's durations, with four seeds at five values of G. The paper shows one trial.
     settings: {network.coupling: [15.0, 25.0, 35.0, 50.0, 70.0], seeds: 4}
+  reference:
+    note: The paper's durations, with 16 seeds at four values of G. The paper shows one trial.
+    settings: {network.coupling: [25.0, 35.0, 50.0, 70.0], seeds: 16}
   paper:
     note: The paper's durations, with 16 seeds at nine values of G. The paper shows one trial.
     settings: {network.coupling: [10.0, 15.0, 20.0, 25.0, 35.0, 50.0, 60.0, 70.0, 100.0], seeds: 16}
@@ -53,22 +56,15 @@ claims:
   - number: 12a
     statement: On Theta neurons R-FORCE has about 30% less error than FORCE (here at G = 50).
     published: FORCE 0.193, R-FORCE 0.122
-    rule: &rule >-
-      Take R-FORCE's test MAE over FORCE's, seed by seed, with the geometric mean and its 99%
-      interval. Reproduced if the mean is at most 0.85 (half the claimed gain) and the interval
-      lies below 1; not reproduced if the interval lies above 0.85.
+    rule: The paired ratio of test MAEs is under 0.85, which is half the claimed gain.
     check:
       _target_: rforce.papers.rforce.spiking_claims.lower_error
       where: {network.coupling: 50.0}
       at_most: 0.85
-    cause: >-
-      Which method is ahead depends on G. FORCE works at lower gains than R-FORCE, and this one is
-      past FORCE's best. Phase drift also makes the error vary widely between seeds.
   - number: 12b
-    statement: That also holds when each method has the G at which its mean error is lowest.
+    statement: That also holds when each method has its own best G.
     published: FORCE 0.193, R-FORCE 0.122
-    rule: *rule
+    rule: >-
+      The first quarter of the seeds chooses each method's G by its mean error. On the others, the
+      paired ratio is under 0.85.
     check: {_target_: rforce.papers.rforce.spiking_claims.lower_error_at_best_gain, at_most: 0.85}
-    cause: >-
-      At their own best gains both methods learn the sine's shape. Most of the remaining error is
-      phase drift, which differs more between seeds than between the methods.

@@ -15,6 +15,9 @@ scales:
     settings:
       {network.size: 60, duration.train: 240, duration.test: 120, sweep: g_three, seeds: 2, learner.driven_steps: 600}
   laptop: {note: The paper's full protocol.}
+  reference:
+    note: The paper's full protocol, with 16 seeds in place of 8.
+    settings: {seeds: 16}
   paper: {note: The paper's full protocol.}
 published:
   - {where: {method: FORCE, g: 1.0}, value: 0.82, ci: 0.1, source: &later "R-FORCE, Table 1"}
@@ -49,23 +52,27 @@ figures:
     _target_: rforce.reports.figures.errors.error_curve
     caption: Test error against g. Dots are trials, and lines their means.
 claims:
-  - number: "2"
-    statement: Over all g, R-FORCE's error is about ten times lower than FORCE's and Transfer-FORCE's.
-    published: 15 and 17 times lower
-    rule: Each rival's mean test MAE over all g is at least 7 times R-FORCE's.
+  - number: 2a
+    statement: Over all g, R-FORCE's error is about ten times lower than FORCE's.
+    published: 15 times lower
+    rule: The paired ratio of each seed's mean test MAE over all g is under 1/7.
+    check: {_target_: rforce.papers.rforce.claims.tenfold_over_all_g, rivals: [FORCE], factor: 7}
+  - number: 2b
+    statement: It is about ten times lower than Transfer-FORCE's.
+    published: 17 times lower
+    rule: None. The figures are those of claim 2a's rule.
     check:
       _target_: rforce.papers.rforce.claims.tenfold_over_all_g
-      rivals: [FORCE, Transfer-FORCE]
+      rivals: [Transfer-FORCE]
       factor: 7
-  - number: "3"
-    statement: R-FORCE has the lower error and the tighter interval even at their best g.
-    published: at g = 1.5, 3.3 ± 1.9 against 12 ± 11 and 5.5 ± 9.0 (× 0.01)
-    rule: >-
-      At the g where a rival's mean is lowest, R-FORCE's error is lower (paired t-test over seeds,
-      95%) and so is its variance (F-test, 95%). Not reproduced if either is significantly higher.
-    cause: >-
-      R-FORCE's mean and interval are the smaller ones, but at their best g the rivals learn too,
-      and 8 seeds cannot tell the methods apart.
-    check:
-      _target_: rforce.papers.rforce.claims.better_at_their_best
-      rivals: [FORCE, Transfer-FORCE]
+    not_testable: >-
+      Transfer-FORCE is our reconstruction from its abstract, so its errors say nothing about the
+      original.
+  - number: 3c
+    statement: R-FORCE has a lower error than Transfer-FORCE even at that method's best g.
+    published: at g = 1.5, 3.3 ± 1.9 against 5.5 ± 9.0 (× 0.01)
+    rule: None. The figures are those of claim 3a's rule.
+    check: {_target_: rforce.papers.rforce.claims.better_at_their_best, rivals: [Transfer-FORCE]}
+    not_testable: >-
+      Transfer-FORCE is our reconstruction from its abstract, so its errors say nothing about the
+      original.

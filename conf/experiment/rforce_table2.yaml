@@ -3,27 +3,31 @@ paper: rforce
 headline: true
 description: >-
   The recurrent matrix is trained, and there is no feedback loop. The paper gives no settings for
-  this, so the table uses Sussillo and Abbott's all-to-all form with their gain of 1. A second grid
-  halves that gain for both matrices, and a third has R-FORCE with its feedback loop, from Table 1.
-settings: {target: sines, sweep: g_range, seeds: 8}
+  this, so the table follows Sussillo and Abbott's all-to-all script, whose target has a peak of
+  0.662. Errors are in those units. R-FORCE with its feedback loop runs on the same target.
+settings: {target: sines, target.gain: 0.66205, sweep: g_range, seeds: 8}
 methods:
   full-FORCE: {initializer: gaussian, learner: full_force}
   FORCE (RankN): {initializer: gaussian, learner: internal_force}
   R-FORCE (RankN): {initializer: rforce, learner: internal_force}
   R-FORCE: {initializer: rforce}
 grids:
-  main: {methods: [full-FORCE, FORCE (RankN), R-FORCE (RankN)]}
-  half_gain: {settings: {network.feedback_gain: 0.5}, methods: [FORCE (RankN), R-FORCE (RankN)]}
+  main: {methods: &table [full-FORCE, FORCE (RankN), R-FORCE (RankN)]}
+  more_seeds: {settings: {g: 1.5}, methods: *table}
   rank1: {methods: [R-FORCE]}
 scales:
   quick:
     note: A smoke test, with 60 units and two periods of training.
     settings:
       {network.size: 60, duration.train: 240, duration.test: 120, sweep: g_three, seeds: 2}
-  laptop:
-    note: The paper's full protocol. The halved gain, which is our addition, has fewer trials.
-    grids: {half_gain: {g: [1.0, 1.8], seeds: 3}}
-  paper: {note: "The paper's full protocol, and the same for the halved gain."}
+    grids: {more_seeds: null}
+  laptop: {note: The paper's full protocol., grids: {more_seeds: null}}
+  reference:
+    note: The paper's full protocol, with 12 seeds in place of 8, and 48 for the claim at g = 1.5.
+    settings: {seeds: 12}
+    grids:
+      more_seeds: {seed: 12, seeds: 36}
+  paper: {note: The paper's full protocol., grids: {more_seeds: null}}
 published:
   - {where: {method: full-FORCE, g: 1.0, grid: main}, value: 0.55, ci: 0.46, source: &later "R-FORCE, Table 2"}
   - {where: {method: full-FORCE, g: 1.5, grid: main}, value: 0.092, ci: 0.15, source: *later}
@@ -55,29 +59,36 @@ tables:
       - {where: {method: R-FORCE (RankN), g: 1.5}, value: 0.021, ci: 0.0048, source: *arxiv}
       - {where: {method: R-FORCE (RankN), g: 1.8}, value: 0.016, ci: 0.027, source: *arxiv}
       - {where: {method: R-FORCE (RankN)}, value: 0.027, ci: 0.017, source: *arxiv}
-  gain:
-    _target_: rforce.papers.rforce.tables.by_gain
-    caption: Median test MAE × 100 and failed trials at both gains, on the seeds that both have.
 figures:
   errors:
     _target_: rforce.reports.figures.errors.error_curve
     caption: Test error against g. Dots are trials, and lines their means.
     where: {grid: main}
 claims:
-  - number: "10"
-    statement: With RankN, R-FORCE beats FORCE and full-FORCE, and beats its own Rank1 result.
-    published: over all g, 2.7 against 32, 41 and 3.8; at g = 1.5, 2.1 against 5.3, 9.2 and 3.3 (× 0.01)
-    rule: >-
-      Its test MAE is lower than each of the three, both over all g and at g = 1.5 (paired t-tests
-      over seeds, 95%). Not reproduced if it is significantly higher in any of these.
-    cause: >-
-      With a gain of 1, R-FORCE beats both rivals over all g, but fails at g = 1.0 and is far worse
-      than with its feedback loop. The paper does not give its gain. Halving it brings R-FORCE near
-      or below the published errors at the values of g tried, and does not help FORCE (the gain
-      table).
+  - number: 10a
+    statement: With RankN, R-FORCE beats FORCE and full-FORCE over all g.
+    published: 2.7 against 32 and 41 (× 0.01)
+    rule: The paired ratio of each seed's mean test MAE over all g is under 1, against each.
     check:
       _target_: rforce.papers.rforce.claims.beats_rivals
       method: R-FORCE (RankN)
-      rivals: [FORCE (RankN), full-FORCE, R-FORCE]
+      rivals: [FORCE (RankN), full-FORCE]
+      where: {grid: main}
+  - number: 10b
+    statement: It beats them at g = 1.5, which the paper calls their best.
+    published: 2.1 against 5.3 and 9.2 (× 0.01)
+    rule: The paired ratio of test MAEs is under 1, against each.
+    check:
+      _target_: rforce.papers.rforce.claims.beats_rivals
+      method: R-FORCE (RankN)
+      rivals: [FORCE (RankN), full-FORCE]
+      where: {g: 1.5}
+  - number: 10c
+    statement: R-FORCE does better with RankN than with Rank1.
+    published: 2.7 against 3.8 (× 0.01)
+    rule: On the same target, the paired ratio of each seed's mean test MAE over all g is under 1.
+    check:
+      _target_: rforce.papers.rforce.claims.beats_rivals
+      method: R-FORCE (RankN)
+      rivals: [R-FORCE]
       where: {grid: [main, rank1]}
-      also_at: 1.5

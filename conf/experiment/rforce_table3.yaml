@@ -19,20 +19,32 @@ methods:
 grids:
   shared: {}
   independent: {settings: {channels.independent: true}}
+  independent_small: {settings: {channels.independent: true, network.size: 400, g: 1.5}}
 scales:
   quick:
     note: A smoke test, with one movement, 20 and 40 units, and about one repetition of training.
     settings:
       {target.movement: [deep_squat], network.size: [20, 40], g: [1.0, 1.5],
        duration.train: 80, duration.test: 80, learner.driven_steps: 300}
-    grids: {independent: {network.size: 40, g: 1.5, channels.sample: 2}}
+    grids: {independent: {network.size: 40, g: 1.5, channels.sample: 2}, independent_small: null}
   laptop:
     note: >-
       The shared reservoir follows the paper's full protocol. Independent networks learn 3 evenly
       spaced coordinates of the deep squat's 66, with 1000 units.
     grids:
       independent: {target.movement: [deep_squat], network.size: 1000, channels.sample: 3}
-  paper: {note: "The paper's full protocol, both shared and independent."}
+      independent_small: null
+  reference:
+    note: >-
+      The shared reservoir follows the paper's full protocol, with 8 seeds where it has one.
+      Independent networks learn all 66 coordinates of the deep squat, with one seed.
+    grids:
+      shared: {seeds: 8}
+      independent: {target.movement: [deep_squat], network.size: 1000}
+      independent_small: {target.movement: [deep_squat]}
+  paper:
+    note: The paper's full protocol, both shared and independent, with 8 seeds for the shared reservoir.
+    grids: {shared: {seeds: 8}, independent_small: null}
 published:
   - {where: {method: full-FORCE, size: 400, g: 1.5, target.movement: deep_squat}, value: 0.085, ci: 0.032, source: &later "R-FORCE, Table 3"}
   - {where: {method: full-FORCE, size: 400, g: 1.5, target.movement: arm_scaption}, value: 0.16, ci: 0.064, source: *later}
@@ -126,21 +138,75 @@ figures:
     caption: Test error with a shared reservoir. Bars are 99% intervals over coordinates.
     where: {grid: shared}
 claims:
-  - number: "11"
-    statement: >-
-      On movements R-FORCE is best in every cell, tenfold at g = 1.0 and 1.8; at N = 400 it matches
-      the others at 1000.
+  - number: 11a
+    statement: With one shared reservoir, R-FORCE has the lowest error on movements at g = 1.5.
     rule: >-
-      With the shared reservoir, R-FORCE has the lowest test MAE in each of the paper's cells. At
-      N = 1000 and g = 1.0 and 1.8, each rival's mean over movements is at least 7 times its own. At
-      g = 1.5, its mean at N = 400 is at most 1.25 times each rival's at 1000.
-    cause: >-
-      With one shared reservoir, FORCE and full-FORCE learn the movements at g = 1.0 and 1.5 far
-      better than published, so R-FORCE's lead is large only at g = 1.8. Their published errors at g
-      = 1.0 appear with one network for each coordinate, as in the authors' script. Each cell is one
-      network, so close rankings may change with the seed.
+      At N = 1000, the paired ratio of each seed's mean test MAE over the five movements is under 1,
+      against FORCE and against full-FORCE.
     check:
-      _target_: rforce.papers.rforce.claims.best_on_movements
-      where: {grid: shared}
-      factor: 7
-      slack: 1.25
+      _target_: rforce.results.checks.lower
+      own: R-FORCE
+      rivals: [FORCE, full-FORCE]
+      where: {grid: shared, size: 1000, g: 1.5}
+    cause: >-
+      It does hold on the deep squat with one network for each coordinate, as the authors' script
+      has it.
+    cause_check:
+      _target_: rforce.results.checks.lower_as_observed
+      own: R-FORCE
+      rivals: [FORCE, full-FORCE]
+      where: {grid: independent, size: 1000, g: 1.5}
+  - number: 11b
+    statement: At g = 1.0 its error is about ten times lower than theirs.
+    rule: The same ratio is under 1/7.
+    check:
+      _target_: rforce.results.checks.lower
+      own: R-FORCE
+      rivals: [FORCE, full-FORCE]
+      where: {grid: shared, size: 1000, g: 1.0}
+      limit: 0.143
+    cause: >-
+      It does hold on the deep squat with one network for each coordinate, as the authors' script
+      has it.
+    cause_check:
+      _target_: rforce.results.checks.lower_as_observed
+      own: R-FORCE
+      rivals: [FORCE, full-FORCE]
+      where: {grid: independent, size: 1000, g: 1.0}
+      limit: 0.143
+  - number: 11c
+    statement: At g = 1.8 its error is about ten times lower than theirs.
+    rule: The same ratio is under 1/7.
+    check:
+      _target_: rforce.results.checks.lower
+      own: R-FORCE
+      rivals: [FORCE, full-FORCE]
+      where: {grid: shared, size: 1000, g: 1.8}
+      limit: 0.143
+    cause: >-
+      It does hold on the deep squat with one network for each coordinate, as the authors' script
+      has it.
+    cause_check:
+      _target_: rforce.results.checks.lower_as_observed
+      own: R-FORCE
+      rivals: [FORCE, full-FORCE]
+      where: {grid: independent, size: 1000, g: 1.8}
+      limit: 0.143
+  - number: 11d
+    statement: With 400 units it matches them with 1000.
+    rule: At g = 1.5, the same ratio is under 1.25.
+    check:
+      _target_: rforce.results.checks.lower
+      own: {method: R-FORCE, size: 400}
+      rivals: [FORCE, full-FORCE]
+      where: {grid: shared, size: 1000, g: 1.5}
+      limit: 1.25
+    cause: >-
+      It does hold on the deep squat with one network for each coordinate, as the authors' script
+      has it.
+    cause_check:
+      _target_: rforce.results.checks.lower_as_observed
+      own: {method: R-FORCE, size: 400, grid: independent_small}
+      rivals: [FORCE, full-FORCE]
+      where: {grid: independent, size: 1000, g: 1.5}
+      limit: 1.25

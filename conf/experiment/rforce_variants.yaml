@@ -22,6 +22,7 @@ scales:
     note: Five values of g (three for the antisymmetric matrix) with one seed, not 11 with 8.
     settings: {g: [1.0, 1.3, 1.5, 1.7, 2.0], seeds: 1}
     grids: {antisymmetric: {g: [1.0, 1.5, 2.0]}}
+  reference: {note: The protocol of Table 1.}
   paper: {note: The protocol of Table 1.}
 probes:
   spectrum: {seeds: 1, where: {g: 1.5}}
@@ -32,7 +33,5 @@ figures:
 claims:
   - number: "7"
     statement: The antisymmetric matrix, with or without diffusion, does not do (arXiv text).
-    rule: With each of the two, most of at least 3 trials over all g fail.
-    check:
-      _target_: rforce.papers.rforce.claims.mostly_fail
-      where: {grid: antisymmetric}
+    rule: With each of the two, most seeds fail at half of the values of g or more.
+    check: {_target_: rforce.papers.rforce.claims.mostly_fail, where: {grid: antisymmetric}}

@@ -20,7 +20,7 @@ Groups (the first option is the default; by default there is no experiment):
 
 Keys (times are in seconds; --cfg job lists all that a command has):
   g  seed  seeds  network.size  network.dt  learner.alpha  learner.every
-  duration.settle|train|test  scale=quick|laptop|paper  workers  cache=false
+  duration.settle|train|test  scale=quick|laptop|reference|paper  workers  cache=false
   save=[trace,model,rates,spikes]  load=model.npz  plugins=DIR  dry_run=true
   probes=[lyapunov,kick]  channels.independent=true  hydra.run.dir=DIR
 

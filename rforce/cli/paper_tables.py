@@ -27,7 +27,7 @@ Run every paper's experiments, and write index.html, claims.csv and all tables a
 Finished trials are reused, so the same command resumes an interrupted run.
 
   paper={"|".join(PAPERS)}   one paper only
-  scale=quick|laptop|paper      output=outputs/paper-tables
+  scale=quick|laptop|reference|paper      output=outputs/paper-tables
   executor=local|slurm, and its keys      workers=N      dry_run=true"""
 
 

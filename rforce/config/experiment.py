@@ -6,7 +6,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from rforce.config.options import PARTS
 
-ScaleName = Literal["quick", "laptop", "paper"]
+ScaleName = Literal["quick", "laptop", "reference", "paper"]
 
 
 def flatten(settings: Any) -> Any:
@@ -77,6 +77,10 @@ class Claim(_Strict):
     rule: str
     check: Call
     cause: str = ""
+    """Printed if the claim is not reproduced, and `cause_check`, if there is one, holds."""
+    cause_check: Call | None = None
+    not_testable: str = ""
+    """Why no run can decide the claim. Its check then only supplies the figures."""
 
 
 class Experiment(_Strict):

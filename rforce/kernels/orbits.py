@@ -1,6 +1,6 @@
 """Chaotic systems. Each kernel continues an orbit, of which the first `known` rows are given.
 
-Chaos turns one differently rounded bit into another orbit, so these use only +, −, × and ÷, unfused.
+Chaos turns one differently rounded bit into another orbit, so these use unfused +, −, × and ÷.
 """
 
 from rforce.arrays import Array

@@ -2,8 +2,17 @@
 
 import pandas as pd
 
+from rforce.config.experiment import Call, Claim
 from rforce.config.plugins import find
-from rforce.results.finding import REPRODUCED, UNDECIDED, WITHHELD, Finding
+from rforce.results.finding import (
+    NOT_REPRODUCED,
+    NOT_TESTABLE,
+    REPRODUCED,
+    UNDECIDED,
+    WITHHELD,
+    Decision,
+    Finding,
+)
 from rforce.results.results import Results
 
 
@@ -16,24 +25,33 @@ def reason_to_withhold(results: Results) -> str | None:
 
 
 def judge_claims(results: Results) -> pd.DataFrame:
-    plan, reason = results.plan, reason_to_withhold(results)
     records = []
-    for claim in plan.experiment.claims:
-        if reason:
-            finding = Finding(WITHHELD, reason)
-        else:
-            finding = find(claim.check.function, plan.running.plugins)(
-                results, **claim.check.arguments
-            )
-            if plan.running.scale == "quick":  # a smoke test says nothing about a paper
-                finding = Finding(UNDECIDED, finding.ours)
-        cause = (
-            claim.cause
-            if finding.verdict != REPRODUCED and not reason and plan.running.scale != "quick"
-            else ""
-        )
+    for claim in results.plan.experiment.claims:
+        verdict, ours, cause = _judge(results, claim)
         statement = f"{claim.number}. {claim.statement}"
-        records.append(
-            (statement, claim.published, finding.ours, finding.verdict, claim.rule, cause)
-        )
+        records.append((statement, claim.published, ours, verdict, claim.rule, cause))
     return pd.DataFrame(records, columns=["claim", "published", "ours", "verdict", "rule", "cause"])
+
+
+def _judge(results: Results, claim: Claim) -> tuple[str, str, str]:
+    if reason := reason_to_withhold(results):
+        return WITHHELD, reason, ""
+    finding = _call(results, claim.check)
+    if claim.not_testable:
+        return NOT_TESTABLE, _figures(finding), claim.not_testable
+    if results.plan.running.scale == "quick":  # a smoke test says nothing about a paper
+        return UNDECIDED, _figures(finding), ""
+    cause = claim.cause if finding.verdict == NOT_REPRODUCED else ""
+    if cause and claim.cause_check:
+        evidence = _call(results, claim.cause_check)
+        cause = f"{cause} Evidence: {evidence.ours}." if evidence.verdict == REPRODUCED else ""
+    return finding.verdict, finding.ours, cause
+
+
+def _call(results: Results, check: Call) -> Finding | Decision:
+    return find(check.function, results.plan.running.plugins)(results, **check.arguments)
+
+
+def _figures(finding: Finding | Decision) -> str:
+    """Without the count of seeds that would decide it, where none would."""
+    return finding.figures if isinstance(finding, Decision) else finding.ours

@@ -1,11 +1,135 @@
-"""Intervals and tests."""
+"""Intervals over seeds, and the decisions that follow from them.
+
+The seed is the unit: trials that share one share their weights, so they are averaged first.
+A diverged trial has the worst score, which costs its method that seed and no more.
+"""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
-import scipy
+import pandas as pd
+import scipy  # its parts load on first use, which keeps a plain run light
 from numpy.typing import ArrayLike
+
+from rforce.arrays import Array
+from rforce.results.finding import CONFIDENCE, Decision
+
+RARE = 0.2
+"""An existence claim is refuted once the rate of success is known to be under this."""
+
+_LARGEST_LOG = 1e4  # stands for infinity, so that two opposite ones average to 0
+
+
+class Interval(NamedTuple):
+    estimate: float
+    low: float
+    high: float
+
+    def __format__(self, spec: str) -> str:
+        if math.isnan(self.estimate):
+            return "unknown"
+        bounded = math.isfinite(self.high) or self.low > 0
+        bounds = f"{self.low:{spec}} to {self.high:{spec}}" if bounded else "unbounded"
+        return f"{self.estimate:{spec}} ({bounds})".replace("inf", "∞")
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value for each seed, and the method that makes an interval of them."""
+
+    values: Array
+    method: Callable[[Array, float], Interval]
+
+    def interval(self, confidence: float = CONFIDENCE, seeds: int = 0) -> Interval:
+        """With more `seeds` than there are, the interval that so many like these would give."""
+        count = len(self.values)
+        if not count:
+            return Interval(math.nan, -math.inf, math.inf)
+        seeds = max(seeds, count)
+        places = (2 * np.arange(seeds) + 1) * count // (2 * seeds)
+        return self.method(np.sort(self.values)[places], confidence)
+
+    def decide(self, rule: Callable[[Interval], bool | None]) -> Decision:
+        return Decision(lambda *how: rule(self.interval(*how)), len(self.values))
+
+    def below(self, limit: float) -> Decision:
+        return self.decide(lambda i: True if i.high < limit else False if i.low > limit else None)
+
+    def above(self, limit: float) -> Decision:
+        return self.decide(lambda i: True if i.low > limit else False if i.high < limit else None)
+
+
+def scores(trials: pd.DataFrame, metric: str, worst: float = math.inf) -> pd.Series:
+    """A column, with the worst score for a trial that diverged or has none."""
+    column = trials.reindex(columns=[metric])[metric].astype(float)
+    return column.where(trials.status == "ok").fillna(worst)
+
+
+def by_seed(
+    trials: pd.DataFrame, metric: str, worst: float = math.inf, geometric: bool = False
+) -> pd.Series:
+    """Each seed's mean score. Seeds that ran in only some of the cells are left out."""
+    trials = trials.drop_duplicates("trial")
+    values = scores(trials, metric, worst)
+    seeds = (np.log(values) if geometric else values).groupby(trials.seed)
+    means = seeds.mean()[seeds.size() == seeds.size().max()]
+    return np.exp(means) if geometric else means
+
+
+def best_on_other_seeds(trials: pd.DataFrame, key: str, metric: str) -> tuple[float, pd.DataFrame]:
+    """The key's value with the lowest mean error on the first quarter of the seeds.
+
+    Also returns the trials of the remaining seeds at that value, on which to test it.
+    """
+    seeds = np.unique(trials.seed)
+    choosing = trials.seed.isin(seeds[: math.ceil(len(seeds) / 4)])
+    best = scores(trials[choosing], metric).groupby(trials[key]).mean().idxmin()
+    return best, trials[~choosing & (trials[key] == best)]
+
+
+def paired_ratio(own: pd.Series, other: pd.Series) -> Estimate:
+    """The typical ratio of two methods' errors, each from `by_seed`, over the seeds of both.
+
+    It is Hodges and Lehmann's estimate from the logarithms, with Wilcoxon's signed-rank interval.
+    Only ranks count, so skewed and infinite errors do no harm. At 95% it takes six seeds.
+    """
+    own, other = own.align(other, join="inner")
+    with np.errstate(all="ignore"):
+        logs = np.where(own == other, 0.0, np.log(own) - np.log(other))
+    return Estimate(np.clip(logs, -_LARGEST_LOG, _LARGEST_LOG), _signed_rank_ratio)
+
+
+def rate(successes: ArrayLike) -> Estimate:
+    """The share of seeds that succeed, with Clopper and Pearson's exact interval."""
+    return Estimate(np.asarray(successes, dtype=float), _exact_rate)
+
+
+def mean_share(shares: ArrayLike) -> Estimate:
+    """The mean of a bounded score, with Student's interval. It takes three seeds."""
+    return Estimate(np.asarray(shares, dtype=float), _student)
+
+
+def most(successes: ArrayLike) -> Decision:
+    """More than half of all seeds succeed."""
+    found = rate(successes)
+    return found.above(0.5).saying(counted(found))
+
+
+def exists(successes: ArrayLike) -> Decision:
+    """Some seed succeeds, as the one network that a paper shows did."""
+    found = rate(successes)
+    decision = found.decide(lambda i: True if i.estimate > 0 else False if i.high < RARE else None)
+    return decision.saying(counted(found))
+
+
+def counted(found: Estimate) -> str:
+    """A rate in words."""
+    _, low, high = np.clip(found.interval(), 0, 1)
+    return f"{found.values.sum():.0f} of {len(found.values)} seeds ({low:.0%} to {high:.0%})"
 
 
 def half_width(values: ArrayLike, confidence: float = 0.99) -> float:
@@ -18,10 +142,30 @@ def half_width(values: ArrayLike, confidence: float = 0.99) -> float:
     return float(scipy.special.stdtrit(len(sample) - 1, (1 + confidence) / 2) * error)
 
 
-def mostly(outcomes: Iterable[bool]) -> bool | None:
-    """True or False if a one-sided sign test at 5% says so, and None if neither way does."""
-    each = list(outcomes)
-    for verdict in (True, False):
-        if scipy.special.bdtrc(each.count(verdict) - 1, len(each), 0.5) <= 0.05:
-            return verdict
-    return None
+def _student(values: Array, confidence: float) -> Interval:
+    # Two all-or-nothing seeds agree by chance far more often than the interval allows for.
+    width = half_width(values, confidence) if len(values) >= 3 else math.inf
+    return Interval(values.mean(), values.mean() - width, values.mean() + width)
+
+
+def _exact_rate(values: Array, confidence: float) -> Interval:
+    low, high = scipy.stats.binomtest(int(values.sum()), len(values)).proportion_ci(confidence)
+    return Interval(values.mean(), low, high)
+
+
+def _signed_rank_ratio(logs: Array, confidence: float) -> Interval:
+    first, second = np.triu_indices(len(logs))
+    averages = np.sort(logs[first] + logs[second]) / 2
+    outside = np.searchsorted(_signed_rank_cdf(len(logs)), (1 - confidence) / 2, side="right")
+    ends = np.pad(averages, 1, constant_values=(-np.inf, np.inf))[[outside, -1 - outside]]
+    with np.errstate(over="ignore"):
+        return Interval(*np.exp([np.median(averages), *ends]))
+
+
+@cache
+def _signed_rank_cdf(count: int) -> Array:
+    """Of the rank sum when there is no effect. SciPy has the test, but not its interval."""
+    chances = np.ones(1)
+    for rank in range(1, count + 1):
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    return np.cumsum(chances)

@@ -1,73 +1,47 @@
-"""The goals that go beyond the papers, as checks."""
+"""The goals that go beyond the papers, as checks. One trial can break a promise about all."""
 
-import numpy as np
 import pandas as pd
 
-from rforce.reports.summary import statistics
-from rforce.results.finding import Finding
+from rforce.results.checks import compare, lower
+from rforce.results.finding import Decision, every
 from rforce.results.results import Results
-from rforce.results.statistics import half_width
+from rforce.results.statistics import by_seed
 
 
-def never_fails(results: Results, limit: float) -> Finding:
-    found = statistics(results, results.select(method="Robust", grid="sines"))
-    return Finding.of(
-        found["mean"] <= limit and not found["failures"],
-        f"mean {found['mean']:.2g}, worst {found['worst']:.2g}, "
-        f"{found['failures']} of {found['n']} failed",
+def never_fails(results: Results, limit: float) -> Decision:
+    trials = results.select(method="Robust", grid="sines")
+    errors = by_seed(trials, "test_mae")
+    return every(
+        [compare(errors, pd.Series(limit, errors.index), "the limit"), _none_fails(trials)]
     )
 
 
-def beats_rforce(results: Results, factors: dict[str, float]) -> Finding:
-    holds, figures = True, []
+def beats_rforce(results: Results, factors: dict[str, float]) -> Decision:
+    parts = []
     for target, factor in factors.items():
-        ours, theirs = (
-            statistics(results, results.select(method=method, target=target))
-            for method in ("Robust", "R-FORCE")
-        )
-        holds &= factor * ours["mean"] <= theirs["mean"] and not ours["failures"]
-        figures.append(
-            f"{target}: {ours['mean']:.2g} against {theirs['mean']:.2g}, "
-            f"{ours['failures']} of {ours['n']} failed"
-        )
-    return Finding.of(holds, "; ".join(figures))
+        found = lower(results, "Robust", ["R-FORCE"], {"target": target}, 1 / factor)
+        parts.append(found.saying(f"{target}: {found.figures}"))
+        parts.append(_none_fails(results.select(method="Robust", target=target)))
+    return every(parts)
 
 
-def affordable(results: Results, limit: float) -> Finding:
-    ours, theirs = (
-        results.select(method=method, grid=["sines", "others"]).seconds.mean()
-        for method in ("Robust", "R-FORCE")
-    )
-    return Finding.of(
-        bool(ours <= limit * theirs), f"{ours / theirs:.2g} times: {ours:.2g} s and {theirs:.2g} s"
-    )
+def affordable(results: Results, limit: float) -> Decision:
+    return lower(results, "Robust", ["R-FORCE"], {"grid": ["sines", "others"]}, limit, "seconds")
 
 
-def fits_a_laptop(results: Results, size: int, seconds: float, megabytes: float) -> Finding:
+def fits_a_laptop(results: Results, size: int, seconds: float, megabytes: float) -> Decision:
     trials = results.select(method="Structured", size=size)
     if trials.empty:
-        return Finding.of(None, f"no trial has {size:,} units")
+        return Decision.fixed(None, f"no trial has {size:,} units")
     slowest, largest = trials.seconds.max(), trials.peak_memory_mb.max()
-    return Finding.of(
-        bool(slowest < seconds and largest < megabytes and not trials.failed.any()),
-        f"{slowest:.0f} s, {largest:.0f} MB, test MAE {trials.test_mae.max():.2g}, "
-        f"{trials.failed.sum()} of {len(trials)} failed",
-    )
+    figures = f"{slowest:.0f} s, {largest:.0f} MB, test MAE {trials.test_mae.max():.2g}"
+    fits = Decision.fixed(bool(slowest < seconds and largest < megabytes), figures)
+    return every([fits, _none_fails(trials)])
 
 
-def as_accurate_as_dense(results: Results, margin: float) -> Finding:
-    def errors(method: str) -> pd.Series:
-        trials = results.select(method=method, grid="couplings").set_index(["g", "seed"])
-        return trials.test_mae.where(trials.status == "ok", np.inf)
+def as_accurate_as_dense(results: Results, margin: float) -> Decision:
+    return lower(results, "Structured", ["R-FORCE"], {"grid": "couplings"}, margin)
 
-    structured, dense = errors("Structured"), errors("R-FORCE")
-    if not np.isfinite([*structured, *dense]).all():
-        lost, theirs = np.isinf(structured).sum(), np.isinf(dense).sum()
-        return Finding.of(False if lost > theirs else None, f"{lost} diverged against {theirs}")
-    ratios = np.log(structured / dense)
-    ratio, low, high = np.exp(ratios.mean() + np.array([0, -1, 1]) * half_width(ratios, 0.95))
-    return Finding.of(
-        True if high < margin else False if low > 1 else None,
-        f"ratio {ratio:.2f} ({low:.2f} to {high:.2f}) over {len(ratios)} pairs; "
-        f"means {structured.mean():.2g} and {dense.mean():.2g}",
-    )
+
+def _none_fails(trials: pd.DataFrame) -> Decision:
+    return Decision.fixed(not trials.failed.any(), f"{trials.failed.sum()} of {len(trials)} failed")

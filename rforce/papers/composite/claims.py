@@ -3,67 +3,55 @@
 import numpy as np
 import pandas as pd
 
-from rforce.results.finding import Finding
+from rforce.results.checks import compare, lower, one_learns
+from rforce.results.finding import Decision, every
 from rforce.results.results import Results
-from rforce.results.statistics import mostly
+from rforce.results.statistics import by_seed, most
 
 SETTLED_BY = 2000
 SETTLED_WITHIN = 0.05
 DRIVEN = {"grid": "main", "target.mode": "driven"}
+_MATCHES = 1.25  # an error within this factor of another is "comparable"
 
 
-def beats(results: Results, better: str, worse: str, metric: str) -> Finding:
-    first, second = (_by_seed(results.select(DRIVEN, method=m), metric) for m in (better, worse))
-    wins = first < second
-    medians = f"median MSE {first.median():.3g} against {second.median():.3g}"
-    return Finding.of(mostly(wins), f"lower on {wins.sum()} of {len(wins)} seeds; {medians}")
+def beats(results: Results, better: str, worse: str, metric: str) -> Decision:
+    return lower(results, better, [worse], DRIVEN, metric=metric)
 
 
-def needs_more_units(results: Results, grid: str, reference: str) -> Finding:
-    where = DRIVEN | {"grid": reference}
-    composite = _by_seed(results.select(where, method="Composite FORCE"), "test_mse")
-    verdicts, figures = [], []
-    for size, trials in results.select(grid=grid).groupby("size"):
-        plain = _by_seed(trials, "test_mse")
-        behind = plain > composite
-        figures.append(f"{plain.median():.3g} at {size} (higher on {behind.sum()})")
-        if size < 500:
-            verdicts.append(mostly(behind))
-    ours = (
-        f"median MSE over {len(composite)} seeds: composite {composite.median():.3g} at 100 units; "
-        f"plain {', '.join(figures)}"
+def needs_more_units(results: Results, grid: str, reference: str) -> Decision:
+    composite = DRIVEN | {"grid": reference, "method": "Composite FORCE"}
+    own = by_seed(results.select(composite), "test_mse")
+    return every(
+        compare(own, by_seed(plain, "test_mse"), f"plain RLS with {size} units", 1 / _MATCHES)
+        for size, plain in results.select(grid=grid).groupby("size")
+        if size < 500
     )
-    return Finding.of(False if False in verdicts else all(verdicts) or None, ours)
 
 
-def runs_free(results: Results, method: str) -> Finding:
-    trials = results.select({"target.mode": "free"}, grid="main", method=method)
-    kept = ~trials.failed.astype(bool)
-    ours = (
-        f"on the attractor on {kept.sum()} of {len(kept)} seeds; median MSE "
-        f"{trials.test_mse.median():.3g}, against a variance of {trials.baseline_mse.median():.3g}"
+def runs_free(results: Results, method: str) -> Decision:
+    where = {"target.mode": "free", "grid": "main", "method": method}
+    found, errors = one_learns(results, where), by_seed(results.select(where), "test_mse")
+    return found.saying(f"{found.figures}; median MSE {errors.median():.3g}")
+
+
+def settles(results: Results, method: str, expected: bool) -> Decision:
+    changes = _late_changes(results, method)
+    found = most((changes <= SETTLED_WITHIN) == expected)
+    return found.saying(
+        f"so on {found.figures}; after step {SETTLED_BY} the norm strays from its final value by "
+        f"a median of {changes.median():.0%}"
     )
-    return Finding.of(mostly(kept), ours)
 
 
-def settles(results: Results, method: str, expected: bool) -> Finding:
+def settles_sooner(results: Results, method: str, rival: str) -> Decision:
+    return compare(_late_changes(results, method), _late_changes(results, rival), rival)
+
+
+def _late_changes(results: Results, method: str) -> pd.Series:
+    def change(trial: str) -> float:
+        weights = results.arrays(trial, "weights")
+        late = weights["norm"][weights["step"] >= SETTLED_BY]
+        return np.abs(late / late[-1] - 1).max() if len(late) else np.inf
+
     trials = results.select(method=method)
-    changes = np.array([_late_change(results, trial) for _, trial in trials.iterrows()])
-    settled = changes <= SETTLED_WITHIN
-    ours = (
-        f"settled on {settled.sum()} of {len(settled)} seeds; after step {SETTLED_BY} the norm "
-        f"strays from its final value by a median of {np.median(changes):.0%}"
-    )
-    return Finding.of(mostly(settled == expected), ours)
-
-
-def _late_change(results: Results, trial: pd.Series) -> float:
-    weights = results.arrays(trial.trial, "weights")
-    late = weights["norm"][weights["step"] >= SETTLED_BY]
-    if trial.status != "ok" or not len(late):
-        return np.inf
-    return float(np.abs(late / late[-1] - 1).max())
-
-
-def _by_seed(trials: pd.DataFrame, metric: str) -> pd.Series:
-    return trials.set_index("seed")[metric].sort_index()
+    return by_seed(trials.assign(change=trials.trial.map(change)), "change")

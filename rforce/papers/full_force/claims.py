@@ -1,160 +1,160 @@
 """Checks of the full-FORCE paper's claims. The experiments state each rule in words."""
 
-from itertools import combinations
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
-from rforce.papers.full_force.scores import (
-    HINTS,
-    METHODS,
-    SOLVED,
-    episodes,
-    errors,
-    first_learned_pair,
-    shares,
-)
-from rforce.results.finding import Finding
+from rforce.papers.full_force.scores import HINTS, METHODS, SOLVED, errors
+from rforce.reports.figures.responses import marked_episodes
+from rforce.results.checks import compare
+from rforce.results.finding import REPRODUCED, Decision, every, some
 from rforce.results.results import Results
-from rforce.results.statistics import mostly
+from rforce.results.statistics import Estimate, by_seed, exists, mean_share, most, paired_ratio
 
-_LEVEL = 0.05
 _FAILED = 0.1
-_WORST = 100.0  # the NMSE at which a diverged trial enters an average
 _BATCH = 100
 _PAPER_SIZE = 1000
+_NOISE, _LENGTH = "network.noise", "target.train_episodes"
 
 
-def _decide(p_for: float, p_against: float, level: float = _LEVEL) -> bool | None:
-    return True if p_for < level else False if p_against < level else None
+def _by_size(results: Results) -> list[pd.DataFrame]:
+    """Each method's NMSE as seeds × sizes, for the seeds that ran at every size."""
+    return [
+        errors(results, method).groupby(["seed", "size"]).test_nmse.mean().unstack().dropna()
+        for method in METHODS
+    ]
 
 
-def _is_positive(differences: pd.Series, level: float = _LEVEL) -> bool | None:
-    """By a one-sided t-test either way, on one difference a seed."""
-    if len(differences) < 2 or not differences.any():
-        return None
-    error = differences.sem()
-    t = differences.mean() / error if error else np.copysign(np.inf, differences.mean())
-    chance = stats.t(len(differences) - 1)
-    return _decide(chance.sf(t), chance.cdf(t), level)
+def solves(results: Results, method: str, size: int) -> Decision:
+    nmse = by_seed(results.select(method=method, size=size), "test_nmse")
+    found = most(nmse < SOLVED)
+    return found.saying(f"so on {found.figures}; median NMSE {nmse.median():.2g}")
 
 
-def solves(results: Results, method: str, size: int) -> Finding:
-    trials = errors(results, method)
-    nmse = trials.test_nmse[trials["size"] == size]
-    if nmse.empty:
-        return Finding.of(None, f"no network of {size} units was run")
-    solved = nmse < SOLVED
-    ours = f"{solved.sum()} of {len(nmse)} seeds; median NMSE {nmse.median():.2g}"
-    return Finding.of(mostly(solved), ours)
+def needs_fewer_units(results: Results) -> Decision:
+    def needed(nmse: pd.DataFrame) -> pd.Series:
+        from_here_on = (nmse < SOLVED).iloc[:, ::-1].cummin(axis=1)
+        return (from_here_on * from_here_on.columns).where(from_here_on, np.inf).min(axis=1)
+
+    full, force = map(needed, _by_size(results))
+    found = _wins(full, force)
+    medians = f"medians {full.median():g} and {force.median():g} units".replace("inf", "∞")
+    return found.saying(f"fewer on {found.figures} at which they differ; {medians}")
 
 
-def needs_fewer_units(results: Results) -> Finding:
-    needed = {}
-    for method in METHODS:
-        medians = errors(results, method).groupby("size").test_nmse.median()
-        from_here_on = (medians < SOLVED)[::-1].cummin()
-        needed[method] = min(from_here_on.index[from_here_on], default=np.inf)
-    full, force = needed.values()
-    ours = "; ".join(
-        f"{method} from {size}" if np.isfinite(size) else f"{method} at no size"
-        for method, size in needed.items()
+def degrades_gradually(results: Results) -> Decision:
+    full, force = (((n > SOLVED / 10) & (n < _FAILED)).sum(axis=1) for n in _by_size(results))
+    found = _wins(force, full)
+    return found.saying(
+        f"more on {found.figures} at which they differ; {full.sum()} trials against {force.sum()}"
     )
-    return Finding.of(None if full == force == np.inf else full < force, ours)
 
 
-def degrades_gradually(results: Results) -> Finding:
-    between = [errors(results, name).test_nmse.between(SOLVED / 10, _FAILED) for name in METHODS]
-    table = [[inside.sum(), (~inside).sum()] for inside in between]
-    sides = (stats.fisher_exact(table, alternative=side).pvalue for side in ("greater", "less"))
-    ours = "; ".join(
-        f"{method} {inside.sum()} of {len(inside)}"
-        for method, inside in zip(METHODS, between, strict=True)
-    )
-    return Finding.of(_decide(*sides), f"in between: {ours}")
+def _wins(own: pd.Series, other: pd.Series) -> Decision:
+    """The sign test, for counts, which are often tied."""
+    own, other = own.align(other, join="inner")
+    return most((own < other)[own != other])
 
 
-def training_does_not_rescue(results: Results) -> Finding:
+def training_does_not_rescue(results: Results) -> Decision:
+    parts = []
+    for (method, size), trials in results.trials.groupby(["method", "size"]):
+        longest = trials[_LENGTH].max()
+        first, last = (
+            by_seed(trials[trials[_LENGTH] == n], "test_nmse") for n in (_BATCH, longest)
+        )
+        if longest >= 10 * _BATCH and most(first > _FAILED).verdict == REPRODUCED:
+            found = most(last >= SOLVED)
+            change = f"median NMSE {first.median():.2g} → {last.median():.2g}"
+            figures = f"{method} at N = {size}: unsolved on {found.figures}, {change}"
+            parts.append(found.saying(figures))
+    return every(parts)
+
+
+def stands_more_noise(results: Results) -> Decision:
     trials = pd.concat(errors(results, method) for method in METHODS)
-    medians = trials.groupby(["method", "size", "target.train_episodes"]).test_nmse.median()
-    by_length = medians.unstack()
-    longest = by_length.columns.max()
-    if _BATCH not in by_length or not (by_length[_BATCH] > _FAILED).any():
-        return Finding.of(None, "no network had failed after one batch")
-    failing = by_length[by_length[_BATCH] > _FAILED]
-    changes = "; ".join(
-        f"{method} at N = {size}: {row[_BATCH]:.2g} → {row[longest]:.2g}"
-        for (method, size), row in failing.iterrows()
-    )
-    ours = f"from {_BATCH} to {longest} episodes, {changes}"
-    if (failing[longest] < SOLVED).any():
-        return Finding.of(False, ours)
-    return Finding.of(True if longest >= 10 * _BATCH else None, ours)
+    quietest = trials[_NOISE] == trials[_NOISE].min()
+    control = trials.test_nmse.where(quietest).groupby([trials.seed, trials["size"]])
+    noisy = trials[(control.transform("max") < SOLVED) & ~quietest]
+    # Seeds differ in the sizes that count, but the two methods of one seed do not.
+    logs = np.log(noisy.test_nmse).groupby([noisy.seed, noisy.method]).mean().unstack()
+    if logs.empty:
+        return Decision.fixed(None, "the two methods never both learned without noise")
+    return compare(np.exp(logs[METHODS[0]]), np.exp(logs[METHODS[1]]), METHODS[1])
 
 
-def _log_errors(results: Results, method: str) -> pd.DataFrame:
-    """Seeds × sizes, averaged over the levels of noise."""
-    trials = errors(results, method)
-    logs = np.log10(trials.test_nmse.clip(upper=_WORST))
-    return logs.groupby([trials.seed, trials["size"]]).mean().unstack()
+def worsens_with_size(results: Results) -> Decision:
+    trials = errors(results, "FORCE")
+    noisy = trials[_NOISE] > 0
+
+    def growth(own: pd.DataFrame, small: int, large: int) -> Estimate:
+        at = (by_seed(own[own["size"] == n], "test_nmse", geometric=True) for n in (large, small))
+        return paired_ratio(*at)
+
+    parts = []
+    for small, large in pairwise(sorted(trials["size"].unique())):
+        ratio, control = (growth(trials[own], small, large) for own in (noisy, ~noisy))
+        figures = f"{ratio.interval():.3g} times, and without noise {control.interval():.3g}"
+        parts.append(ratio.above(1).saying(f"from {small} to {large} units: {figures}"))
+    return some(parts)
 
 
-def stands_more_noise(results: Results) -> Finding:
-    full, force = (_log_errors(results, method).mean(axis=1) for method in METHODS)
-    ours = f"geometric mean NMSE {10 ** full.mean():.2g} against {10 ** force.mean():.2g}"
-    for method in METHODS:
-        if not (errors(results, method).test_nmse < _FAILED).any():
-            return Finding.of(None, f"{ours}, but {method} failed in every trial")
-    return Finding.of(_is_positive(force - full), ours)
+def smaller_eigenvalues(results: Results) -> Decision:
+    def moduli(trial: str) -> np.ndarray:
+        return np.sort(np.abs(results.arrays(trial, "learned_spectrum")["eigenvalues"]))
+
+    full, force = (errors(results, method) for method in METHODS)
+    pairs = full.merge(force, on=["seed", "size"])
+    pairs = pairs[(pairs.test_nmse_x < SOLVED) & (pairs.test_nmse_y < SOLVED)]
+    pairs = pairs.sort_values("size").drop_duplicates("seed")
+    if pairs.empty:
+        return Decision.fixed(None, "the two methods never both learned")
+    smaller = np.array([np.mean(moduli(p.trial_x) < moduli(p.trial_y)) for p in pairs.itertuples()])
+    found = most(smaller > 0.5)
+    return found.saying(f"so on {found.figures}; a median of {np.median(smaller):.0%} are smaller")
 
 
-def worsens_with_size(results: Results) -> Finding:
-    logs = _log_errors(results, "FORCE")
-    pairs = list(combinations(logs.columns, 2))
-    worse = [_is_positive(logs[large] - logs[small], _LEVEL / len(pairs)) for small, large in pairs]
-    means = ", ".join(f"{10**mean:.2g} at N = {size}" for size, mean in logs.mean().items())
-    holds = True if True in worse else False if set(worse) == {False} else None
-    return Finding.of(holds, f"geometric mean NMSE {means}")
+def _shares(results: Results, score: str, hints: bool) -> pd.Series:
+    return by_seed(results.select({"target.hints": hints}), score, worst=0)
 
 
-def smaller_eigenvalues(results: Results) -> Finding:
-    pair, origin = first_learned_pair(results)
-    if not (pair.test_nmse < SOLVED).all():
-        return Finding.of(None, f"the two did not both learn; {origin}")
-    full, force = (
-        np.sort(np.abs(results.arrays(trial, "learned_spectrum")["eigenvalues"]))
-        for trial in pair.trial
-    )
-    smaller = float(np.mean(full < force))
-    medians = f"median modulus {np.median(full):.2g} against {np.median(force):.2g}"
-    return Finding.of(smaller > 0.5, f"{smaller:.0%} are smaller; {medians}; {origin}")
-
-
-def _both(without: pd.Series, hinted: pd.Series) -> str:
-    return " and ".join(
-        f"{values.mean():.0%} {name}" if values.notna().any() else f"no answer {name}"
-        for values, name in zip((without, hinted), HINTS.values(), strict=True)
+def hints_help(results: Results, score: str) -> Decision:
+    without, hinted = (_shares(results, score, hints) for hints in HINTS)
+    gain = mean_share(100 * (hinted - without))
+    return gain.above(0).saying(
+        f"{without.mean():.0%} without hints and {hinted.mean():.0%} with them, a gain of "
+        f"{gain.interval():.0f} points over {len(hinted)} seeds"
     )
 
 
-def hints_help(results: Results, score: str) -> Finding:
-    without, hinted = (shares(results, score, hints) for hints in HINTS)
-    gains = hinted - without
-    ours = f"{_both(without, hinted)}; higher on {(gains > 0).sum()} of {len(gains)} seeds"
-    return Finding.of(_is_positive(gains), ours)
+def matches_published(
+    results: Results, score: str, published: list[float], hints: bool | None = None
+) -> Decision:
+    """`published` is without and with hints. `hints` picks one of the two."""
+    parts = []
+    for hinted, value in zip(HINTS, published, strict=True):
+        if hints in (None, hinted):
+            ours = _shares(results, score, hinted)
+            found = exists((ours >= value - 0.1) & (hinted | (ours <= value + 0.1)))
+            each = ", ".join(f"{share:.0%}" for share in ours)
+            parts.append(found.saying(f"so on {found.figures}; {HINTS[hinted]}: {each}"))
+    return _at_the_papers_size(results, every(parts))
 
 
-def matches_published(results: Results, score: str, published: list[float]) -> Finding:
-    both = [shares(results, score, hints) for hints in HINTS]
-    close = all(
-        abs(ours.mean() - value) <= 0.1 for ours, value in zip(both, published, strict=True)
-    )
-    return Finding.of(close if results.trials["size"].min() >= _PAPER_SIZE else None, _both(*both))
+def only_short_gaps(results: Results) -> Decision:
+    counts = []
+    for trial in results.select({"target.hints": False}).trial:
+        marked = marked_episodes(results, trial)
+        gaps = marked["gap"][marked["mark"] == 1] if marked else np.empty(0)
+        counts.append(((gaps < 0.3).sum(), len(gaps)))
+    found = exists([correct >= 3 and short >= 0.9 * correct for short, correct in counts])
+    each = ", ".join(f"{short} of {correct}" for short, correct in counts)
+    figures = f"so on {found.figures}; correct responses with a short gap: {each}"
+    return _at_the_papers_size(results, found.saying(figures))
 
 
-def only_short_gaps(results: Results) -> Finding:
-    marked = episodes(results, hints=False)
-    short = marked.gap[marked.mark == 1] < 0.3
-    ours = f"{short.sum()} of {len(short)} correct responses"
-    return Finding.of(bool(short.mean() >= 0.9) if len(short) >= 10 else None, ours)
+def _at_the_papers_size(results: Results, found: Decision) -> Decision:
+    if results.trials["size"].min() >= _PAPER_SIZE:
+        return found
+    return Decision.fixed(None, f"{found.figures}. It takes {_PAPER_SIZE} units to decide.")

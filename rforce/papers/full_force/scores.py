@@ -1,10 +1,10 @@
 """What the figures, the table and the claims of the full-FORCE paper read from the trials."""
 
-import numpy as np
 import pandas as pd
 
 from rforce.reports.figures.responses import marked_episodes
 from rforce.results.results import Results
+from rforce.results.statistics import scores
 
 METHODS = "full-FORCE", "FORCE"
 HINTS = {False: "without hints", True: "with hints"}
@@ -16,7 +16,7 @@ def errors(results: Results, method: str) -> pd.DataFrame:
     """A method's trials. The NMSE of one that diverged is infinite."""
     trials = results.select(method=method)
     trials = trials[trials.status != "error"]
-    return trials.assign(test_nmse=trials.test_nmse.where(trials.status == "ok", np.inf))
+    return trials.assign(test_nmse=scores(trials, "test_nmse"))
 
 
 def shares(results: Results, score: str, hints: bool, **where: str) -> pd.Series:

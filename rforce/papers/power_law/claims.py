@@ -1,16 +1,16 @@
 """The claims of the power-law paper."""
 
 from collections import Counter
-from typing import Any
+from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.stats import spearmanr
 
 from rforce.arrays import Array, Arrays
-from rforce.results.finding import Finding
+from rforce.results.checks import Where, compare, one_learns
+from rforce.results.finding import Decision, every, some
 from rforce.results.results import Results
-from rforce.results.statistics import mostly
+from rforce.results.statistics import by_seed, exists, most
 
 POWER = "network.power"
 IRREGULAR, OSCILLATING, AT_REST = "irregular", "oscillating", "at rest"
@@ -37,21 +37,23 @@ def regimes_of(results: Results, trials: pd.DataFrame) -> list[str]:
     return [regime(results.arrays(trial, "units")["state"]) for trial in trials.trial]
 
 
-def irregular(results: Results, where: dict[str, Any]) -> Finding:
-    found = {g: regimes_of(results, trials) for g, trials in results.select(where).groupby("g")}
-    ours = "; ".join(f"g = {g:g}: {_counted(kinds)}" for g, kinds in found.items())
-    return Finding.of(all(set(kinds) == {IRREGULAR} for kinds in found.values()), ours)
+def irregular(results: Results, where: Where) -> Decision:
+    parts = []
+    for g, trials in results.select(where).groupby("g"):
+        found = most([kind == IRREGULAR for kind in regimes_of(results, trials)])
+        parts.append(found.saying(f"g = {g:g}: irregular on {found.figures}"))
+    return every(parts)
 
 
-def states_agree(results: Results) -> Finding:
+def states_agree(results: Results) -> Decision:
     runs = _rescalings(results, results.select(grid="rescaled"))
     early = np.max([_early_gaps(run) for run in runs])
     late = np.max([run["state_gap"].max() for run in runs])
     ours = f"they differ by at most {early:.1e} for {_EARLY:g} τ, and {late:.1e} to the end"
-    return Finding.of(bool(early < 1e-9), ours)
+    return Decision.fixed(bool(early < 1e-9), ours)
 
 
-def refractory_limit(results: Results) -> Finding:
+def refractory_limit(results: Results) -> Decision:
     runs = _rescalings(results, results.trials)
     gaps = np.array([_early_gaps(run) for run in runs])
     holds = (np.diff(gaps, axis=1) < 0).all(axis=1) & (gaps[:, -1] < 0.01)
@@ -59,68 +61,75 @@ def refractory_limit(results: Results) -> Finding:
     ours = f"so in {holds.sum()} of {len(holds)} networks; median distance " + ", ".join(
         f"{gap:.1e} at g = {g:g}" for g, gap in medians
     )
-    return Finding.of(bool(holds.all()), ours)
+    return Decision.fixed(bool(holds.all()), ours)
 
 
-def regimes(results: Results) -> Finding:
-    large, small = (regimes_of(results, results.select(grid=grid)) for grid in ("large", "small"))
-    holds = set(large) == {IRREGULAR} and {OSCILLATING, AT_REST} <= set(small)
-    return Finding.of(holds, f"large: {_counted(large)}; small: {_counted(small)}")
+def regimes(results: Results, only: str | None = None) -> Decision:
+    parts = []
+    for kind, grid in {IRREGULAR: "large", OSCILLATING: "small", AT_REST: "small"}.items():
+        if only in (None, kind):
+            found = exists([one == kind for one in regimes_of(results, results.select(grid=grid))])
+            parts.append(found.saying(f"{kind} on {found.figures}"))
+    return every(parts)
 
 
-def learns(results: Results, where: dict[str, Any]) -> Finding:
-    trials = results.select(where)
-    ours = f"{_learned(trials)} seeds learn; median test NMSE {trials.test_nmse.median():.2g}"
-    if "valid_time" in trials and trials.valid_time.notna().any():
-        ours += f"; valid for {trials.valid_time.min():.3g} to {trials.valid_time.max():.3g} τ"
-    return Finding.of(_majority_learns(trials), ours)
+def learns(results: Results, where: Where) -> Decision:
+    found, errors = one_learns(results, where), by_seed(results.select(where), "test_nmse")
+    return found.saying(f"{found.figures}; median test NMSE {errors.median():.2g}")
 
 
-def other_powers_learn(results: Results) -> Finding:
-    powers = results.select(grid="powers").groupby(POWER)
-    verdicts = [_majority_learns(trials) for power, trials in powers if power != 0.5]
-    sure, possible = verdicts.count(True), len(verdicts) - verdicts.count(False)
-    ours = "seeds that learn: " + ", ".join(f"{_learned(t)} at k = {k:g}" for k, t in powers)
-    return Finding.of(True if sure >= 2 else None if possible >= 2 else False, ours)
+def other_powers_learn(results: Results) -> Decision:
+    powers = [power for power in results.select(grid="powers")[POWER].unique() if power != 0.5]
+    each = [one_learns(results, {"grid": "powers", POWER: power}, [POWER]) for power in powers]
+    return some(map(every, combinations(each, 2))).saying(every(each).figures)
 
 
-def blows_up_or_falls_silent(results: Results) -> Finding:
-    fates = results.select(grid="supralinear").diagnosis.fillna("").replace("", "learned")
-    return Finding.of(bool(fates.isin(["blew up", "fell silent"]).all()), _counted(list(fates)))
+def blows_up_or_falls_silent(results: Results) -> Decision:
+    trials = results.select(grid="supralinear")
+    fates = trials.diagnosis.fillna("").replace("", "learned")
+    found = most(fates.isin(["blew up", "fell silent"]).groupby(trials.seed).all())
+    counts = ", ".join(f"{count} {fate}" for fate, count in Counter(fates).most_common())
+    return found.saying(f"so on {found.figures}; of their trials, {counts}")
 
 
-def error_falls(results: Results) -> Finding:
-    medians = results.trials.groupby(POWER).test_mse.median().loc[:0.9]
-    correlation = spearmanr(medians.index, medians).statistic
-    ours = (
-        f"correlation {correlation:.2f}; the median MSE goes from {medians.iloc[0]:.2g} at "
-        f"k = {medians.index[0]:g} to {medians.iloc[-1]:.2g} at k = {medians.index[-1]:g}"
+def error_falls(results: Results) -> Decision:
+    thirds = [third.tolist() for third in np.array_split(_sublinear_powers(results), 3)]
+    return every(_lower_at(results, high, low) for low, high in pairwise(thirds) if high)
+
+
+def worse_at_one(results: Results) -> Decision:
+    return _lower_at(results, _sublinear_powers(results)[-1:], [1.0])
+
+
+def _sublinear_powers(results: Results) -> list[float]:
+    return sorted(power for power in results.trials[POWER].unique() if power <= 0.9)
+
+
+def _lower_at(results: Results, own: list[float], other: list[float]) -> Decision:
+    """By the mean of the logarithm, which the paper plots."""
+
+    def named(powers: list[float]) -> str:
+        return f"k = {powers[0]:g}" + (f" to {powers[-1]:g}" if len(powers) > 1 else "")
+
+    first, second = (
+        by_seed(results.select({POWER: powers}), "test_mse", geometric=True)
+        for powers in (own, other)
     )
-    return Finding.of(True if correlation <= -0.9 else False if correlation > -0.5 else None, ours)
+    found = compare(first, second, named(other))
+    return found.saying(f"{named(own)}: {found.figures}")
 
 
-def worse_at_one(results: Results) -> Finding:
-    errors = results.trials.pivot(index="seed", columns=POWER, values="test_mse")
-    power = max(errors.columns[errors.columns <= 0.9])
-    worse = errors[1.0] > errors[power]
-    ours = (
-        f"worse on {worse.sum()} of {len(worse)} seeds; median MSE {errors[1.0].median():.2g} at "
-        f"k = 1 and {errors[power].median():.2g} at k = {power:g}"
-    )
-    return Finding.of(mostly(worse), ours)
-
-
-def equally_accurate(results: Results) -> Finding:
+def equally_accurate(results: Results) -> Decision:
     runs = [run for run in _rescalings(results, results.select(grid="rossler")) if run]
     if not runs:
-        return Finding.of(None, "every network diverged in training")
+        return Decision.fixed(None, "every network diverged in training")
     early = np.max([output_gaps(run)[:, run["time"] <= _EARLY].max() for run in runs])
     error = np.max([np.abs(run["mse"][1:] / run["mse"][0] - 1) for run in runs])
     ours = (
         f"in {len(runs)} networks, outputs differ by at most {early:.1e} for {_EARLY:g} τ, "
         f"and test MSEs by a share of {error:.1e}"
     )
-    return Finding.of(bool(early < 1e-9 and error < 0.01), ours)
+    return Decision.fixed(bool(early < 1e-9 and error < 0.01), ours)
 
 
 def output_gaps(run: Arrays) -> Array:
@@ -134,19 +143,6 @@ def _rescalings(results: Results, trials: pd.DataFrame) -> list[Arrays]:
 
 def _early_gaps(run: Arrays) -> Array:
     return run["state_gap"][1:, run["time"] <= _EARLY].max(axis=1)
-
-
-def _majority_learns(trials: pd.DataFrame) -> bool | None:
-    share = 1 - trials.failed.mean()
-    return bool(share > 0.5) if len(trials) >= 10 or share in (0, 1) else None
-
-
-def _learned(trials: pd.DataFrame) -> str:
-    return f"{len(trials) - trials.failed.sum()} of {len(trials)}"
-
-
-def _counted(kinds: list[str]) -> str:
-    return ", ".join(f"{count} {kind}" for kind, count in Counter(kinds).most_common())
 
 
 def _rms(values: Array) -> float:

@@ -96,10 +96,10 @@ def drift_and_shape(results: Results, where: dict[str, Any]) -> pd.DataFrame:
     return results.select(where).reindex(columns=columns)
 
 
-def stability(results: Results) -> pd.DataFrame:
+def stability(results: Results, where: dict[str, Any] | None = None) -> pd.DataFrame:
     """The Jacobian at the last moment that the `spectra` probe saw. A NaN counts as outside."""
     records = []
-    for trial in results.trials.itertuples():
+    for trial in results.select(where).itertuples():
         if results.has(trial.trial, "spectra"):
             spectra = results.arrays(trial.trial, "spectra")
             reached = len(spectra["time"]) > 0

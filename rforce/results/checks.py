@@ -1,0 +1,85 @@
+"""Checks that any experiment's claims can name, and of which the papers' own are made."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from rforce.results.finding import Decision, every
+from rforce.results.results import Results
+from rforce.results.statistics import by_seed, exists, most, paired_ratio
+
+Where = dict[str, Any]
+"""Columns or settings, each with the value or the values that pick trials."""
+
+
+def lower(
+    results: Results,
+    own: str | Where,
+    rivals: Sequence[str | Where],
+    where: Where | None = None,
+    limit: float = 1.0,
+    metric: str | None = None,
+) -> Decision:
+    """`own` has under `limit` times the error of each rival. Each is a method or a selection."""
+
+    def errors(side: str | Where) -> pd.Series:
+        chosen = {"method": side} if isinstance(side, str) else side
+        trials = results.select((where or {}) | chosen)
+        return by_seed(trials, metric or results.plan.experiment.metric)
+
+    def name(side: str | Where) -> str:
+        return results.label(side) if isinstance(side, str) else _named(side)
+
+    return every(compare(errors(own), errors(rival), name(rival), limit) for rival in rivals)
+
+
+def lower_as_observed(results: Results, **arguments: Any) -> Decision:
+    """As `lower`, by the estimate alone. It describes a run, for a cause, and proves no claim."""
+    found = lower(results, **arguments)
+    return Decision.fixed(found.holds(0.0, 0), found.figures)
+
+
+def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> Decision:
+    """The paired ratio of two errors by seed is under the limit."""
+    own, other = own.align(other, join="inner")
+    ratio = paired_ratio(own, other)
+    means = f"means {own.mean():.3g} and {other.mean():.3g}".replace("inf", "∞")
+    return ratio.below(limit).saying(
+        f"ratio to {name} {ratio.interval():.3g} over {len(own)} seeds, {means}"
+    )
+
+
+def most_learn(results: Results, where: Where, each: Sequence[str] = ()) -> Decision:
+    """Most seeds learn, at each value of these columns."""
+    return _in_each(results.select(where), each, most, "learn")
+
+
+def most_fail(results: Results, where: Where, each: Sequence[str] = ()) -> Decision:
+    """Most seeds fail, at each value of these columns."""
+    return _in_each(results.select(where), each, most, "fail")
+
+
+def one_learns(results: Results, where: Where, each: Sequence[str] = ()) -> Decision:
+    """Some seed learns, at each value of these columns."""
+    return _in_each(results.select(where), each, exists, "learn")
+
+
+def _in_each(
+    trials: pd.DataFrame, keys: Sequence[str], rule: Callable[[ArrayLike], Decision], outcome: str
+) -> Decision:
+    parts = []
+    for values, cell in trials.groupby(list(keys), sort=False) if keys else [((), trials)]:
+        failed = by_seed(cell, "failed", worst=1) >= 0.5
+        found = rule(failed if outcome == "fail" else ~failed)
+        place = f"{_named(dict(zip(keys, values, strict=True)))}: " if keys else ""
+        parts.append(found.saying(f"{place}{found.figures} {outcome}"))
+    return every(parts)
+
+
+def _named(where: Where) -> str:
+    return ", ".join(
+        value if isinstance(value, str) else f"{key.rpartition('.')[2]} = {value}"
+        for key, value in where.items()
+    )
