@@ -9,7 +9,7 @@ ifneq ($(wildcard ../shared/data),)
 export RFORCE_DATA_DIR ?= $(abspath ../shared/data)
 endif
 
-.PHONY: run test lint test-slow test-cluster test-install test-oldest fuzz paper-tables beyond bench docs golden results clean
+.PHONY: run test lint test-slow test-cluster test-install test-oldest fuzz paper-tables reference beyond bench docs golden results clean
 
 run: $(VENV)/.base
 	$(BIN)/rforce-run experiment=quickstart
@@ -41,6 +41,9 @@ fuzz: $(VENV)/.fuzz
 paper-tables: $(VENV)/.base $(if $(filter slurm,$(EXECUTOR)),$(VENV)/.cluster)
 	$(BIN)/rforce-paper-tables scale=$(SCALE) executor=$(EXECUTOR) $(if $(PAPER),paper=$(PAPER)) $(ARGS)
 
+reference: $(VENV)/.base
+	$(BIN)/python scripts/publish.py $(if $(workers),workers=$(workers)) $(ARGS)
+
 beyond: $(VENV)/.base
 	$(BIN)/rforce-run experiment=beyond_robust scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_robust
 	$(BIN)/rforce-run experiment=beyond_scale scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_scale
@@ -55,9 +58,10 @@ docs: $(VENV)/.base
 golden: $(VENV)/.dev
 	$(BIN)/python tests/golden.py
 
-# After paper-tables, beyond and bench.
+# From whatever reference, beyond and bench have made.
 results: $(VENV)/.base
 	$(BIN)/python scripts/write_results.py
+	$(BIN)/python scripts/write_performance.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

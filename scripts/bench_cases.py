@@ -11,9 +11,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import bench_rivals as rivals
 import numpy as np
 
+import bench_rivals as rivals
 from oracles import textbook_force
 from oracles_full_force import textbook_full_force
 from oracles_power_law import textbook_power_law

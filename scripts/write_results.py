@@ -1,246 +1,211 @@
-"""Turn the output of `make paper-tables beyond bench` into the docs' results. It computes no trial.
+"""Write the docs' results from outputs/published/. It computes no trial.
 
-Writes docs/results.md, docs/performance.md, docs/images/ and the README's headline.
+docs/results.md gets a line for each claim, and each paper's page its tables, figures and causes.
+The goals in docs/beyond.md come from `make beyond`, and are left as they are without its output.
 """
 
-import json
 import re
-import sys
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
-import matplotlib as mpl
 import pandas as pd
-from PIL import Image
 
-from rforce.config.catalog import Catalog
+import published
 from rforce.config.experiment import Experiment
 from rforce.papers import PAPERS
-from rforce.reports.figures import style
 from rforce.reports.tables import markdown, markdown_text
+from rforce.results.finding import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, UNDECIDED, WITHHELD
 
-ROOT = Path(__file__).parents[1]
-OUTPUTS, DOCS = ROOT / "outputs", ROOT / "docs"
-SECTIONS = PAPERS | {"beyond": "Beyond the papers"}
+DOCS = published.ROOT / "docs"
+NOT_RUN = "no published run"
+STALE = "no longer current"
 KEY_FIGURES = {
     "rforce_table1": "errors",
+    "rforce_table2": "errors",
+    "rforce_fig3": "spectra_and_errors",
     "rforce_fig8": "skeletons",
     "rforce_fig9_theta": "gain",
     "full_force_fig3": "error_against_size",
+    "full_force_fig5": "error_under_noise",
+    "full_force_fig7": "interval_matching",
+    "full_force_fig8": "delayed_comparison",
     "composite_table1": "errors",
     "power_law_fig4": "error_against_power",
     "beyond_scale": "sizes",
 }
-BENCH_SECTIONS = {
-    "trial": (
-        "A default trial",
-        "1000 units for 28,800 steps, against the ten-line float64 loop in tests/oracles.py, which "
-        "updates P with `np.outer`. Both sides build the matrix, and rforce also scores the trial.",
-    ),
-    "sizes": (
-        "FORCE, by size",
-        "Each column is that implementation's time over rforce's, from the same matrix, with half "
-        "of the steps in training. The floor only reads a float32 J at each step and half a "
-        "float64 P at each update, through BLAS. Careful BLAS is float64, with `dsymv` and `dsyr`. "
-        "ReservoirPy cannot skip updates, so it runs at `every` = 1 only. Its JAX back end works "
-        "in float32, and its nodes are stepped by hand in training, as its models with feedback "
-        "cannot be trained online.",
-    ),
-    "kernels": (
-        "The other kernels",
-        "Shortened trials against the plain statements in tests/oracles_*.py. The plain spiking "
-        "network also sums only the columns of the neurons that fired.",
-    ),
-    "overhead": ("Overheads", "The trials are cached, and have two units."),
-}
-_NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this page. -->"
+_NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this text. -->"
 
 
-def experiments_of(paper: str) -> list[Experiment]:
-    catalog = Catalog()
-    own = [e for e in map(catalog.experiment, catalog.names("experiment")) if e.paper == paper]
-    return sorted(own, key=lambda experiment: "table" not in experiment.name)
+@dataclass
+class Result:
+    """An experiment, and the folder of its run if there is one."""
+
+    experiment: Experiment
+    folder: Path | None
+    scale: str = "reference"
+    stale: bool = False
+
+    @property
+    def page(self) -> str:
+        spiking = self.experiment.name.startswith("rforce_fig9")
+        return f"papers/{'spiking' if spiking else self.experiment.paper}.md"
+
+    def claims(self) -> list[dict]:
+        if self.folder and (self.folder / "claims.csv").exists():
+            found = pd.read_csv(self.folder / "claims.csv", dtype=str, keep_default_na=False)
+            records = found.to_dict("records")
+        else:
+            records = [
+                {"claim": f"{claim.number}. {claim.statement}", "verdict": NOT_RUN}
+                | {"published": claim.published, "rule": claim.rule}
+                for claim in self.experiment.claims
+            ]
+        return [record | {"result": self} for record in records]
 
 
-def folder_of(experiment: Experiment) -> Path:
-    folder = (
-        OUTPUTS / ("beyond" if experiment.paper == "beyond" else "paper-tables") / experiment.name
-    )
-    if not (folder / "report.html").exists():
-        sys.exit(f"{folder} is missing. Run `make paper-tables beyond bench` first.")
-    if "scale=laptop" not in read_json(folder / "provenance.json")["command"]:
-        sys.exit(f"{folder} was not made at scale=laptop.")
-    if 'class="warning"' in (folder / "report.html").read_text("utf-8"):
-        sys.exit(f"{folder} is partial, modified or has errors: see its report.html.")
-    return folder
+def published_result(experiment: Experiment) -> Result:
+    folder = published.PUBLISHED / experiment.name
+    if not folder.exists():
+        return Result(experiment, None)
+    current = published.is_current(folder, published.plan_of(experiment.name))
+    return Result(experiment, folder, stale=not current)
 
 
-def read_json(path: Path) -> dict:
-    return json.loads(path.read_text("utf-8"))
-
-
-def trials_of(experiment: Experiment) -> pd.DataFrame:
-    return pd.read_csv(folder_of(experiment) / "trials.csv", dtype={"trial": str})
-
-
-def claims_of(paper: str) -> pd.DataFrame:
-    files = [(e.name, folder_of(e) / "claims.csv") for e in experiments_of(paper) if e.claims]
-    claims = pd.concat(pd.read_csv(file, dtype=str).assign(experiment=name) for name, file in files)
-    number = claims.claim.str.extract(r"^(\d+)", expand=False).astype(int)
-    return claims.assign(number=number).sort_values(["number", "claim"]).fillna("")
-
-
-def made_with(command: str, provenance: dict) -> str:
-    return (
-        f"`{command}` at commit `{provenance.get('commit', 'unknown')}` on {provenance['date']}. "
-        f"{provenance['hardware']}. {provenance['versions']}."
+def claims_of(results: list[Result]) -> list[dict]:
+    claims = [claim for result in results for claim in result.claims()]
+    return sorted(
+        claims, key=lambda claim: (int(re.match(r"\d+", claim["claim"])[0]), claim["claim"])
     )
 
 
-def small_copy(source: Path, name: str) -> str:
-    with Image.open(source) as image:
-        image.thumbnail((900, 900))
-        image.convert("RGB").quantize(96).save(DOCS / "images" / name, optimize=True)
-    return f"images/{name}"
+def verdict_of(claim: dict) -> str:
+    return claim["verdict"] + (f" ({STALE})" if claim["result"].stale else "")
 
 
-def verdict_counts() -> list[list[str]]:
-    kinds = ["reproduced", "not reproduced", "undecided at this scale"]
-    counts = {name: claims_of(paper).verdict.value_counts() for paper, name in PAPERS.items()}
-    return [
-        ["paper", *kinds],
-        *([n, *(str(c.get(k, 0)) for k in kinds)] for n, c in counts.items()),
-    ]
-
-
-def section(paper: str) -> list[str]:
-    parts = [f"## {SECTIONS[paper]}"]
-    for experiment in experiments_of(paper):
-        folder, figure = folder_of(experiment), KEY_FIGURES.get(experiment.name)
-        if experiment.tables or figure:
-            note = markdown_text(experiment.scales["laptop"].note)
-            parts += [f"### {experiment.title}", f"`experiment={experiment.name}`. {note}"]
-        parts += [
-            (folder / "tables" / f"{n}.md").read_text("utf-8").strip() for n in experiment.tables
+def overview(papers: dict[str, list[Result]]) -> str:
+    kinds = [REPRODUCED, NOT_REPRODUCED, UNDECIDED, NOT_TESTABLE, NOT_RUN]
+    counts, sections = [["paper", *kinds]], []
+    for paper, results in papers.items():
+        claims = claims_of(results)
+        counts.append(
+            [PAPERS[paper], *(str(sum(c["verdict"] == k for c in claims)) for k in kinds)]
+        )
+        lines = [
+            f"| {markdown_text(c['claim'])} | [{verdict_of(c)}]({c['result'].page}#results) |"
+            for c in claims
         ]
-        if figure:
-            image = small_copy(folder / "figures" / f"{figure}.png", f"{experiment.name}.png")
-            caption = markdown_text(experiment.figures[figure].caption)
-            parts += [f"![{markdown_text(experiment.title)}]({image})", caption]
-    parts.append(f"### {'Goals' if paper == 'beyond' else 'Claims'}: {SECTIONS[paper]}")
-    for claim in claims_of(paper).to_dict("records"):
+        sections += [
+            f"## {PAPERS[paper]}",
+            "\n".join(["| Claim | Verdict |", "| --- | --- |", *lines]),
+        ]
+    results = [result for own in papers.values() for result in own]
+    states = {
+        "These experiments have no published run yet": [r for r in results if not r.folder],
+        f"These results are {STALE}, as today's code would run other trials": [
+            r for r in results if r.stale
+        ],
+    }
+    remarks = [
+        f"**{state}:** {', '.join(f'`{r.experiment.name}`' for r in own)}."
+        for state, own in states.items()
+        if own
+    ]
+    about = (
+        "The verdicts of the runs at `scale=reference` in `outputs/published/`, which "
+        "[`make reference`](running.md#published-results) makes. Each links to its paper's page, "
+        "with the figures, the rule and the tables. [Methods](methods.md#verdicts) says how "
+        "verdicts are reached, and [Beyond the papers](beyond.md#results) has our own goals."
+    )
+    parts = ["# Results", _NOTICE, about, *remarks, markdown(counts).strip(), *sections]
+    return "\n\n".join(parts) + "\n"
+
+
+def headline(papers: dict[str, list[Result]]) -> str:
+    claims = claims_of([result for own in papers.values() for result in own])
+    phrases = {
+        REPRODUCED: "reproduced",
+        NOT_REPRODUCED: "not reproduced",
+        UNDECIDED: "undecided",
+        NOT_TESTABLE: "not testable",
+        NOT_RUN: "without a published run yet",
+    }
+    verdicts = [claim["verdict"] for claim in claims]
+    counts = [
+        f"{verdicts.count(kind)} {text}" for kind, text in phrases.items() if kind in verdicts
+    ]
+    stale = sum(claim["result"].stale for claim in claims)
+    remark = f" {stale} of these verdicts are {STALE}." if stale else ""
+    return f"The papers' [{len(claims)} claims](docs/results.md): {', '.join(counts)}.{remark}"
+
+
+def details(results: list[Result], figure_link: Callable[[Path], str]) -> str:
+    """`figure_link` takes a figure's file, and returns its address from the page."""
+    parts = [_NOTICE]
+    for claim in claims_of(results):
+        name = claim["result"].experiment.name
         fields = [
             f"- {key.title()}: {markdown_text(claim[key])}"
             for key in ("published", "ours", "rule", "cause")
-            if claim[key]
+            if claim.get(key)
         ]
-        title = f"**{claim['verdict'].capitalize()}.** Claim {markdown_text(claim['claim'])}"
-        parts += [f"{title} (`{claim['experiment']}`)", "\n".join(fields)]
-    return parts
+        title = f"**{markdown_text(claim['claim'])}** {verdict_of(claim).capitalize()} (`{name}`)."
+        parts += [title, "\n".join(fields)]
+    for result in (result for result in results if result.folder):
+        experiment, folder = result.experiment, result.folder
+        trials = published.read_trials(folder).drop_duplicates("trial")
+        parts += [
+            f"### {markdown_text(experiment.title)}",
+            f"{f'**This result is {STALE}.** ' if result.stale else ''}"
+            f"`experiment={experiment.name} scale={result.scale}`. "
+            f"{markdown_text(experiment.scales[result.scale].note)} "
+            f"Its trials took {trials.seconds.sum() / 60:.1f} minutes of one core, at "
+            + published.made_with(published.read_json(folder / "provenance.json")),
+        ]
+        tables = (folder / "tables" / f"{name}.md" for name in experiment.tables)
+        parts += [table.read_text("utf-8").strip() for table in tables if table.exists()]
+        figure = folder / "figures" / f"{KEY_FIGURES.get(experiment.name)}.png"
+        if figure.exists():
+            caption = markdown_text(experiment.figures[figure.stem].caption)
+            parts += [f"![{markdown_text(experiment.title)}]({figure_link(figure)})", caption]
+    return "\n\n".join(parts)
 
 
-def results() -> str:
-    beyond = folder_of(experiments_of("beyond")[0])
-    parts = [
-        "# Results",
-        _NOTICE,
-        "Everything here is at laptop scale, which for most experiments has fewer seeds than the "
-        "paper. [Methods](methods.md) says how trials are scored and where we depart from a paper. "
-        "A claim with several parts has a verdict on each.",
-        "The papers: "
-        + made_with("make paper-tables", read_json(OUTPUTS / "paper-tables/provenance.json")),
-        "Beyond them: " + made_with("make beyond", read_json(beyond / "provenance.json")),
-        markdown(verdict_counts()).strip(),
-    ]
-    return "\n\n".join(parts + [part for paper in SECTIONS for part in section(paper)]) + "\n"
+def write_beyond() -> None:
+    def copied(figure: Path) -> str:
+        address = f"images/{figure.parents[1].name}.png"
+        published.small_copy(figure, DOCS / address)
+        return address
 
-
-def experiment_costs() -> list[list[str]]:
-    rows = [["experiments", "distinct trials", "minutes on one core", "largest worker (MB)"]]
-    for paper, name in SECTIONS.items():
-        trials = pd.concat(map(trials_of, experiments_of(paper))).drop_duplicates("trial")
-        figures = (len(trials), trials.seconds.sum() / 60, trials.peak_memory_mb.max())
-        rows.append([name, *(f"{figure:,.0f}" for figure in figures)])
-    return rows
-
-
-def performance(bench: dict) -> str:
-    parts = [
-        "# Performance",
-        _NOTICE,
-        "Each time is the best of up to five, on one core, with the rivals taking turns. Only the "
-        "ratios carry over to another machine.",
-        *dict.fromkeys(made_with("make bench", one["provenance"]) for one in bench.values()),
-    ]
-    for key, (title, about) in BENCH_SECTIONS.items():
-        parts += [f"## {title}", about, markdown(bench[key]["rows"]).strip()]
-    about = (
-        "The sum of the column `seconds` over the trials behind [Results](results.md), at laptop "
-        "scale. It is processor time, taken while other trials ran, and leaves out drawing and the "
-        "probes' own analysis. Trials run side by side, so two cores take about half as long."
-    )
-    return "\n\n".join([*parts, "## The experiments", about, markdown(experiment_costs())])
-
-
-def table1_protocol() -> pd.DataFrame:
-    trials = trials_of(Catalog().experiment("beyond_robust"))
-    return trials[trials.grid == "sines"]
-
-
-def draw_headline() -> None:
-    colors = {"FORCE": style.BLUE, "R-FORCE": style.GREEN, "Robust": style.VERMILION}
-    trials = table1_protocol()
-    with mpl.rc_context(style.RC):
-        figure, ((axes,),) = style.grid(size=(6.0, 2.4))
-        for (method, color), marker in zip(colors.items(), style.MARKERS, strict=False):
-            own = trials[trials.method == method]
-            axes.plot(own.g, own.test_mae, ".", color=color, alpha=0.4, markeredgewidth=0)
-            axes.plot(own.groupby("g").test_mae.mean(), marker=marker, color=color, label=method)
-        axes.set(xlabel=style.axis_name("g"), ylabel="test MAE on four sines", yscale="log")
-        style.legend_above(figure)
-        figure.savefig(DOCS / "images" / "headline.png", dpi=110)
-
-
-def headline(bench: dict) -> str:
-    trials = table1_protocol()
-    (call,) = Catalog().experiment("rforce_table1").tables.values()
-    pooled = [
-        entry for entry in reversed(call.arguments["also_printed"]) if "g" not in entry["where"]
-    ]
-    published = {entry["where"]["method"]: entry["value"] for entry in pooled}
-    rows = [["Test MAE over g = 1 to 2", "published", "ours", "failed trials"]]
-    for method, own in sorted(trials.groupby("method"), key=lambda pair: -pair[1].test_mae.mean()):
-        failed = f"{own.failed.sum()} of {len(own)}"
-        rows.append([method, str(published.get(method, "")), f"{own.test_mae.mean():.2g}", failed])
-    totals = [sum(int(row[column]) for row in verdict_counts()[1:]) for column in (1, 2, 3)]
-    sizes = pd.DataFrame(bench["sizes"]["rows"][1:], columns=bench["sizes"]["rows"][0])
-    library = sizes[(sizes.N == "1000") & (sizes.every == "1")].filter(like="ReservoirPy").iloc[0]
-    largest = trials_of(Catalog().experiment("beyond_scale")).nlargest(1, "size").iloc[0]
-    return (
-        f"{markdown(rows)}\n"
-        f"- Of {sum(totals)} checks of the papers' claims, {totals[0]} reproduce, {totals[1]} do "
-        f"not, and {totals[2]} are undecided at laptop scale ([results](docs/results.md)).\n"
-        f"- At 1000 units a trial is {bench['trial']['rows'][1][-1]} as fast as plain NumPy, and "
-        f"{library.str.rstrip('×').astype(float).min():.0f}× as fast as ReservoirPy "
-        "([performance](docs/performance.md)).\n"
-        f"- {largest['size']:,} units train and test in {largest.seconds:.0f} s and "
-        f"{largest.peak_memory_mb:.0f} MB on one core, to a test MAE of {largest.test_mae:.2g}.\n"
-    )
+    results = []
+    for experiment in published.experiments_of("beyond"):
+        folder = published.PUBLISHED.with_name("beyond") / experiment.name
+        if not (folder / "claims.csv").exists():
+            print(f"docs/beyond.md is left as it is: `make beyond` has not written {folder}.")
+            return
+        command = published.read_json(folder / "provenance.json")["command"]
+        results.append(Result(experiment, folder, re.search(r"scale=(\w+)", command)[1]))
+    if any(c["verdict"] == WITHHELD or c["result"].scale == "quick" for c in claims_of(results)):
+        print("docs/beyond.md is left as it is: its run is partial, modified or a smoke test.")
+        return
+    published.fill(DOCS / "beyond.md", "results", details(results, copied))
 
 
 def main() -> None:
-    if not (OUTPUTS / "bench/bench.json").exists():
-        sys.exit("outputs/bench/bench.json is missing. Run `make bench` first.")
-    bench = read_json(OUTPUTS / "bench/bench.json")
-    (DOCS / "images").mkdir(exist_ok=True)
-    (DOCS / "results.md").write_text(results(), "utf-8")
-    (DOCS / "performance.md").write_text(performance(bench), "utf-8")
-    draw_headline()
-    readme = ROOT / "README.md"
-    between = r"(?<=<!-- headline -->\n).*(?=<!-- /headline -->)"
-    text = re.sub(
-        between, lambda _: f"\n{headline(bench)}\n", readme.read_text("utf-8"), flags=re.DOTALL
-    )
-    readme.write_text(text, "utf-8")
+    def in_place(figure: Path) -> str:
+        return f"../../outputs/published/{figure.relative_to(published.PUBLISHED).as_posix()}"
+
+    papers = {
+        paper: list(map(published_result, published.experiments_of(paper))) for paper in PAPERS
+    }
+    (DOCS / "results.md").write_text(overview(papers), "utf-8")
+    published.fill(DOCS.parent / "README.md", "verdicts", headline(papers))
+    pages: dict[str, list[Result]] = {}
+    for result in (result for own in papers.values() for result in own):
+        pages.setdefault(result.page, []).append(result)
+    for page, results in pages.items():
+        published.fill(DOCS / page, "results", details(results, in_place))
+    write_beyond()
 
 
 if __name__ == "__main__":

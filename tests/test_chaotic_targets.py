@@ -140,13 +140,15 @@ def test_valid_time_ends_where_the_error_first_passes_the_bound():
 
 @pytest.mark.parametrize("target", CHAOTIC)
 def test_another_stretch_of_the_attractor_passes_and_a_fixed_point_fails(target):
-    def parting(test):
-        return np.vstack([test[:150], signal.block(1384, 1234 + len(test)).target])
+    def another_stretch(signal):
+        later = signal.block(1384, 1234 + len(signal.phases.test)).target
+        return judged(signal, lambda test: np.vstack([test[:150], later]))
 
+    # Now and then a true stretch keeps to one lobe of Lorenz's attractor for too long.
+    elsewhere = [another_stretch(opened(target, seed=seed)) for seed in range(8)]
+    assert sum(scored.failed for scored in elsewhere) <= 1
+    assert np.median([scored.scores["valid_time"] for scored in elsewhere]) < 35
     signal = opened(target)
-    elsewhere = judged(signal, parting)
-    assert not elsewhere.failed
-    assert elsewhere.scores["valid_time"] < 35
     for wrong in (lambda test: 0 * test + test.mean(axis=0), lambda test: 2 * test):
         assert judged(signal, wrong).failed
 

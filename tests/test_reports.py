@@ -12,6 +12,8 @@ import pandas as pd
 import pytest
 import yaml
 
+from rforce.config.experiment import Claim
+from rforce.reports.claims import judge_claims
 from rforce.reports.report import write_report
 from rforce.reports.summary import readable, summarize
 from rforce.results.finding import Finding
@@ -136,3 +138,24 @@ def test_a_folder_that_is_used_again_shows_one_run_and_loses_no_model(tmp_path):
         assert [path.parent.name for path in tmp_path.glob(f"{folder}/*/model.npz")] == [
             report.results.rows[0].id
         ]
+
+
+@pytest.mark.parametrize(
+    ("count", "keys", "verdict", "cause"),
+    [
+        (3, {"cause": "Few."}, "reproduced", ""),
+        (4, {"cause": "Few."}, "not reproduced", "Few."),
+        (4, {"cause": "Few.", "cause_check": 3}, "not reproduced", "Few. Evidence: 4 trials."),
+        (4, {"cause": "Few.", "cause_check": 4}, "not reproduced", ""),
+        (3, {"not_testable": "Guessed."}, "not testable", "Guessed."),
+    ],
+)
+def test_a_cause_is_printed_only_where_it_is_true(experiment, count, keys, verdict, cause):
+    def check(count):
+        return {"_target_": "test_reports.more_than", "count": count}
+
+    keys = {key: check(value) if key == "cause_check" else value for key, value in keys.items()}
+    results = compute(*experiment)
+    claim = Claim(number="1", statement="", rule="", check=check(count), **keys)
+    results.plan.experiment.claims[:] = [claim]
+    assert judge_claims(results).loc[0, ["verdict", "cause"]].tolist() == [verdict, cause]

@@ -103,3 +103,8 @@ def test_drift_and_shape_are_told_apart(drift):
 def test_failures_get_the_right_words(output, words):
     sample = sample_of(output)
     assert explain_failure(sample, align(sample, 120), baseline=0.7) == words
+
+
+def test_a_gain_gives_the_target_of_sussillo_and_abbotts_all_to_all_script():
+    lowered = fourier.Sines(gain=0.66205).values(ANGLE * 60 / np.pi)
+    np.testing.assert_allclose(lowered, 0.7 / 1.5 * four_sines(ANGLE), atol=1e-5)

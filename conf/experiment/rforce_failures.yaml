@@ -34,7 +34,7 @@ claims:
   - number: 3b
     statement: Its errors are less spread there, too.
     published: at g = 1.5, ± 1.9 against ± 11 (× 0.01)
-    rule: As for 3a, with each seed's distance from its method's median error.
+    rule: As for 3a, with the seeds taken two by two and the distance between their errors.
     check:
       _target_: rforce.papers.rforce.claims.better_at_their_best
       rivals: [FORCE]

@@ -1,5 +1,6 @@
 """Checks that any experiment's claims can name, and of which the papers' own are made."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -48,6 +49,22 @@ def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> 
     means = f"means {own.mean():.3g} and {other.mean():.3g}".replace("inf", "∞")
     return ratio.below(limit).saying(
         f"ratio to {name} {ratio.interval():.3g} over {len(own)} seeds, {means}"
+    )
+
+
+def less_spread(own: pd.Series, other: pd.Series, name: str) -> Decision:
+    """The first error differs less from one seed to the next.
+
+    It takes the seeds two by two. Distances from a mean or a median would not be independent.
+    """
+    both = pd.concat([own, other], axis=1, join="inner", ignore_index=True)
+    gaps = both.diff().abs().iloc[1::2].fillna(math.inf)
+    ratio = paired_ratio(gaps[0], gaps[1])
+    found = ratio.below(1)
+    return Decision(
+        lambda confidence, seeds: found.holds(confidence, seeds // 2),
+        2 * len(gaps),
+        f"ratio to {name} {ratio.interval():.3g} over {len(gaps)} pairs of seeds",
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rforce.papers.rforce.spectra import normal_line
 from rforce.papers.rforce.tables import stability
-from rforce.results.checks import Where, compare, lower, most_fail, most_learn
+from rforce.results.checks import Where, compare, less_spread, lower, most_fail, most_learn
 from rforce.results.finding import Decision, every
 from rforce.results.results import Results
 from rforce.results.statistics import (
@@ -52,15 +52,14 @@ def tenfold_over_all_g(results: Results, rivals: list[str], factor: float) -> De
 
 
 def better_at_their_best(results: Results, rivals: list[str], spread: bool = False) -> Decision:
-    """With `spread`, it compares how far each seed's error lies from its method's median."""
+    """With `spread`, it compares how much the errors differ between seeds."""
     parts = []
     for rival in rivals:
         g, tested = best_on_other_seeds(results.select(method=rival), "g", "test_mae")
         paired = results.select(method=_OWN, g=g, seed=tested.seed.tolist())
         own, other = by_seed(paired, "test_mae"), by_seed(tested, "test_mae")
-        if spread:
-            own, other = ((one - one.median()).abs().fillna(np.inf) for one in (own, other))
-        parts.append(compare(own, other, f"{results.label(rival)} at g = {g:g}"))
+        name = f"{results.label(rival)} at g = {g:g}"
+        parts.append((less_spread if spread else compare)(own, other, name))
     return every(parts)
 
 

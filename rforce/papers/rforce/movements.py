@@ -36,7 +36,8 @@ def readouts(results: Results, where: dict[str, Any]) -> Figure:
     place = np.arange(60)  # a sunflower's spiral fills a disc evenly
     units = np.sqrt(place / 60) * np.exp(2.4j * place) - 1
     across, up = units.real, levels.mean() + 5 * units.imag
-    for level, source in zip(levels, np.argsort(-across)[: len(levels)], strict=True):
+    sources = sorted(np.argsort(-across)[: len(levels)], key=lambda unit: -up[unit])
+    for level, source in zip(levels, sources, strict=True):
         sketch.plot([across[source], 1], [up[source], level], color=style.GREY, lw=0.6)
     for step in 8, 13:
         ends = [across[:-step], across[step:]], [up[:-step], up[step:]]

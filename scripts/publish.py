@@ -1,0 +1,99 @@
+"""Run experiments at reference scale, cheapest first, and copy each to outputs/published/.
+
+Those that are published and current are skipped. Nothing is committed.
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import published
+from rforce.cli.console import Display, exit_with
+from rforce.config.overrides import parse
+from rforce.errors import InputError
+from rforce.execution.store import Store, cache_folder
+from rforce.invocation import Run
+from rforce.papers import PAPERS
+from rforce.planning.plan import Plan
+
+MOST_BYTES = 15_000_000
+_FILES = ("trials.csv", "summary.*", "claims.csv", "provenance.json", "tables/*")
+_WORDS = """experiment names (default: all of the papers'), workers=N, and rejudge=true, which
+computes no trial, and makes the verdicts, tables and figures again from the cache"""
+
+
+def publish(words: list[str]) -> int:
+    names = [word for word in words if "=" not in word]
+    settings = [word for word in words if word.startswith("workers=")]
+    rejudge = "rejudge=true" in words
+    if unknown := set(words) - {*names, *settings, "rejudge=true"}:
+        raise InputError(f"{' '.join(sorted(unknown))}: unknown here. It takes {_WORDS}.")
+    names = names or [e.name for paper in PAPERS for e in published.experiments_of(paper)]
+    plans, store = {name: published.plan_of(name) for name in names}, Store(cache_folder())
+
+    pending = []
+    for name, plan in plans.items():
+        if rejudge and not all(map(store.has, plan.trials)):
+            print(f"{name}: left as it is, since the cache lacks some of its trials.")
+        elif rejudge or not published.is_current(published.PUBLISHED / name, plan):
+            pending.append(name)
+    print(f"{len(pending)} of {len(plans)} experiments to publish.", flush=True)
+
+    failed = []
+    while pending:
+        name = min(pending, key=lambda name: _seconds_left(plans[name], store))
+        pending.remove(name)
+        if problems := _run_and_copy(name, settings):
+            failed.append(name)
+        print(f"{name}: {' '.join(problems) or 'published.'}", flush=True)
+    if failed:
+        print(f"Not published: {', '.join(failed)}.", file=sys.stderr)
+    return 1 if failed else 0
+
+
+def _seconds_left(plan: Plan, store: Store) -> float:
+    """Experiments share trials, so this falls as others finish."""
+    return sum(trial.cost.seconds for trial in plan.trials if not store.has(trial))
+
+
+def _run_and_copy(name: str, settings: list[str]) -> list[str]:
+    """Return the reasons, if any, for which it was not published."""
+    words = [f"experiment={name}", f"scale={published.SCALE}"]
+    folder = published.PUBLISHED.with_name("reference") / name
+    run = Run(parse([*words, *settings, f"hydra.run.dir='{folder}'"]))
+    print(f"\n{name}: {run.forecast()}", flush=True)
+    report = run.carry_out(" ".join(["rforce-run", *words]), Display())
+    if report.results.execution.interrupted:
+        raise KeyboardInterrupt
+    return [*report.warnings, *report.problems] or _copy(folder, published.PUBLISHED / name)
+
+
+def _copy(source: Path, destination: Path) -> list[str]:
+    """The destination appears whole or not at all, since its trials.csv marks it as done."""
+    with tempfile.TemporaryDirectory(dir=source.parent) as temporary:
+        copy = Path(temporary) / source.name
+        for file in [
+            file for pattern in (*_FILES, "figures/*.png") for file in source.glob(pattern)
+        ]:
+            path = copy / file.relative_to(source)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            (published.small_copy if file.suffix == ".png" else shutil.copy)(file, path)
+        total = _size(destination.parent) - _size(destination) + _size(copy)
+        if total > MOST_BYTES:
+            return [f"With it, {destination.parent} would hold {total / 1e6:.1f} MB: too much."]
+        shutil.rmtree(destination, ignore_errors=True)
+        destination.parent.mkdir(exist_ok=True)
+        copy.rename(destination)
+    return []
+
+
+def _size(folder: Path) -> int:
+    return sum(file.stat().st_size for file in folder.rglob("*") if file.is_file())
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("words", nargs="*", help=_WORDS)
+    exit_with(lambda: publish(parser.parse_args().words))

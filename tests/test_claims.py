@@ -1,0 +1,350 @@
+"""Each rule gives each of its verdicts on made-up results, and printed figures are the paper's.
+
+A case takes whether the claim is true (None: too little to go by) and a count of seeds.
+"""
+
+import re
+
+import numpy as np
+import pytest
+import yaml
+
+from made_up import BAD, GOOD, VERDICTS, MadeUp, verdicts
+from rforce.config.catalog import Catalog
+from rforce.papers.beyond import claims as beyond
+from rforce.papers.composite import claims as composite
+from rforce.papers.full_force import claims as full_force
+from rforce.papers.full_force.scores import first_learned_pair
+from rforce.papers.full_force.tables import accuracy
+from rforce.papers.power_law import claims as power_law
+from rforce.papers.rforce import claims as rforce
+from rforce.papers.rforce import spiking_claims as spiking
+from rforce.results import checks
+from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED
+from rforce.signals import Timing
+from rforce.streams import Streams
+from rforce.targets.flows import Lorenz
+from support import ROOT, shared_file
+
+GS = [1.0, 1.3, 1.5, 1.8]
+PAIR, FULL = ["R-FORCE", "FORCE"], ["full-FORCE", "FORCE"]
+TIME = np.arange(600)[:, None] * 0.1
+STATES = {
+    power_law.IRREGULAR: np.random.default_rng(0).normal(size=(600, 3)),
+    power_law.OSCILLATING: 2 + np.sin(TIME + np.arange(3)),
+    power_law.AT_REST: np.ones((600, 3)),
+}
+CASES = {}
+
+
+def case(check, *arguments, **keywords):
+    """Register a function that makes up the results for this call of a check."""
+
+    def register(make):
+        CASES.setdefault(check, []).append(lambda *how: check(make(*how), *arguments, **keywords))
+        return make
+
+    return register
+
+
+def pick(true, if_true, if_false):
+    return if_false if true is False else if_true
+
+
+@case(checks.lower, "R-FORCE", ["FORCE"])
+@case(rforce.tenfold_over_all_g, ["FORCE"], 7)
+@case(rforce.better_at_their_best, ["FORCE"])
+@case(rforce.better_at_their_best, ["FORCE"], spread=True)
+@case(rforce.beats_rivals, "R-FORCE", ["FORCE"], {}, 1.5)
+@case(rforce.best_on_movements, {}, 7, 1.25)
+@case(spiking.lower_error, {}, 0.85)
+@case(spiking.lower_error_at_best_gain, 0.85)
+@case(spiking.tighter_interval, {}, 0.925)
+def rforce_ahead(true, seeds):
+    return MadeUp(
+        lambda t: GOOD if t.method == pick(true, *PAIR) else BAD,
+        seeds,
+        lambda t: {"test_mae": t.test_mae * np.arange(5)},
+        method=[*PAIR, "full-FORCE"],
+        g=[1.0, 1.5],
+        size=[400, 1000],
+        network__coupling=[50],
+    )
+
+
+@case(checks.most_learn, {})
+@case(checks.one_learns, {}, ["g"])
+@case(rforce.works_at_every_g, {})
+@case(spiking.learned, {})
+@case(composite.runs_free, "FORCE")
+@case(power_law.learns, {})
+@case(power_law.other_powers_learn)
+@case(full_force.solves, "FORCE", 1000)
+def all_learn(true, seeds):
+    columns = {"grid": ["main", "powers"], "target__mode": ["free"]}
+    error = GOOD if true else np.inf
+    return MadeUp(lambda t: error, seeds, network__power=[0.25, 0.5, 0.9], **columns)
+
+
+@case(checks.most_fail, {})
+@case(rforce.mostly_fail, {})
+def all_fail(true, seeds):
+    return MadeUp(lambda t: pick(true, BAD, GOOD), seeds, g=GS)
+
+
+@case(rforce.works_only_between, {"method": "FORCE"}, 1.2, 1.6)
+@case(rforce.narrow_against_wide, 1.2, 1.6)
+def narrow_range(true, seeds):
+    works = pick(true, [1.3], [1.3, 1.8])
+    return MadeUp(
+        lambda t: GOOD if t.method != "FORCE" or t.g in works else BAD, seeds, method=PAIR, g=GS
+    )
+
+
+@case(rforce.failure_rates, {"FORCE": 0.15}, 0.2)
+def some_fail(true, seeds):
+    every_so_many = pick(true, 7, 2)
+    return MadeUp(lambda t: GOOD if t.g == 1.3 and t.seed % every_so_many else BAD, 4 * seeds, g=GS)
+
+
+@case(rforce.ablations, 1.1, 1.5)
+def circles(true, seeds):
+    def error(t):
+        if t.grid == "circles":
+            return pick(true, 0.1, 0.01)
+        return {"R-FORCE": GOOD, "C": 0.1}.get(t.method, GOOD if t.g == 1.3 else BAD)
+
+    columns = {"grid": ["panels", "circles"], "initializer__circles": [8]}
+    results = MadeUp(error, seeds, method=["R-FORCE", "B", "C"], g=GS, **columns)
+    results.trials = results.trials.query("grid == 'panels' or method == 'C'")
+    return results
+
+
+@case(rforce.normal_but_for_a_tail, 0.25, 1)
+def entries(true, seeds):
+    scores = np.linspace(-4, 4, 161)
+    quantiles = pick(true, np.where(scores < -3, -10, scores), scores)
+    stored = {"scores": scores, "quantiles": quantiles, "other_quantiles": scores}
+    return MadeUp(lambda t: GOOD, seeds, lambda t: stored)
+
+
+@case(rforce.few_unstable_modes, 0.02)
+def modes(true, seeds):
+    eigenvalues = np.where(np.arange(100) < pick(true, 2, 3), 0.1, -1 + 0j)
+    return MadeUp(
+        lambda t: GOOD, seeds, lambda t: {"time": [0], "dt": 0.1, "jacobian": [eigenvalues]}
+    )
+
+
+@case(full_force.needs_fewer_units)
+@case(full_force.degrades_gradually)
+def sizes(true, seeds):
+    def error(t):
+        if t.method == pick(true, *FULL):
+            return {100: 0.05, 200: 0.005, 400: 1e-4}[t.size]
+        return 1e-4 if t.size == 400 else np.inf
+
+    return MadeUp(error, seeds, method=FULL, size=[100, 200, 400])
+
+
+@case(full_force.training_does_not_rescue)
+def lengths(true, seeds):
+    def error(t):
+        return BAD if t.train_episodes == 100 else pick(true, BAD, GOOD)
+
+    return MadeUp(error, seeds, target__train_episodes=[100, 1000])
+
+
+@case(full_force.stands_more_noise)
+@case(full_force.worsens_with_size)
+def noise(true, seeds):
+    def error(t):
+        force = pick(true, t.size / 1e3, 0.1 / t.size)
+        return 1e-4 if not t.noise else force if t.method == "FORCE" else 0.02
+
+    return MadeUp(error, seeds, method=FULL, size=[100, 200], network__noise=[0, 0.1])
+
+
+@case(full_force.smaller_eigenvalues)
+def spectra(true, seeds):
+    return MadeUp(
+        lambda t: GOOD if t.method != "FORCE" or t.size == 400 else BAD,
+        seeds,
+        lambda t: {
+            "eigenvalues": 1j * np.arange(1, 9) * (1 if t.method == pick(true, *FULL) else 2)
+        },
+        method=FULL,
+        size=[300, 400],
+    )
+
+
+@case(full_force.hints_help, "correct")
+@case(full_force.matches_published, "correct", [0.04, 0.91])
+@case(full_force.matches_published, "correct", [0.04, 0.91], hints=False)
+@case(full_force.matches_published, "correct", [0.04, 0.91], hints=True)
+@case(full_force.only_short_gaps)
+def hints(true, seeds, size=1000):
+    gap = np.linspace(0.1, 2.1, 50)
+    return MadeUp(
+        lambda t: {"correct": (0.85 if t.hints == bool(true) else 0.1) + t.seed / 1000},
+        seeds,
+        lambda t: {"gap": gap, "mark": (gap < (0.29 if true else 0.6)).astype(int)},
+        target__hints=[False, True],
+        size=[size],
+    )
+
+
+@case(composite.beats, "Composite FORCE", "FORCE", "test_mse")
+@case(composite.needs_more_units, "sizes", "main")
+@case(composite.settles, "Composite FORCE", True)
+@case(composite.settles, "FORCE", False)
+@case(composite.settles_sooner, "Composite FORCE", "FORCE")
+def composite_ahead(true, seeds):
+    methods, step = ["Composite FORCE", "FORCE"], np.arange(0, 6000, 500)
+    results = MadeUp(
+        lambda t: GOOD if t.method == pick(true, *methods) else BAD,
+        seeds,
+        lambda t: {"step": step, "norm": 1 + t.test_mae * step / 6000},
+        grid=["main", "sizes"],
+        method=methods,
+        size=[100],
+        target__mode=["driven"],
+    )
+    results.trials.loc[results.trials.eval("grid == 'sizes' and method != 'FORCE'"), "grid"] = ""
+    return results
+
+
+@case(power_law.irregular, {"grid": "large"})
+@case(power_law.regimes)
+def activity(true, seeds):
+    def stored(t):
+        small = (power_law.OSCILLATING, power_law.AT_REST)[t.seed % 2]
+        return {"state": STATES[small if t.grid == "small" or not true else power_law.IRREGULAR]}
+
+    return MadeUp(lambda t: BAD, seeds, stored, grid=["large", "small"])
+
+
+@case(power_law.blows_up_or_falls_silent)
+def fates(true, seeds):
+    fate = {"diagnosis": pick(true, "fell silent", "")}
+    return MadeUp(lambda t: fate, seeds, grid=["supralinear"])
+
+
+@case(power_law.error_falls)
+@case(power_law.worse_at_one)
+def powers(true, seeds):
+    def error(t):
+        return pick(true, np.inf if t.power == 1 else 1 - t.power, t.power if t.power < 1 else GOOD)
+
+    return MadeUp(error, seeds, network__power=[0.1, 0.3, 0.5, 0.7, 0.9, 1.0])
+
+
+@case(beyond.never_fails, 0.0038)
+@case(beyond.beats_rforce, {"sines": 3})
+@case(beyond.affordable, 4)
+@case(beyond.as_accurate_as_dense, 1.5)
+def ours_ahead(true, seeds):
+    return MadeUp(
+        lambda t: 0.02 if t.method == "R-FORCE" else pick(true, GOOD, 0.15),
+        seeds,
+        method=["R-FORCE", "Robust", "Structured"],
+        grid=["sines", "couplings"],
+    )
+
+
+@case(beyond.fits_a_laptop, 1000, 300, 1000)
+def large_network(true, seeds):
+    scores = {
+        "seconds": pick(true, 100, 400),
+        "peak_memory_mb": 200,
+        "test_mae": 0,
+        "failed": False,
+    }
+    return MadeUp(lambda t: scores, 1, method=["Structured"], size=[500 if true is None else 1000])
+
+
+@pytest.mark.parametrize("check", CASES, ids=lambda check: check.__name__)
+def test_a_rule_gives_each_verdict(check):
+    for judge in CASES[check]:
+        assert verdicts(judge) == VERDICTS
+
+
+IDENTITIES = [power_law.states_agree, power_law.refractory_limit, power_law.equally_accurate]
+
+
+@pytest.mark.parametrize("check", IDENTITIES)
+@pytest.mark.parametrize(("gap", "verdict"), [(1e-13, REPRODUCED), (0.1, NOT_REPRODUCED)])
+def test_one_counterexample_refutes_an_identity(check, gap, verdict):
+    def stored(t):
+        gaps = np.array([0, 2, 1]) * (gap if t.seed == 3 else 1e-13)
+        run = {"time": np.arange(5.0), "g": np.array([1, 0.1, 0.01]), "mse": 1 + gaps}
+        course = np.outer(gaps, np.ones(5))
+        return run | {"state_gap": course, "output": course[..., None]}
+
+    assert check(MadeUp(lambda t: GOOD, 8, stored, grid=["rescaled", "rossler"])).verdict == verdict
+
+
+def test_every_check_of_an_experiment_is_tried_here():
+    catalog = Catalog()
+    experiments = map(catalog.experiment, catalog.names("experiment"))
+    named = {claim.check.function for experiment in experiments for claim in experiment.claims}
+    assert named <= {f"{check.__module__}.{check.__name__}" for check in (*CASES, *IDENTITIES)}
+
+
+def test_published_shares_are_judged_at_the_papers_size_only():
+    small = hints(True, 24, size=400)
+    assert full_force.matches_published(small, "correct", [0.04, 0.91]).verdict == UNDECIDED
+    assert full_force.only_short_gaps(small).verdict == UNDECIDED
+
+
+def test_noise_is_compared_only_where_both_methods_learn_without_it():
+    results = MadeUp(
+        lambda t: BAD if t.method == "FORCE" else GOOD, 24, method=FULL, network__noise=[0, 0.1]
+    )
+    assert full_force.stands_more_noise(results).verdict == UNDECIDED
+
+
+def test_the_figure_of_spectra_takes_the_first_seed_at_which_force_learned():
+    def error(t):
+        return GOOD if t.method != "FORCE" or (t.size == 400 and t.seed >= 2) else BAD
+
+    pair, origin = first_learned_pair(MadeUp(error, 6, method=FULL, size=[300, 400]))
+    assert pair[["size", "seed"]].to_numpy().tolist() == [[400, 2], [400, 2]]
+    assert "6 at N = 300, 3 at N = 400" in origin
+
+
+def test_a_diverged_trial_counts_as_no_correct_response():
+    ran = {"correct": 0.6, "accuracy": 0.9, "test_nmse": 0.2}
+    results = MadeUp(
+        lambda t: ran if t.seed else {"status": "diverged"}, 6, target__hints=[False, True]
+    )
+    row = accuracy(results, {"Task": {"target": "sines", "published": [4, 91]}}).iloc[1]
+    assert row.tolist() == ["Task", "yes", 6, "50 (0 to 60)", "90 (90 to 90)", 91, 0.2]
+
+
+@pytest.mark.parametrize("scale", [1.0, 1e-10])
+def test_regimes_are_told_apart_at_any_scale(scale):
+    time = np.arange(3000)[:, None] * 0.1
+    states = {
+        power_law.IRREGULAR: Lorenz(speed=0.3)
+        .signal(Timing(0.1), Streams(0))
+        .block(0, 3000)
+        .target,
+        power_law.OSCILLATING: 2 + np.sin(time / 3.7 + [0, 1, 2]) ** 3,
+        power_law.AT_REST: 2 + np.exp(-time / 10) * np.sin(time + np.arange(3)),
+    }
+    assert [power_law.regime(scale * state) for state in states.values()] == list(states)
+
+
+@pytest.mark.parametrize("table", ["table1", "table2", "table3"])
+def test_every_printed_figure_is_in_its_text(table):
+    def figures(name):
+        text = shared_file(f"papers/rforce-{name}.txt").read_text(encoding="utf-8")
+        pairs = re.findall(r"([\d.]+) (?:±|\\pm) (\d+(?:\.\d+)?)", text)
+        return {(float(value), float(interval)) for value, interval in pairs}
+
+    later, arxiv = figures("journal"), figures("arxiv")
+    experiment = yaml.safe_load((ROOT / f"conf/experiment/rforce_{table}.yaml").read_text("utf-8"))
+    for entry in experiment["published"] + experiment["tables"][table]["also_printed"]:
+        pair = round(100 * entry["value"], 6), round(100 * entry["ci"], 6)
+        assert pair in (arxiv if "arXiv" in entry["source"] else later), entry

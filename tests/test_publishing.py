@@ -1,0 +1,69 @@
+"""`make reference` and `make results`, on the cheapest experiments and in a copy of the docs."""
+
+import shutil
+
+import pytest
+
+import publish
+import published
+import write_results
+from rforce.errors import InputError
+from running import InProcess
+from support import ROOT
+
+CHEAP = "composite_fig2"
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    shutil.copy(ROOT / "README.md", tmp_path)
+    monkeypatch.setattr(published, "PUBLISHED", tmp_path / "outputs" / "published")
+    monkeypatch.setattr(write_results, "DOCS", tmp_path / "docs")
+    monkeypatch.setattr("rforce.execution.local.Local.run", InProcess.run)
+    return tmp_path
+
+
+def results_page(checkout):
+    write_results.main()
+    return (checkout / "docs/results.md").read_text("utf-8")
+
+
+def test_a_result_is_published_once_and_again_when_it_is_no_longer_current(checkout, capsys):
+    assert f"`{CHEAP}`" in results_page(checkout).split("no published run yet")[1]
+    assert publish.publish([CHEAP, "workers=1"]) == 0
+    folder = published.PUBLISHED / CHEAP
+    assert {"trials.csv", "summary.csv", "provenance.json", "learning.png"} <= {
+        file.name for file in folder.rglob("*")
+    }
+    assert f"`{CHEAP}`" not in results_page(checkout)
+    assert f"experiment={CHEAP} scale=reference" in (
+        checkout / "docs/papers/composite.md"
+    ).read_text("utf-8")
+    capsys.readouterr()
+    publish.publish([CHEAP])
+    assert "0 of 1 experiments" in capsys.readouterr().out
+
+    published.read_trials(folder).assign(trial="0" * 20).to_csv(folder / "trials.csv")
+    assert f"`{CHEAP}`" in results_page(checkout).split("no longer current")[1]
+    publish.publish([CHEAP])
+    assert "no longer current" not in results_page(checkout)
+
+
+def test_judging_again_takes_the_cache_and_computes_nothing(checkout, cache_dir):
+    summary = published.PUBLISHED / CHEAP / "summary.md"
+    publish.publish([CHEAP, "rejudge=true"])
+    assert not summary.exists()
+    assert not list(cache_dir.rglob("result.npz"))
+    publish.publish([CHEAP])
+    summary.unlink()
+    publish.publish([CHEAP, "rejudge=true"])
+    assert summary.exists()
+
+
+def test_what_is_too_large_or_unknown_is_refused(checkout, monkeypatch):
+    monkeypatch.setattr(publish, "MOST_BYTES", 1000)
+    assert publish.publish([CHEAP]) == 1
+    assert not (published.PUBLISHED / CHEAP).exists()
+    with pytest.raises(InputError, match="seeds=2"):
+        publish.publish(["seeds=2"])
