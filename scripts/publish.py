@@ -63,7 +63,7 @@ def _run_and_copy(name: str, settings: list[str]) -> list[str]:
     words = [f"experiment={name}", f"scale={published.SCALE}"]
     folder = published.PUBLISHED.with_name("reference") / name
     run = Run(parse([*words, *settings, f"hydra.run.dir='{folder}'"]))
-    print(f"\n{name}: {run.forecast()}", flush=True)
+    print(f"\n{name}: {run.workload.estimate()}", flush=True)
     report = run.carry_out(" ".join(["rforce-run", *words]), Display())
     if report.results.execution.interrupted:
         raise KeyboardInterrupt

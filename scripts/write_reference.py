@@ -35,8 +35,8 @@ def _descriptions(kind: type) -> dict[str, str]:
 
 def _choices(annotation: Any) -> list[str]:
     if typing.get_origin(annotation) is typing.Literal:
-        return [f"`{value}`" for value in typing.typing.get_args(annotation)]
-    return [choice for inner in typing.typing.get_args(annotation) for choice in _choices(inner)]
+        return [f"`{value}`" for value in typing.get_args(annotation)]
+    return [choice for inner in typing.get_args(annotation) for choice in _choices(inner)]
 
 
 def _table(header: list[str], rows: list[list[str]]) -> str:

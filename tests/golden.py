@@ -34,7 +34,7 @@ CASES = [
     f"{_EXACT} network=izhikevich",
     f"{_EXACT} network=lif probes=[spikes]",
     *(f"{_LIVELY} learner={name}" for name in ("composite", "composite_lms", "full_force")),
-    *(f"{_LIVELY} learner={name}" for name in ("internal_force", "robust")),
+    *(f"{_LIVELY} learner={name}" for name in ("depasquale_force", "internal_force", "robust")),
     f"{_LIVELY} learner=internal_force learner.form=per_unit initializer.density=0.4",
     f"{_LIVELY} learner=ridge learner.jitter=0.01",
     f"{_LIVELY} learner=transfer_force learner.driven_steps=50",
@@ -44,6 +44,7 @@ CASES = [
     f"{_EXACT} initializer=file initializer.path={ROOT / 'tests/golden_matrix.csv'}",
     *(f"{_LIVELY} target={name}" for name in ("five_sines", "noisy_sines", "square", "triangle")),
     *(f"{_LIVELY} target={name}" for name in ("lorenz", "rossler", "oscillators", "oscillation")),
+    f"{_LIVELY} target=oscillation target.waveform=paper network.dt=0.005",
     *(f"{_LIVELY} network=rate target={name}" for name in ("birdsong", "uiprmd", "sine")),
     *(
         f"{_LIVELY} target={name} {_EPISODES}"

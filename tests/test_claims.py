@@ -17,8 +17,7 @@ from rforce.papers.full_force import claims as full_force
 from rforce.papers.full_force.scores import first_learned_pair
 from rforce.papers.full_force.tables import accuracy
 from rforce.papers.power_law import claims as power_law
-from rforce.papers.rforce import claims as rforce
-from rforce.papers.rforce import spiking_claims as spiking
+from rforce.papers.rforce import claims as rforce, spiking_claims as spiking
 from rforce.results import checks
 from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED
 from rforce.signals import Timing

@@ -4,3 +4,4 @@ readout_size: null
 alpha: 1.0
 
 label: FORCE (DePasquale)
+colors: {FORCE: blue}

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rforce.arrays import Array
 from rforce.learners.force import Force
 from rforce.networks.base import Network
 from rforce.part import Count
@@ -17,19 +18,19 @@ class DePasqualeForce(Force):
     every: Count = 2
     """The mean number of steps between updates, which come at random."""
 
+    numerics_version = 1
+    saved_state = ("update_stream",)
+
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
         self.update_stream = streams.generator("update times")
 
-    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
-        self._settling = phase == Phase.SETTLE
-        if self._settling:
-            return range(len(block))
-        self.steps_trained += len(block)
-        return np.flatnonzero(self.update_stream.random(len(block)) < 1 / self.every).tolist()
+    def begin_block(self, phase: Phase, block: Block) -> None:
+        draws = self.update_stream.random(len(block) if phase == Phase.TRAIN else 0)
+        self._updates = np.flatnonzero(draws < 1 / self.every).tolist()
 
-    def act(self, block: Block, step: int) -> None:
-        if self._settling:
-            self._network.output[:] = block.taught[step]
-        else:
-            self.update(block.taught[step])
+    def stops(self, phase: Phase, block: Block) -> Sequence[int]:
+        return self._updates
+
+    def forcing(self, phase: Phase, block: Block) -> Array | None:
+        return block.taught if phase == Phase.SETTLE else None

@@ -50,7 +50,7 @@ class Rossler(Flow):
     step: ClassVar[float] = 0.01
     durations: ClassVar[tuple[float, float, float]] = (50.0, 400.0, 50.0)
 
-    numerics_version = 1
+    numerics_version = 2
 
 
 class Lorenz(Flow):
@@ -63,7 +63,7 @@ class Lorenz(Flow):
     step: ClassVar[float] = 0.002
     durations: ClassVar[tuple[float, float, float]] = (5.0, 80.0, 20.0)
 
-    numerics_version = 1
+    numerics_version = 2
 
 
 class _FlowSignal(Signal):

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -22,6 +22,8 @@ class FourierSeries(FunctionTarget):
     """Multiplies the whole series, and so the units of its errors."""
 
     period: ClassVar[float] = 120.0
+
+    added_settings: ClassVar[dict[str, Any]] = {"gain": 1.0}
 
     @abstractmethod
     def amplitudes(self) -> Array:

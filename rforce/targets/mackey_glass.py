@@ -26,7 +26,7 @@ class MackeyGlass(Target):
     speed: Positive = 1.0
     """The system's time units that pass in a second. The default durations follow it."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         return _MackeyGlassSignal(self, timing)

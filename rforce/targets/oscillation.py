@@ -24,7 +24,7 @@ class Oscillation(EpisodicTarget):
     waveform: Literal["code", "paper"] = "code"
     """`paper` is the wave of the paper and its program, `code` that of the authors' later one."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def wave(self, time: Array) -> Array:
         """The target at these times since the pulse began."""
