@@ -48,7 +48,7 @@ def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> 
     ratio = paired_ratio(own, other)
     means = f"means {own.mean():.3g} and {other.mean():.3g}".replace("inf", "∞")
     return ratio.below(limit).saying(
-        f"ratio to {name} {ratio.interval():.3g} over {len(own)} seeds, {means}"
+        f"against {name}, a ratio of {ratio.interval():.3g} over {len(own)} seeds, {means}"
     )
 
 
@@ -64,7 +64,7 @@ def less_spread(own: pd.Series, other: pd.Series, name: str) -> Decision:
     return Decision(
         lambda confidence, seeds: found.holds(confidence, seeds // 2),
         2 * len(gaps),
-        f"ratio to {name} {ratio.interval():.3g} over {len(gaps)} pairs of seeds",
+        f"against {name}, a ratio of {ratio.interval():.3g} over {len(gaps)} pairs of seeds",
     )
 
 
@@ -99,4 +99,5 @@ def _named(where: Where) -> str:
     return ", ".join(
         value if isinstance(value, str) else f"{key.rpartition('.')[2]} = {value}"
         for key, value in where.items()
+        if key != "grid" or len(where) == 1
     )
