@@ -44,3 +44,8 @@ def kernel(function: Any, fastmath: Any = _FAST_MATH) -> Any:
         return numba.njit(**options)(function)
     finally:
         _CONFIG.CACHE_DIR = users_folder
+
+
+def ordered_kernel(function: Any) -> Any:
+    """A kernel whose sums keep their order, so that another can match it bit for bit."""
+    return kernel(function, {"contract"})

@@ -7,68 +7,47 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.kernels.codes import PANEL
-from rforce.kernels.compiler import kernel
+from rforce.kernels.compiler import kernel, ordered_kernel
 from rforce.kernels.simd import BYTES, fma, halves, load, prefetch, splat, store
 from rforce.kernels.vectors import add_rows
 
-_STREAMED_BYTES = 600_000, 6_000_000
-"""From the last-level cache, one stream is fastest. From nearer or farther, many rows at once."""
-
 
 @kernel
-def change_matrix(outgoing: Array, change: Array) -> None:
-    """J ← J + post·preᵀ, where `change` has the rows post and pre."""
-    for source in range(outgoing.shape[0]):
-        weight = change[1, source]
-        for i in range(outgoing.shape[1]):
-            outgoing[source, i] += weight * change[0, i]
+def change_matrix(outgoing: Array, change: Array, rows: Array) -> None:
+    """J ← J + post·preᵀ for these sources, where `change` has the rows post and pre."""
+    for source in rows:
+        row, weight = outgoing[source], change[1, source]
+        for i in range(row.size):
+            row[i] += weight * change[0, i]
 
 
-@kernel
-def _stream_rows(
-    outgoing: Array, rows: Array, weights: Array, count: int, change: Array, total: Array
+@ordered_kernel
+def _change_and_add(
+    outgoing: Array, change: Array, rows: Array, weights: Array, total: Array
 ) -> None:
-    """As `add_rows`, two rows at a time while the next two are fetched. It makes any change too."""
+    """`change_matrix` and `add_rows` in one pass and to the same bits, for rows in fours."""
     size, lanes = total.size, BYTES // outgoing.itemsize
     whole = size - size % lanes
-    for j in range(0, count, 2):
-        # A last row without a partner is its own, with no weight and no change.
-        first, second = rows[j], rows[min(j + 1, count - 1)]
-        a, b = first * size, second * size
-        next_a, next_b = rows[min(j + 2, count - 1)] * size, rows[min(j + 3, count - 1)] * size
-        weight_a, weight_b = weights[j], weights[j + 1]
-        wa, wb = splat(total, weight_a), splat(total, weight_b)
-        i = 0
-        if change.size:
-            pre_a, pre_b = change[1, first], change[1, second] if j + 1 < count else weights[count]
-            ca, cb = splat(total, pre_a), splat(total, pre_b)
-            while i < whole:
-                prefetch(outgoing, next_a + i)
-                prefetch(outgoing, next_b + i)
-                post = load(change, i)
-                x, y = fma(ca, post, load(outgoing, a + i)), fma(cb, post, load(outgoing, b + i))
-                store(outgoing, b + i, y)
-                store(outgoing, a + i, x)
-                store(total, i, fma(wb, y, fma(wa, x, load(total, i))))
-                i += lanes
-            for rest in range(size - whole):
-                outgoing[first, whole + rest] += pre_a * change[0, whole + rest]
-                outgoing[second, whole + rest] += pre_b * change[0, whole + rest]
-        while i < whole - lanes:
-            prefetch(outgoing, next_a + i)
-            prefetch(outgoing, next_b + i)
-            x, y = load(outgoing, a + i), load(outgoing, b + i)
-            store(total, i, fma(wb, y, fma(wa, x, load(total, i))))
-            i += lanes
-            x, y = load(outgoing, a + i), load(outgoing, b + i)
-            store(total, i, fma(wb, y, fma(wa, x, load(total, i))))
-            i += lanes
-        if i < whole:
-            x, y = load(outgoing, a + i), load(outgoing, b + i)
-            store(total, i, fma(wb, y, fma(wa, x, load(total, i))))
-        for rest in range(whole, size):
-            total[rest] += weight_a * outgoing[first, rest]
-            total[rest] += weight_b * outgoing[second, rest]
+    for j in range(0, rows.size, 4):
+        a, b, c, d = rows[j] * size, rows[j + 1] * size, rows[j + 2] * size, rows[j + 3] * size
+        wa, wb = splat(total, weights[j]), splat(total, weights[j + 1])
+        wc, wd = splat(total, weights[j + 2]), splat(total, weights[j + 3])
+        pa, pb = splat(total, change[1, rows[j]]), splat(total, change[1, rows[j + 1]])
+        pc, pd = splat(total, change[1, rows[j + 2]]), splat(total, change[1, rows[j + 3]])
+        for i in range(0, whole, lanes):
+            post = load(change, i)
+            xa, xb = fma(pa, post, load(outgoing, a + i)), fma(pb, post, load(outgoing, b + i))
+            xc, xd = fma(pc, post, load(outgoing, c + i)), fma(pd, post, load(outgoing, d + i))
+            store(total, i, fma(wd, xd, fma(wc, xc, fma(wb, xb, fma(wa, xa, load(total, i))))))
+            store(outgoing, a + i, xa)
+            store(outgoing, b + i, xb)
+            store(outgoing, c + i, xc)
+            store(outgoing, d + i, xd)
+        for k in range(j, j + 4):
+            row, pre, weight = np.uint64(rows[k]), change[1, rows[k]], weights[k]
+            for rest in range(np.uint64(whole), np.uint64(size)):
+                outgoing[row, rest] += pre * change[0, rest]
+                total[rest] += weight * outgoing[row, rest]
 
 
 @kernel
@@ -79,23 +58,34 @@ def apply_matrix(
 
     A `change` that is not empty is made on the way, to the same bits as by `change_matrix`.
     """
-    is_streamed = _STREAMED_BYTES[0] < outgoing.nbytes < _STREAMED_BYTES[1]
-    rows = np.empty(rates.size, np.int64)
-    weights = np.empty(rates.size + 1, outgoing.dtype)
-    count, takes_all = 0, change.size > 0 and is_streamed
-    for position in range(rates.size):
-        unit = np.uint64(rates.size - 1 - position if backwards else position)
-        rows[np.uint64(count)], weights[np.uint64(count)] = unit, rates[unit]
-        count += takes_all | (rates[unit] != 0)
-    weights[count] = 0
-    partial = np.zeros(total.size, outgoing.dtype)
-    if is_streamed:
-        _stream_rows(outgoing, rows, weights, count, change, partial)
+    size = rates.size
+    rows, weights = np.empty(size, np.int64), np.empty(size, outgoing.dtype)
+    count, first, step = 0, size - 1 if backwards else 0, -1 if backwards else 1
+    for position in range(size):
+        rows[position] = first + step * position
+        count += rates[position] != 0
+    if count == size or change.size:  # the usual case, which vectorises
+        count = size
+        if backwards:
+            for position in range(size):
+                weights[position] = rates[np.uint64(size - 1 - position)]
+        else:
+            for position in range(size):
+                weights[position] = rates[position]
     else:
-        if change.size:
-            change_matrix(outgoing, change)
-        add_rows(outgoing, rows, weights, count, partial)
-    for i in range(total.size):
+        count = 0
+        for position in range(size):
+            unit = np.uint64(rows[position])
+            rows[np.uint64(count)], weights[np.uint64(count)] = unit, rates[unit]
+            count += rates[unit] != 0
+
+    partial, done = np.zeros(size, outgoing.dtype), 0
+    if change.size:
+        done = size - size % 4
+        _change_and_add(outgoing, change, rows[:done], weights, partial)
+        change_matrix(outgoing, change, rows[done:])
+    add_rows(outgoing, rows[done:], weights[done:], count - done, partial)
+    for i in range(size):
         total[i] = partial[i]
 
 

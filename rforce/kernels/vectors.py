@@ -5,12 +5,12 @@ costs nothing. Loops start at 0 and index whole rows, which is the form that LLV
 """
 
 from rforce.arrays import Array
-from rforce.kernels.compiler import kernel
+from rforce.kernels.compiler import kernel, ordered_kernel
 
 
-@kernel
+@ordered_kernel
 def add_rows(matrix: Array, rows: Array, weights: Array, count: int, total: Array) -> None:
-    """total += Σⱼ weights[j] · matrix[rows[j]], over the first `count` values of j."""
+    """total += Σⱼ weights[j] · matrix[rows[j]], over the first `count` values of j, in order."""
     whole = count - count % 8
     for j in range(0, whole, 8):
         a, b, c, d = rows[j], rows[j + 1], rows[j + 2], rows[j + 3]
@@ -18,10 +18,9 @@ def add_rows(matrix: Array, rows: Array, weights: Array, count: int, total: Arra
         wa, wb, wc, wd = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
         we, wf, wg, wh = weights[j + 4], weights[j + 5], weights[j + 6], weights[j + 7]
         for i in range(total.size):
-            total[i] += (
-                (wa * matrix[a, i] + wb * matrix[b, i] + wc * matrix[c, i] + wd * matrix[d, i])
-                + (we * matrix[e, i] + wf * matrix[f, i] + wg * matrix[g, i] + wh * matrix[h, i])
-            )  # fmt: skip
+            t = total[i] + wa * matrix[a, i] + wb * matrix[b, i]
+            t = t + wc * matrix[c, i] + wd * matrix[d, i] + we * matrix[e, i]
+            total[i] = t + wf * matrix[f, i] + wg * matrix[g, i] + wh * matrix[h, i]
     for j in range(whole, count):
         row, weight = rows[j], weights[j]
         for i in range(total.size):

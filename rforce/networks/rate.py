@@ -65,7 +65,7 @@ class Rate(Network):
 
     def _make_change(self) -> None:
         if self._change.size:
-            kernels.change_matrix(self._outgoing, self._change)
+            kernels.change_matrix(self._outgoing, self._change, np.arange(self.size))
             self._change = self._change[:0]
 
     def transfer(self) -> tuple[float, float]:
