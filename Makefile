@@ -53,6 +53,7 @@ bench: $(VENV)/.bench
 
 docs: $(VENV)/.base
 	$(BIN)/python scripts/write_reference.py
+	$(BIN)/python scripts/write_api.py
 
 # After raising a numerics version, or adding a case to tests/golden.py.
 golden: $(VENV)/.dev

@@ -94,4 +94,4 @@ class Cost(NamedTuple):
 
 def streaming_seconds(byte_count: float) -> float:
     """About how long one core takes to read a matrix, from the CPU's cache if it fits there."""
-    return byte_count / (70e9 if byte_count < 24e6 else 18e9)
+    return byte_count / (60e9 if byte_count < 24e6 else 18e9)

@@ -24,7 +24,7 @@ BENCH_SECTIONS = {
         "FORCE, by size",
         "Each column is that implementation's time over rforce's, from the same matrix, with half "
         "of the steps in training. The floor only reads a float32 J at each step and half a "
-        "float64 P at each update, through BLAS. Careful BLAS is float64, with `dsymv` and `dsyr`. "
+        "float32 P at each update, through BLAS. Careful BLAS is float64, with `dsymv` and `dsyr`. "
         "ReservoirPy cannot skip updates, so it runs at `every` = 1 only. Its JAX back end works "
         "in float32, and its nodes are stepped by hand in training, as its models with feedback "
         "cannot be trained online.",
@@ -34,6 +34,12 @@ BENCH_SECTIONS = {
         "Shortened trials against the plain statements in tests/oracles_*.py. The plain spiking "
         "network also sums only the columns of the neurons that fired.",
     ),
+    "released": (
+        "Against the first release",
+        "Whole trials, each version in a process of its own. The memory is that process's peak. "
+        "The release has no bfloat16, so those rows compare with its float32.",
+    ),
+    "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
 }
 _NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this page. -->"

@@ -1,5 +1,6 @@
 """`rforce-run` as a user meets it, in processes of its own."""
 
+import os
 import signal
 import subprocess
 
@@ -89,6 +90,7 @@ def test_a_dry_run_counts_and_computes_nothing(tmp_path, cache_dir):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 def test_an_error_or_a_killed_worker_costs_only_its_own_trial(tmp_path):
     body = (
         "1 / (seed - 1); first = seed == 2 and not (here / 'died').exists(); "
@@ -102,6 +104,7 @@ def test_an_error_or_a_killed_worker_costs_only_its_own_trial(tmp_path):
     assert "died twice" in trials.error[3]
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
 def test_a_sweep_that_is_stopped_again_and_again_ends_like_an_undisturbed_one(
     tmp_path, cache_dir, monkeypatch
 ):

@@ -116,7 +116,7 @@ def test_completion_knows_the_keys_of_the_parts_that_would_run(line, expected):
     assert completions(f"rforce-run {line}") == expected
 
 
-@pytest.mark.skipif(not shutil.which("bash"), reason="it needs bash")
+@pytest.mark.skipif(os.name != "posix" or not shutil.which("bash"), reason="it needs bash")
 def test_completion_works_in_bash():
     script = (
         'eval "$(rforce-run -sc install=bash)"; COMP_LINE="rforce-run network=iz"; COMP_CWORD=1;'

@@ -27,9 +27,10 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_configuration_reference_is_current():
-    written = runpy.run_path(str(ROOT / "scripts/write_reference.py"))["configuration"]()
-    assert (ROOT / "docs/configuration.md").read_text("utf-8") == written, "run `make docs`"
+@pytest.mark.parametrize(("script", "page"), [("reference", "configuration"), ("api", "api")])
+def test_the_generated_references_are_current(script, page):
+    written = runpy.run_path(str(ROOT / f"scripts/write_{script}.py"))[page]()
+    assert (ROOT / f"docs/{page}.md").read_text("utf-8") == written, "run `make docs`"
 
 
 @pytest.mark.slow

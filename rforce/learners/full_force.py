@@ -85,7 +85,7 @@ class FullForce(Learner):
 
     def cost(self, network: Network) -> Cost:
         inverse, teacher = super().cost(network), network.cost(Ports(0), stored=True)
-        change = 1e-5 + 2e-11 * network.size**2
+        change = 3e-5 + 4e-11 * network.size**2
         drives = 8.0 * 2**21
         return Cost(
             inverse.memory + teacher.memory + drives,

@@ -188,5 +188,5 @@ class Network(Part, Stateful, ABC):
         """The memory held, and the time of one step."""
         matrix = np.dtype(self.dtype).itemsize * self.size**2 if stored else 0
         vectors = 8.0 * self.size * (2 * ports.outputs + 8)
-        step = streaming_seconds(matrix + vectors) + (0 if stored else 3e-5 + 3e-8 * self.size)
+        step = streaming_seconds(matrix + vectors) + (0 if stored else 2e-5 + 3e-8 * self.size)
         return Cost(matrix + vectors + 8.0 * self.size * ports.inputs, 5e-7 + step)

@@ -76,12 +76,14 @@ def _scalar(value: Any) -> Any:
 
 
 def _attach_a_few_spectra(resolver: Resolver, rows: list[Row]) -> None:
-    """To trials with different matrices, spread over the sweep. Eigenvalues are not cheap."""
-    by_matrix: dict[str, Row] = {}
+    """To each initializer's matrix, at the same few values of g. Eigenvalues are not cheap."""
+    matrices: dict[str, dict[str, Row]] = {}
     for row in rows:
         kind: Any = row.options["initializer"].kind
         if row.columns["size"] <= _LARGEST_SPECTRUM_DRAWN or not kind.stores_matrix:
-            by_matrix.setdefault(digest(row.trials[0].parts["initializer"], row.columns["g"]), row)
-    found = list(by_matrix.values())
-    for place in spread(len(found), _SPECTRA_DRAWN):
-        resolver.attach("spectrum", ProbeUse(), [found[place]], None)
+            own = matrices.setdefault(repr(row.columns["g"]), {})
+            own.setdefault(digest(row.trials[0].parts["initializer"]), row)
+    by_g = [list(own.values())[:_SPECTRA_DRAWN] for own in matrices.values()]
+    for place in spread(len(by_g), _SPECTRA_DRAWN // max(map(len, by_g), default=1)):
+        for row in by_g[place]:
+            resolver.attach("spectrum", ProbeUse(), [row], None)

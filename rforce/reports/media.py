@@ -52,10 +52,14 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
         return
     yield (
         "output",
-        "The output over the target, for the first seed.",
+        "The output in colour over the dashed target, for the first seed.",
         partial(course.output_over_target, results),
     )
-    yield "errors", "Each dot is a trial.", partial(errors.overview, results)
+    yield (
+        "errors",
+        "Means with their 99% intervals. Each small dot is a trial.",
+        partial(errors.overview, results),
+    )
     swept = [key for key in results.plan.swept if finished[key].nunique() > 1]
     complete = finished[swept].notna().all(axis=None)
     if len(swept) == 2 and complete and results.plan.experiment.metric in finished:
@@ -63,7 +67,7 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
     if any(results.has(trial, "spectrum") for trial in finished.trial):
         yield (
             "spectrum",
-            "Eigenvalues of the recurrent matrix before training.",
+            "Eigenvalues of the recurrent matrix before training, with the unit circle.",
             partial(spectra.spectra, results),
         )
     for name in results.rows[finished.index[0]].options["target"].figures:
@@ -84,9 +88,8 @@ def _quick_font_subsets() -> Iterator[None]:
 
 
 def load_fonts() -> None:
-    """Draw something, so that the first real figure finds fonts and parsers ready."""
-    figure, axes = style.grid(size=(1, 1))
-    axes[0, 0].set_yscale("log")
+    """Draw something, so that the first real figure finds fonts ready."""
+    figure, _ = style.grid(size=(1, 1))
     figure.draw_without_rendering()
     importlib.import_module("matplotlib.backends.backend_pdf")
 
@@ -108,7 +111,7 @@ def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> l
     with mpl.rc_context(style.RC), np.errstate(all="ignore"), _quick_font_subsets():
         drawn = draw()
         if isinstance(drawn, Figure):
-            drawn.savefig(folder / f"{name}.png")
+            drawn.savefig(folder / f"{name}.png", dpi=max(130, 680 / drawn.get_figwidth()))
             drawn.set_layout_engine("none")  # laying it out again would double the time
             drawn.savefig(folder / f"{name}.pdf")
             return [Medium(name, caption, "image/png", (folder / f"{name}.png").read_bytes())]

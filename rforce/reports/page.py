@@ -15,6 +15,8 @@ from typing import Any
 import jinja2
 
 from rforce.execution.machine import usable_cores
+from rforce.reports.tables import Bold
+from rforce.reports.words import as_heading, in_words
 
 _LIBRARIES = ("rforce", "numpy", "scipy", "numba", "hydra-core", "pandas", "matplotlib")
 
@@ -28,7 +30,20 @@ def render_page(template: str, **context: Any) -> str:
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
+    environment.filters["heading"] = as_heading
+    environment.tests["bold"] = lambda cell: isinstance(cell, Bold)
+    environment.globals["worded"] = _worded
     return environment.get_template(template).render(**context)
+
+
+def _worded(rows: list[list[str]]) -> list[list[str]]:
+    """A table of columns from the CSV files, with words for their names."""
+    header, *body = rows
+    body = [
+        [in_words(c) if h == "metric" else c for h, c in zip(header, row, strict=True)]
+        for row in body
+    ]
+    return [list(map(as_heading, header)), *body]
 
 
 def write_provenance(folder: Path, command: str, **more: Any) -> None:

@@ -18,9 +18,11 @@ from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.forking import side_by_side
 from rforce.reports.leftovers import replacing_last_run
 from rforce.reports.media import Medium, drawings, load_fonts, render
+from rforce.reports.overview import Metric, finding, results_table
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.saves import copy_saves
 from rforce.reports.summary import readable, summarize
+from rforce.results.comparisons import comparisons
 from rforce.results.results import Results
 
 T = TypeVar("T")
@@ -43,6 +45,8 @@ class Report:
     """What the reader must know before trusting the tables."""
     tables: list[Table] = field(default_factory=list)
     """The experiment's own, then the summary."""
+    main_table: Table = field(default_factory=lambda: Table("results", "", [[]]))
+    finding: str = ""
     claims: pd.DataFrame = field(default_factory=pd.DataFrame)
     media: list[Medium] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -104,6 +108,7 @@ def _write(results: Results, folder: Path, command: str, may_fork: bool) -> Repo
     if claims is not None and len(claims):
         report.claims = claims
         tables.write_csv(claims, folder / "claims.csv")
+    report.attempt("the table of results", partial(_write_overview, report))
     copy_saves(results, folder)
     if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
         _draw_figures(report, (results.plan.running.workers or usable_cores()) if may_fork else 1)
@@ -171,6 +176,23 @@ def _write_tables(report: Report) -> None:
         caption = " ".join([*report.warnings, table.caption])
         (folder / f"{table.name}.md").write_text(tables.markdown(table.rows, caption), "utf-8")
         (folder / f"{table.name}.tex").write_text(tables.latex(table.rows, caption), "utf-8")
+
+
+def _write_overview(report: Report) -> None:
+    results, experiment = report.results, report.results.plan.experiment
+    metric = Metric(experiment.metric, experiment.higher_is_better)
+    report.finding = finding(results, report.claims, metric)
+    rows, labels, caption = results_table(results, report.summary, metric)
+    report.main_table = Table("results", caption, rows)
+    tables.write_csv(
+        comparisons(results, metric.name, metric.worst), report.folder / "comparisons.csv"
+    )
+    if "results" not in experiment.tables:  # an experiment's own table keeps the name
+        path, caption = report.folder / "tables" / "results", " ".join([caption, *report.warnings])
+        path.parent.mkdir(exist_ok=True)
+        tables.write_csv(pd.DataFrame(rows[1:], columns=rows[0]), path.with_suffix(".csv"))
+        path.with_suffix(".md").write_text(tables.markdown(rows, caption), "utf-8")
+        path.with_suffix(".tex").write_text(tables.latex_float(rows, labels, caption), "utf-8")
 
 
 def _draw_figures(report: Report, processes: int) -> None:

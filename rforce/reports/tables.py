@@ -9,7 +9,13 @@ import pandas as pd
 
 from rforce.reports.latex import latex_text
 
+_CHARACTERS_ACROSS = 76
+"""Of a footnote's size, on the narrow page of LaTeX's article class."""
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r")
+
+
+class Bold(str):
+    """A cell that stands out."""
 
 
 def cell_text(value: object, digits: int = 3) -> str:
@@ -42,9 +48,13 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 
 
 def markdown(rows: list[list[str]], caption: str = "") -> str:
-    header, *body = [[markdown_text(cell) for cell in row] for row in rows]
+    header, *body = [[_markdown_cell(cell) for cell in row] for row in rows]
     lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body)]
     return "\n".join([*lines, *(["", markdown_text(caption)] if caption else [])]) + "\n"
+
+
+def _markdown_cell(cell: str) -> str:
+    return f"**{markdown_text(cell)}**" if isinstance(cell, Bold) else markdown_text(cell)
 
 
 def markdown_text(text: str) -> str:
@@ -63,3 +73,34 @@ def latex(rows: list[list[str]], caption: str = "") -> str:
         r"\midrule",
     ]
     return "\n".join([*lines, *body, r"\bottomrule", r"\end{tabular}"]) + "\n"
+
+
+def latex_float(rows: list[list[str]], labels: int, caption: str) -> str:
+    """A whole `table` with its caption. Its values go in blocks that fit a page's width."""
+    widths = [
+        max(len(cell) + 2 * cell.count("e-") for cell in column) + 3
+        for column in zip(*rows, strict=True)
+    ]
+    across = max(1, (_CHARACTERS_ACROSS - sum(widths[:labels])) // max(widths[labels:], default=1))
+    blocks = []
+    for first in range(labels, max(len(rows[0]), labels + 1), across):
+        header, *body = (
+            " & ".join([*map(latex_text, row[:labels]), *map(cell, row[first:][:across])])
+            for row, cell in zip(rows, [latex_text, *[_latex_number] * len(rows)], strict=False)
+        )
+        blocks.append("".join([f"{header} \\\\\n\\midrule\n", *(f"{row} \\\\\n" for row in body)]))
+    columns = "l" * (labels + min(across, len(rows[0]) - labels))
+    lines = [
+        r"% It needs \usepackage{booktabs}.",
+        r"\begin{table}\centering\footnotesize",
+        rf"\caption{{{latex_text(caption)}}}\label{{tab:results}}",
+        rf"\begin{{tabular}}{{{columns}}}\toprule",
+        "\\midrule\n".join(blocks) + r"\bottomrule",
+        r"\end{tabular}\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _latex_number(cell: str) -> str:
+    text = re.sub(r"e\+?(-?)0*(\d+)", r"$\\cdot10^{\1\2}$", latex_text(cell))
+    return rf"\textbf{{\boldmath {text}}}" if isinstance(cell, Bold) else text

@@ -103,6 +103,18 @@ def paired_ratio(own: pd.Series, other: pd.Series) -> Estimate:
     return Estimate(np.clip(logs, -_LARGEST_LOG, _LARGEST_LOG), _signed_rank_ratio)
 
 
+def reported_ratio(own: pd.Series, other: pd.Series) -> tuple[Interval, str]:
+    """The paired ratio with its 99% interval, and the name of the method that gave it.
+
+    Under eight seeds ranks give no such interval, so it is then Student's, of the logarithms.
+    """
+    ratio = paired_ratio(own, other)
+    if len(ratio.values) >= 8 or not len(ratio.values):
+        return ratio.interval(0.99), "Wilcoxon"
+    with np.errstate(over="ignore"):
+        return Interval(*np.exp(_student(ratio.values, 0.99))), "Student"
+
+
 def rate(successes: ArrayLike) -> Estimate:
     """The share of seeds that succeed, with Clopper and Pearson's exact interval."""
     return Estimate(np.asarray(successes, dtype=float), _exact_rate)

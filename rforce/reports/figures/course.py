@@ -11,7 +11,7 @@ from rforce.reports.figures import style
 from rforce.results.results import Results
 
 
-def output_over_target(results: Results, count: int = 6) -> Figure:
+def output_over_target(results: Results, count: int = 8) -> Figure:
     """A row for each example: all phases on the left, and the end of the test on the right."""
     trials = style.examples(results, count)
     previews = [(trial, results.arrays(trial.trial, "preview")) for _, trial in trials.iterrows()]
@@ -20,23 +20,25 @@ def output_over_target(results: Results, count: int = 6) -> Figure:
         for trial, preview in previews
         for place in range(len(preview["channels"]) if len(previews) <= 2 else 1)
     ]
-    figure, axes = style.grid(len(panels), 2, (5.2, 1.55), width_ratios=[4, 1], sharey="row")
+    figure, axes = style.column(
+        len(panels), 2, 1.15 if len(panels) > 2 else 1.35, width_ratios=[3, 1], sharey="row"
+    )
     for (whole, end), (trial, preview, place) in zip(axes, panels, strict=True):
         color = style.method_color(results, trial.method)
-        draw_course(whole, preview, color, style.plain(trial.method), place)
+        draw_course(whole, preview, color, "_output", place)
         channel = preview["channels"][place]
         names = results.units(trial.trial).names
         column = place if results.rows[trial.name].trials[0].channel is not None else channel
         name = f", {style.plain(names[column])}" if len(names) > 1 else ""
         remark = f" ({trial.diagnosis})" if trial.failed else ""
         title = f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}{name}{remark}"
-        whole.set_title(title, loc="left")
+        style.title(whole, title, 2.35)
         end.plot(preview["final_time"], preview["final_output"][:, column], color=color)
         end.plot(preview["final_time"], preview["final_target"][:, column], **_TARGET_LINE)
-        end.locator_params(axis="x", nbins=3)
-    axes[0, 1].set_title("the end, enlarged", loc="left")
-    for bottom in axes[-1]:
-        bottom.set_xlabel("simulated time (s)")
+        whole.locator_params(axis="y", nbins=3)
+        end.locator_params(axis="x", nbins=1, min_n_ticks=1)
+    style.title(axes[0, 1], "the end")
+    axes[-1, 0].set_xlabel("simulated time (s)")
     style.legend_above(figure)
     return figure
 
@@ -62,7 +64,7 @@ def draw_course(
         for cut in cuts:
             axes.axvline(position[cut], color="white", linewidth=6, zorder=3)
             axes.axvline(position[cut], color=style.GREY, ls=":", zorder=4, label="time skipped")
-        ticks = np.linspace(0, len(time) - 1, 9).astype(int)
+        ticks = np.linspace(0, len(time) - 1, 4).astype(int)
         axes.set_xticks(position[ticks], [f"{moment:.4g}" for moment in time[ticks]])
     if np.isfinite(target).any():
         low, high = np.nanmin(target), np.nanmax(target)

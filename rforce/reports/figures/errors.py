@@ -6,26 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
+from rforce.reports.overview import varied_keys
 from rforce.reports.summary import baseline
 from rforce.results.results import Results
+from rforce.results.statistics import half_width
 
-_MOST_PANELS = 12
+_MOST_PANELS = _MOST_TICKS = 12
 
 
 def overview(results: Results) -> Figure:
     """Errors against the key with the most values, in a panel for each value of the others."""
-    trials = results.trials
-    varied = [key for key in results.plan.swept if trials[key].nunique(dropna=False) > 1]
-    if not varied:
-        return error_curve(results, x="method")
-    numeric = [key for key in varied if pd.api.types.is_numeric_dtype(trials[key])]
-    x = max(numeric or varied, key=lambda key: trials[key].nunique())
-    return error_curve(results, x=x, panels=[key for key in varied if key != x])
+    x, *others = varied_keys(results) or ["method"]
+    return error_curve(results, x=x, panels=others)
 
 
 def error_curve(
@@ -44,14 +42,14 @@ def error_curve(
     shown = [
         groups[i] for i in np.unique(np.linspace(0, len(groups) - 1, _MOST_PANELS).astype(int))
     ]
-    size = (6.0, 3.6) if len(shown) == 1 else (3.7, 2.7)
-    figure, axes = style.panels(len(shown), size, 2 if len(shown) == 4 else 3, sharey=True)
+    columns = 1 if len(shown) <= 3 else 2
+    figure, axes = style.panels(len(shown), (style.COLUMN - 0.4, 2.1), columns, sharey=True)
     for panel, group in zip(axes, shown, strict=False):
         draw_errors(panel, results, group, x, metric, center=center, log=log)
-        panel.set_title(", ".join(f"{key} = {style.plain(group[key].iloc[0])}" for key in keys))
+        style.title(panel, ", ".join(f"{key} = {style.plain(group[key].iloc[0])}" for key in keys))
     if len(shown) < len(groups):
         figure.supxlabel(f"{len(shown)} of {len(groups)} panels; summary.csv has all", fontsize=8)
-    style.legend_above(figure, 3 if len(shown) == 1 else 5)
+    style.legend_above(figure)
     return figure
 
 
@@ -84,23 +82,29 @@ def draw_errors(
     positions, numeric = _positions(axes, trials[x])
     trials = trials.assign(position=positions)
     methods = trials.groupby("method", sort=False)
+    intervals = []
     for place, (method, own) in enumerate(methods):
-        if not numeric and x != "method":  # side by side within a category
-            own = own.assign(position=own.position + (place + 0.5) / (2 * methods.ngroups) - 0.25)
+        if x != "method":  # side by side, so that their intervals do not hide each other
+            shift = ((place + 0.5) / methods.ngroups - 0.5) * min(0.5, 0.08 * methods.ngroups)
+            own = own.assign(position=_shifted(axes, own.position, trials.position, shift))
         color, name = style.method_color(results, method), style.plain(method)
         marker = style.MARKERS[results.plan.methods.index(method) % len(style.MARKERS)]
         good, diverged = own[own.status == "ok"], own.position[own.status == "diverged"]
         axes.plot(good.position, good[metric], ".", color=color, alpha=0.45, mew=0, ms=6)
-        middle = good.groupby("position")[metric].agg(center)
-        line, size = ("-", 4) if numeric else ("", 7)
-        axes.plot(
-            middle.index, middle, marker + line, color=color, ms=size, label=f"{name}, {center}"
-        )
+        by_position = good.groupby("position")[metric]
+        middle = by_position.agg(center)
+        line, size = ("-", 4) if numeric else ("", 6)
+        label = f"_{name}" if x == "method" else name  # the ticks already name it
+        axes.plot(middle.index, middle, marker + line, color=color, ms=size, label=label)
+        if center == "mean":
+            widths = by_position.agg(half_width)
+            intervals.append((middle.index, middle - widths, middle + widths, color))
         if len(diverged):
             (marks,) = axes.plot(
                 diverged, [1] * len(diverged), "^", transform=axes.get_xaxis_transform()
             )
-            marks.set(color=color, markerfacecolor="none", clip_on=False, label=f"{name}, diverged")
+            marks.set(color=color, markerfacecolor="none", clip_on=False, label="_")
+            axes.plot([], [], "^", color=style.GREY, markerfacecolor="none", label="diverged")
     levels = pd.Series({at: baseline(group, metric) for at, group in trials.groupby("position")})
     if levels.notna().any():
         if levels.max() <= 1.02 * levels.min():
@@ -109,7 +113,26 @@ def draw_errors(
             axes.plot(levels.index, levels, "_", color=style.GREY, markersize=14, label="baseline")
     if log and (trials[metric][trials.status == "ok"] > 0).any():
         axes.set_yscale("log")
-    axes.set(xlabel=style.axis_name(x), ylabel=style.axis_name(metric))
+        axes.yaxis.set(major_formatter=style.PlainLog(), minor_formatter=style.PlainLog())
+    # An interval may reach below zero, and is then cut off at the axis, which the trials set.
+    for at, low, high, color in intervals:
+        bars = [
+            [(p, max(a, 1e-300) if log else a), (p, b)]
+            for p, a, b in zip(at, low, high, strict=True)
+        ]
+        axes.add_collection(
+            LineCollection(bars, colors=color, linewidths=0.8, alpha=0.6), autolim=False
+        )
+        axes.update_datalim([(p, b) for p, b in zip(at, high, strict=True) if np.isfinite(b)])
+    axes.set(xlabel="" if x == "method" else style.axis_name(x), ylabel=style.axis_name(metric))
+
+
+def _shifted(axes: Axes, positions: pd.Series, everywhere: pd.Series, share: float) -> Any:
+    """Moved along the axis by this share of the smallest gap between two values."""
+    is_log = axes.get_xscale() == "log"
+    values = np.unique(np.log(everywhere) if is_log else everywhere)
+    step = share * (np.diff(values).min() if len(values) > 1 else 0)
+    return positions * np.exp(step) if is_log else positions + step
 
 
 def _positions(axes: Axes, values: pd.Series) -> tuple[Any, bool]:
@@ -117,12 +140,32 @@ def _positions(axes: Axes, values: pd.Series) -> tuple[Any, bool]:
     if values.dtype.kind in "if" and values.notna().all():
         if len(values) and 0 < 30 * values.min() <= values.max():
             axes.set_xscale("log")
+        run = np.unique(values)
+        if 0 < len(run) <= _MOST_TICKS:
+            axes.set_xticks(
+                run, _spaced_labels(np.log(run) if axes.get_xscale() == "log" else run, run)
+            )
+            axes.xaxis.set_minor_locator(NullLocator())
         return values, True
     codes, labels = pd.factorize(values.map(style.plain))
-    tilt: Any = {"rotation": 20, "ha": "right"} if sum(map(len, labels)) > 40 else {}
+    tilt: Any = (
+        {"rotation": 35, "ha": "right"}
+        if len(labels) * max(map(len, labels), default=0) > 34
+        else {}
+    )
     axes.set_xticks(range(len(labels)), [label[-30:] or "none" for label in labels], **tilt)
     axes.set_xlim(-0.6, len(labels) - 0.4)
     return codes, False
+
+
+def _spaced_labels(positions: Any, values: Any) -> list[str]:
+    """A label for each value that was run, or for every second or third if they would touch."""
+    texts = [f"{v}" if isinstance(v, np.integer) else f"{v:.4g}" for v in values]
+    widths = (np.array([len(text) for text in texts]) + 0.7) * np.ptp(positions) / 35  # digits fit
+    stride = 1
+    while (np.diff(positions[::stride]) < (widths[::stride][1:] + widths[::stride][:-1]) / 2).any():
+        stride += 1
+    return [text if place % stride == 0 else "" for place, text in enumerate(texts)]
 
 
 def heat_map(results: Results, x: str, y: str) -> Figure:
@@ -132,12 +175,14 @@ def heat_map(results: Results, x: str, y: str) -> Figure:
     finite = trials[metric][np.isfinite(trials[metric]) & (trials[metric] > 0)]
     norm = LogNorm(finite.min(), finite.max() * 1.001) if len(finite) else LogNorm(0.1, 1)
     methods = trials.groupby("method", sort=False)
-    figure, axes = style.grid(1, methods.ngroups, (4.0, 3.2))
-    for panel, (method, own) in zip(axes.flat, methods, strict=True):
+    figure, axes = style.panels(
+        methods.ngroups, (style.COLUMN - 0.4, 2.1), 1 + (methods.ngroups > 3)
+    )
+    for panel, (method, own) in zip(axes, methods, strict=True):
         medians = own.groupby([y, x])[metric].median().unstack()
         image = panel.imshow(medians, origin="lower", aspect="auto", norm=norm, cmap="viridis")
         for axis, values in ((panel.xaxis, medians.columns), (panel.yaxis, medians.index)):
-            ticks = range(0, len(values), math.ceil(len(values) / 11))
+            ticks = range(0, len(values), math.ceil(len(values) / 6))
             axis.set_ticks(ticks, [style.plain(values[tick])[-20:] for tick in ticks])
             axis.set_minor_locator(NullLocator())
         panel.set(xlabel=style.axis_name(x), ylabel=style.axis_name(y), title=style.plain(method))

@@ -12,16 +12,21 @@ from rforce.results.results import Results
 def spectra(results: Results) -> Figure:
     """The recurrent matrix's spectrum, for the trials that carry the `spectrum` probe."""
     carrying = results.trials[[results.has(trial, "spectrum") for trial in results.trials.trial]]
-    trials = carrying.drop_duplicates(["method", *results.plan.swept]).head(12)
-    size = (4.0, 4.0) if len(trials) == 1 else (2.9, 2.9)
-    figure, axes = style.panels(len(trials), size, sharex=True, sharey=True)
-    for panel, (_, trial) in zip(axes, trials.iterrows(), strict=False):
+    # Methods that differ only in their learner share a matrix.
+    distinct = carrying.groupby(["initializer", "g"], dropna=False).method.transform("nunique") > 1
+    trials = carrying.assign(method=carrying.method.where(distinct, carrying.initializer))
+    trials = trials.drop_duplicates(["method", *results.plan.swept]).head(12)
+    trials = trials.sort_values("g", kind="stable")
+    columns = min(len(trials), 2)
+    size = ((style.COLUMN - 0.4) / columns, 2.6 if columns == 1 else 1.6)
+    figure, axes = style.panels(len(trials), size, columns, sharex=True, sharey=True)
+    for panel, (place, trial) in zip(axes, trials.iterrows(), strict=True):
         eigenvalues = results.arrays(trial.trial, "spectrum")["eigenvalues"]
-        draw_spectrum(
-            panel, eigenvalues, style.method_color(results, trial.method), style.plain(trial.method)
-        )
-        panel.set_title(style.describe(trial, ["g"]))
-    style.legend_above(figure, 3)
+        draw_spectrum(panel, eigenvalues, style.method_color(results, carrying.method[place]))
+        panel.set(xlabel="", ylabel="")
+        style.title(panel, style.describe(trial, ["g"]), size[0] - 0.2)
+    figure.supxlabel("real part", fontsize="medium")
+    figure.supylabel("imaginary part", fontsize="medium")
     return figure
 
 

@@ -1,15 +1,20 @@
 """One look for all figures, in Okabe and Ito's colours, which colour-blind readers tell apart."""
 
 import itertools
+import textwrap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import font_manager
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from rforce.reports.tables import cell_text
+from rforce.reports.words import as_symbol, in_words
 from rforce.results.results import Results
+from rforce.simulation.preview import spread
 
 BLUE, GREEN, ORANGE, PURPLE = "#0072B2", "#009E73", "#E69F00", "#CC79A7"
 VERMILION, SKY, GREY, BLACK = "#D55E00", "#56B4E9", "#808080", "#000000"
@@ -19,7 +24,8 @@ PHASE_SHADES = {"settle": "#e4e4e4", "train": "#fcf0d8", "test": "#e2f0fa"}
 MARKERS = "os^DvP*X"
 
 _NAMED = dict(zip(["blue", "green", "orange", "purple", "vermilion", "sky"], PALETTE, strict=False))
-_NAMES = {"size": "units, N", "g": "coupling strength, g"}
+COLUMN = 3.4
+"""The width of a journal's column, in inches. The figures of any run are drawn at it."""
 
 _CJK_FONTS = {
     "Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Droid Sans Fallback",
@@ -49,6 +55,16 @@ def grid(
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
+def column(rows: int, columns: int, height: float, **sharing: Any) -> tuple[Figure, Any]:
+    """As `grid`, one journal column wide, with rows of this height."""
+    return grid(rows, columns, ((COLUMN - 0.4) / columns, height), **sharing)
+
+
+def title(axes: Axes, text: str, inches: float = COLUMN - 0.5) -> None:
+    """A panel's title, broken into lines of about this width."""
+    axes.set_title(textwrap.fill(text, round(16 * inches)), loc="left", fontsize=8)
+
+
 def panels(
     count: int, size: tuple[float, float], columns: int = 3, **sharing: Any
 ) -> tuple[Figure, list[Any]]:
@@ -63,10 +79,19 @@ def panels(
 def method_color(results: Results, method: str) -> str:
     """A method has the colour that an option's file gives it, or else one of those left."""
     labels, given = results.plan.methods, results.plan.colors
-    fixed = {label: _NAMED.get(given[label], given[label]) for label in labels if label in given}
+    # Of two methods that ask for one colour, the first gets it.
+    owners = {_NAMED.get(given[m], given[m]): m for m in reversed(labels) if m in given}
+    fixed = {label: color for color, label in owners.items()}
     free = itertools.cycle([color for color in PALETTE if color not in fixed.values()] or PALETTE)
     colors = {label: fixed.get(label) or next(free) for label in labels}
     return colors.get(results.label(method), GREY)
+
+
+class PlainLog(LogFormatter):
+    """Labels such as 0.03 on a logarithmic axis, which are narrower than 3 × 10⁻²."""
+
+    def __call__(self, value: float, position: int | None = None) -> str:
+        return f"{value:g}".replace("e-0", "e−") if super().__call__(value, position) else ""
 
 
 def legend_above(figure: Figure, columns: int = 6) -> None:
@@ -76,7 +101,21 @@ def legend_above(figure: Figure, columns: int = 6) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
-        figure.legend(entries.values(), entries, loc="outside upper center", ncols=columns)
+        width, height = figure.get_size_inches()
+        labels = [
+            textwrap.fill(label, round(14 * width), drop_whitespace=False) for label in entries
+        ]
+        while columns > 1 and _legend_inches(labels, columns) > width:
+            columns -= 1
+        figure.legend(
+            entries.values(), labels, loc="outside upper center", ncols=columns, columnspacing=1
+        )
+        figure.set_size_inches(width, height + 0.17 * (-(-len(labels) // columns) - 1))
+
+
+def _legend_inches(labels: list[str], columns: int) -> float:
+    parts = np.array_split(np.array([len(label) for label in labels]), columns)
+    return sum(0.43 + 0.068 * part.max() for part in parts if part.size)
 
 
 def plain(text: object) -> str:
@@ -86,21 +125,28 @@ def plain(text: object) -> str:
 
 
 def axis_name(column: str) -> str:
-    words = [word.upper() if word in ("mae", "mse", "nmse") else word for word in column.split("_")]
-    return plain(_NAMES.get(column, column if "." in column else " ".join(words)))
+    return plain(in_words(column))
 
 
 def describe(trial: pd.Series, keys: list[str]) -> str:
     """Such as "R-FORCE, g = 1.5"."""
     known = [key for key in keys if not pd.isna(trial[key])]
-    settings = (f"{key.rpartition('.')[2]} = {cell_text(trial[key], 12)[-40:]}" for key in known)
+    settings = (f"{as_symbol(key)} = {cell_text(trial[key], 12)[-40:]}" for key in known)
     return plain(", ".join([str(trial["method"]), *settings]))
 
 
 def examples(results: Results, count: int) -> pd.DataFrame:
-    """The first seed of up to `count` cells, spread over the sweep. Never the best ones."""
-    finished = results.trials[results.trials.status != "error"]
-    first = finished.drop_duplicates(["method", *results.plan.swept])
-    return first.iloc[
-        np.unique(np.linspace(0, len(first) - 1, min(count, len(first))).round().astype(int))
-    ]
+    """The first seed of up to `count` cells, and never the best ones.
+
+    The methods are shown at the same swept values, as many as fit, spread over the sweep.
+    """
+    keys, finished = results.plan.swept, results.trials[results.trials.status != "error"]
+    # A key that only some methods have is held at its first value.
+    shared = [key for key in keys if finished[key].notna().all()]
+    first = finished.drop_duplicates(["method", *shared])
+    if first.empty or not shared:
+        return first.head(count)
+    groups = [group for _, group in first.groupby(shared, sort=False)]
+    fullest = [group for group in groups if len(group) == max(map(len, groups))]
+    shown = spread(len(fullest), max(1, count // len(fullest[0])))
+    return pd.concat([fullest[place] for place in shown]).head(count)

@@ -1,0 +1,139 @@
+"""What a report opens with: the finding in words, and a table that can go into a paper."""
+
+import math
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from rforce.reports.summary import statistics
+from rforce.reports.tables import Bold, cell_text
+from rforce.reports.words import as_heading, as_symbol, in_words
+from rforce.results.comparisons import compare
+from rforce.results.results import Results
+
+
+class Metric(NamedTuple):
+    name: str
+    higher_is_better: bool
+
+    @property
+    def worst(self) -> float:
+        return 0.0 if self.higher_is_better else math.inf
+
+    @property
+    def best(self) -> str:
+        return "highest" if self.higher_is_better else "lowest"
+
+
+def varied_keys(results: Results) -> list[str]:
+    """The swept keys that have several values. The numeric one with the most comes first."""
+    trials = results.trials
+    varied = [key for key in results.plan.swept if trials[key].nunique(dropna=False) > 1]
+    return sorted(
+        varied, key=lambda key: (trials[key].dtype.kind not in "if", -trials[key].nunique())
+    )
+
+
+def results_table(
+    results: Results, summary: pd.DataFrame, metric: Metric
+) -> tuple[list[list[str]], int, str]:
+    """The rows with their header, how many columns name a row, and the caption."""
+    across, *down = varied_keys(results) or [""]
+    cells: dict[tuple[str, ...], dict[str, Any]] = {}
+    for cell in summary.to_dict("records"):
+        label = (*(cell_text(cell[key], 12) for key in down), cell["method"])
+        cells.setdefault(label, {})[_heading(across, cell.get(across), metric)] = cell
+    headings = list(dict.fromkeys(heading for row in cells.values() for heading in row))
+    groups = list(dict.fromkeys(label[:-1] for label in cells))
+
+    rows = [["Method", *map(as_heading, down), *headings]]
+    for label in sorted(cells, key=lambda label: groups.index(label[:-1])):
+        rivals = [row for other, row in cells.items() if other[:-1] == label[:-1]]
+        texts = [
+            _cell(cells[label][h], [row[h] for row in rivals if h in row], metric)
+            if h in cells[label]
+            else ""
+            for h in headings
+        ]
+        rows.append([label[-1], *label[:-1], *texts])
+    return (
+        rows,
+        1 + len(down),
+        _caption(summary, metric, any(type(c) is Bold for r in rows for c in r)),
+    )
+
+
+def _heading(key: str, value: Any, metric: Metric) -> str:
+    if not key:
+        return as_heading(metric.name)
+    return (
+        f"no {as_symbol(key)}" if pd.isna(value) else f"{as_symbol(key)} = {cell_text(value, 12)}"
+    )
+
+
+def _cell(cell: dict[str, Any], rivals: list[dict[str, Any]], metric: Metric) -> str:
+    mean, width = cell["mean"], cell["ci99"]
+    is_plain = 1e-3 <= abs(mean) < 1e5 and not width >= 1e5
+    spec = f".{max(0, 2 - math.floor(math.log10(abs(mean))))}f" if is_plain else ".2g"
+    text = " ± ".join(f"{value:{spec}}" for value in (mean, width) if not math.isnan(value)) or "–"
+    text += "†" * bool(cell["diverged"]) + f" ({cell['failures']})" * bool(cell["failures"])
+    # A mean that leaves out diverged trials cannot be the best.
+    whole = [c["mean"] for c in rivals if not (c["diverged"] or math.isnan(c["mean"]))]
+    best = (max if metric.higher_is_better else min)(whole, default=None)
+    return Bold(text) if len(rivals) > 1 and not cell["diverged"] and cell["mean"] == best else text
+
+
+def _caption(summary: pd.DataFrame, metric: Metric, has_bold: bool) -> str:
+    fewest, most = min(summary.n, default=0), max(summary.n, default=0)
+    count = f"n = {most}" if fewest == most else f"n = {fewest} to {most}"
+    sentences = [f"{as_heading(metric.name)}: the mean of {count} seed{'s' * (most != 1)}"]
+    if summary.ci99.notna().any():
+        over = summary.ci_over.iloc[0]
+        sentences[0] += (
+            f" ± the half-width of its 99% confidence interval (Student's t, over {over})"
+        )
+    else:
+        sentences[0] += ", which gives no interval"
+    if has_bold:
+        sentences.append(f"The {metric.best} mean among the methods is in bold")
+    failed = summary.failures.any()
+    sentences.append("In parentheses: the trials that failed" if failed else "No trial failed")
+    if summary.diverged.any():
+        sentences.append("† leaves out those that diverged")
+    return ". ".join(sentences) + "."
+
+
+def finding(results: Results, claims: pd.DataFrame, metric: Metric) -> str:
+    """A sentence or two on what the run found."""
+    if len(claims) and (claims.verdict != "withheld").all():
+        counts = ", ".join(f"{n} {name}" for name, n in claims.verdict.value_counts().items())
+        return f"Verdicts on {len(claims)} claim{'s' * (len(claims) > 1)}: {counts}."
+    trials = results.trials[results.trials.status != "error"]
+    if metric.name not in trials or trials.empty:
+        return f"No trial gave a {in_words(metric.name)}."
+    methods = dict(list(trials.groupby("method", sort=False)))
+    found = {name: statistics(results, own) for name, own in methods.items()}
+    sign = -1 if metric.higher_is_better else 1
+    ranked = sorted(found, key=lambda name: (math.isnan(m := found[name]["median"]), sign * m))
+
+    def figures(name: str) -> str:
+        own = found[name]
+        return f"{cell_text(own['median'])} ({own['failures']} of {own['n']} failed)"
+
+    over = " and ".join(map(as_symbol, varied_keys(results)))
+    scope, score = f"Over all values of {over}, " * bool(over), f"median {in_words(metric.name)}"
+    if len(ranked) == 1:
+        baseline = cell_text(found[ranked[0]]["baseline"])
+        against = f", against {baseline} without a network" * bool(baseline)
+        return f"{scope}{ranked[0]} had a {score} of {figures(ranked[0])}{against}."
+    first, second = ranked[:2]
+    paired = compare(methods[first], methods[second], metric.name, metric.worst)
+    if paired["ci99_high"] < 1 or paired["ci99_low"] > 1:
+        bounds = " to ".join(cell_text(paired[end], 2) for end in ("ci99_low", "ci99_high"))
+        doubt = f"Their paired ratio is {cell_text(paired['ratio'], 2)} (99% interval: {bounds})."
+    else:
+        doubt = f"{paired['n']} seed{'s' * (paired['n'] != 1)} cannot tell the two apart."
+    return (
+        f"{scope}{first} had the {metric.best} {score}, {figures(first)}, and {second} came next "
+        f"with {figures(second)}. {doubt}"
+    )

@@ -1,0 +1,110 @@
+"""The table, the comparisons and the figures that any run offers for a paper."""
+
+import math
+import shutil
+import subprocess
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.stats
+
+from rforce.reports.figures import errors, style
+from rforce.reports.report import write_report
+from running import TINY, compute
+
+LEARNERS = "learner=[force,composite,ridge]"
+
+
+def made_up(tmp_path, seeds, errors_of, *arguments):
+    """A report on real trials whose errors are replaced."""
+    results = compute(*TINY, "initializer=gaussian", f"seeds={seeds}", *arguments)
+    trials = results.trials
+    trials["test_mae"] = [errors_of(row) for row in trials.itertuples()]
+    trials["status"] = np.where(np.isinf(trials.test_mae), "diverged", "ok")
+    trials["failed"] = trials.test_mae > 0.25
+    results.execution.interrupted = True  # no figures
+    report = write_report(results, tmp_path / "out", "")
+    assert not report.problems
+    return report
+
+
+def three_methods(row):
+    if (row.learner, row.g, row.seed) == ("ridge", 2, 0):
+        return math.inf
+    return {"force": 0.1, "composite": 0.1 * row.g - 0.05, "ridge": 0.3 / row.g**3}[
+        row.learner
+    ] + row.seed / 100
+
+
+def test_the_table_has_methods_down_values_across_and_the_best_in_bold(tmp_path):
+    report = made_up(tmp_path, 3, three_methods, LEARNERS, "g=[1,2]")
+    lines = (report.folder / "tables/results.md").read_text("utf-8").splitlines()
+    assert lines[0] == "| Method | g = 1 | g = 2 |"
+    assert lines[2:5] == [
+        "| FORCE | 0.110 ± 0.057 | **0.110 ± 0.057** |",  # t(0.995, 2) × 0.01/√3
+        "| Composite FORCE | **0.0600 ± 0.0573** | 0.160 ± 0.057 |",
+        "| Ridge | 0.310 ± 0.057 (3) | 0.0525 ± 0.3183† (1) |",
+    ]
+    assert "n = 3 seeds ± the half-width of its 99% confidence interval" in lines[-1]
+    assert pd.read_csv(report.folder / "tables/results.csv").shape == (3, 3)
+    assert "<td><b>0.110 ± 0.057</b></td>" in report.page.read_text("utf-8")
+
+
+@pytest.mark.parametrize(("seeds", "method"), [(4, "Student"), (9, "Wilcoxon")])
+def test_comparisons_pair_the_seeds(tmp_path, seeds, method):
+    level = np.random.default_rng(0).lognormal(0, 3, seeds)  # what pairing takes out
+    logs = np.random.default_rng(1).normal(-1, 0.1, seeds)
+
+    def error(row):
+        return level[row.seed] * (np.exp(logs[row.seed]) if row.learner == "force" else 1)
+
+    report = made_up(tmp_path, seeds, error, "learner=[force,ridge]")
+    (row,) = pd.read_csv(report.folder / "comparisons.csv").itertuples()
+    assert (row.method, row.versus, row.n, row.interval) == ("FORCE", "Ridge", seeds, method)
+    if method == "Student":
+        expected = np.exp(scipy.stats.ttest_1samp(logs, 0).confidence_interval(0.99))
+        assert (row.ci99_low, row.ci99_high) == pytest.approx(tuple(expected))
+    else:
+        for end, outward in ((row.ci99_low, -1e-9), (row.ci99_high, 1e-9)):
+            inside, outside = (
+                scipy.stats.wilcoxon(logs - np.log(end) - s).pvalue for s in (-outward, outward)
+            )
+            assert outside <= 0.01 < inside
+    assert report.finding.startswith("FORCE had the lowest median test MAE")
+    assert "paired ratio is 0.3" in report.finding
+
+
+def test_a_method_without_the_swept_key_meets_the_other_at_each_value(tmp_path):
+    report = made_up(
+        tmp_path, 2, lambda row: 0.1, "learner=[force,composite]", "learner.beta=[1,2]"
+    )
+    assert list(pd.read_csv(report.folder / "comparisons.csv")["learner.beta"]) == [1, 2]
+    assert report.finding.endswith("2 seeds cannot tell the two apart.")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_twelve_values_compile_within_the_page(tmp_path):
+    report = made_up(
+        tmp_path, 2, lambda row: 1e-5 * (row.seed + row.g), LEARNERS, "g=range(1,2.2,0.1)"
+    )
+    document = (
+        r"\documentclass{article}\usepackage{booktabs}\begin{document}\input{results}\end{document}"
+    )
+    (report.folder / "tables/paper.tex").write_text(document)
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "paper"], cwd=report.folder / "tables", capture_output=True
+    )
+    assert done.returncode == 0
+    assert b"Overfull" not in done.stdout
+
+
+def test_figures_compare_like_with_like_and_mark_only_what_was_run():
+    results = compute(*TINY, LEARNERS, "g=[1.2,1.45,1.6,1.9]", "seeds=2")
+    shown = style.examples(results, 8)
+    assert shown.groupby("g").method.nunique().tolist() == [3, 3]
+    figure = errors.overview(results)
+    (axes,) = figure.axes
+    assert list(axes.get_xticks()) == [1.2, 1.45, 1.6, 1.9]
+    assert [len(bars.get_segments()) for bars in axes.collections] == [4, 4, 4]
+    assert figure.get_figwidth() == pytest.approx(style.COLUMN)
