@@ -22,6 +22,7 @@ CASES = [
     "initializer=gaussian g=1.8",
     "initializer=gaussian g=1.8 learner=full_force",
     "network=lif",
+    f"{_EXACT} initializer=gaussian network.size=300",
     "initializer=gaussian g=1.8 network.precision=bfloat16",
     f"{_LIVELY} learner.forgetting=0.98",
     f"{_LIVELY} network.noise=0.01 probes=[entries,kick,learned_spectrum,lyapunov,outputs,rates]",
@@ -64,7 +65,7 @@ def needs_recordings(case):
 
 def measure(case):
     """The trial's id with its probes' file names, and a few of each of its numbers."""
-    arguments = [*case.split(), "network.size=16"]
+    arguments = ["network.size=16", *case.split()]
     defaults = plan(*arguments).rows[0].settings
     steps = 3000 if "network.coupling" in defaults or "episodes" in case else 150
     length = steps * defaults["network.dt"]

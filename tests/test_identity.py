@@ -39,7 +39,7 @@ def test_a_golden_trial_has_its_recorded_id_and_numbers(case):
 def test_every_option_declares_a_version_and_has_a_golden_trial():
     catalog, used = Catalog(), set()
     for case in golden.CASES:
-        (row,) = plan(*case.split(), "network.size=16", "save=[trace]").rows
+        (row,) = plan("network.size=16", *case.split(), "save=[trace]").rows
         used |= {(group, row.settings[group]) for group in PARTS}
         used |= {("probe", name) for name in row.files}
     for group in (*PARTS, "probe"):

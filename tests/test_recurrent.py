@@ -43,10 +43,48 @@ def test_the_current_is_j_r_also_while_j_changes(size, kind, precision):
             network.change_recurrent(post, pre)
             twin.change_recurrent(post, pre)
             np.testing.assert_allclose(twin.outgoing.T, expected, atol=tolerance)
+        network.needs_current = twin.needs_current = changes > 0
         step(network)
         step(twin)
         np.testing.assert_allclose(network.current, expected @ network.rates, atol=tolerance)
         assert np.array_equal(network.current, twin.current), "looking at J changed the result"
+
+
+@pytest.mark.parametrize("size", [401, 448])
+@pytest.mark.parametrize("kind", [Rate, PowerLaw])
+def test_steps_by_triangles_follow_the_equation_however_they_are_split(size, kind):
+    whole, watched, resumed = (connected(kind, size, "float64") for _ in range(3))
+    for network in (whole, watched):
+        network.readout[:] = 0.01
+    x, z, matrix = whole.state.copy(), 0.0, whole.recurrent()
+    rates = np.tanh if kind is Rate else lambda x: np.sqrt(np.maximum(x, 0))
+    for n in range(9):
+        x += whole.dt * (matrix @ rates(x) + whole.feedback[0] * z - x)
+        z = 0.01 * rates(x).sum()
+        step(watched)
+        if n % 3:
+            np.testing.assert_allclose(watched.current, matrix @ rates(x), atol=1e-10)
+        if n == 4:
+            resumed.restore(watched.snapshot())
+    whole.advance(Inputs.none(9), np.empty((9, 1)), 0, 9)
+    resumed.advance(Inputs.none(4), np.empty((4, 1)), 0, 4)
+    np.testing.assert_allclose(whole.state, x, atol=1e-10)
+    assert np.array_equal(whole.state, watched.state)
+    assert np.array_equal(whole.state, resumed.state)
+
+
+@pytest.mark.parametrize("learner", ["force", "full_force", "ridge"])
+def test_a_model_large_enough_for_triangles_goes_on_exactly(learner):
+    def run(*overrides, train, test):
+        durations = (f"duration.train={train}", f"duration.test={test}", "save=[trace,model]")
+        results = compute(*overrides, *durations)
+        return read_archive(saved(results, "trace"))["output"], saved(results, "model")
+
+    arguments = (f"learner={learner}", "network.size=403", "network.noise=0.01")
+    split = 10.3 if learner == "ridge" else 7.1  # ridge fits once in a train phase
+    first, model = run(*arguments, train=split, test=0)
+    second, _ = run(f"load={model}", train=round(10.3 - split, 1), test=3)
+    assert np.array_equal(np.concatenate([first, second]), run(*arguments, train=10.3, test=3)[0])
 
 
 def test_rounding_goes_to_the_nearest_of_8_bits_and_ties_to_even():

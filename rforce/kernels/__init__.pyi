@@ -10,4 +10,5 @@ from .rls import (
     rls_gain as rls_gain,
 )
 from .spiking import follow_readout as follow_readout, spiking_steps as spiking_steps
+from .triangles import complete as complete
 from .vectors import add_drive as add_drive

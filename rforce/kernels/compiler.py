@@ -34,9 +34,9 @@ def exact_kernel(function: Any) -> Any:
     return kernel(function, fastmath=False)
 
 
-def kernel(function: Any, fastmath: Any = _FAST_MATH) -> Any:
+def kernel(function: Any, fastmath: Any = _FAST_MATH, **more: Any) -> Any:
     """Compile a function on first use, and cache the result where a read-only install can."""
-    options: Any = {"fastmath": fastmath, "error_model": "numpy"}
+    options: Any = {"fastmath": fastmath, "error_model": "numpy", **more}
     users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _CACHE_FOLDER
     try:
         return numba.njit(cache=True, **options)(function)
@@ -49,3 +49,8 @@ def kernel(function: Any, fastmath: Any = _FAST_MATH) -> Any:
 def ordered_kernel(function: Any) -> Any:
     """A kernel whose sums keep their order, so that another can match it bit for bit."""
     return kernel(function, {"contract"})
+
+
+def inner_kernel(function: Any) -> Any:
+    """An ordered kernel that makes no array, and so need not count references to those it gets."""
+    return kernel(function, {"contract"}, _nrt=False)

@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from rforce.arrays import Array
 from rforce.kernels.codes import TANH
-from rforce.kernels.compiler import kernel
+from rforce.kernels.compiler import inner_kernel, kernel
 from rforce.kernels.recurrent import apply_matrix, apply_packed
+from rforce.kernels.triangles import BLOCK, add_block, block_of, padded
 from rforce.kernels.vectors import add_drive, differ, read_out, tanh_into
 
 
@@ -36,11 +39,52 @@ def _recurrent_input(
         apply_matrix(outgoing, change, rates, backwards, current)
 
 
+@inner_kernel
+def _move(
+    state: Array, total: Array, noise: Array, row: int, leak: float, first: int, stop: int
+) -> None:
+    for i in range(np.uint64(first), np.uint64(stop)):
+        state[i] += leak * (total[i] - state[i])
+    if noise.size:
+        for i in range(np.uint64(first), np.uint64(stop)):
+            state[i] += noise[row, i]
+
+
+@kernel
+def _step_by_triangle(
+    outgoing: Array, half: Array, is_half: bool, known: Array, total: Array, state: Array,
+    rates: Array, noise: Array, row: int, leak: float, power: float, refractory: float,
+    backwards: bool,
+) -> None:  # fmt: skip
+    """Move all units. `total` has their drive but for J r, which is `known` or begun in `half`."""
+    size = state.size
+    both, sums = np.zeros((2, size), half.dtype), np.zeros((2, padded(size)), half.dtype)
+    if is_half:
+        for i in range(size):
+            both[0, i], sums[0, i] = rates[i], half[i]
+    rows = np.empty(BLOCK, np.int64)
+    for position in range(-(-size // BLOCK)):
+        first, stop = block_of(position, size, backwards)
+        for i in range(np.uint64(first), np.uint64(stop)):
+            total[i] += sums[0, i] if is_half else known[i]
+        _move(state, total, noise, row, leak, first, stop)
+        activate(state[first:stop], power, refractory, rates[first:stop])
+        for i in range(np.uint64(first), np.uint64(stop)):
+            both[1, i] = rates[i]
+        add_block(
+            outgoing, (first, stop), (0, stop) if backwards else (first, size), both, sums, rows
+        )
+    for i in range(size):
+        half[i] = sums[1, i]
+
+
 @kernel
 def rate_steps(
     outgoing: Array,
     words: Array,
     change: Array,
+    half: Array,
+    is_half: bool,
     feedback: Array,
     input_weights: Array,
     readout: Array,
@@ -59,27 +103,35 @@ def rate_steps(
     leak: float,
     power: float,
     refractory: float,
-) -> None:
+) -> bool:
     """x += leak·(−x + J r + W_f z + W_in u) + noise, for the steps from `start` to `stop`.
 
     `current` is J times `rates_applied` on entry and on exit. J is `outgoing` transposed, plus
     any `change`, or else `words`. With neither, the caller takes one step at a time and sets
-    `current` itself.
+    `current` itself. Given room for a `half` of J r, the steps go by triangles, and `current`
+    is out of date wherever `is_half`, which is also returned.
     """
     if start < stop and differ(rates, rates_applied):  # a learner has changed them
         _recurrent_input(outgoing, words, change, rates, False, current)
-        change = change[:0]
+        change, is_half = change[:0], False
+    known = current.copy() if half.size else current
     for step in range(start, stop):
-        add_drive(feedback, output, input_weights, values, channels, step, current)
-        for i in range(state.size):
-            state[i] += leak * (current[i] - state[i])
-        if noise.size:
-            for i in range(state.size):
-                state[i] += noise[step - start, i]
-        activate(state, power, refractory, rates)
-        read_out(readout, rates, output, outputs, step)
         backwards = (steps_taken + step - start) % 2 == 0
-        _recurrent_input(outgoing, words, change, rates, backwards, current)
-        change = change[:0]
+        if half.size:
+            current[:] = 0
+        add_drive(feedback, output, input_weights, values, channels, step, current)
+        if half.size:
+            _step_by_triangle(
+                outgoing, half, is_half, known, current, state, rates, noise, step - start,
+                leak, power, refractory, backwards,
+            )  # fmt: skip
+            is_half = True
+        else:
+            _move(state, current, noise, step - start, leak, 0, state.size)
+            activate(state, power, refractory, rates)
+            _recurrent_input(outgoing, words, change, rates, backwards, current)
+            change = change[:0]
+        read_out(readout, rates, output, outputs, step)
     for i in range(rates.size if start < stop else 0):
         rates_applied[i] = rates[i]
+    return is_half

@@ -53,6 +53,7 @@ class FullForce(Learner):
     def begin_block(self, phase: Phase, block: Block) -> None:
         teacher = self.teacher
         teacher.catch_up(self._network)
+        self._student.needs_current = True
         self._settling = phase == Phase.SETTLE
         stops: Sequence[int]
         if self._settling:

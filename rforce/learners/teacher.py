@@ -28,6 +28,7 @@ class Teacher(Stateful):
         self.twin = type(network)(**{**network.settings(), "noise": 0.0})
         self.twin.connect(Wiring(network.outgoing.T, state=network.state), Ports(0), streams)
         self._dynamics = require(self.twin, Plastic)
+        self._dynamics.needs_current = True
         self.target_weights = network.feedback.copy()
         self.input_weights = network.input_weights.copy()
         # The hints get the draws that FORCE, which makes outputs of them, feeds them back through.

@@ -22,6 +22,8 @@ class Plastic(Protocol):
 
     current: Array
     """J r, which the next step takes in."""
+    needs_current: bool
+    """Set it for a training that reads `current` at most steps, which then costs no more."""
     steps_taken: int
 
     def set_state(self, state: Array) -> None:

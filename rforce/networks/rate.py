@@ -15,6 +15,8 @@ from rforce.part import Cost, NonNegative, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.streams import Streams
 
+_NEAR_BYTES = 600_000
+"""A smaller J stays in a near cache, so that reading only half of it at a step gains nothing."""
 _NO_NOISE = np.empty((0, 0))
 _NOT_PACKED = np.empty((0, 0, 0), np.uint32)
 
@@ -34,13 +36,16 @@ class Rate(Network):
     """The standard deviation of the initial state."""
 
     accepts_operator: ClassVar[bool] = True
+    needs_current = False
+    _is_half = False  # whether only `_half` of J r is there yet
 
-    numerics_version = 2
+    numerics_version = 3
     saved_state = ("current", "steps_taken", "noise_stream")
 
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
         super().connect(wiring, ports, streams)
-        self.current = np.zeros(self.size)
+        self._current = np.zeros(self.size)
+        self._half = np.zeros(self.size if self._outgoing.nbytes > _NEAR_BYTES else 0, self.dtype)
         self._rates_applied = np.zeros(self.size)  # those of which `current` is J r
         self.steps_taken = 0
         self.noise_stream = streams.generator("noise")
@@ -48,8 +53,26 @@ class Rate(Network):
         self.set_state(drawn if wiring.state is None else wiring.state)
 
     @property
+    def current(self) -> Array:
+        """J r, which the next step takes in."""
+        self._complete()
+        return self._current
+
+    @current.setter
+    def current(self, values: Array) -> None:
+        self._current[:], self._is_half = values, False
+
+    def _complete(self) -> None:
+        if self._is_half:
+            backwards, self._is_half = self.steps_taken % 2 == 0, False
+            kernels.complete(
+                self._outgoing, self._half, self._rates_applied, backwards, self._current
+            )
+
+    @property
     def outgoing(self) -> Array:
         """The present Jᵀ. In bfloat16 it cannot be changed in place, only replaced."""
+        self._complete()
         self._make_change()
         if self._words.size:
             return np.lib.stride_tricks.as_strided(self._outgoing, writeable=False)
@@ -57,6 +80,7 @@ class Rate(Network):
 
     @outgoing.setter
     def outgoing(self, matrix: Array) -> None:
+        self._complete()
         if matrix is not getattr(self, "_outgoing", None):
             self._outgoing = aligned_copy(matrix, self.dtype)
         self._change: Array = np.empty((0, self.size), self.dtype)
@@ -78,7 +102,7 @@ class Rate(Network):
 
     def set_state(self, state: Array) -> None:
         """Move to this x. Call it with the present state after changing `outgoing`, too."""
-        self.state[:] = state
+        self.state[:], self._is_half = state, False
         kernels.activate(self.state, *self.transfer(), self.rates)
         self._rates_applied[:] = self.rates
         if self.operator is not None:
@@ -107,10 +131,14 @@ class Rate(Network):
             spread = math.sqrt(self.noise * self.dt)
             noise = self.noise_stream.normal(0, spread, (stop - start, self.size))
         power, refractory = self.transfer()
-        kernels.rate_steps(
-            self._outgoing, self._words, self._change,
+        half = self._half
+        if half.size and (self.needs_current or self._words.size or self._change.size):
+            self._complete()
+            half = half[:0]
+        self._is_half = kernels.rate_steps(
+            self._outgoing, self._words, self._change, half, self._is_half,
             self.feedback, self.input_weights, self.readout,
-            self.state, self.rates, self._rates_applied, self.current, self.output,
+            self.state, self.rates, self._rates_applied, self._current, self.output,
             inputs.values, inputs.channels, noise, outputs, start, stop,
             self.steps_taken, self.dt / self.tau, power, refractory,
         )  # fmt: skip
@@ -120,15 +148,20 @@ class Rate(Network):
 
     def change_recurrent(self, post: Array, pre: Array) -> None:
         """J ← J + post·preᵀ. The next step makes the change as it reads J, which saves a pass."""
+        self._complete()
         self._words = _NOT_PACKED  # a matrix that learns needs float32
         self._make_change()
         self._change = np.array((post, pre), self._outgoing.dtype)
         self.current += pre.dot(self.rates) * post
+
+    def begin_test(self) -> None:
+        self.needs_current = False
 
     def time_constant(self) -> float:
         return self.tau
 
     def cost(self, ports: Ports, stored: bool) -> Cost:
         memory, step = super().cost(ports, stored)
-        words = 2.0 * self.size**2 * (stored and self.precision == "bfloat16")
-        return Cost(memory + words, step - streaming_seconds(words))
+        matrix = np.dtype(self.dtype).itemsize * self.size**2 * stored
+        saved = streaming_seconds(matrix) * 0.4 * (matrix > _NEAR_BYTES)  # by halves or in 16 bits
+        return Cost(memory + matrix / 2 * (self.precision == "bfloat16"), step - saved)
