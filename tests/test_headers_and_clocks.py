@@ -111,3 +111,9 @@ def test_a_records_first_time_is_kept(tmp_path):
     pd.DataFrame({"time": 100 + ROWS / 100, "a": A}).to_csv(tmp_path / "a.csv", index=False)
     units = FromFile(path=tmp_path / "a.csv", mode="record").signal(Timing(0.1), Streams(0)).units()
     assert (units.start_time, units.sample_interval) == pytest.approx((100, 0.01))
+
+
+def test_a_square_table_runs_along_its_clock(tmp_path):
+    values = np.tile([[0.75], [-0.06], [-2.0], [0], [0], [0]], 5)
+    np.savetxt(tmp_path / "x.csv", np.column_stack([np.arange(6) / 4, values]), delimiter=",")
+    np.testing.assert_array_equal(read(tmp_path / "x.csv").values[0], values)

@@ -35,11 +35,13 @@ class _Importer:
     """Imports the active plug-in folder's Python as it is now, also after an edit in a notebook."""
 
     def __init__(self) -> None:
-        self.folder: str | None = None
+        self.folders: set[str] = set()
         self.sources: dict[str, bytes] = {}
 
     def activate(self, folder: Path) -> None:
         sources = {str(path): path.read_bytes() for path in python_files(folder)}
+        self.folders.add(str(folder))
+        sys.path[:] = [*(entry for entry in sys.path if entry not in self.folders), str(folder)]
         if sources == self.sources:
             return
         if self not in sys.meta_path:
@@ -49,10 +51,7 @@ class _Importer:
             file = vars(module).get("__file__") if inspect.ismodule(module) else None
             if file in outdated and name.partition(".")[0] not in ("rforce", "__main__"):
                 del sys.modules[name]
-        if self.folder in sys.path:
-            sys.path.remove(self.folder)
-        sys.path.append(str(folder))
-        self.folder, self.sources = str(folder), sources
+        self.sources = sources
         importlib.invalidate_caches()
 
     def find_spec(self, name: str, path: Any, target: Any = None) -> ModuleSpec | None:

@@ -24,6 +24,9 @@ def guess_time_axis(table: Table) -> int:
     rows, columns = values.shape
     if min(rows, columns) < FEWEST_SAMPLES or max(rows, columns) >= 10 * min(rows, columns):
         return int(columns > rows)
+    steps = np.diff(values[:, 0])
+    if rows == columns and steps[0] > 0 and np.allclose(steps, steps[0]):  # a clock, not a sample
+        return 0
     down, across = _roughness(values, 0), _roughness(values, 1)
     if rows > columns and not (down > _ROUGH and across < _SMOOTH and columns >= 10):
         return 0
