@@ -109,7 +109,7 @@ def fit(
         warnings.warn(
             "The network diverged. Try a lower g or a larger learner.alpha.", stacklevel=2
         )
-    return Model(capture_model(trial, setup), setup.network)
+    return Model(capture_model(trial, setup, outcome), setup.network)
 
 
 _NOT_FOR_FIT = ("experiment", "executor", "save", "probes", "probe", "dry_run", "workers", "cache")

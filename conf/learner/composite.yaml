@@ -1,6 +1,7 @@
 _target_: rforce.learners.composite.Composite
 every: 1
 readout_size: null
+intercept: false
 alpha: 1.0
 forgetting: 1.0
 beta: 3.0

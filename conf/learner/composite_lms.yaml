@@ -1,6 +1,7 @@
 _target_: rforce.learners.composite_lms.CompositeLms
 every: 1
 readout_size: null
+intercept: false
 learning_rate: 0.1
 beta: 3.0
 filter_rate: 0.5

@@ -1,6 +1,7 @@
 _target_: rforce.learners.force.Force
 every: 2
 readout_size: null
+intercept: false
 alpha: 1.0
 forgetting: 1.0
 

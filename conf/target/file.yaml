@@ -4,6 +4,8 @@ normalize: minmax  # or zscore, none
 dt: null
 mode: auto  # or cycle, record
 held_out: null
+horizon: null
+lyapunov_time: null
 columns: []
 inputs: []
 hints: []

@@ -88,10 +88,12 @@ class Catalog:
         return self._options[group, str(name)]
 
     def choose(self, named: dict[str, Any]) -> dict[str, Option]:
-        """The four parts. Those not named are as the target prefers, or else the network."""
+        """The four parts. Those not named are as the target, the learner or the network prefers."""
         names = dict(named)
         if "target" in names:
             names = self.option("target", names["target"]).prefers | names
+        if "learner" in names:
+            names = self.option("learner", names["learner"]).prefers | names
         network = self.option("network", (self.defaults | names)["network"])
         names = self.defaults | network.prefers | names
         return {group: self.option(group, names[group]) for group in PARTS}

@@ -1,6 +1,7 @@
 """Compute one trial and put it in the store."""
 
 import traceback
+from typing import cast
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `threadpool_limits` to reach it)
 from threadpoolctl import threadpool_limits
@@ -11,7 +12,7 @@ from rforce.errors import InputError
 from rforce.execution.meters import Progress, Report, Stopwatch, peak_memory_mb, reset_peak_memory
 from rforce.execution.store import Store
 from rforce.files.archive import write_archive
-from rforce.model.file import Header, SavedModel, SavedPart, state_arrays
+from rforce.model.file import Group, Header, SavedModel, SavedPart, state_arrays
 from rforce.planning.identity import fingerprint
 from rforce.planning.trial import Trial
 from rforce.probes.base import Probe
@@ -59,7 +60,7 @@ def _compute(trial: Trial, store: Store, progress: Report | None) -> None:
         if filename in probes:
             write_archive(path, probes[filename].result())
         else:
-            capture_model(trial, setup).write(path)
+            capture_model(trial, setup, outcome).write(path)
 
 
 def _check_unchanged(trial: Trial) -> None:
@@ -74,7 +75,7 @@ def simulate_trial(
     reset_peak_memory()
     stopwatch = Stopwatch()
     with stopwatch.running():
-        signal = open_signal(target, trial.timing, trial.seed, trial.channel)
+        signal = open_signal(target, trial.timing, trial.seed, trial.channel, trial.validating)
         if trial.load is None:
             setup = build(network, initializer, learner, signal, trial.g, trial.seed)
         else:
@@ -87,16 +88,17 @@ def simulate_trial(
     with stopwatch.running():
         watchers = [Progress(setup, progress)] if progress else []
         outcome = run_and_score(network, learner, signal, [*probes, *watchers])
+    outcome.scores |= {f"chosen.{key}": value for key, value in setup.chosen.items()}
     outcome.scores |= {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
     return setup, outcome
 
 
-def capture_model(trial: Trial, setup: Setup) -> SavedModel:
+def capture_model(trial: Trial, setup: Setup, outcome: Outcome) -> SavedModel:
     signal, units, parts = setup.signal, setup.signal.units(), trial.parts
     header = Header.model_validate(
         {
             "parts": {g: SavedPart(option=c.option, settings=c.settings) for g, c in parts.items()},
-            "g": trial.g,
+            "g": setup.g,
             "seed": trial.seed,
             "step": signal.phases.steps.stop,
             "ports": ports_for(signal, setup.learner),
@@ -105,7 +107,16 @@ def capture_model(trial: Trial, setup: Setup) -> SavedModel:
             "sample_interval": units.sample_interval,
             "clock": signal.clock,
             "closes_loop": signal.closes_loop,
+            "horizon": signal.horizon,
             "data_digest": trial.target_digest,
         }
     )
+    for key in setup.chosen.keys() - {"g"}:
+        group, name = key.split(".")
+        header.parts[cast(Group, group)].settings[name] = setup.chosen[key]
+    if signal.phases.train:
+        learned = (*setup.learner.scores(), *(f"chosen.{key}" for key in setup.chosen))
+        header.scores = {key: outcome.scores[key] for key in ("train_mae", "train_mse", *learned)}
+    elif trial.load:
+        header.scores = SavedModel.read(trial.load).header.scores
     return SavedModel(header, state_arrays(setup.network, setup.learner, units))

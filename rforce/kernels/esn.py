@@ -5,7 +5,7 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.kernels.compiler import kernel
 from rforce.kernels.recurrent import apply_matrix
-from rforce.kernels.vectors import add_drive, read_out, tanh_into
+from rforce.kernels.vectors import add_drive, add_intercept, add_to, read_out, tanh_into
 
 
 @kernel
@@ -14,6 +14,8 @@ def esn_steps(
     feedback: Array,
     input_weights: Array,
     readout: Array,
+    biases: Array,
+    intercept: Array,
     state: Array,
     rates: Array,
     output: Array,
@@ -32,5 +34,9 @@ def esn_steps(
             rates[i] += leak * (state[i] - rates[i])
         apply_matrix(outgoing, outgoing[:0], state, (steps_taken + step - start) % 2 == 0, current)
         add_drive(feedback, output, input_weights, values, channels, step, current)
+        if biases.size:
+            add_to(biases, current)
         tanh_into(current, state)
         read_out(readout, rates, output, outputs, step)
+        if intercept.size:
+            add_intercept(intercept, output, outputs, step)

@@ -9,7 +9,7 @@ from rforce.kernels.codes import TANH
 from rforce.kernels.compiler import inner_kernel, kernel
 from rforce.kernels.recurrent import apply_matrix, apply_packed
 from rforce.kernels.triangles import BLOCK, add_block, block_of, padded
-from rforce.kernels.vectors import add_drive, differ, read_out, tanh_into
+from rforce.kernels.vectors import add_drive, add_intercept, add_to, differ, read_out, tanh_into
 
 
 @kernel
@@ -88,6 +88,8 @@ def rate_steps(
     feedback: Array,
     input_weights: Array,
     readout: Array,
+    biases: Array,
+    intercept: Array,
     state: Array,
     rates: Array,
     rates_applied: Array,
@@ -120,6 +122,8 @@ def rate_steps(
         if half.size:
             current[:] = 0
         add_drive(feedback, output, input_weights, values, channels, step, current)
+        if biases.size:
+            add_to(biases, current)
         if half.size:
             _step_by_triangle(
                 outgoing, half, is_half, known, current, state, rates, noise, step - start,
@@ -132,6 +136,8 @@ def rate_steps(
             _recurrent_input(outgoing, words, change, rates, backwards, current)
             change = change[:0]
         read_out(readout, rates, output, outputs, step)
+        if intercept.size:
+            add_intercept(intercept, output, outputs, step)
     for i in range(rates.size if start < stop else 0):
         rates_applied[i] = rates[i]
     return is_half

@@ -61,6 +61,20 @@ def read_out(readout: Array, rates: Array, output: Array, outputs: Array, step: 
 
 
 @kernel
+def add_to(values: Array, total: Array) -> None:
+    """total += values, if there are any."""
+    for i in range(values.size):
+        total[i] += values[i]
+
+
+@kernel
+def add_intercept(intercept: Array, output: Array, outputs: Array, step: int) -> None:
+    for row in range(intercept.size):
+        output[row] += intercept[row]
+        outputs[step, row] = output[row]
+
+
+@kernel
 def tanh_into(values: Array, result: Array) -> None:
     """tanh to a few ulps, in a form that vectorises. The C library's takes ten times as long."""
     for i in range(values.size):

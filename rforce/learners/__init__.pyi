@@ -1,3 +1,4 @@
+from .auto import Auto as Auto
 from .base import Learner as Learner, Rehearsal as Rehearsal
 from .composite import Composite as Composite
 from .composite_lms import CompositeLms as CompositeLms

@@ -1,13 +1,14 @@
 """The contract of a learner: say at which steps to stop, and change the weights there."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import ClassVar, Protocol
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, Protocol
 
-from rforce.arrays import Array
-from rforce.initializers.base import Initializer
+from rforce.arrays import Array, Arrays
+from rforce.errors import InputError
+from rforce.initializers.base import Initializer, Wiring
 from rforce.learners.rls import InverseCorrelation
-from rforce.networks.base import Network
+from rforce.networks.base import BiasedNetwork, Network, Ports
 from rforce.networks.capabilities import NetworkUser
 from rforce.part import Cost, Count, Part
 from rforce.signals import Block, Phase
@@ -20,6 +21,8 @@ class Rehearsal(Protocol):
     """The train phase, for a learner that wants to try things out first. It holds nothing else."""
 
     steps: range
+    period_steps: float | None
+    """The steps after which the target repeats, if it does."""
 
     def block(self, steps: range) -> Block:
         """These steps of the train phase, as a learner sees them: with the target's noise."""
@@ -50,6 +53,25 @@ class Learner(Part, Stateful, NetworkUser, ABC):
 
     sets_feedback: ClassVar[bool] = False
     """Whether it replaces the feedback weights by its own."""
+
+    def open_keys(self) -> tuple[str, ...]:
+        """The dotted keys, of the network or its own, and `g`, that it will choose by itself."""
+        return ()
+
+    def leave_alone(self, keys: set[str]) -> None:
+        """Told which keys the user has set, so that they are no longer open."""
+
+    def choose_settings(
+        self,
+        network: Network,
+        g: float,
+        wire: Callable[[float], Wiring],
+        ports: Ports,
+        rehearsal: Rehearsal,
+        streams: Streams,
+    ) -> dict[str, float]:
+        """Values for open keys. The network is not yet connected, and `wire` takes a g."""
+        return {}
 
     def start(self, network: Network, streams: Streams) -> None:
         """Take on a connected network. For a loaded model, the saved state is restored next."""
@@ -91,6 +113,10 @@ class Learner(Part, Stateful, NetworkUser, ABC):
     def finish(self) -> None:
         """Called just after the train phase."""
 
+    def train_errors(self) -> Arrays:
+        """Each output's `train_mae` and `train_mse`, if the train phase's output is no guide."""
+        return {}
+
     def scores(self) -> dict[str, float]:
         """Columns of trials.csv that describe the learning."""
         return {}
@@ -114,3 +140,20 @@ class Learner(Part, Stateful, NetworkUser, ABC):
 
     def _units_read(self, network: Network) -> int:
         return min(self.readout_size or network.size, network.size)
+
+
+class ReadoutLearner(Learner):
+    """A rule that learns `network.coefficients` from `network.regressors`."""
+
+    intercept: bool = False
+    """Give the readout a constant term."""
+
+    added_settings: ClassVar[dict[str, Any]] = {"intercept": False}
+
+    def check(self, network: Network, initializer: Initializer) -> None:
+        super().check(network, initializer)
+        if self.intercept and not isinstance(network, BiasedNetwork):
+            raise InputError(
+                "learner.intercept=true: this network's readout has no constant term. "
+                "Use network=rate, power_law or esn."
+            )

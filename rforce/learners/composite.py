@@ -4,7 +4,7 @@ import numpy as np
 import scipy
 
 from rforce.arrays import Array
-from rforce.learners.base import Learner
+from rforce.learners.base import ReadoutLearner
 from rforce.learners.recent import FilterRate, RecentSamples
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
@@ -12,7 +12,7 @@ from rforce.part import Circumstances, Cost, Count, NonNegative, Positive, Share
 from rforce.streams import Streams
 
 
-class Composite(Learner):
+class Composite(ReadoutLearner):
     """RLS that also corrects the error E on recent samples: w ← w − P(r eᵀ + β·E).
 
     This is eq. 9, whose printed −β·E would climb the error. `gains` holds the present P times
@@ -36,23 +36,23 @@ class Composite(Learner):
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
-        outputs, size = network.readout.shape
+        outputs, size = network.coefficients.shape
         self.inverse = InverseCorrelation.of(network, self.alpha, self.forgetting)
         self.recent = RecentSamples(size, outputs, self.filter_rate)
         self.gains = np.zeros_like(self.recent.rates)
 
     def update(self, target: Array) -> None:
-        network, rates = self._network, self._network.readout_rates
+        network, rates = self._network, self._network.regressors
         self.recent.add(rates, target)
         gain = self.inverse.update(rates)
-        errors = self.recent.errors(network.readout, self.beta)
+        errors = self.recent.errors(network.coefficients, self.beta)
         if self.forgetting < 1:  # the cap on P's factors leaves no rule for updating `gains`
-            network.readout -= [self.inverse @ row for row in errors.dot(self.recent.rates)]
+            network.coefficients -= [self.inverse @ row for row in errors.dot(self.recent.rates)]
             return
         # P has just lost gain·rᵀP, so each P rⱼ loses gain·(rᵀP rⱼ).
         scipy.linalg.blas.dger(-1.0, gain, self.gains.dot(rates), a=self.gains.T, overwrite_a=True)
         self.gains[self.recent.newest] = gain
-        network.readout -= errors.dot(self.gains)
+        network.coefficients -= errors.dot(self.gains)
 
     def unused_settings(self, trial: Circumstances) -> dict[str, str]:
         return {} if self.beta else {"filter_rate": "learner.beta is 0"}

@@ -1,14 +1,14 @@
 """Composite least mean squares, a baseline of the composite FORCE paper."""
 
 from rforce.arrays import Array
-from rforce.learners.base import Learner
+from rforce.learners.base import ReadoutLearner
 from rforce.learners.recent import FilterRate, RecentSamples
 from rforce.networks.base import Network
 from rforce.part import Circumstances, Cost, Count, NonNegative, Positive
 from rforce.streams import Streams
 
 
-class CompositeLms(Learner):
+class CompositeLms(ReadoutLearner):
     """The composite rule with a scalar step in place of P: w ← w − η(r eᵀ + β·E)/(1 + rᵀr).
 
     The paper cites this rule without stating it. The normalisation and η are our choice.
@@ -28,14 +28,14 @@ class CompositeLms(Learner):
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
-        outputs, size = network.readout.shape
+        outputs, size = network.coefficients.shape
         self.recent = RecentSamples(size, outputs, self.filter_rate)
 
     def update(self, target: Array) -> None:
-        network, rates = self._network, self._network.readout_rates
+        network, rates = self._network, self._network.regressors
         self.recent.add(rates, target)
-        gradient = self.recent.errors(network.readout, self.beta).dot(self.recent.rates)
-        network.readout -= self.learning_rate / (1 + rates.dot(rates)) * gradient
+        gradient = self.recent.errors(network.coefficients, self.beta).dot(self.recent.rates)
+        network.coefficients -= self.learning_rate / (1 + rates.dot(rates)) * gradient
 
     def unused_settings(self, trial: Circumstances) -> dict[str, str]:
         return {} if self.beta else {"filter_rate": "learner.beta is 0"}

@@ -2,9 +2,11 @@
 
 from typing import ClassVar
 
+import numpy as np
+
 from rforce import kernels
 from rforce.arrays import Array
-from rforce.learners.base import Learner
+from rforce.learners.base import ReadoutLearner
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
 from rforce.part import Positive, Share
@@ -12,7 +14,7 @@ from rforce.state import Names
 from rforce.streams import Streams
 
 
-class Force(Learner):
+class Force(ReadoutLearner):
     """Recursive least squares on the readout, with the loop closed: w ← w − c·k eᵀ."""
 
     alpha: Positive = 1.0
@@ -30,6 +32,9 @@ class Force(Learner):
 
     def update(self, target: Array) -> None:
         network = self._network
-        kernels.correct_readout(
-            network.readout, self.inverse.update(network.rates), network.output, target
-        )
+        if self.intercept:
+            gain = self.inverse.update(network.regressors)
+            network.coefficients -= np.outer(network.output - target, gain)
+        else:
+            gain = self.inverse.update(network.rates)
+            kernels.correct_readout(network.readout, gain, network.output, target)

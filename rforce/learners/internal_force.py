@@ -63,7 +63,7 @@ class InternalForce(Force):
         network = self._network
         super().update(target)
         if self.form == "all_to_all":
-            np.dot(network.readout, network.readout_rates, out=network.output)
+            np.dot(network.coefficients, network.regressors, out=network.output)
             return
         errors = network.feedback_gain * (network.output - target)[self._served]
         each = self.unit_inverses

@@ -3,48 +3,68 @@
 from collections.abc import Sequence
 
 import numpy as np
-import scipy
 
-from rforce.arrays import Array
-from rforce.learners.base import Learner
+from rforce.arrays import Array, Arrays
+from rforce.errors import InputError
+from rforce.learners.base import ReadoutLearner, Rehearsal
+from rforce.learners.least_squares import LeastSquares, predictions
+from rforce.learners.validation import stretches
 from rforce.networks.base import Network
-from rforce.part import Cost, NonNegative, Positive
+from rforce.networks.forcing import checkpoint
+from rforce.part import Cost, Index, NonNegative, Positive
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
+from rforce.targets.base import Signal
 
 _BATCH = 256
 
 
-class Ridge(Learner):
+class Ridge(ReadoutLearner):
     """Ridge regression with the target fed back in place of z: w = (αI + Σ r rᵀ)⁻¹ Σ r fᵀ.
 
-    The target is fed back during settle too, which makes that phase the washout. The readout is
-    solved for when training ends, so the train phase's output, and `train_mae`, are those of w = 0.
+    The target is fed back during settle too. The readout is fitted in a rehearsal of the train
+    phase, and `train_mae` is its error on the samples that it was fitted to.
     """
 
     alpha: Positive = 1.0
-    """The penalty α on the squared weights."""
+    """The penalty α on the squared weights. The intercept has none."""
     jitter: NonNegative = 0.0
     """The standard deviation of noise added to the state at each step before the test."""
+    washout: Index = 0
+    """The first steps of training, which are not fitted, as the initial state has yet to fade."""
 
-    numerics_version = 1
-    saved_state = ("correlation", "projection", "jitter_stream")
+    numerics_version = 2
+    added_settings = {"washout": 0}
+    saved_state = ("samples", "jitter_stream")
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
         outputs, size = network.readout.shape
-        self.correlation = self.alpha * np.eye(size)
-        self.projection = np.zeros((size, outputs))
+        self.samples = LeastSquares(size, outputs, self.intercept, self.alpha)
+        self.jitter_stream = streams.generator("jitter")
         self._batch_rates = np.zeros((_BATCH, size))
         self._batch_targets = np.zeros((_BATCH, outputs))
         self._batch_count = 0
-        self.jitter_stream = streams.generator("jitter")
+        self._fitted: Array | None = None
+        self._errors, self._scored = np.zeros((2, outputs)), 0
+
+    def prepare(self, rehearsal: Rehearsal) -> None:
+        network, trained = self._network, self.steps_trained
+        start, jitter = checkpoint(network), self.jitter_stream.bit_generator.state
+        self._fitted = None
+        for steps in stretches(rehearsal.steps, 4096):
+            rehearsal.run(network, self, steps)
+        self._empty_batch()
+        self._fitted = self.samples.solve()
+        network.restore(start)
+        self.steps_trained, self.jitter_stream.bit_generator.state = trained, jitter
 
     def begin_block(self, phase: Phase, block: Block) -> None:
-        self._updates = super().stops(phase, block)
+        washing = self.washout - self.steps_trained
+        self._updates = {step for step in super().stops(phase, block) if step >= washing}
 
     def stops(self, phase: Phase, block: Block) -> Sequence[int]:
-        return range(len(block)) if self.jitter else self._updates
+        return range(len(block)) if self.jitter else sorted(self._updates)
 
     def forcing(self, phase: Phase, block: Block) -> Array:
         return block.taught
@@ -57,30 +77,44 @@ class Ridge(Learner):
             network.state += self.jitter_stream.normal(0, self.jitter, network.state.shape)
 
     def update(self, target: Array) -> None:
-        self._batch_rates[self._batch_count] = self._network.readout_rates
+        network = self._network
+        # The first readout shows at once. A loaded model keeps its own until training ends.
+        is_first = not (self._scored or self._batch_count)
+        if is_first and self._fitted is not None and not network.readout.any():
+            network.coefficients = self._fitted
+        self._batch_rates[self._batch_count] = network.readout_rates
         self._batch_targets[self._batch_count] = target
         self._batch_count += 1
         if self._batch_count == _BATCH:
-            self._add_batch()
+            self._empty_batch()
 
-    def _add_batch(self) -> None:
-        rates = self._batch_rates[: self._batch_count]
-        self.correlation += rates.T @ rates
-        self.projection += rates.T @ self._batch_targets[: self._batch_count]
-        self._batch_count = 0
+    def _empty_batch(self) -> None:
+        """Its samples go into the fit or, once that is made, into the fit's errors."""
+        count, self._batch_count = self._batch_count, 0
+        rates, targets = self._batch_rates[:count], self._batch_targets[:count]
+        if self._fitted is None:
+            self.samples.add(rates, targets)
+        else:
+            errors = predictions(self._fitted, rates) - targets
+            self._errors += np.abs(errors).sum(axis=0), np.square(errors).sum(axis=0)
+            self._scored += count
 
     def finish(self) -> None:
-        self._add_batch()
-        try:
-            factor = scipy.linalg.cho_factor(self.correlation.T, check_finite=False)
-            self._network.readout[:] = scipy.linalg.cho_solve(
-                factor, self.projection, check_finite=False
-            ).T
-        except (
-            np.linalg.LinAlgError
-        ):  # α is lost in rounding: as with RLS, the trial ends as diverged
-            self._network.readout[:] = np.nan
+        self._empty_batch()
+        self._network.coefficients = self.samples.solve()
+
+    def train_errors(self) -> Arrays:
+        if not self._scored:
+            return {}
+        return dict(zip(("train_mae", "train_mse"), self._errors / self._scored, strict=True))
+
+    def check_signal(self, signal: Signal) -> None:
+        if self.washout and 0 < (steps := len(signal.phases.train)) < self.washout + self.every:
+            raise InputError(
+                f"learner.washout={self.washout} leaves none of the train phase's {steps} steps "
+                "to fit. Lower it, or lengthen duration.train."
+            )
 
     def cost(self, network: Network) -> Cost:
         size = self._units_read(network)
-        return Cost(24.0 * size**2, 1e-5 + 6e-11 * size**2 / self.every)
+        return Cost(24.0 * size**2, 2e-5 + 1e-10 * size**2 * (1 + 1 / self.every))

@@ -58,7 +58,7 @@ class InverseCorrelation(Factors):
     @classmethod
     def of(cls, network: Network, alpha: float, forgetting: float = 1.0) -> "InverseCorrelation":
         """For the units that a connected network's readout sees, in that network's precision."""
-        return cls(len(network.readout_rates), alpha, forgetting, network.dtype)
+        return cls(len(network.regressors), alpha, forgetting, network.dtype)
 
     def update(self, rates: Array) -> Array:
         """Take in one r and return the gain c·k, which is the new P times r, of shape (size,).

@@ -7,12 +7,14 @@ from itertools import pairwise
 import numpy as np
 import scipy
 
-from rforce.arrays import Array, Arrays
+from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.learners.base import Learner, Rehearsal
+from rforce.learners.base import ReadoutLearner, Rehearsal
 from rforce.learners.cycle import find_cycle
+from rforce.learners.validation import BLOCK, blocks, free_run
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import RateDynamics
+from rforce.networks.forcing import checkpoint, drive
 from rforce.part import Cost, Count, NonNegative, Positive
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
@@ -23,12 +25,11 @@ _PARTS = 12
 _FIT = slice(2, 9)
 _PENALTIES = (1e-10, 1e-7, 1e-4)
 """α for each sample, relative to the mean squared rate."""
-_BLOCK = 512
 _SURVEY = 2**15
 """The most steps of the target that are held at once, to find its spread and its cycle."""
 
 
-class Robust(Learner):
+class Robust(ReadoutLearner):
     """Fit the readout offline, check it by running free, and rescale the feedback until it holds.
 
     An attempt feeds the target back in place of z, with a little jitter, and solves
@@ -67,8 +68,8 @@ class Robust(Learner):
     def prepare(self, rehearsal: Rehearsal) -> None:
         self._survey(rehearsal)
         network = self._network
-        start = _copy(network.snapshot())
-        readout = network.readout.copy()
+        start = checkpoint(network)
+        readout = network.coefficients.copy()
         self.feedback_scale, self.validation_error = 1.0, math.inf
         for attempt in range(self.attempts):
             self.attempts_made += 1
@@ -80,7 +81,7 @@ class Robust(Learner):
             if self._satisfied():
                 break
         network.feedback *= self.feedback_scale
-        network.readout[:] = readout
+        network.coefficients = readout
 
     def stops(self, phase: Phase, block: Block) -> Sequence[int]:
         return ()
@@ -97,7 +98,7 @@ class Robust(Learner):
         values = np.concatenate(
             [
                 block.taught[(steps.start - block.start) % stride :: stride].copy()
-                for block in _blocks(rehearsal, steps)
+                for block in blocks(rehearsal.block, steps)
             ]
         )
         times = np.array(steps[::stride])
@@ -124,14 +125,14 @@ class Robust(Learner):
         """Try the present feedback. If a readout beats all before it, write it to `best`."""
         network, steps = self._network, rehearsal.steps
         edges = [steps.start + math.ceil(len(steps) * part / _PARTS) for part in range(_PARTS + 1)]
-        for block in _blocks(rehearsal, range(steps.start, edges[_FIT.start])):
+        for block in blocks(rehearsal.block, range(steps.start, edges[_FIT.start])):
             self._drive(block, self._teacher(block))
-        entrained = _copy(network.snapshot())
+        entrained = checkpoint(network)
         checked = [range(*ends) for ends in pairwise(edges[_FIT.start :]) if ends[0] < ends[1]]
         improved = False
         for readout in self._fit(rehearsal, range(edges[_FIT.start], edges[_FIT.stop])):
             network.restore(entrained)
-            network.readout[:] = readout
+            network.coefficients = readout
             error = self._run_free(rehearsal, checked)
             if error < self.validation_error:
                 best[:], self.validation_error, improved = readout, error, True
@@ -140,22 +141,19 @@ class Robust(Learner):
         return improved
 
     def _drive(self, block: Block, fed_back: Array) -> Array:
-        """Take the block's steps with `fed_back` in place of z, and return the readout's rates."""
+        """Take the block's steps with `fed_back` in place of z, and return the regressors."""
         network = self._network
-        outputs = np.empty(fed_back.shape)
-        rates = np.empty((len(block), network.readout.shape[1]))
-        for step in range(len(block)):
-            network.advance_forced(block.inputs, outputs, step, step + 1, fed_back)
-            rates[step] = network.readout_rates
+        rates = np.ones((len(block), len(network.regressors)))
+        drive(network, block.inputs, fed_back, rates[:, : network.readout.shape[1]])
         self.steps_rehearsed += len(block)
         return rates
 
     def _fit(self, rehearsal: Rehearsal, steps: range) -> Iterator[Array]:
         """Ridge readouts for these steps, from the least penalised to the most."""
-        channels, size = self._network.readout.shape
+        channels, size = self._network.coefficients.shape
         gram, overlap = np.zeros((size, size), order="F"), np.zeros((size, channels))
         jitter = self._jitter_share() * self._spread
-        for block in _blocks(rehearsal, steps):
+        for block in blocks(rehearsal.block, steps):
             teacher = self._teacher(block)
             noise = jitter * self.jitter_stream.standard_normal(teacher.shape)
             used = slice((steps.start - block.start) % self.every, None, self.every)
@@ -177,10 +175,8 @@ class Robust(Learner):
         worst = 0.0
         for part in parts:
             error = 0.0
-            for block in _blocks(rehearsal, part):
+            for block, outputs in free_run(self._network, rehearsal.block, part):
                 teacher = self._teacher(block)
-                outputs = np.empty(teacher.shape)
-                self._network.advance(block.inputs, outputs, 0, len(block))
                 self.steps_rehearsed += len(block)
                 error += float(np.abs(outputs - teacher).mean(axis=1).sum()) / len(part)
                 if not error < self.validation_error:
@@ -211,18 +207,9 @@ class Robust(Learner):
     def cost(self, network: Network) -> Cost:
         size = self._units_read(network)
         held, step = network.cost(Ports(1), stored=size == network.size)
-        return Cost(2 * held + 8.0 * size * (3 * size + 2 * _BLOCK), 3 * step)
+        return Cost(2 * held + 8.0 * size * (3 * size + 2 * BLOCK), 3 * step)
 
 
 def _rung(attempt: int) -> int:
     """0, 1, −1, 2, −2, and then only upwards, since strong chaos takes strong feedback."""
     return (0, 1, -1, 2, -2)[attempt] if attempt < 5 else attempt - 2
-
-
-def _blocks(rehearsal: Rehearsal, steps: range) -> Iterator[Block]:
-    for start in steps[::_BLOCK]:
-        yield rehearsal.block(range(start, min(start + _BLOCK, steps.stop)))
-
-
-def _copy(snapshot: Arrays) -> Arrays:
-    return {name: array.copy() for name, array in snapshot.items()}

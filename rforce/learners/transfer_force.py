@@ -31,16 +31,18 @@ class TransferForce(Force):
 
     def act(self, block: Block, step: int) -> None:
         if step < self._driven:
-            self.inverse.update(self._network.rates)
+            self.inverse.update(self._network.regressors)
         else:
             self.update(block.taught[step])
 
     def update(self, target: Array) -> None:
         network = self._network
-        rates = network.readout_rates
+        rates = network.regressors
         gain = self.inverse @ rates
         gain *= self.eta / (1 + self.eta * rates.dot(gain))
-        kernels.correct_readout(network.readout, gain, network.output, target)
+        coefficients = network.coefficients
+        kernels.correct_readout(coefficients, gain, network.output, target)
+        network.coefficients = coefficients
 
     def check_signal(self, signal: Signal) -> None:
         steps = len(signal.phases.train)

@@ -46,6 +46,9 @@ class Header(pydantic.BaseModel):
     closes_loop: bool
     data_digest: str | None = None
     """Of the file in `target.path`, if there is one."""
+    horizon: int | None = None
+    scores: dict[str, Any] = {}
+    """Of the last training and its validation, and none of a test."""
 
 
 @dataclass
@@ -82,7 +85,7 @@ class SavedModel:
         return saved
 
     def write(self, path: Path) -> None:
-        write_archive(path, {"header": self.header.model_dump_json(), **self.arrays})
+        write_archive(path, {"header": json.dumps(self.header.model_dump(), default=_plain), **self.arrays})
 
     def units(self) -> Units:
         named = self.header.model_dump(include={"names", "sample_dt", "sample_interval"})
@@ -111,6 +114,10 @@ class SavedModel:
             raise InputError(
                 f"{self.origin} is damaged: an array is missing or wrong ({error})."
             ) from error
+
+
+def _plain(number: np.generic) -> Any:
+    return number.item()
 
 
 def state_arrays(network: Network, learner: Learner, units: Units) -> Arrays:

@@ -22,6 +22,20 @@ def _factors(inverse: Array) -> tuple[Array, Array]:
     return (root / np.diag(root)).T[np.tri(len(root), k=-1, dtype=bool)], np.diag(root) ** 2
 
 
+def _qr_factor(correlation: Array, projection: Array) -> Array:
+    """The factor that `LeastSquares` holds, from ridge's normal equations."""
+    size, outputs = projection.shape
+    factor = np.zeros((size + outputs, size + outputs))
+    if np.isfinite(correlation).all():
+        values, vectors = np.linalg.eigh(correlation)
+        roots = np.sqrt(np.maximum(values, 1e-16 * values.max()))[:, None]
+        rows = np.hstack([roots * vectors.T, vectors.T @ projection / roots])
+        factor[:size] = np.linalg.qr(rows, mode="r")
+    else:
+        factor[:] = np.nan
+    return factor
+
+
 def _from_format_1(stored: Arrays) -> Arrays:
     """It held each P itself, and the updates of P and of J that were still to be made."""
     arrays = dict(stored)
@@ -48,8 +62,10 @@ def _from_format_1(stored: Arrays) -> Arrays:
     if "learner.batch_count" in arrays:
         count = int(arrays.pop("learner.batch_count"))
         rates, targets = (arrays.pop(f"learner.batch_{n}")[:count] for n in ("rates", "targets"))
-        arrays["learner.correlation"] = arrays["learner.correlation"] + rates.T @ rates
-        arrays["learner.projection"] = arrays["learner.projection"] + rates.T @ targets
+        arrays["learner.samples.factor"] = _qr_factor(
+            arrays.pop("learner.correlation") + rates.T @ rates,
+            arrays.pop("learner.projection") + rates.T @ targets,
+        )
     if "network.followed_readout" in arrays:
         readout = arrays["network.readout"]
         changed = (arrays.pop("network.followed_readout") != readout).any(axis=1)

@@ -15,6 +15,8 @@ from rforce.signals import Inputs
 from rforce.state import Names, Stateful
 from rforce.streams import Streams
 
+_NONE = np.empty(0)
+
 
 class Ports(NamedTuple):
     """How many outputs and inputs a network has, and how many units its readout sees."""
@@ -22,6 +24,7 @@ class Ports(NamedTuple):
     outputs: int
     inputs: int = 0
     readout_size: int | None = None
+    intercept: bool = False
 
 
 class Network(Part, Stateful, ABC):
@@ -131,6 +134,21 @@ class Network(Part, Stateful, ABC):
         """The rates of the units that the readout sees, which are the first ones."""
         return self.rates[: self.readout.shape[1]]
 
+    @property
+    def regressors(self) -> Array:
+        """What `coefficients` multiply: the readout's rates, and then 1 for any intercept."""
+        return self.readout_rates
+
+    @property
+    def coefficients(self) -> Array:
+        """The readout, and then a column for any intercept. Assign to it to change both."""
+        return self.readout
+
+    @coefficients.setter
+    def coefficients(self, values: Array) -> None:
+        if values is not self.readout:
+            self.readout[:] = values
+
     def time_constant(self) -> float:
         """The time over which the units respond, in seconds."""
         return 10 * self.dt
@@ -190,3 +208,43 @@ class Network(Part, Stateful, ABC):
         vectors = 8.0 * self.size * (2 * ports.outputs + 8)
         step = streaming_seconds(matrix + vectors) + (0 if stored else 2e-5 + 3e-8 * self.size)
         return Cost(matrix + vectors + 8.0 * self.size * ports.inputs, 5e-7 + step)
+
+
+class BiasedNetwork(Network):
+    """A network that may have `biases` (N,) and an `intercept` (outputs,). Each is else None."""
+
+    bias: NonNegative = 0.0
+    """Each unit gets a constant input, uniform between minus and plus this."""
+
+    added_settings = {"bias": 0.0}
+    fixed_once_connected: ClassVar[Names] = (*Network.fixed_once_connected, "bias")
+    saved_state: ClassVar[Names] = ("biases", "intercept")
+
+    def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
+        super().connect(wiring, ports, streams)
+        drawn = self.bias * streams.generator("bias").uniform(-1, 1, self.size)
+        self.biases = drawn if self.bias else None
+        self.intercept = np.zeros(ports.outputs) if ports.intercept else None
+
+    @property
+    def _constants(self) -> tuple[Array, Array]:
+        """The two, as the kernels take them."""
+        biases, intercept = self.biases, self.intercept
+        return _NONE if biases is None else biases, _NONE if intercept is None else intercept
+
+    @property
+    def regressors(self) -> Array:
+        return self.readout_rates if self.intercept is None else np.append(self.readout_rates, 1.0)
+
+    @property
+    def coefficients(self) -> Array:
+        if self.intercept is None:
+            return self.readout
+        return np.column_stack([self.readout, self.intercept])
+
+    @coefficients.setter
+    def coefficients(self, values: Array) -> None:
+        if self.intercept is not None:
+            self.readout[:], self.intercept[:] = values[:, :-1], values[:, -1]
+        elif values is not self.readout:
+            self.readout[:] = values

@@ -3,13 +3,13 @@
 from rforce import kernels
 from rforce.arrays import Array
 from rforce.initializers.base import Wiring
-from rforce.networks.base import Network, Ports
+from rforce.networks.base import BiasedNetwork, Ports
 from rforce.part import Count, NonNegative, Share
 from rforce.signals import Inputs
 from rforce.streams import Streams
 
 
-class EchoState(Network):
+class EchoState(BiasedNetwork):
     """A map in discrete time, read out through a leaky filter.
 
     x[n] = tanh(W_in u[n] + J x[n−1] + W_f z[n−1]) and r[n] = (1 − a)·r[n−1] + a·x[n−1]
@@ -37,7 +37,7 @@ class EchoState(Network):
 
     def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
         kernels.esn_steps(
-            self.outgoing, self.feedback, self.input_weights, self.readout,
+            self.outgoing, self.feedback, self.input_weights, self.readout, *self._constants,
             self.state, self.rates, self.output,
             inputs.values, inputs.channels, outputs, start, stop, self.steps_taken, self.leak,
         )  # fmt: skip

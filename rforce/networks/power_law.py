@@ -83,6 +83,9 @@ class PowerLaw(Rate):
         twin.outgoing = self.recurrent().T * (to_g / from_g)
         twin.feedback *= scale
         twin.input_weights *= scale
+        twin.bias *= scale
+        if twin.biases is not None:
+            twin.biases *= scale
         twin.noise *= scale**2
         twin.readout /= scale**twin.power
         twin.refractory = self.refractory / scale**self.power if refractory is None else refractory

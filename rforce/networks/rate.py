@@ -10,7 +10,7 @@ from rforce.arrays import Array, Arrays, aligned_copy
 from rforce.initializers.base import Wiring
 from rforce.kernels.codes import TANH
 from rforce.networks import bfloat16
-from rforce.networks.base import Network, Ports
+from rforce.networks.base import BiasedNetwork, Ports
 from rforce.part import Cost, NonNegative, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.streams import Streams
@@ -21,8 +21,8 @@ _NO_NOISE = np.empty((0, 0))
 _NOT_PACKED = np.empty((0, 0, 0), np.uint32)
 
 
-class Rate(Network):
-    """x ← x + (dt/τ)(−x + J r + W_f z + W_in u) + √(2D·dt)·ξ, with r = tanh x.
+class Rate(BiasedNetwork):
+    """x ← x + (dt/τ)(−x + J r + W_f z + W_in u + b) + √(2D·dt)·ξ, with r = tanh x.
 
     `current` holds J r for the present rates. A learner may overwrite it to replace the
     recurrent input of the next step.
@@ -137,7 +137,7 @@ class Rate(Network):
             half = half[:0]
         self._is_half = kernels.rate_steps(
             self._outgoing, self._words, self._change, half, self._is_half,
-            self.feedback, self.input_weights, self.readout,
+            self.feedback, self.input_weights, self.readout, *self._constants,
             self.state, self.rates, self._rates_applied, self._current, self.output,
             inputs.values, inputs.channels, noise, outputs, start, stop,
             self.steps_taken, self.dt / self.tau, power, refractory,

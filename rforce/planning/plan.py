@@ -10,6 +10,7 @@ from rforce.config.experiment import Experiment
 from rforce.config.settings import Running
 from rforce.planning.identity import digest
 from rforce.planning.trial import PartSpec, Trial
+from rforce.targets.base import DecidingScore
 
 
 @dataclass
@@ -32,6 +33,8 @@ class Row:
     """Whether these are the experiment's own settings, to which its published figures apply."""
     files: dict[str, str] = field(default_factory=dict)
     """For each probe or save, by name, its file in the store."""
+    deciding_score: DecidingScore | None = None
+    played_once: bool = False
 
     @property
     def id(self) -> str:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from rforce.config import plugins
-from rforce.config.experiment import ProbeUse
+from rforce.config.experiment import Experiment, ProbeUse
 from rforce.config.messages import shown
 from rforce.config.options import PARTS
 from rforce.planning import rules
@@ -54,13 +54,23 @@ def _plan(request: Request) -> Plan:
 
     notes = [note for own in dict.fromkeys(tuple(row.notes) for row in rows) for note in own]
     return Plan(
-        experiment,
+        _led_by_deciding_score(experiment, rows),
         request.running,
         request.executor,
         rows,
         swept=[column_name(key) for key in swept],
         changes=protocol.changes(typed, planned),
         notes=notes + warnings + (loaded.notes if loaded else []),
+    )
+
+
+def _led_by_deciding_score(experiment: Experiment, rows: list[Row]) -> Experiment:
+    """Without an experiment, the metric is the one by which all the targets are judged."""
+    (score, *others) = {row.deciding_score for row in rows}
+    if experiment.name or others or score is None:
+        return experiment
+    return experiment.model_copy(
+        update={"metric": score.name, "higher_is_better": score.higher_is_better}
     )
 
 

@@ -75,6 +75,8 @@ class Resolver:
         settings = _flat_settings(specs, general, channels, signal)
         if "g" in idle:
             settings["g"] = float("nan")
+        if signal.phases.train:
+            settings |= dict.fromkeys(learner.open_keys(), float("nan"))
         read = (general, target) if self._loaded else parts
         data = tuple(path for part in read for path in part.data_files())
         code = self._fingerprint(tuple(map(type, parts)), data)
@@ -95,6 +97,8 @@ class Resolver:
                 unused,
                 signal.notes + ([] if self._loaded else initializer.notes()),
                 written,
+                deciding_score=trained.deciding_score if signal.phases.test else None,
+                played_once=signal.played_once,
             )
             for seed in range(general.seed, general.seed + general.seeds)
         ]
@@ -154,7 +158,10 @@ class Resolver:
                     f"{size} units. Leave network.size out."
                 )
             values = resolved(cell.values | {"network.size": size})
-        return values, Parts(*map(made, PARTS))
+        parts = Parts(*map(made, PARTS))
+        fixed = {"g"} if parts.initializer.ignores_g() else set()
+        parts.learner.leave_alone(fixed | cell.chosen.keys())
+        return values, parts
 
     def _idle_settings(self, parts: Parts, channels: Channels) -> dict[str, str]:
         idle = {

@@ -69,6 +69,8 @@ class Trial:
     """Of the target's own file, by which a saved model will know it."""
     seed: int = 0
     channel: int | None = None
+    validating: bool = False
+    """Whether it is tested on the end of its train phase, and never meets its test phase."""
     attachments: dict[str, Attachment] = field(default_factory=dict)
     """By file name."""
 

@@ -1,14 +1,15 @@
 """Build a fresh trial from its parts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from rforce.initializers.base import Initializer, Wiring
+from rforce.learners import validation
 from rforce.learners.base import Learner
 from rforce.networks.base import Network
 from rforce.signals import Timing
-from rforce.simulation.loop import assemble
+from rforce.simulation.loop import TrainPhase, assemble, ports_for
 from rforce.streams import Streams
 from rforce.targets.base import Signal, Target
 from rforce.targets.one_channel import OneChannel
@@ -25,10 +26,17 @@ class Setup:
     streams: Streams
     wiring: Wiring | None
     """What the initializer gave, or None for a loaded model. Probes see it in `start` only."""
+    chosen: dict[str, float] = field(default_factory=dict)
+    """The settings that the learner chose, by dotted key."""
 
 
-def open_signal(target: Target, timing: Timing, seed: int, channel: int | None = None) -> Signal:
+def open_signal(
+    target: Target, timing: Timing, seed: int, channel: int | None = None, validating: bool = False
+) -> Signal:
+    """If `validating`, the end of the train phase takes the place of the test phase."""
     signal = target.signal(timing, Streams(seed))
+    if validating:
+        signal = signal.for_validation(*validation.split(signal.phases.train))
     return signal if channel is None else OneChannel(signal, channel)
 
 
@@ -41,9 +49,21 @@ def build(
     seed: int,
 ) -> Setup:
     streams = Streams(seed)
-    wiring = initializer.wiring(network.size, g, streams.generator("recurrent"))
+
+    def wire(g: float) -> Wiring:
+        return initializer.wiring(network.size, g, streams.generator("recurrent"))
+
+    chosen = {}
+    if learner.open_keys() and signal.phases.train:
+        ports = ports_for(signal, learner)
+        chosen = learner.choose_settings(network, g, wire, ports, TrainPhase(signal), streams)
+    g = chosen.get("g", g)
+    for key in chosen.keys() - {"g"}:
+        group, name = key.split(".")
+        setattr(network if group == "network" else learner, name, chosen[key])
+    wiring = wire(g)
     if isinstance(wiring.recurrent, np.ndarray) and wiring.recurrent.shape != (network.size,) * 2:
         shape = wiring.recurrent.shape
         raise ValueError(f"The initializer gave a {shape} matrix for {network.size} units.")
     assemble(network, wiring, learner, signal, streams)
-    return Setup(network, learner, signal, g, streams, wiring)
+    return Setup(network, learner, signal, g, streams, wiring, chosen)

@@ -8,7 +8,7 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.initializers.base import Wiring
-from rforce.learners.base import Learner
+from rforce.learners.base import Learner, ReadoutLearner
 from rforce.networks.base import Network, Ports
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
@@ -38,7 +38,8 @@ class Observer:
 def ports_for(signal: Signal, learner: Learner) -> Ports:
     """The outputs and inputs that a network needs to learn this signal by this rule."""
     outputs = signal.output_count + learner.outputs_hints * signal.hint_count
-    return Ports(outputs, signal.input_count, learner.readout_size)
+    intercept = isinstance(learner, ReadoutLearner) and learner.intercept
+    return Ports(outputs, signal.input_count, learner.readout_size, intercept)
 
 
 def assemble(
@@ -66,7 +67,7 @@ def simulate(
                 continue
             network.set_loop_closed(phase == Phase.TEST and signal.closes_loop)
             if phase == Phase.TRAIN:
-                learner.prepare(_Rehearsal(signal))
+                learner.prepare(TrainPhase(signal))
             if phase == Phase.TEST:
                 network.begin_test()
             teaching = None if phase == Phase.TEST else learner
@@ -139,10 +140,13 @@ def _run_block(
     return outputs
 
 
-class _Rehearsal:
+class TrainPhase:
+    """A signal's `Rehearsal`."""
+
     def __init__(self, signal: Signal) -> None:
         self._signal = signal
         self.steps = signal.phases.train
+        self.period_steps = signal.period and signal.period / signal.dt
 
     def block(self, steps: range) -> Block:
         self._check(steps)

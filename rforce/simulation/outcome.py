@@ -12,10 +12,12 @@ from rforce.learners.base import Learner
 from rforce.networks.base import Network
 from rforce.signals import Block, Phase
 from rforce.simulation.diagnosis import align, explain_failure
+from rforce.simulation.forecasts import Forecasts
 from rforce.simulation.loop import Observer, simulate
 from rforce.simulation.preview import Preview
 from rforce.simulation.scores import Scorer, has_failed, over_channels
 from rforce.targets.base import Sample, Signal, TaskScores
+from rforce.targets.record import FreeRecord
 
 
 @dataclass
@@ -52,19 +54,24 @@ def run_and_score(
         Its `scores`, which are columns of trials.csv, and small `arrays` for figures.
     """
     scorer, preview, watcher = Scorer(signal), Preview(signal), _TestWatcher(signal)
-    finite = simulate(network, learner, signal, [scorer, preview, watcher, *observers])
+    forecasts = [Forecasts(network, signal)] if isinstance(signal, FreeRecord) else []
+    finite = simulate(network, learner, signal, [scorer, preview, watcher, *forecasts, *observers])
     with np.errstate(all="ignore"):
         # An output whose square overflows has blown up as surely as one that is infinite.
         finite = finite and not np.isinf(scorer.channels()["test_mse"]).any()
         if not finite:
             scorer.give_up(watcher.last_step)
         channels = scorer.channels()
+        for name, errors in learner.train_errors().items() if finite else ():
+            channels[name] = errors[: signal.output_count]
         scores: dict[str, Any] = {"status": "ok", "failed": False, **over_channels(channels)}
         scored = TaskScores()
         if not finite:
             scores |= {"status": "diverged", "failed": True, "diagnosis": "blew up"}
         elif signal.phases.test:
             scored = watcher.task_scorer.task_scores(scorer.test_sample())
+            if forecasts:
+                scored = forecasts[0].task_scores()
             scores |= scored.scores | network.scores()
             scores |= _diagnose(network, signal, scorer.test_sample(), scored, scores)
     arrays = {"channels": channels, "preview": preview.arrays(), "task": scored.arrays}

@@ -20,5 +20,6 @@ from .interval_matching import IntervalMatching as IntervalMatching
 from .mackey_glass import MackeyGlass as MackeyGlass
 from .oscillation import Oscillation as Oscillation
 from .oscillators import Oscillators as Oscillators
+from .series import Chaotic as Chaotic, Narma as Narma
 from .sine import Sine as Sine
 from .uiprmd import UiPrmd as UiPrmd

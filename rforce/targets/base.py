@@ -1,9 +1,10 @@
 """The contract of a target: settings that open into a signal, which hands out blocks on demand."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -39,6 +40,15 @@ class TaskScores:
     """Small arrays for figures, stored with the trial."""
 
 
+class DecidingScore(NamedTuple):
+    """The column of trials.csv that a summary leads with, and that a search goes by."""
+
+    name: str
+    higher_is_better: bool
+    beside: tuple[str, ...] = ()
+    """Further columns to show with it."""
+
+
 class TaskScorer(RenamedMethods):
     """Scores the test phase in a task's own terms. It is not asked about a diverged trial."""
 
@@ -61,6 +71,12 @@ class Signal(RenamedMethods, ABC):
     """Set if the inputs are just this clock, which a saved model then supplies by itself."""
     closes_loop = False
     """In the test phase the inputs are zero, and the last output enters through their weights."""
+    played_once = False
+    """A record: it has an end, and its test phase is data that was never trained on."""
+    horizon: int | None = None
+    """Set if the first inputs are the true target, this many steps earlier."""
+    deciding_score: DecidingScore | None = None
+    """By default, the test MAE."""
 
     def __init__(self, dt: float, phases: Phases, output_count: int) -> None:
         self.dt = dt
@@ -80,6 +96,12 @@ class Signal(RenamedMethods, ABC):
     def is_scored_as_a_whole(self) -> bool:
         """Whether its own scores would be lost if each channel had a separate network."""
         return type(self.task_scorer()) is not TaskScorer
+
+    def for_validation(self, fit: range, held_out: range) -> Self:
+        """The same task with these two parts of its train phase as its train and test phases."""
+        twin = copy.copy(self)
+        twin.phases = self.phases._replace(train=fit, test=held_out)
+        return twin
 
     def resolution(self) -> float:
         """The time between the points of a plot that still shows the signal's shape."""

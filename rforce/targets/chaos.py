@@ -8,7 +8,7 @@ from rforce.arrays import Array
 from rforce.signals import Block
 from rforce.targets.base import Sample, TaskScorer, TaskScores
 
-_VALID_ERROR = 0.4
+VALID_ERROR = 0.4
 _ATTRACTOR_MARGIN = 0.2
 _DIRECTIONS = 48
 _PORTRAIT_POINTS = 2000
@@ -42,7 +42,7 @@ class ChaosScorer(TaskScorer):
             self._valid_steps += int(beyond.argmax()) if self._parted else len(block)
 
     def _too_large(self, errors: Array) -> Array:
-        return np.sqrt(np.mean(errors**2, axis=1)) > _VALID_ERROR * self._spread
+        return np.sqrt(np.mean(errors**2, axis=1)) > VALID_ERROR * self._spread
 
     def _holding_time(self) -> float:
         """How long a held value stays valid, from most points of the attractor."""

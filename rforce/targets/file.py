@@ -13,12 +13,13 @@ from rforce.errors import InputError
 from rforce.files.orientation import FEWEST_SAMPLES
 from rforce.files.recording import Choices, Recording, read_recording
 from rforce.files.source import MOST_VALUES, Decimal, Name, Source
-from rforce.part import Index, Positive
+from rforce.part import Count, Index, Positive
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets import rhythm
 from rforce.targets.base import Signal, Target
-from rforce.targets.sampled import Conditions, Cycle, Record, Samples
+from rforce.targets.record import FreeRecord, RecordAhead
+from rforce.targets.sampled import Conditions, Cycle, Samples
 
 
 def _as_list(value: object) -> object:
@@ -34,6 +35,7 @@ _TRAINING = 1440
 _CYCLES = 12
 """As for R-FORCE's own targets: the length of a test, and the least that is trained on."""
 _HELD_OUT = 0.2
+_OF_A_RECORD = ("held_out", "horizon", "lyapunov_time")
 
 
 class FromFile(Target):
@@ -49,6 +51,10 @@ class FromFile(Target):
     """A `cycle` is looped. A `record` is played once, and its end is held out for the test."""
     held_out: Annotated[Positive, Field(lt=1)] | None = None
     """The share of a record that is held out, by default 0.2. It implies `mode=record`."""
+    horizon: Count | None = None
+    """Predict a record this many samples ahead from its true past, in place of running free."""
+    lyapunov_time: Positive | None = None
+    """A record's Lyapunov time, in samples. Its valid time is then also given in these units."""
     columns: Columns = ()
     """The columns to learn, by name or by number from 1. By default, all that have no other use."""
     inputs: Columns = ()
@@ -68,13 +74,19 @@ class FromFile(Target):
     decimal: Decimal = "auto"
     """The decimal mark, `point` or `comma`, for a file that leaves it in doubt."""
 
-    numerics_version = 2
+    numerics_version = 3
+    added_settings = {"horizon": None, "lyapunov_time": None}
 
     def data_files(self) -> list[Path]:
         return [self._source().path]
 
     def idle_settings(self) -> dict[str, str]:
-        return {"held_out": "a cycle is looped whole"} if self.mode == "cycle" else {}
+        if self.mode == "cycle":
+            return dict.fromkeys(_OF_A_RECORD, "a cycle is looped whole")
+        return {"lyapunov_time": "with a horizon, nothing runs free"} if self.horizon else {}
+
+    def _must_be_a_record(self) -> bool:
+        return any(getattr(self, name) for name in _OF_A_RECORD)
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         choices = Choices(
@@ -88,7 +100,7 @@ class FromFile(Target):
         else:
             signal = self._record(recording, timing)
         sample_dt = signal.units().sample_dt
-        origin = "" if self.dt else ", chosen from the signal's frequencies"
+        origin = "" if self.dt or self.horizon else ", chosen from the signal's frequencies"
         pace = f"A sample lasts target.dt={sample_dt:g} s, or {sample_dt / timing.dt:.3g} steps"
         signal.notes = [*recording.notes, *signal.notes, f"{pace}{origin}."]
         return signal
@@ -97,7 +109,7 @@ class FromFile(Target):
         return Source.open("target", self.path, self.variable, self.skip_rows, self.decimal)
 
     def _is_cycle(self, recording: Recording) -> bool:
-        if self.mode != "auto" or self.held_out:
+        if self.mode != "auto" or self._must_be_a_record():
             return self.mode == "cycle"
         samples = recording.samples()[0]
         samples = samples[:-1] if rhythm.repeats_first_sample(samples) else samples
@@ -131,16 +143,19 @@ class FromFile(Target):
             )
         samples = self._scaled(recording, recording.samples(cut), cut, timing, looped=False)
         phases = _record_phases(timing, samples.units.sample_dt, cut, length)
-        signal = Record(timing.dt, phases, samples)
+        signal: Signal = FreeRecord(timing.dt, phases, samples, self.lyapunov_time)
+        if self.horizon:
+            _check_horizon(self.horizon, cut, samples.units.sample_dt, timing.dt)
+            signal = RecordAhead(timing.dt, phases, samples, self.horizon)
         use = f"its last {length - cut} samples held out" if phases.test else "no test"
         signal.notes = [f"Taken as a record, played once, with {use} (target.mode=cycle loops it)."]
         return signal
 
     def _conditions(self, recording: Recording, timing: Timing, streams: Streams) -> Signal:
-        if self.mode == "record" or self.held_out:
+        if self.mode == "record" or self._must_be_a_record():
             raise recording.source.refusal(
                 "conditions are played over and over, so nothing can be held out. "
-                "Leave target.mode and target.held_out unset."
+                "Leave target.mode, target.held_out, target.horizon and target.lyapunov_time unset."
             )
         values = recording.samples()
         count, length, _ = values.shape
@@ -174,6 +189,8 @@ class FromFile(Target):
         period = float(np.exp(np.mean(np.log(periods))))
         driven = recording.input_count > 0
         sample_dt = self.dt or _sample_dt(period, cut, timing, driven=driven)
+        if self.horizon and not self.dt:
+            sample_dt = timing.dt
         inputs = slice(outputs, outputs + recording.input_count)
         units = Units(
             recording.names,
@@ -199,6 +216,18 @@ def _sample_dt(period: float, length: int, timing: Timing, *, driven: bool) -> f
     steps = sample_dt / timing.dt
     # A whole number of steps to a sample, or failing that to all of them.
     return timing.dt * (round(steps) if steps >= 2 else max(2, round(steps * length)) / length)
+
+
+def _check_horizon(horizon: int, cut: int, sample_dt: float, dt: float) -> None:
+    if 2 * horizon > cut:
+        raise InputError(
+            f"target.horizon={horizon} is more than half of the {cut} samples to train on."
+        )
+    if sample_dt != dt:  # steps between samples would be interpolated from the future
+        raise InputError(
+            f"target.dt={sample_dt:g}: with target.horizon a sample lasts one step, "
+            f"network.dt={dt:g}. Leave target.dt out, and set the time scale with network.tau."
+        )
 
 
 def _record_phases(timing: Timing, sample_dt: float, cut: int, length: int) -> Phases:

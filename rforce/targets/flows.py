@@ -11,7 +11,7 @@ from rforce.kernels.orbits import LORENZ, ROSSLER, continue_flow
 from rforce.part import Positive
 from rforce.signals import Block, Scaling, Timing, Units
 from rforce.streams import Streams
-from rforce.targets.base import Signal, Target, TaskScorer
+from rforce.targets.base import DecidingScore, Signal, Target, TaskScorer
 from rforce.targets.chaos import ChaosScorer
 from rforce.targets.orbit import Orbit
 
@@ -67,6 +67,8 @@ class Lorenz(Flow):
 
 
 class _FlowSignal(Signal):
+    deciding_score = DecidingScore("valid_time", True)
+
     def __init__(self, flow: Flow, timing: Timing, streams: Streams) -> None:
         phases = timing.phases(*(duration / flow.speed for duration in flow.durations))
         super().__init__(timing.dt, phases, 3)

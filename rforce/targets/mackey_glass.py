@@ -9,7 +9,7 @@ from rforce.kernels.orbits import continue_mackey_glass
 from rforce.part import Positive
 from rforce.signals import Block, Inputs, Timing
 from rforce.streams import Streams
-from rforce.targets.base import Sample, Signal, Target, TaskScorer, TaskScores
+from rforce.targets.base import DecidingScore, Sample, Signal, Target, TaskScorer, TaskScores
 from rforce.targets.chaos import ChaosScorer
 from rforce.targets.orbit import Orbit
 
@@ -45,7 +45,9 @@ class _MackeyGlassSignal(Signal):
         self._step = _STEP / target.speed
         self._history = np.full((_DELAY_STEPS + 1, 1), _HISTORY)
         self._orbit = Orbit(self._history, _extend, self._step)
-        if not self.closes_loop:
+        if self.closes_loop:
+            self.deciding_score = DecidingScore("valid_time", True)
+        else:
             self.notes.append(
                 "Mackey-Glass is driven: the network receives the true series in the test phase "
                 "too. With target.mode=free it runs on its own."

@@ -13,6 +13,7 @@ class OneChannel(Signal):
         self._column = slice(channel, channel + 1)
         self.input_count, self.hint_count = whole.input_count, whole.hint_count
         self.period, self.clock = whole.period, whole.clock
+        self.played_once = whole.played_once
 
     def block(self, start: int, stop: int) -> Block:
         whole = self._whole.block(start, stop)

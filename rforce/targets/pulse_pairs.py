@@ -13,7 +13,7 @@ from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.signals import MOST_STEPS, Block, Inputs, Phases, Timing
 from rforce.streams import Streams
-from rforce.targets.base import Sample, Signal, TaskScorer, TaskScores
+from rforce.targets.base import DecidingScore, Sample, Signal, TaskScorer, TaskScores
 from rforce.targets.episodes import PULSE, EpisodicTarget, during
 
 REST = -0.5
@@ -182,6 +182,8 @@ class _PulsePairSignal(Signal):
         super().__init__(timetable.dt, phases, 1)
         self._task, self._timetable = task, timetable
         self.input_count, self.hint_count = task.input_count, int(task.hints)
+        if _ResponseScorer(task, timetable, phases.test).has_usual_episodes:
+            self.deciding_score = DecidingScore("correct", True)
 
     def block(self, start: int, stop: int) -> Block:
         target, hint = np.full((stop - start, 1), REST), np.zeros((stop - start, 1))
@@ -212,6 +214,7 @@ class _ResponseScorer(TaskScorer):
             if episode.steps.start >= test.start and episode.steps.stop <= test.stop
         ]
         usual = [episode.question for episode in self._episodes if not episode.extrapolating]
+        self.has_usual_episodes = bool(usual)
         self._examples = task.examples(usual) if usual else []
         self._traces: dict[int, Array] = {}
         self._marks: list[int] = []

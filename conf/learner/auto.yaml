@@ -1,0 +1,15 @@
+_target_: rforce.learners.auto.Auto
+every: 1
+readout_size: null
+intercept: true
+alpha: 1.0
+jitter: 0.0
+washout: 0
+choose:
+  [g, network.tau, network.feedback_gain, network.input_gain, network.bias, learner.alpha, learner.washout]
+
+label: Auto
+colors: {Auto: purple}
+prefers: {initializer: gaussian}
+# One step a sample. A tiny penalty would fit float32's rounding.
+trial_defaults: {network.size: 300, network.precision: float64, target.dt: "${network.dt}"}

@@ -1,0 +1,4 @@
+_target_: rforce.targets.series.Chaotic
+system: lorenz
+noise: 0.0
+observed: all  # or x

@@ -1,0 +1,1 @@
+_target_: rforce.targets.series.Narma

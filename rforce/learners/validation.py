@@ -1,0 +1,76 @@
+"""Validation inside the train phase: which steps are held out, and how a free run is checked."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.networks.base import Network
+from rforce.signals import Block
+from rforce.targets.chaos import VALID_ERROR
+
+Source = Callable[[range], Block]
+"""Gives some steps of a task. A `Rehearsal`'s `block` gives none but the train phase's."""
+
+BLOCK = 512
+STARTS = 5
+_SHORT_BLOCK = 64
+
+
+def split(train: range) -> tuple[range, range]:
+    """The steps to fit to, and the last fifth, to validate on."""
+    cut = len(train) - math.ceil(len(train) / 5)
+    return train[:cut], train[cut:]
+
+
+def starts(steps: range) -> list[int]:
+    """Where forecasts begin: spread over the first half, so that each has half or more to run."""
+    return sorted({steps.start + len(steps) * n // (2 * STARTS - 2) for n in range(STARTS)})
+
+
+def stretches(steps: range, length: int = BLOCK) -> Iterator[range]:
+    for start in steps[::length]:
+        yield range(start, min(start + length, steps.stop))
+
+
+def blocks(source: Source, steps: range, length: int = BLOCK) -> Iterator[Block]:
+    return map(source, stretches(steps, length))
+
+
+def free_run(
+    network: Network, source: Source, steps: range, length: int = BLOCK
+) -> Iterator[tuple[Block, Array]]:
+    """Each block with the network's outputs. The network is given nothing but the inputs."""
+    for block in blocks(source, steps, length):
+        outputs = np.empty((len(block), len(network.output)))
+        network.advance(block.inputs, outputs, 0, len(block))
+        yield block, outputs
+
+
+def relative_errors(outputs: Array, target: Array, spread: Array) -> Array:
+    """At each step, the RMS over the target's channels of the error in standard deviations."""
+    errors = (outputs[:, : target.shape[1]] - target) / spread[: target.shape[1]]
+    return np.sqrt(np.mean(np.square(errors), axis=1))
+
+
+def valid_length(errors: Array) -> int:
+    """How many of these relative errors come before the first that is too large."""
+    return int(np.argmin(np.append(errors <= VALID_ERROR, False)))
+
+
+def errors_while_valid(network: Network, source: Source, steps: range, spread: Array) -> Array:
+    """The relative errors of a free run, which stops once it has lost the target."""
+    found = []
+    for block, outputs in free_run(network, source, steps, _SHORT_BLOCK):
+        errors = relative_errors(outputs, block.clean, spread)
+        found.append(errors[: valid_length(errors)])
+        if len(found[-1]) < len(block):
+            break
+    return np.concatenate(found)
+
+
+def spread_of(values: Array) -> Array:
+    """Each channel's standard deviation, or 1 if it is constant."""
+    spread = values.std(axis=0)
+    return np.where(spread > 1e-12, spread, 1.0)
