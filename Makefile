@@ -47,6 +47,7 @@ reference: $(VENV)/.base
 beyond: $(VENV)/.base
 	$(BIN)/rforce-run experiment=beyond_robust scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_robust
 	$(BIN)/rforce-run experiment=beyond_scale scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_scale
+	$(BIN)/rforce-run experiment=beyond_forecast scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_forecast
 
 bench: $(VENV)/.bench
 	$(BIN)/python scripts/bench.py $(ARGS)

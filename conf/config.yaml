@@ -17,6 +17,7 @@ seeds: 1
 duration: {settle: null, train: null, test: null}  # null: the target's own
 channels: {independent: false, sample: null}
 load: null
+search: {trials: 30}
 scale: laptop
 workers: null
 save: []

@@ -20,10 +20,12 @@ from rforce.files.intake import save_signal
 from rforce.invocation import Run
 from rforce.model.file import SavedModel
 from rforce.model.model import Model
+from rforce.planning.choice import choice_notes, validation_shortfall
 from rforce.planning.planner import make_plan
 from rforce.planning.request import read_request
 from rforce.planning.resuming import restore_network
 from rforce.planning.trial import Trial
+from rforce.simulation.check import why_learning_failed
 
 __all__ = ["InputError", "Model", "Tables", "fit", "load", "run"]
 
@@ -72,6 +74,8 @@ def run(*overrides: str) -> Tables:
     results = report.results
     if results.execution.interrupted:
         raise KeyboardInterrupt(f"The tables of what finished are in {report.folder}.")
+    for line in report.advice:
+        print(line)
     for message in report.problems:
         warnings.warn(message, stacklevel=2)
     return Tables(results.trials, report.summary, results.channels, report.claims, report.folder)
@@ -84,6 +88,7 @@ def fit(
 
     `target` is a file, or an array or DataFrame of samples × channels or of conditions × samples
     × channels. `inputs` has the same samples. The overrides are those of `rforce-run`.
+    It warns if the network diverged, or cannot reproduce what it was taught.
     """
     if isinstance(target, str | PathLike):
         if inputs is not None:
@@ -105,11 +110,20 @@ def fit(
     (trial,) = plan.trials
     with threadpool_limits(1):
         setup, outcome = simulate_trial(trial, [])
-    if outcome.scores["status"] == "diverged":
+        diverged = outcome.scores["status"] == "diverged"
+        failure = validation_shortfall(outcome.scores)
+        if not (diverged or failure) and setup.signal.phases.train:
+            failure = why_learning_failed(setup)
+    for note in choice_notes(plan.rows[0], outcome.scores):
+        print(note)
+    if diverged:
         warnings.warn(
             "The network diverged. Try a lower g or a larger learner.alpha.", stacklevel=2
         )
-    return Model(capture_model(trial, setup, outcome), setup.network)
+    elif failure:
+        remedy = "" if setup.chosen else " Try learner=auto."
+        warnings.warn(f"Learning failed: {failure}.{remedy}", stacklevel=2)
+    return Model(capture_model(trial, setup), setup.network)
 
 
 _NOT_FOR_FIT = ("experiment", "executor", "save", "probes", "probe", "dry_run", "workers", "cache")

@@ -2,10 +2,11 @@
 
 import shutil
 import tempfile
-from contextlib import closing
+from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from threading import Thread
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from rforce.config.hydra_app import HydraApp
 from rforce.config.overrides import Overrides
@@ -19,8 +20,11 @@ from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
 from rforce.planning.record import what_ran
 from rforce.planning.trial import Trial
+from rforce.search import Search, is_search
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from rforce.reports.report import Report
 
 
@@ -63,12 +67,34 @@ class Run:
     def __init__(self, overrides: Overrides, is_multirun: bool = False) -> None:
         multirun.check_sweepable(overrides)
         self._overrides, self._is_multirun = overrides, is_multirun
-        self.plan = plan = make_plan(overrides.values)
+        values = overrides.values
+        self._search = Search(values, is_multirun) if is_search(values) else None
+        self._plan(self._search.values_at(1) if self._search else values)
+        if self._search:
+            self.plan.notes.append(self._search.note())
+
+    def _plan(self, values: dict[str, Any]) -> None:
+        self._overrides = overrides = replace(self._overrides, values=values)
+        self.plan = plan = make_plan(values)
         self.workload = Workload(plan)
-        self._app = HydraApp(overrides, what_ran(plan), plan.running.plugins, is_multirun)
+        self._app = HydraApp(overrides, what_ran(plan), plan.running.plugins, self._is_multirun)
+
+    def _plan_the_winner(self, search: Search, listener: Listener) -> "pd.DataFrame":
+        cache = self.workload.cache
+        if cache:
+            cache.check_writable()
+        with (
+            closing(self.workload.executor) as executor,
+            # Not in the system's temporary folder, which a cluster's nodes do not share.
+            nullcontext("") if cache else tempfile.TemporaryDirectory("", ".trials-", ".") as own,
+        ):
+            values, table = search.run(executor, cache or Store(Path(own).absolute()), listener)
+        self._plan(values)
+        return table
 
     def carry_out(self, command: str, listener: Listener, may_fork: bool = False) -> "Report":
         """`may_fork` lets the figures be drawn side by side, in copies of this process."""
+        candidates = self._plan_the_winner(self._search, listener) if self._search else None
         plan, workload = self.plan, self.workload
         missing = workload.check()
         folder = self._app.make_folder()
@@ -87,7 +113,9 @@ class Run:
         from rforce.reports.report import write_report
         from rforce.results.results import Results
 
-        report = write_report(Results(plan, store, execution), folder, command, may_fork)
+        report = write_report(
+            Results(plan, store, execution, candidates), folder, command, may_fork
+        )
         if workload.cache is None:
             shutil.rmtree(store.root, ignore_errors=True)
         return report

@@ -12,7 +12,7 @@ from rforce.config.catalog import Catalog, Option
 from rforce.config.experiment import ScaleName
 from rforce.config.messages import shown
 from rforce.config.options import PARTS
-from rforce.config.settings import UNGROUPED, Running, fields_of
+from rforce.config.settings import UNGROUPED, Running, Searching, fields_of
 from rforce.execution.estimate import duration_text
 from rforce.part import Part
 from rforce.planning.planner import make_plan
@@ -77,6 +77,7 @@ def _option(option: Option, common: list[list[str]]) -> list[str]:
 
 def configuration() -> str:
     ungrouped = [row for prefix, kind in UNGROUPED.items() for row in _key_rows(kind, prefix)]
+    ungrouped += _key_rows(Searching, "search.")
     parts = [
         "# Configuration reference",
         _NOTICE,

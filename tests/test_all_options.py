@@ -39,6 +39,9 @@ def steps(arguments, train, test):
 
 REFUSED = json.loads((RELEASED / "refused.json").read_text("utf-8"))
 """For an option, the partners that it refuses. Every other pair runs."""
+REFUSED["learner=auto"] = REFUSED["learner=robust"]
+for partners in REFUSED.values():
+    partners += ["learner=auto"] * ("learner=robust" in partners)
 
 
 def runs_unless_listed(option, partner):
@@ -107,7 +110,7 @@ RESUMABLE = [
     "learner=internal_force learner.form=per_unit initializer=gaussian initializer.density=0.3",
     "learner=full_force target=interval_matching",
 ]
-OFFLINE = ("learner=ridge", "learner=robust")
+OFFLINE = ("learner=auto", "learner=ridge", "learner=robust")
 """These fit once a train phase, so two short phases are not one long one."""
 
 

@@ -11,7 +11,7 @@ import yaml
 
 from made_up import BAD, GOOD, VERDICTS, MadeUp, verdicts
 from rforce.config.catalog import Catalog
-from rforce.papers.beyond import claims as beyond
+from rforce.papers.beyond import claims as beyond, forecasting
 from rforce.papers.composite import claims as composite
 from rforce.papers.full_force import claims as full_force
 from rforce.papers.full_force.scores import first_learned_pair
@@ -248,6 +248,19 @@ def ours_ahead(true, seeds):
         seeds,
         method=["R-FORCE", "Robust", "Structured"],
         grid=["sines", "couplings"],
+    )
+
+
+@case(forecasting.lasts, {"narma": {"lorenz": 4}})
+@case(forecasting.learns_narma, 0.2)
+def forecasts(true, seeds):
+    scores = {"valid_lyapunov_times": pick(true, 9, 1), "test_nmse": pick(true, 0.01, 0.5)}
+    return MadeUp(
+        lambda t: scores | {"test_mae": 0, "failed": False},
+        2 if true is None else seeds,
+        method=["Auto"],
+        grid=["narma"],
+        target__system=["lorenz"],
     )
 
 

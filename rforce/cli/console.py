@@ -151,7 +151,7 @@ def print_report(report: "Report") -> None:
         print_table(table.rows, table.caption)
     for claim in report.claims.itertuples():
         print(f"\n{claim.verdict.upper()}: {claim.claim}\n  {claim.ours}")
-    for line in (*report.warnings, *report.problems):
+    for line in (*report.warnings, *report.problems, *report.advice):
         print(f"\n{line}")
     print(f"\nReport: {report.page}")
 

@@ -12,6 +12,8 @@ Train recurrent networks with FORCE, and write tables, figures and report.html.
   rforce-run initializer=gaussian sweep=g_range       FORCE, g = 1.0 to 2.0
   rforce-run learner.alpha=[0.01,0.1,1] g=[1.2,1.5]   a list sweeps a key
   rforce-run target=file target.path=gait.csv save=[trace,model]
+  rforce-run target=file target.path=laser.csv learner=auto   forecast a record
+  rforce-run 'g=interval(0.5,2)' search.trials=30     search, by validation
   rforce-run experiment=rforce_table1 scale=paper executor=slurm
   rforce-run -m initializer=gaussian,rforce g=1.0,1.5 Hydra's multirun
 

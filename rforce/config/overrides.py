@@ -1,10 +1,11 @@
 """Read `key=value` arguments with Hydra's grammar, and take paths as the shell passes them."""
 
+import math
 import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Quote, QuotedString
@@ -16,6 +17,14 @@ from rforce.errors import InputError
 
 _PATH_KEY = re.compile(r"load|plugins|.*[._](path|folder|file|dir)")
 _LONGEST_SWEEP = 100_000
+
+
+class Interval(NamedTuple):
+    """A key to search, from Hydra's `interval(low,high)` or `tag(log,interval(low,high))`."""
+
+    low: float
+    high: float
+    log: bool
 
 
 @dataclass
@@ -68,6 +77,8 @@ def _value(key: str, text: str) -> tuple[Any, bool]:
         return marked(text), False
     if not override.is_sweep_override():
         return marked(override.value()), False
+    if override.is_interval_sweep():
+        return _interval(f"{key}={text}", override.value()), False
     if not (override.is_choice_sweep() or override.is_range_sweep()) or "glob(" in text:
         raise InputError(f"{key}={text}: only lists and range() can be swept.")
     if override.is_range_sweep() and getattr(override.value(), "step", 1) == 0:
@@ -81,6 +92,16 @@ def _value(key: str, text: str) -> tuple[Any, bool]:
         span: Any = override.value()
         values = [value for value in values if abs(value - span.stop) > 1e-9 * abs(span.step)]
     return marked(values), True
+
+
+def _interval(argument: str, span: Any) -> Interval:
+    if span.tags - {"log"}:
+        raise InputError(f"{argument}: the only tag is log.")
+    if not -math.inf < span.start < span.end < math.inf:
+        raise InputError(f"{argument}: an interval runs from a lower number to a higher one.")
+    if span.tags and span.start <= 0:
+        raise InputError(f"{argument}: a logarithmic interval must start above 0.")
+    return Interval(span.start, span.end, bool(span.tags))
 
 
 def _plain(item: Any) -> Any:

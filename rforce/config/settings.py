@@ -45,6 +45,13 @@ class Channels(Part):
     """With `independent`, only this many evenly spaced channels."""
 
 
+class Searching(Part):
+    """A search, over the keys that are given as `interval(low,high)`."""
+
+    trials: Count
+    """How many candidates to try."""
+
+
 class Running(Part):
     """Settings of a run, which change no trial's result."""
 

@@ -60,7 +60,7 @@ def _compute(trial: Trial, store: Store, progress: Report | None) -> None:
         if filename in probes:
             write_archive(path, probes[filename].result())
         else:
-            capture_model(trial, setup, outcome).write(path)
+            capture_model(trial, setup).write(path)
 
 
 def _check_unchanged(trial: Trial) -> None:
@@ -88,12 +88,18 @@ def simulate_trial(
     with stopwatch.running():
         watchers = [Progress(setup, progress)] if progress else []
         outcome = run_and_score(network, learner, signal, [*probes, *watchers])
-    outcome.scores |= {f"chosen.{key}": value for key, value in setup.chosen.items()}
+    chosen = {f"chosen.{key}": value for key, value in setup.chosen.items()}
+    outcome.scores |= chosen
+    if signal.phases.train:
+        kept = ("train_mae", "train_mse", *learner.scores(), *chosen)
+        setup.training_scores = {key: outcome.scores[key] for key in kept}
+    elif trial.load:
+        setup.training_scores = SavedModel.read(trial.load).header.scores
     outcome.scores |= {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
     return setup, outcome
 
 
-def capture_model(trial: Trial, setup: Setup, outcome: Outcome) -> SavedModel:
+def capture_model(trial: Trial, setup: Setup) -> SavedModel:
     signal, units, parts = setup.signal, setup.signal.units(), trial.parts
     header = Header.model_validate(
         {
@@ -107,6 +113,7 @@ def capture_model(trial: Trial, setup: Setup, outcome: Outcome) -> SavedModel:
             "sample_interval": units.sample_interval,
             "clock": signal.clock,
             "closes_loop": signal.closes_loop,
+            "scores": setup.training_scores,
             "horizon": signal.horizon,
             "data_digest": trial.target_digest,
         }
@@ -114,9 +121,4 @@ def capture_model(trial: Trial, setup: Setup, outcome: Outcome) -> SavedModel:
     for key in setup.chosen.keys() - {"g"}:
         group, name = key.split(".")
         header.parts[cast(Group, group)].settings[name] = setup.chosen[key]
-    if signal.phases.train:
-        learned = (*setup.learner.scores(), *(f"chosen.{key}" for key in setup.chosen))
-        header.scores = {key: outcome.scores[key] for key in ("train_mae", "train_mse", *learned)}
-    elif trial.load:
-        header.scores = SavedModel.read(trial.load).header.scores
     return SavedModel(header, state_arrays(setup.network, setup.learner, units))

@@ -61,7 +61,8 @@ _PENALTIES = 10.0 ** np.arange(-26, 4)
 _EXACT = 1e-9
 """A free run's error, in standard deviations, at which the search stops."""
 _FEWEST_STEPS = 20
-_CANDIDATES = 22
+CANDIDATES = 22
+_STARTS = 12
 
 
 class Auto(Ridge):
@@ -115,10 +116,10 @@ class Auto(Ridge):
         with np.errstate(all="ignore"):  # a candidate may diverge
             for shape in itertools.chain(task.first_shapes(), _refinements(tried)):
                 attempt(shape)
-                if len(tried) >= _CANDIDATES or task.is_solved_by(min(tried.values())):
+                if len(tried) >= CANDIDATES or task.is_solved_by(min(tried.values())):
                     break
         best = min(tried.values())
-        own = {"learner.alpha": best.alpha, "learner.washout": task.washout}
+        own = {"learner.alpha": task.for_all_steps(best.alpha), "learner.washout": task.washout}
         chosen = best.settings | {key: own[key] for key in own if key in self.choose}
         self._scores = {"candidates": len(tried), **best.scores, **task.baseline()}
         return chosen
@@ -142,7 +143,7 @@ class Auto(Ridge):
 
     def cost(self, network: Network) -> Cost:
         memory, seconds = super().cost(network)
-        return Cost(3 * memory, (_CANDIDATES + 1) * 2 * seconds)
+        return Cost(3 * memory, (CANDIDATES + 1) * 2 * seconds)
 
 
 class _Result(NamedTuple):
@@ -180,9 +181,11 @@ class _Task:
     def __init__(self, rehearsal: Rehearsal, learner: Auto) -> None:
         self._source, self._learner = rehearsal.block, learner
         steps, period = rehearsal.steps, rehearsal.period_steps
-        if period:  # more repeats would add nothing
-            steps = steps[: max(4000, math.ceil(5 * period), 2 * learner.washout)]
         self._fit, self._held_out = validation.split(steps)
+        if period:  # more repeats add nothing to a fit, but an instability takes many to show
+            self._fit = self._fit[: max(3000, math.ceil(4 * period), 2 * learner.washout)]
+            self._held_out = steps[len(self._fit) :][: max(3000, math.ceil(8 * period))]
+        self._steps = steps
         survey = rehearsal.block(steps[: 2**15])
         self._spread = validation.spread_of(survey.taught)
         self._constant = np.median(survey.target[: len(self._fit)], axis=0)
@@ -190,10 +193,16 @@ class _Task:
         self._input_spread = validation.spread_of(survey.inputs.values)
         # Any forecast of a record is lost sooner or later. A cycle or a response must last.
         self._forecasts = not (period or self._driven)
+        self._starts = validation.starts(self._held_out, _STARTS if self._forecasts else 1, 0.8)
         self._pace = min(1, _USUAL_PERIOD / rhythm.typical_period(survey.target, looped=False))
         self.washout = learner.washout
         if "learner.washout" in learner.choose:
-            self.washout = min(round(200 / self._pace), len(steps) // 10)
+            self.washout = min(round(200 / self._pace), len(self._fit) // 8)
+
+    def for_all_steps(self, alpha: float) -> float:
+        """The penalty that weighs as much against the whole train phase as against the fit."""
+        ratio = (len(self._steps) - self.washout) / (len(self._fit) - self.washout)
+        return float(f"{alpha * ratio:.2g}")
 
     def is_solved_by(self, result: _Result) -> bool:
         return not self._forecasts and result.error < _EXACT
@@ -231,11 +240,11 @@ class _Task:
             elapsed = block.start - self._fit.start + np.arange(len(block))
             used = (elapsed >= self.washout) & ((elapsed + 1) % learner.every == 0)
             samples.add(rates[used], block.taught[used])
-        readouts = [samples.solve(alpha) for alpha in alphas]
+        readouts = samples.solve_each(alphas)
         errors, moments = self._one_step_errors(network, readouts)
         least = int(np.argmin(errors))
         best = (math.inf, math.inf, float(alphas[least]), {"validation_error": math.inf})
-        if self._forecasts and rival and errors[least] > 10 * rival.error:
+        if self._forecasts and rival and errors[least] > 5 * rival.error:
             return best
         # A heavier penalty than is best for one step often makes the loop more stable.
         heavier = (0, 2, 4) if self._forecasts else (0, 2, 4, 7, 10, 14, 18)
@@ -250,7 +259,11 @@ class _Task:
                 loss = error = self._follow(network, readouts[place], moments, bound)
                 scores = {"validation_error": error}
             if (loss, error) < best[:2]:
-                best = (loss, error, float(f"{alphas[place]:.12g}"), scores)
+                best = (loss, error, float(alphas[place]), scores)
+            elif self._forecasts:
+                break
+            if scores.get("validation_to_end") == 1:
+                break
         return best
 
     def _driven_rates(self, network: Network, steps: range) -> Iterator[tuple]:
@@ -265,12 +278,14 @@ class _Task:
         """Each readout's error with the target fed back, and the network at each start."""
         squares, moments = np.zeros(len(readouts)), {}
         stacked = np.concatenate(readouts)
-        edges = [*validation.starts(self._held_out), self._held_out.stop]
+        edges = [*self._starts, self._held_out.stop]
         for start, stop in itertools.pairwise(edges):
             moments[start] = checkpoint(network)
             for block, rates in self._driven_rates(network, range(start, stop)):
                 each = np.split(predictions(stacked, rates), len(readouts), axis=1)
-                squares += [np.square(self._errors(outputs, block.target)).sum() for outputs in each]
+                squares += [
+                    np.square(self._errors(outputs, block.target)).sum() for outputs in each
+                ]
         return np.nan_to_num(np.sqrt(squares / len(self._held_out)), nan=math.inf), moments
 
     def _errors(self, outputs: Array, target: Array) -> Array:
@@ -283,16 +298,18 @@ class _Task:
 
         That grows with the valid time, and still tells apart the runs that last to the end.
         """
-        loss, lengths = 0.0, []
+        loss, lengths, to_end = 0.0, [], []
         for start, moment in moments.items():
             network.restore(moment)
             network.coefficients = readout
             errors = validation.errors_while_valid(
                 network, self._source, self._ahead_of(start), self._spread
             )
+            to_end.append(len(errors) == len(self._ahead_of(start)))
             loss += float(np.log(np.maximum(errors, 1e-16) / VALID_ERROR).sum())
             lengths.append(len(errors))
-        return loss, {"validation_steps": float(np.mean(lengths))}
+        scores = {"validation_steps": np.mean(lengths), "validation_to_end": np.mean(to_end)}
+        return loss, {name: float(value) for name, value in scores.items()}
 
     def _ahead_of(self, start: int) -> range:
         return range(start, self._held_out.stop)[: math.ceil(len(self._held_out) / 2)]
@@ -318,7 +335,7 @@ class _Task:
             square = sum(np.square(each).sum() for each in errors) / len(self._held_out)
             return {"validation_baseline_error": math.sqrt(square)}
         lengths = []
-        for start in validation.starts(self._held_out):
+        for start in self._starts:
             target = self._source(range(start - 1, self._ahead_of(start).stop)).target
             lengths.append(validation.valid_length(self._errors(target[:1], target[1:])))
         return {"validation_baseline_steps": float(np.mean(lengths))}

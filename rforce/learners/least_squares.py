@@ -28,36 +28,41 @@ class LeastSquares(Stateful):
 
     def __init__(self, size: int, outputs: int, intercept: bool, alpha: float = 0.0) -> None:
         self._weights = slice(int(intercept), intercept + size)
-        self.factor = math.sqrt(alpha) * self._penalty_rows(intercept + size + outputs)
-
-    def _penalty_rows(self, width: int) -> Array:
-        rows = np.zeros((width, width), order="F")
-        np.fill_diagonal(rows[self._weights, self._weights], 1.0)
-        return rows
+        self.factor = np.zeros((intercept + size + outputs,) * 2, order="F")
+        np.fill_diagonal(self.factor[self._weights, self._weights], math.sqrt(alpha))
 
     def add(self, rates: Array, targets: Array) -> None:
         """Take in samples, a row for each."""
         if len(rates):
             rows = np.hstack([np.ones((len(rates), self._weights.start)), rates, targets])
-            self.factor = _stacked(self.factor, rows, triangular=False)
+            panel = min(_PANEL, len(self.factor))
+            self.factor = scipy.linalg.lapack.dtpqrt(0, panel, self.factor, rows, True, True)[0]
 
-    def solve(self, alpha: float = 0.0) -> Array:
-        """With this further penalty: outputs × size, and then a column for any intercept."""
-        factor, count = self.factor, self._weights.stop
-        if alpha:
-            penalty = math.sqrt(alpha) * self._penalty_rows(len(factor))
-            factor = _stacked(factor.copy(order="F"), penalty, triangular=True)
-        square = factor[:count, :count].copy()
-        square[0, 0] = square[0, 0] or 1.0  # with no samples, the intercept is 0
-        solved = scipy.linalg.solve_triangular(square, factor[:count, count:], check_finite=False)
-        return np.ascontiguousarray(np.roll(solved, -self._weights.start, axis=0).T)
+    def solve(self) -> Array:
+        """Outputs × size, and then a column for any intercept."""
+        square, projection = self._centred()
+        weights = scipy.linalg.solve_triangular(square, projection, check_finite=False)
+        return self._with_intercept(weights)
 
+    def solve_each(self, alphas: Array) -> list[Array]:
+        """The same for each of these further penalties, from one decomposition."""
+        square, projection = self._centred()
+        if not np.isfinite(self.factor).all():
+            return [self._with_intercept(np.full(projection.shape, np.nan))] * len(alphas)
+        left, values, right = np.linalg.svd(square)
+        projection = left.T @ projection
+        gains = (values / (values**2 + alpha) for alpha in alphas)
+        return [self._with_intercept(right.T @ (gain[:, None] * projection)) for gain in gains]
 
-def _stacked(factor: Array, rows: Array, *, triangular: bool) -> Array:
-    """The factor of a factor with more rows under it. It may overwrite both."""
-    return scipy.linalg.lapack.dtpqrt(
-        triangular * len(rows), min(_PANEL, len(factor)), factor, rows, True, True
-    )[0]
+    def _centred(self) -> tuple[Array, Array]:
+        """Below the constant's row lies the factor of the samples less their means."""
+        rows = self.factor[self._weights]
+        return rows[:, self._weights], rows[:, self._weights.stop :]
+
+    def _with_intercept(self, weights: Array) -> Array:
+        means = self.factor[: self._weights.start] / (self.factor[0, 0] or 1.0)
+        intercept = means[:, self._weights.stop :] - means[:, self._weights] @ weights
+        return np.ascontiguousarray(np.vstack([weights, intercept]).T)
 
 
 def predictions(coefficients: Array, rates: Array) -> Array:

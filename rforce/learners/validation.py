@@ -14,7 +14,6 @@ Source = Callable[[range], Block]
 """Gives some steps of a task. A `Rehearsal`'s `block` gives none but the train phase's."""
 
 BLOCK = 512
-STARTS = 5
 _SHORT_BLOCK = 64
 
 
@@ -24,9 +23,9 @@ def split(train: range) -> tuple[range, range]:
     return train[:cut], train[cut:]
 
 
-def starts(steps: range) -> list[int]:
-    """Where forecasts begin: spread over the first half, so that each has half or more to run."""
-    return sorted({steps.start + len(steps) * n // (2 * STARTS - 2) for n in range(STARTS)})
+def starts(steps: range, count: int, share: float) -> list[int]:
+    """Where forecasts begin: spread evenly over this share of the steps, from the first on."""
+    return sorted({steps.start + int(n) for n in np.linspace(0, share * len(steps), count)})
 
 
 def stretches(steps: range, length: int = BLOCK) -> Iterator[range]:

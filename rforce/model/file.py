@@ -85,7 +85,9 @@ class SavedModel:
         return saved
 
     def write(self, path: Path) -> None:
-        write_archive(path, {"header": json.dumps(self.header.model_dump(), default=_plain), **self.arrays})
+        write_archive(
+            path, {"header": json.dumps(self.header.model_dump(), default=_plain), **self.arrays}
+        )
 
     def units(self) -> Units:
         named = self.header.model_dump(include={"names", "sample_dt", "sample_interval"})

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from rforce.arrays import Array, interpolate, under
 from rforce.errors import InputError
+from rforce.model import forecasting
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
 from rforce.signals import Inputs
@@ -18,6 +19,11 @@ from rforce.simulation.loop import block_length
 
 _ROUNDING = 1e-6
 """In steps: a sample this close to a step falls on it."""
+
+
+def _check_count(samples: object) -> None:
+    if isinstance(samples, bool) or not isinstance(samples, int | np.integer) or samples < 0:
+        raise InputError(f"samples={samples!r}: it should be a whole number, 0 or more.")
 
 
 class Model:
@@ -41,13 +47,37 @@ class Model:
         """The name of each channel."""
         return self._header.names
 
+    @property
+    def scores(self) -> dict[str, float]:
+        """The training's scores and any validation's, by their names in trials.csv."""
+        return dict(self._header.scores)
+
+    def forecast(self, context: ArrayLike, samples: int, inputs: ArrayLike | None = None) -> Array:
+        """The samples that follow `context`, as samples × channels. The model is left as it was.
+
+        Args:
+            context: samples × channels, long enough for the network to forget its start.
+            samples: how many to forecast.
+            inputs: if it takes any, a row for each row of the context and each of the samples.
+        """
+        _check_count(samples)
+        return forecasting.forecast(
+            self.network, self._header, self._units, context, samples, inputs
+        )
+
+    def predict(self, series: ArrayLike, inputs: ArrayLike | None = None) -> Array:
+        """For a model with a horizon h: row t predicts `series[t + h]` from rows 0 to t.
+
+        `inputs`, if it takes any, has the same rows. The model is left as it was.
+        """
+        return forecasting.predict(self.network, self._header, self._units, series, inputs)
+
     def generate(self, samples: int, inputs: ArrayLike | None = None) -> Array:
         """The next samples, as samples × channels. Each call goes on where the last one stopped.
 
         A network that was trained with inputs needs them, as samples × inputs in their own units.
         """
-        if isinstance(samples, bool) or not isinstance(samples, int | np.integer) or samples < 0:
-            raise InputError(f"samples={samples!r}: it should be a whole number, 0 or more.")
+        _check_count(samples)
         given = self._checked(inputs, samples)
         result = np.empty((samples, len(self.names)))
         if not samples:

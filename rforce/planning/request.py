@@ -8,6 +8,7 @@ from rforce.config.catalog import Catalog
 from rforce.config.experiment import Experiment, ProbeUse
 from rforce.config.interpolation import resolved
 from rforce.config.messages import suggestion
+from rforce.config.overrides import Interval
 from rforce.config.settings import Running, fields_of, pick
 from rforce.errors import InputError
 from rforce.planning.trial import MODEL, PartSpec
@@ -28,6 +29,9 @@ class Request:
 
 
 def read_request(overrides: dict[str, Any]) -> Request:
+    for key, value in overrides.items():
+        if isinstance(value, Interval):
+            raise InputError(f"{key}=interval(...): only rforce-run and rforce.run can search.")
     typed = resolved(overrides, early=True)
     own = {key: value for key, value in typed.items() if key.split(".")[0] in _OF_THE_RUN}
     for key in own:

@@ -17,6 +17,7 @@ _PER_RUN = (
     "summary.*",
     "channels.csv",
     "claims.csv",
+    "search.csv",
     "comparisons.csv",
 )
 

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from rforce.arrays import Array
 from rforce.config.plugins import find
-from rforce.reports.figures import course, errors, spectra, style
+from rforce.reports.figures import course, errors, forecast, spectra, style
 from rforce.results.results import Results
 
 
@@ -50,6 +50,7 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
     finished = results.trials[results.trials.status != "error"]
     if finished.empty:
         return
+    yield from forecast.drawings(results)
     yield (
         "output",
         "The output in colour over the dashed target, for the first seed.",

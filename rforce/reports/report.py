@@ -14,6 +14,7 @@ from rforce.execution.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.record import what_ran
 from rforce.reports import tables
+from rforce.reports.advice import advice, beside_the_metric
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.forking import side_by_side
 from rforce.reports.leftovers import replacing_last_run
@@ -51,6 +52,8 @@ class Report:
     media: list[Medium] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     """Tables, figures and checks that could not be made."""
+    advice: list[str] = field(default_factory=list)
+    """What was chosen, and what to try next."""
 
     @property
     def page(self) -> Path:
@@ -97,6 +100,9 @@ def _write(results: Results, folder: Path, command: str, may_fork: bool) -> Repo
     tables.write_csv(report.summary, folder / "summary.csv")
     if results.channels.channel.any():
         tables.write_csv(results.channels, folder / "channels.csv")
+    if results.search is not None:
+        tables.write_csv(results.search, folder / "search.csv")
+    report.advice = advice(results)
     is_taken = (folder / "config.yaml").exists()  # by the user, since the last run's is gone
     save_config(
         what_ran(results.plan), folder / ("config.rforce.yaml" if is_taken else "config.yaml")
@@ -165,6 +171,12 @@ def _write_tables(report: Report) -> None:
             (report.folder / "tables").mkdir(exist_ok=True)
             tables.write_csv(table, report.folder / "tables" / f"{name}.csv")
             report.tables.append(Table(name, call.caption, tables.as_text(table)))
+    if (beside := beside_the_metric(results)) is not None:
+        (report.folder / "tables").mkdir(exist_ok=True)
+        tables.write_csv(beside, report.folder / "tables" / "scores.csv")
+        report.tables.append(
+            Table("scores", "Means over seeds.", tables.as_text(beside, plan.swept))
+        )
     caption = "ci99: half-width of the 99% interval. baseline: the score without a network."
     if report.summary.diverged.any():
         caption += " † leaves out the trials that diverged."

@@ -41,8 +41,12 @@ class Results:
     `trials` is trials.csv. A trial that an interrupted run never reached has no row in it.
     """
 
-    def __init__(self, plan: Plan, store: Store, execution: Execution) -> None:
+    def __init__(
+        self, plan: Plan, store: Store, execution: Execution, search: pd.DataFrame | None = None
+    ) -> None:
         self.plan, self.store, self.execution = plan, store, execution
+        self.search = search
+        """search.csv, if these trials test the winner of a search."""
         self.rows: list[Row] = []
         self._channels: dict[str, Arrays] = {}
         records = []

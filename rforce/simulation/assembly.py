@@ -28,6 +28,8 @@ class Setup:
     """What the initializer gave, or None for a loaded model. Probes see it in `start` only."""
     chosen: dict[str, float] = field(default_factory=dict)
     """The settings that the learner chose, by dotted key."""
+    training_scores: dict[str, float] = field(default_factory=dict)
+    """Once the trial has run, the scores that a saved model keeps."""
 
 
 def open_signal(

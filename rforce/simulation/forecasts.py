@@ -14,6 +14,7 @@ from rforce.simulation.loop import Observer
 from rforce.targets.base import TaskScores
 from rforce.targets.record import FreeRecord
 
+_STARTS = 5
 _MARGIN = 3
 """A forecast must last this many times as long as holding a value does."""
 _DRAWN = (1500, 3)
@@ -66,7 +67,7 @@ class Forecasts(Observer):
         """The network at each start. Without feedback, no context can bring it to a later one."""
         network, test = self._network, self._signal.phases.test
         moments, reached = {}, test.start
-        for start in validation.starts(test) if network.feedback.any() else [test.start]:
+        for start in validation.starts(test, _STARTS if network.feedback.any() else 1, 0.5):
             if start > reached:  # just after a sample, or interpolation would give away the next
                 sample = math.floor((start - 1) / self._steps_a_sample + 1e-6)
                 start = max(reached, math.floor(sample * self._steps_a_sample + 1e-6) + 1)

@@ -104,13 +104,17 @@ class _AheadScorer(TaskScorer):
         constant = np.abs(target - np.median(target, axis=0)).mean()
         variance, reason = target.var(axis=0).mean(), ""
         if mae["test"] > max(min(constant, mae["persistence"]), 1e-9):
-            reason = f"did not beat {'a constant' if constant < mae['persistence'] else 'persistence'}"
+            reason = (
+                f"did not beat {'a constant' if constant < mae['persistence'] else 'persistence'}"
+            )
         scores = {f"{name}_mae": mae[name] for name in ("persistence", "autoregression")}
         squared = np.square(predicted["test"] - target).mean()
         scores["test_nrmse"] = math.sqrt(squared / variance) if variance else math.nan
         drawn = predicted | {"truth": target}
         arrays = {f"ahead_{name}": own[: _DRAWN[0], : _DRAWN[1]] for name, own in drawn.items()}
-        return TaskScores(scores, bool(reason), reason, arrays | {"first": np.array(phases.test[0])})
+        return TaskScores(
+            scores, bool(reason), reason, arrays | {"first": np.array(phases.test[0])}
+        )
 
 
 def autoregression(past: Array, target: Array, cut: int) -> Array:

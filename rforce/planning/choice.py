@@ -1,0 +1,61 @@
+"""Put into words what a learner chose by itself, and how its choice fared in validation."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from rforce.planning.plan import Row
+
+_PREFIX = "chosen."
+
+
+def chosen_settings(scores: Mapping[str, Any]) -> dict[str, float]:
+    found = {k.removeprefix(_PREFIX): v for k, v in scores.items() if k.startswith(_PREFIX)}
+    return {key: value for key, value in found.items() if not math.isnan(value)}
+
+
+def repeating_overrides(row: Row, scores: Mapping[str, Any]) -> list[str]:
+    """What, in place of `learner=auto`, gives the same network and the same result."""
+    option = row.options["learner"]
+    keys = [*option.prefers, *option.trial_defaults, "learner.every", "learner.intercept"]
+    if row.trials[0].target_digest and not row.played_once:
+        keys += ["duration.train", "duration.test"]  # by default they follow the time constant
+    values = {key: row.settings[key] for key in keys if key in row.settings and key not in row.idle}
+    written = values | chosen_settings(scores)
+    return ["learner=ridge", *(f"{key}={_written(value)}" for key, value in written.items())]
+
+
+def _written(value: Any) -> str:
+    return (
+        f"{value:.12g}" if isinstance(value, float) else str(value).lower().replace("none", "null")
+    )
+
+
+def choice_notes(row: Row, scores: Mapping[str, Any]) -> list[str]:
+    chosen = chosen_settings(scores)
+    if not chosen:
+        return []
+    notes = [
+        f"learner=auto tried {scores['candidates']:.0f} candidates. To repeat its choice, put this "
+        f"in its place:\n  {' '.join(repeating_overrides(row, scores))}"
+    ]
+    if chosen.get("g") == 0:
+        notes.append("It chose g=0: the network has no recurrent connections.")
+    return notes
+
+
+def validation_shortfall(scores: Mapping[str, Any]) -> str:
+    """Empty unless the learner's own validation found it no better than the baseline."""
+    steps, held = (scores.get(f"validation_{k}steps", math.nan) for k in ("", "baseline_"))
+    if steps <= held and not scores.get("validation_to_end"):
+        return (
+            f"in validation it did not beat the baseline: its forecasts were valid for {steps:.3g} "
+            f"steps, and holding the last value for {held:.3g}"
+        )
+    error, level = (scores.get(f"validation_{k}error", math.nan) for k in ("", "baseline_"))
+    if error >= max(level, 1e-9) and not math.isnan(level):
+        return (
+            f"in validation it did not beat the baseline: its RMS error was {error:.3g} standard "
+            f"deviations, against {level:.3g} without a network"
+        )
+    return ""

@@ -1,0 +1,71 @@
+"""What a run's last lines say: what was chosen, how to read the scores, and what to try next."""
+
+import pandas as pd
+
+from rforce.planning.choice import choice_notes, validation_shortfall
+from rforce.results.results import Results
+
+_MOST_CHOICES = 3
+
+
+def advice(results: Results) -> list[str]:
+    plan, trials = results.plan, results.trials
+    if plan.experiment.name:
+        return []
+    found = _choices(results)
+    if results.search is not None:
+        found.append(_search_note(results, results.search))
+    elif len(trials.drop_duplicates(["method", *plan.swept])) > 1 and plan.swept:
+        found.append(
+            "Picking the best of these rows uses the test, so its score would be too hopeful. "
+            "To choose by validation, search: 'g=interval(0.5,2)' search.trials=30."
+        )
+    if "valid_to_end" in trials and (trials.valid_to_end > 0).any():
+        found.append(
+            "Some forecasts were still valid when the record ended, so valid_samples is a lower "
+            "bound. Hold out more to measure it."
+        )
+    on_a_file = trials[trials.target == "file"]
+    if len(on_a_file) and on_a_file.failed.all() and (trials.status != "error").all():
+        if not (trials.learner == "auto").any():
+            found.append("Learning failed. Try learner=auto, which chooses the settings for you.")
+        elif "valid_samples" in trials:
+            found.append(
+                "The forecasts did not last. A noisy record may still be predicted a fixed way "
+                "ahead: try target.horizon=1."
+            )
+    return found
+
+
+def _choices(results: Results) -> list[str]:
+    each = []
+    for row, scores in zip(results.rows, results.trials.to_dict("records"), strict=True):
+        if notes := choice_notes(row, scores):
+            if shortfall := validation_shortfall(scores):
+                notes.append(f"{shortfall[0].upper()}{shortfall[1:]}.")
+            keys = [*results.plan.swept, "seed"] if len(results.rows) > 1 else []
+            which = " ".join(f"{key}={scores[key]}" for key in keys)
+            each.append((f"At {which}, " if which else "") + "\n".join(notes))
+    if len(each) > _MOST_CHOICES:
+        each[_MOST_CHOICES:] = ["The other choices are in the columns chosen.* of trials.csv."]
+    return each
+
+
+def _search_note(results: Results, search: pd.DataFrame) -> str:
+    (best,) = search[search.winner].to_dict("records")
+    return (
+        f"The search scored {len(search)} candidates on the last fifth of the train phase "
+        f"(search.csv). The best had {best['metric']} {best['validation']:.3g} there. The table "
+        f"shows its one test, on fresh seeds. To repeat that:\n  {best['overrides']} "
+        f"seed={results.trials.seed.min()}"
+    )
+
+
+def beside_the_metric(results: Results) -> pd.DataFrame | None:
+    """Each row's means of the scores that the target shows beside its deciding one."""
+    scores = {row.deciding_score for row in results.rows}
+    score = scores.pop() if len(scores) == 1 and not results.plan.experiment.name else None
+    if score is None or not (columns := [name for name in score.beside if name in results.trials]):
+        return None
+    groups = results.trials.groupby(["method", *results.plan.swept], sort=False, dropna=False)
+    return groups[[score.name, *columns]].mean().reset_index()
