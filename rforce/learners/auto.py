@@ -49,6 +49,7 @@ _MEMORYLESS = (_Shape(1, 0, 0.15, 1), _Shape(1, 0, 0.5, 1), _Shape(1, 0, 1.3, 1.
 _WITH_MEMORY = (
     _Shape(1, 0.4, 0.3, 1),
     _Shape(1, 0.9, 0.15, 0.5),
+    _Shape(1, 0.25, 1.3, 1),
     _Shape(0.4, 0.5, 0.4, 1),
     _Shape(0.6, 0.9, 0.8, 1),
     _Shape(0.25, 1.0, 1.0, 1),
@@ -211,10 +212,10 @@ class _Task:
         slowed = [shape._replace(leak=shape.leak * self._pace) for shape in _WITH_MEMORY]
         if self._driven:
             yield from (_MEMORYLESS[1], *_WITH_MEMORY)
-            yield from (shape._replace(feedback=shape.gain) for shape in slowed[1:])
+            yield from (shape._replace(feedback=shape.gain) for shape in slowed[2:])
         else:
-            yield from (*_MEMORYLESS, *_WITH_MEMORY[:2])
-        yield from slowed[2:]
+            yield from (*_MEMORYLESS, *_WITH_MEMORY[:3])
+        yield from slowed[3:]
 
     def settings(self, shape: _Shape, dt: float) -> dict[str, float]:
         feedback = shape.feedback if self._driven else shape.gain
@@ -244,10 +245,10 @@ class _Task:
         errors, moments = self._one_step_errors(network, readouts)
         least = int(np.argmin(errors))
         best = (math.inf, math.inf, float(alphas[least]), {"validation_error": math.inf})
-        if self._forecasts and rival and errors[least] > 5 * rival.error:
-            return best
+        if rival and rival.scores.get("validation_to_end", 0) > 0.8 and errors[least] > 5 * rival.error:
+            return best  # long runs are dear, and these cannot be the best
         # A heavier penalty than is best for one step often makes the loop more stable.
-        heavier = (0, 2, 4) if self._forecasts else (0, 2, 4, 7, 10, 14, 18)
+        heavier = (0, 2, 4, 7) if self._forecasts else (0, 2, 4, 7, 10, 14, 18)
         for place in (least + n for n in heavier[: None if network.feedback.any() else 1]):
             if place >= len(alphas):
                 break
@@ -260,9 +261,9 @@ class _Task:
                 scores = {"validation_error": error}
             if (loss, error) < best[:2]:
                 best = (loss, error, float(alphas[place]), scores)
-            elif self._forecasts:
+            elif self._forecasts and place > least + 2:
                 break
-            if scores.get("validation_to_end") == 1:
+            if scores.get("validation_to_end", 0) > 0.8:
                 break
         return best
 
