@@ -52,7 +52,7 @@ class Search:
                 raise InputError(f"{key} cannot be searched: it is no setting of the learning.")
         if is_multirun or len(plan.rows) > settings["seeds"]:
             raise InputError(
-                "A search cannot be combined with a sweep or with -m. Run one search for each value."
+                "A search cannot be combined with a sweep or with -m. Search once for each value."
             )
         if settings["duration.train"] < 5 * settings["network.dt"]:
             raise InputError("A search validates on a fifth of duration.train, which is too short.")
@@ -65,8 +65,8 @@ class Search:
 
     def note(self) -> str:
         return (
-            f"Searching {', '.join(self._intervals)}: {self._count} candidates, {_BATCH} at a time, "
-            "and then a test of the best. Each takes about this:"
+            f"Searching {', '.join(self._intervals)}: {self._count} candidates, {_BATCH} at a "
+            "time, and then a test of the best. Each takes about this:"
         )
 
     def run(

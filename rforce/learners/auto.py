@@ -191,6 +191,7 @@ class _Task:
         self._spread = validation.spread_of(survey.taught)
         self._constant = np.median(survey.target[: len(self._fit)], axis=0)
         self._driven = survey.inputs.values.shape[1] > 0
+        self._ahead = rehearsal.horizon is not None
         self._input_spread = validation.spread_of(survey.inputs.values)
         # Any forecast of a record is lost sooner or later. A cycle or a response must last.
         self._forecasts = not (period or self._driven)
@@ -245,7 +246,11 @@ class _Task:
         errors, moments = self._one_step_errors(network, readouts)
         least = int(np.argmin(errors))
         best = (math.inf, math.inf, float(alphas[least]), {"validation_error": math.inf})
-        if rival and rival.scores.get("validation_to_end", 0) > 0.8 and errors[least] > 5 * rival.error:
+        if (
+            rival
+            and rival.scores.get("validation_to_end", 0) > 0.8
+            and errors[least] > 5 * rival.error
+        ):
             return best  # long runs are dear, and these cannot be the best
         # A heavier penalty than is best for one step often makes the loop more stable.
         heavier = (0, 2, 4, 7) if self._forecasts else (0, 2, 4, 7, 10, 14, 18)
@@ -331,9 +336,12 @@ class _Task:
     def baseline(self) -> dict[str, float]:
         """The same validation score for holding the last value, or for the best constant."""
         if not self._forecasts:
-            held_out = validation.blocks(self._source, self._held_out)
-            errors = (self._errors(self._constant[None], block.target) for block in held_out)
-            square = sum(np.square(each).sum() for each in errors) / len(self._held_out)
+            squares = np.zeros(2)
+            for block in validation.blocks(self._source, self._held_out):
+                guesses = self._constant[None], block.inputs.values
+                for place, guess in enumerate(guesses[: 1 + self._ahead]):
+                    squares[place] += np.square(self._errors(guess, block.target)).sum()
+            square = squares[: 1 + self._ahead].min() / len(self._held_out)
             return {"validation_baseline_error": math.sqrt(square)}
         lengths = []
         for start in self._starts:

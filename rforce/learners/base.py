@@ -23,6 +23,8 @@ class Rehearsal(Protocol):
     steps: range
     period_steps: float | None
     """The steps after which the target repeats, if it does."""
+    horizon: int | None
+    """Set if the first inputs are the true target, this many steps earlier."""
 
     def block(self, steps: range) -> Block:
         """These steps of the train phase, as a learner sees them: with the target's noise."""

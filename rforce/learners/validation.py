@@ -58,6 +58,11 @@ def valid_length(errors: Array) -> int:
     return int(np.argmin(np.append(errors <= VALID_ERROR, False)))
 
 
+def outlasts(valid: float, holding: float) -> bool:
+    """Whether forecasts were valid for three times as long as holding the last value was."""
+    return valid > 3 * max(holding, 1)
+
+
 def errors_while_valid(network: Network, source: Source, steps: range, spread: Array) -> Array:
     """The relative errors of a free run, which stops once it has lost the target."""
     found = []

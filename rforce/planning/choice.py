@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from rforce.learners.validation import outlasts
 from rforce.planning.plan import Row
 
 _PREFIX = "chosen."
@@ -47,10 +48,10 @@ def choice_notes(row: Row, scores: Mapping[str, Any]) -> list[str]:
 def validation_shortfall(scores: Mapping[str, Any]) -> str:
     """Empty unless the learner's own validation found it no better than the baseline."""
     steps, held = (scores.get(f"validation_{k}steps", math.nan) for k in ("", "baseline_"))
-    if steps <= held and not scores.get("validation_to_end"):
+    if steps >= 0 and not (outlasts(steps, held) or scores["validation_to_end"] == 1):
         return (
-            f"in validation it did not beat the baseline: its forecasts were valid for {steps:.3g} "
-            f"steps, and holding the last value for {held:.3g}"
+            "in validation it did not beat the baseline by a clear margin: its forecasts were "
+            f"valid for {steps:.3g} steps, and holding the last value for {held:.3g}"
         )
     error, level = (scores.get(f"validation_{k}error", math.nan) for k in ("", "baseline_"))
     if error >= max(level, 1e-9) and not math.isnan(level):

@@ -102,7 +102,7 @@ def _write(results: Results, folder: Path, command: str, may_fork: bool) -> Repo
         tables.write_csv(results.channels, folder / "channels.csv")
     if results.search is not None:
         tables.write_csv(results.search, folder / "search.csv")
-    report.advice = advice(results)
+    report.advice = report.attempt("the advice", partial(advice, results)) or []
     is_taken = (folder / "config.yaml").exists()  # by the user, since the last run's is gone
     save_config(
         what_ran(results.plan), folder / ("config.rforce.yaml" if is_taken else "config.yaml")

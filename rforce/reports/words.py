@@ -4,17 +4,19 @@ _NAMES = {
     "size": "units, N",
     "g": "coupling strength, g",
     "n": "trials",
+    "valid_lyapunov_times": "valid Lyapunov times",
     "ci99": "± 99% interval",
     "ci_over": "interval over",
     "failures": "failed",
     "published_ci99": "± published interval",
 }
+_INITIALS = ("mae", "mse", "nmse", "nrmse")
 _SYMBOLS = {"size": "N"}
 
 
 def in_words(column: str) -> str:
     """Such as "test MAE". A dotted key stays as the user typed it."""
-    words = [word.upper() if word in ("mae", "mse", "nmse") else word for word in column.split("_")]
+    words = [word.upper() if word in _INITIALS else word for word in column.split("_")]
     return _NAMES.get(column, column if "." in column else " ".join(words))
 
 

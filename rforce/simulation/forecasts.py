@@ -15,8 +15,6 @@ from rforce.targets.base import TaskScores
 from rforce.targets.record import FreeRecord
 
 _STARTS = 5
-_MARGIN = 3
-"""A forecast must last this many times as long as holding a value does."""
 _DRAWN = (1500, 3)
 """The most points and channels that are kept for a figure."""
 
@@ -57,7 +55,7 @@ class Forecasts(Observer):
         }
         if self._signal.lyapunov_time:
             scores["valid_lyapunov_times"] = samples / self._signal.lyapunov_time
-        lasts = all(to_end) or samples > _MARGIN * max(scores["baseline_samples"], 1)
+        lasts = all(to_end) or validation.outlasts(samples, scores["baseline_samples"])
         # Noise can end a good forecast at once, so the usual rule may still pass the trial.
         failed = False if lasts and not self._signal.input_count else None
         reason = "" if self._signal.input_count else "lost the target at once"

@@ -147,6 +147,7 @@ class TrainPhase:
         self._signal = signal
         self.steps = signal.phases.train
         self.period_steps = signal.period and signal.period / signal.dt
+        self.horizon = signal.horizon
 
     def block(self, steps: range) -> Block:
         self._check(steps)
