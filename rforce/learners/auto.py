@@ -4,7 +4,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache
-from typing import Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -82,7 +82,6 @@ class Auto(Ridge):
 
     numerics_version = 1
     needs = RateDynamics
-    saved_state = ()
 
     def open_keys(self) -> tuple[str, ...]:
         return self.choose
@@ -100,15 +99,15 @@ class Auto(Ridge):
         streams: Streams,
     ) -> dict[str, float]:
         task = _Task(rehearsal, self)
-        given = {"g": g} | {f"network.{key}": value for key, value in network.settings().items()}
+        given: dict[str, Any] = {f"network.{k}": v for k, v in network.settings().items()}
         wire = lru_cache(2)(wire)
         tried: dict[tuple[float, ...], _Result] = {}
 
         def attempt(shape: _Shape) -> None:
             own = task.settings(shape, network.dt)
-            settings = {key: own[key] for key in own if key in self.choose}
+            settings: dict[str, float] = {key: own[key] for key in own if key in self.choose}
             if (known := tuple(settings.values())) not in tried:
-                values = given | settings
+                values = given | {"g": g} | settings
                 twin = type(network)(**{k: values[f"network.{k}"] for k in network.settings()})
                 twin.connect(wire(values["g"]), ports, streams)
                 rival = min(tried.values(), default=None)

@@ -105,7 +105,7 @@ def _table(name: str, values: ArrayLike, channels: tuple[str, ...]) -> Array:
     if set(channels) <= set(getattr(values, "columns", ())):
         values = values[list(channels)]  # type: ignore[index, call-overload]
     try:
-        table = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+        table: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} should hold numbers only: {error}") from error
     table = table[:, None] if table.ndim == 1 else table

@@ -90,7 +90,8 @@ class Forecasts(Observer):
         length = max(round(1.5 * longest), round(100 * self._steps_a_sample))
         stride = math.ceil(min(length, len(test)) / _DRAWN[0])
         lead = np.arange(0, min(length, len(test)), stride)
-        errors, arrays = np.full((len(lead), len(moments)), np.nan), {}
+        errors = np.full((len(lead), len(moments)), np.nan)
+        arrays: Arrays = {}
         for place, (start, moment) in enumerate(moments.items()):
             network.restore(moment)
             ahead = range(start, test.stop)[:length]

@@ -1,6 +1,7 @@
 """A record is played once. It is forecast running free, or predicted a fixed way ahead."""
 
 import math
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -71,7 +72,7 @@ class RecordAhead(Record):
         past = values[np.maximum(np.arange(len(values)) - horizon, 0), :seen]
         inputs = Scaling(*map(np.concatenate, zip(units.outputs, units.inputs, strict=True)))
         arranged = np.hstack([values[:, :outputs], past, values[:, seen:]])[None]
-        units = type(units)(**vars(units) | {"inputs": inputs})
+        units = replace(units, inputs=inputs)
         super().__init__(dt, phases, samples._replace(values=arranged, units=units))
 
     def task_scorer(self) -> TaskScorer:

@@ -61,7 +61,7 @@ def forecast_over_truth(results: Results, count: int = 3, channels: int = 3) -> 
             _in_units(results, trial.trial, arrays[f"forecast_{which}"])[:, channel]
             for which in ("truth", "output")
         )
-        panel.plot(arrays["lead"], truth, color=style.TARGET, linewidth=0.8, label="truth")
+        panel.plot(arrays["lead"], truth, color=style.TARGET, linewidth=1.8, label="truth")
         color = style.method_color(results, trial.method)
         panel.plot(arrays["lead"], output, color=color, label=style.plain(trial.method))
         if len(lost := arrays["lead"][~(arrays["lead_errors"][:, 0] <= VALID_ERROR)]):
