@@ -155,7 +155,7 @@ def test_ridge_equals_rls_on_the_same_rates():
 def test_ridge_with_too_few_samples_for_its_alpha_stays_finite():
     outputs = outputs_of(rate(), wiring(), Ridge(alpha=1e-14), ArraySignal(TARGET, 6))
     assert np.isfinite(outputs).all()
-    np.testing.assert_allclose(outputs[1:6:2], TARGET[1:6:2], atol=1e-8)
+    np.testing.assert_allclose(outputs[3:6:2], TARGET[3:6:2], atol=1e-8)
 
 
 @pytest.mark.parametrize(

@@ -51,7 +51,7 @@ class Ridge(ReadoutLearner):
     def prepare(self, rehearsal: Rehearsal) -> None:
         network, trained = self._network, self.steps_trained
         start, jitter = checkpoint(network), self.jitter_stream.bit_generator.state
-        self._fitted = None
+        self._fitted, self._errors[:], self._scored = None, 0.0, 0
         for steps in stretches(rehearsal.steps, 4096):
             rehearsal.run(network, self, steps)
         self._empty_batch()

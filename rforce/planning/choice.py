@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from rforce.config.messages import shown
 from rforce.learners.validation import outlasts
 from rforce.planning.plan import Row
 
@@ -27,9 +28,7 @@ def repeating_overrides(row: Row, scores: Mapping[str, Any]) -> list[str]:
 
 
 def _written(value: Any) -> str:
-    return (
-        f"{value:.12g}" if isinstance(value, float) else str(value).lower().replace("none", "null")
-    )
+    return f"{value:.12g}" if isinstance(value, float) else shown(value)
 
 
 def choice_notes(row: Row, scores: Mapping[str, Any]) -> list[str]:

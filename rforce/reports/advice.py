@@ -13,9 +13,14 @@ def advice(results: Results) -> list[str]:
     if plan.experiment.name:
         return []
     found = _choices(results)
+    tuned = [
+        key
+        for key in plan.swept
+        if key.split(".")[0] not in ("target", "test") or key == "target.dt"
+    ]
     if results.search is not None:
         found.append(_search_note(results, results.search))
-    elif len(trials.drop_duplicates(["method", *plan.swept])) > 1 and plan.swept:
+    elif len(trials.drop_duplicates(["method", *tuned])) > 1:
         found.append(
             "Picking the best of these rows uses the test, so its score would be too hopeful. "
             "To choose by validation, search: 'g=interval(0.5,2)' search.trials=30."
@@ -26,10 +31,11 @@ def advice(results: Results) -> list[str]:
             "bound. Hold out more to measure it."
         )
     on_a_file = trials[trials.target == "file"]
-    if len(on_a_file) and on_a_file.failed.all() and (trials.status != "error").all():
+    if on_a_file.failed.any() and (trials.status != "error").all():
         if not (trials.learner == "auto").any():
-            found.append("Learning failed. Try learner=auto, which chooses the settings for you.")
-        elif "valid_samples" in trials:
+            which = "" if on_a_file.failed.all() else " in some trials"
+            found.append(f"Learning failed{which}. Try learner=auto, which chooses the settings.")
+        elif plan.experiment.metric == "valid_samples" and on_a_file.failed.all():
             found.append(
                 "The forecasts did not last. A noisy record may still be predicted a fixed way "
                 "ahead: try target.horizon=1."

@@ -20,7 +20,8 @@ def why_learning_failed(setup: Setup) -> str:
         return "its readout is not finite"
     before, again = validation.split(signal.phases.train)
     if not signal.played_once:
-        again = range(again.stop, again.stop + len(again))
+        now = signal.phases.steps.stop
+        again = range(now, now + len(again))
     elif takes_context(network):
         for steps in validation.stretches(before):
             block = signal.block(steps.start, steps.stop)

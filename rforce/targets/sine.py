@@ -10,7 +10,15 @@ from rforce.errors import InputError
 from rforce.part import Positive
 from rforce.signals import Block, Timing
 from rforce.streams import Streams
-from rforce.targets.base import FunctionSignal, Sample, Signal, Target, TaskScorer, TaskScores
+from rforce.targets.base import (
+    DecidingScore,
+    FunctionSignal,
+    Sample,
+    Signal,
+    Target,
+    TaskScorer,
+    TaskScores,
+)
 
 _POINTS_PER_PERIOD = 50
 _MOST_POINTS = 10_000
@@ -46,6 +54,8 @@ class _SineSignal(FunctionSignal):
         phases = timing.phases(length, length, length)
         super().__init__(timing.dt, phases, sine.values, 1 / sine.frequency)
         self._sine = sine
+        if sine.allow_drift:
+            self.deciding_score = DecidingScore("first_second_mae", False, ("frequency_error",))
 
     def task_scorer(self) -> TaskScorer:
         return _SineScorer(self._sine, self.phases.test, self.dt)
