@@ -80,6 +80,19 @@ def test_least_squares_is_accurate_where_the_normal_equations_are_not(alpha):
         np.testing.assert_allclose(stacked[:700] @ found.T, stacked[:700] @ expected, atol=1e-11)
 
 
+def test_folds_merge_and_score_each_other_without_their_samples():
+    rng = np.random.default_rng(0)
+    rates, targets = rng.normal(size=(3, 40, 5)), rng.normal(size=(3, 40, 2))
+    folds = [LeastSquares(5, 2, True) for _ in range(3)]
+    for fold, *samples in zip(folds, rates, targets, strict=True):
+        fold.add(*samples)
+    folds[0].merge(folds[1])
+    ones = np.concatenate([rates, np.ones((3, 40, 1))], axis=2)
+    weights = np.linalg.lstsq(ones[:2].reshape(80, 6), targets[:2].reshape(80, 2))[0]
+    expected = np.square(ones[2] @ weights - targets[2]).sum(axis=0)
+    np.testing.assert_allclose(folds[2].squared_errors(folds[0].solve()), expected)
+
+
 def test_ridge_leaves_out_its_washout_and_reports_the_fitted_readouts_error():
     target = np.sin(np.arange(400)[:, None] / 9)
     network, learner = Rate(size=6, precision="float64"), Ridge(alpha=1e-3, every=1, washout=60)

@@ -1,5 +1,6 @@
 """The networks that `learner=auto` tries, and how each is scored inside the train phase."""
 
+import copy
 import itertools
 import math
 from collections.abc import Iterator
@@ -50,6 +51,7 @@ _PENALTIES = 10.0 ** np.arange(-26, 4)
 _EXACT = 1e-9
 """A free run's error, in standard deviations, at which the search stops."""
 _STARTS = 12
+_FOLDS = 4
 
 
 class Result(NamedTuple):
@@ -118,7 +120,8 @@ class Task:
         slowed = [shape._replace(leak=shape.leak * self._pace) for shape in _WITH_MEMORY]
         if self._driven:
             yield from (_MEMORYLESS[1], *_WITH_MEMORY)
-            yield from (shape._replace(feedback=shape.gain) for shape in slowed[2:])
+            if not self._ahead:  # with the true past as an input, feedback has nothing to add
+                yield from (shape._replace(feedback=shape.gain) for shape in slowed[2:])
         else:
             yield from (*_MEMORYLESS, *_WITH_MEMORY[:3])
         yield from slowed[3:]
@@ -142,11 +145,9 @@ class Task:
         """The loss, the error, the penalty and the scores of this network's best readout."""
         learner = self._learner
         alphas = _PENALTIES if "learner.alpha" in learner.open_keys() else np.array([learner.alpha])
-        samples = LeastSquares(*network.readout.shape[::-1], learner.intercept)
-        for block, rates in self._driven_rates(network, self._fit):
-            elapsed = block.start - self._fit.start + np.arange(len(block))
-            used = (elapsed >= self.washout) & ((elapsed + 1) % learner.every == 0)
-            samples.add(rates[used], block.taught[used])
+        if self._ahead and not network.feedback.any():
+            return self._cross_validate(network, alphas)
+        samples = self._samples(network, self._fit)
         readouts = samples.solve_each(alphas)
         errors, moments = self._one_step_errors(network, readouts)
         least = int(np.argmin(errors))
@@ -176,6 +177,39 @@ class Task:
             if scores.get("validation_to_end", 0) > 0.8:
                 break
         return best
+
+    def _samples(self, network: Network, steps: range) -> LeastSquares:
+        samples = LeastSquares(*network.readout.shape[::-1], self._learner.intercept)
+        for block, rates in self._driven_rates(network, steps):
+            elapsed = block.start - self._fit.start + np.arange(len(block))
+            used = (elapsed >= self.washout) & ((elapsed + 1) % self._learner.every == 0)
+            samples.add(rates[used], block.taught[used])
+        return samples
+
+    def _cross_validate(
+        self, network: Network, alphas: Array
+    ) -> tuple[float, float, float, dict[str, float]]:
+        """Without a loop, each part of the train phase can be held out in turn.
+
+        That shows how a readout copes with extremes that it has not seen, which one part may not.
+        """
+        self._samples(network, self._steps[: self.washout])  # only to drive it
+        steps = self._steps[self.washout :]
+        parts = validation.stretches(steps, math.ceil(len(steps) / _FOLDS))
+        folds, squares = [self._samples(network, part) for part in parts], np.zeros(len(alphas))
+        channels = len(self._constant)
+        for held_out in folds:
+            others, *rest = (fold for fold in folds if fold is not held_out)
+            others = copy.deepcopy(others)
+            for fold in rest:
+                others.merge(fold)
+            each = np.array([held_out.squared_errors(w) for w in others.solve_each(alphas)])
+            squares += (each / self._spread**2)[:, :channels].mean(axis=1)
+        errors = np.nan_to_num(np.sqrt(squares * self._learner.every / len(steps)), nan=math.inf)
+        # Of the penalties that are about as good as the best, the heaviest is the safest.
+        place = np.flatnonzero(errors <= 1.005 * errors.min())[-1]
+        error = float(errors[place])
+        return error, error, float(alphas[place]), {"validation_error": error}
 
     def _driven_rates(self, network: Network, steps: range) -> Iterator[tuple]:
         for block in validation.blocks(self._source, steps):
@@ -242,11 +276,12 @@ class Task:
         """The same validation score for holding the last value, or for the best constant."""
         if not self._forecasts:
             squares = np.zeros(2)
-            for block in validation.blocks(self._source, self._held_out):
+            steps = self._steps[self.washout :] if self._ahead else self._held_out
+            for block in validation.blocks(self._source, steps):
                 guesses = self._constant[None], block.inputs.values
                 for place, guess in enumerate(guesses[: 1 + self._ahead]):
                     squares[place] += np.square(self._errors(guess, block.target)).sum()
-            square = squares[: 1 + self._ahead].min() / len(self._held_out)
+            square = squares[: 1 + self._ahead].min() / len(steps)
             return {"validation_baseline_error": math.sqrt(square)}
         lengths = []
         for start in self._starts:

@@ -34,9 +34,23 @@ class LeastSquares(Stateful):
     def add(self, rates: Array, targets: Array) -> None:
         """Take in samples, a row for each."""
         if len(rates):
-            rows = np.hstack([np.ones((len(rates), self._weights.start)), rates, targets])
-            panel = min(_PANEL, len(self.factor))
-            self.factor = scipy.linalg.lapack.dtpqrt(0, panel, self.factor, rows, True, True)[0]
+            self._stack(np.hstack([np.ones((len(rates), self._weights.start)), rates, targets]), 0)
+
+    def merge(self, other: "LeastSquares") -> None:
+        """Take in all of another's samples."""
+        self._stack(other.factor.copy(order="F"), len(other.factor))
+
+    def _stack(self, rows: Array, triangular: int) -> None:
+        panel = min(_PANEL, len(self.factor))
+        self.factor = scipy.linalg.lapack.dtpqrt(triangular, panel, self.factor, rows, True, True)[
+            0
+        ]
+
+    def squared_errors(self, coefficients: Array) -> Array:
+        """Each output's sum over these samples, for a solution from any others."""
+        weights = np.roll(coefficients.T, self._weights.start, axis=0)
+        fitted = self.factor[:, : len(weights)] @ weights
+        return np.square(fitted - self.factor[:, len(weights) :]).sum(axis=0)
 
     def solve(self) -> Array:
         """Outputs × size, and then a column for any intercept."""
