@@ -216,7 +216,7 @@ def test_fit_warns_when_learning_failed_and_only_then():
         rforce.fit(np.random.default_rng(0).normal(size=400), *AUTO, "network.feedback_gain=0")
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        rforce.fit(cycle, "network.size=100")
+        rforce.fit(cycle, "network.size=300")
 
 
 def test_a_failed_run_on_a_file_suggests_auto_and_channels_may_be_independent(tmp_path):
