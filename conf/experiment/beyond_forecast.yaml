@@ -54,8 +54,9 @@ figures:
     caption: Valid time on each system. Dots are stretches, and bars their means.
   forecasts:
     _target_: rforce.reports.figures.forecast.forecast_over_truth
-    caption: The first variable's forecast from the end of training, for the first seed of a few cells.
-    count: 6
+    caption: The first variable's forecast from the end of training, for the first seed of each clean system.
+    where: {grid: clean}
+    count: 7
     channels: 1
 claims:
   - number: "1"

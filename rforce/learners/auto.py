@@ -68,7 +68,7 @@ class Auto(Ridge):
             own = task.settings(shape, network.dt)
             settings: dict[str, float] = {key: own[key] for key in own if key in self.choose}
             if (known := tuple(settings.values())) not in tried:
-                values = given | {"g": g} | settings
+                values: dict[str, Any] = given | {"g": g} | settings
                 twin = type(network)(**{k: values[f"network.{k}"] for k in network.settings()})
                 twin.connect(wire(values["g"]), ports, streams)
                 rival = min(tried.values(), default=None)

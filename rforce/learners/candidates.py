@@ -206,6 +206,10 @@ class Task:
             each = np.array([held_out.squared_errors(w) for w in others.solve_each(alphas)])
             squares += (each / self._spread**2)[:, :channels].mean(axis=1)
         errors = np.nan_to_num(np.sqrt(squares * self._learner.every / len(steps)), nan=math.inf)
+        # A penalty under the residual variance allows weights far above 1. On a noisy record they
+        # gain little, and blow up on the first value beyond the range of the training.
+        allowed = alphas >= np.minimum(errors**2 * np.mean(self._spread**2), alphas[-1])
+        errors = np.where(allowed, errors, math.inf)
         # Of the penalties that are about as good as the best, the heaviest is the safest.
         place = np.flatnonzero(errors <= 1.005 * errors.min())[-1]
         error = float(errors[place])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -26,8 +27,13 @@ def drawings(results: Results) -> Iterator[tuple[str, str, Callable[[], Figure]]
         yield "prediction", caption, partial(prediction_over_truth, results)
 
 
-def _having(results: Results, array: str, count: int) -> pd.DataFrame:
+def _having(
+    results: Results, array: str, count: int, where: dict[str, Any] | None = None
+) -> pd.DataFrame:
     trials = style.examples(results, max(count, 3))
+    if where:
+        finished = results.select(where).query("status != 'error'")
+        trials = finished.drop_duplicates(["method", *results.plan.swept]).head(count)
     return trials[[array in results.arrays(trial, "task") for trial in trials.trial]]
 
 
@@ -47,11 +53,13 @@ def _hold_to(axes: Axes, truth: Array) -> None:
     axes.set_ylim(truth.min() - margin, truth.max() + margin)
 
 
-def forecast_over_truth(results: Results, count: int = 3, channels: int = 3) -> Figure:
+def forecast_over_truth(
+    results: Results, count: int = 3, channels: int = 3, where: dict[str, Any] | None = None
+) -> Figure:
     """A row for each of the first channels of a few trials."""
     rows = [
         (trial, channel, name)
-        for _, trial in _having(results, "forecast_output", count).iterrows()
+        for _, trial in _having(results, "forecast_output", count, where).iterrows()
         for channel, name in enumerate(results.units(trial.trial).names[:channels])
     ]
     figure, axes = style.grid(len(rows), 1, (8.0, 1.5 if len(rows) > 1 else 2.4))
