@@ -15,6 +15,7 @@ g: 1.5
 seed: 0
 seeds: 1
 duration: {settle: null, train: null, test: null}  # null: the target's own
+test: {noise: 0.0, lesion: 0.0}
 channels: {independent: false, sample: null}
 load: null
 scale: laptop

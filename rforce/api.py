@@ -6,6 +6,7 @@ import warnings
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -97,6 +98,10 @@ def fit(
     for key in chosen:
         if key == "target" or key.split(".")[0] in _NOT_FOR_FIT:
             raise InputError(f"{key} has no meaning for rforce.fit. Use rforce.run for it.")
+    if chosen.get("load") and not isinstance(target, str | PathLike):
+        # The model's keys say how its own file was laid out. A table may have the same columns.
+        same_columns = isinstance(target, pd.DataFrame) and inputs is None
+        chosen = _ANY_FILE | ({} if same_columns else _ANY_COLUMNS) | chosen
     plan = make_plan({"target": "file", "target.path": path, "duration.test": 0} | chosen)
     if len(plan.trials) > 1:
         raise InputError(f"rforce.fit trains one network, not {len(plan.trials)}. Use rforce.run.")
@@ -113,6 +118,13 @@ def fit(
 
 
 _NOT_FOR_FIT = ("experiment", "executor", "save", "probes", "probe", "dry_run", "workers", "cache")
+_ANY_FILE: dict[str, Any] = {
+    "target.variable": None, "target.time_axis": None, "target.skip_rows": 0,
+    "target.decimal": "auto", "target.bin": None,
+}  # fmt: skip
+_ANY_COLUMNS: dict[str, Any] = {
+    "target.columns": [], "target.inputs": [], "target.hints": [], "target.time": "auto",
+}  # fmt: skip
 
 
 def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = None) -> Model:

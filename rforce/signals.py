@@ -97,6 +97,7 @@ class Block:
         inputs: Inputs | None = None,
         hints: Array | None = None,
         clean: Array | None = None,
+        counted: Array | None = None,
     ) -> None:
         self.start = start
         self.target = target
@@ -104,6 +105,10 @@ class Block:
         self.hints = np.empty((len(target), 0)) if hints is None else hints
         self.clean = target if clean is None else clean
         """What the output is scored against: the target without its noise."""
+        self.counted = counted
+        """For each step, whether it is learned from and scored. None if all are."""
+        self.follows_reset = False
+        """Whether the network was reset just before the first step."""
 
     def __len__(self) -> int:
         return len(self.target)
@@ -126,9 +131,15 @@ class Scaling(NamedTuple):
 
     @classmethod
     def fit(cls, values: Array, method: str) -> "Scaling":
-        """Map each column to [−1, 1] (`minmax`) or unit variance (`zscore`); a constant to 0."""
+        """Map each column to [−1, 1] (`minmax`) or unit variance (`zscore`); a constant to 0.
+
+        `peak` divides all columns by the largest magnitude of any.
+        """
         if method == "none":
             return cls.identity(values.shape[1])
+        if method == "peak":
+            peak = np.abs(values).max() or 1.0
+            return cls(np.zeros(values.shape[1]), np.full(values.shape[1], peak))
         low, high = values.min(axis=0), values.max(axis=0)
         offset, scale = (high + low) / 2, (high - low) / 2
         if method == "zscore":

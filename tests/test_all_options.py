@@ -39,10 +39,14 @@ def steps(arguments, train, test):
 
 REFUSED = json.loads((RELEASED / "refused.json").read_text("utf-8"))
 """For an option, the partners that it refuses. Every other pair runs."""
+for _name in ("network=esn", "network=izhikevich", "network=lif", "network=theta"):
+    REFUSED[_name].append("probes=fixed_points")
+REFUSED["initializer=structured"].append("probes=fixed_points")
+NEEDS_A_FILE = "learner=data_constrained"
 
 
 def runs_unless_listed(option, partner):
-    if partner in REFUSED.get(option, ()):
+    if partner in REFUSED.get(option, ()) or NEEDS_A_FILE in (option, partner):
         with pytest.raises(InputError, match="="):  # a refusal names settings that work
             plan(*steps((option, partner), 400, 100))
     else:
@@ -99,7 +103,8 @@ def test_nothing_of_the_test_phases_target_or_hint_reaches_the_output(name):
 
 RESUMABLE = [
     *(f"network={name}" for name in NETWORKS),
-    *(f"learner={name}" for name in LEARNERS),
+    *sorted({f"learner={name}" for name in LEARNERS} - {NEEDS_A_FILE}),
+    "network.frozen_noise=0.01 target=flipflop",
     "initializer=structured",
     "network.precision=bfloat16 learner.forgetting=0.99",
     "network.precision=bfloat16 learner=full_force",

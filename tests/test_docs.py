@@ -35,7 +35,8 @@ def test_the_generated_references_are_current(script, page):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/python.md", "docs/extending.md"]
+    "page",
+    ["README.md", "docs/tutorial.md", "docs/python.md", "docs/extending.md", "docs/inside.md"],
 )
 def test_the_commands_and_the_code_run(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

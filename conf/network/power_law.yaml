@@ -7,6 +7,7 @@ feedback_scaling: none
 input_gain: 1.0
 tau: 1.0
 noise: 0.0
+frozen_noise: 0.0
 initial_spread: 0.5
 power: 0.5
 refractory: 0.0

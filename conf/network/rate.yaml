@@ -7,4 +7,5 @@ feedback_scaling: sqrt
 input_gain: 1.0
 tau: 1.0
 noise: 0.0
+frozen_noise: 0.0
 initial_spread: 0.5

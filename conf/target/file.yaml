@@ -13,3 +13,11 @@ variable: null
 interpolate: false
 skip_rows: 0
 decimal: auto  # or point, comma
+bin: null
+smooth: null
+reset: false
+passes: null
+regions: null
+
+figures: [rforce.reports.figures.trials.conditions]
+tables: [rforce.reports.task_tables.conditions]

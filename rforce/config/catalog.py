@@ -37,6 +37,8 @@ class Option:
     caveat: str = ""
     colors: dict[str, str] = field(default_factory=dict)
     figures: list[str] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
     prefers: dict[str, str] = field(default_factory=dict)
     trial_defaults: dict[str, Any] = field(default_factory=dict)
     trial_defaults_on: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -88,10 +90,12 @@ class Catalog:
         return self._options[group, str(name)]
 
     def choose(self, named: dict[str, Any]) -> dict[str, Option]:
-        """The four parts. Those not named are as the target prefers, or else the network."""
+        """The four parts. Those not named are as the target, the learner or the network prefers."""
         names = dict(named)
         if "target" in names:
             names = self.option("target", names["target"]).prefers | names
+        if "learner" in names:
+            names = self.option("learner", names["learner"]).prefers | names
         network = self.option("network", (self.defaults | names)["network"])
         names = self.defaults | network.prefers | names
         return {group: self.option(group, names[group]) for group in PARTS}

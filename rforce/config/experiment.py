@@ -15,7 +15,7 @@ def flatten(settings: Any) -> Any:
         return settings or {}
     flat: dict[str, Any] = {}
     for key, value in settings.items():
-        if isinstance(value, dict) and key in (*PARTS, "duration", "channels"):
+        if isinstance(value, dict) and key in (*PARTS, "duration", "test", "channels"):
             flat |= {f"{key}.{name}": item for name, item in value.items()}
         else:
             flat[key] = value

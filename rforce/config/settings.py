@@ -1,7 +1,7 @@
 """The keys that belong to no group. Their defaults are in conf/config.yaml."""
 
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 import pydantic
 
@@ -36,6 +36,15 @@ class Duration(Part):
     """With the weights frozen."""
 
 
+class Testing(Part):
+    """Damage in the test phase alone. A sweep of these keys trains once."""
+
+    noise: NonNegative
+    """State noise, in the units of `network.noise` and on top of it."""
+    lesion: Annotated[NonNegative, pydantic.Field(le=1)]
+    """The share of the units that are silenced, chosen at random."""
+
+
 class Channels(Part):
     """How a target with several channels is shared out."""
 
@@ -64,7 +73,12 @@ class Running(Part):
     """Print the number of trials, how many are cached, and the estimated time and memory."""
 
 
-UNGROUPED: dict[str, type[Part]] = {"": General, "duration.": Duration, "channels.": Channels}
+UNGROUPED: dict[str, type[Part]] = {
+    "": General,
+    "duration.": Duration,
+    "test.": Testing,
+    "channels.": Channels,
+}
 
 
 def fields_of(kind: type[Part]) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """Compute one trial and put it in the store."""
 
+import time
 import traceback
+from functools import partial
 
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `threadpool_limits` to reach it)
 from threadpoolctl import threadpool_limits
@@ -10,13 +12,14 @@ from rforce.config import plugins
 from rforce.errors import InputError
 from rforce.execution.meters import Progress, Report, Stopwatch, peak_memory_mb, reset_peak_memory
 from rforce.execution.store import Store
+from rforce.execution.training import TRAINED, SharedTraining
 from rforce.files.archive import write_archive
 from rforce.model.file import Header, SavedModel, SavedPart, state_arrays
 from rforce.planning.identity import fingerprint
 from rforce.planning.trial import Trial
 from rforce.probes.base import Probe
 from rforce.simulation.assembly import Setup, build, open_signal
-from rforce.simulation.loop import ports_for
+from rforce.simulation.loop import ports_for, simulate
 from rforce.simulation.outcome import Outcome, run_and_score
 from rforce.streams import Streams
 
@@ -51,7 +54,7 @@ def _compute(trial: Trial, store: Store, progress: Report | None) -> None:
         name: attachment.probe.make() for name, attachment in missing.items() if attachment.probe
     }
 
-    setup, outcome = simulate_trial(trial, list(probes.values()), progress)
+    setup, outcome = simulate_trial(trial, list(probes.values()), progress, store)
     if not store.path(trial.id).exists():
         store.write_result(trial.id, outcome.scores, outcome.arrays)
     for filename in missing:
@@ -68,7 +71,7 @@ def _check_unchanged(trial: Trial) -> None:
 
 
 def simulate_trial(
-    trial: Trial, probes: list[Probe], progress: Report | None = None
+    trial: Trial, probes: list[Probe], progress: Report | None = None, store: Store | None = None
 ) -> tuple[Setup, Outcome]:
     network, initializer, learner, target = trial.make_parts()
     reset_peak_memory()
@@ -84,14 +87,30 @@ def simulate_trial(
     for probe in probes:
         probe.start(setup)
     setup.wiring = None  # lets go of the float64 matrix
+    shared = None
+    if trial.training:
+        shared = SharedTraining(
+            trial,
+            store.path(trial.training, TRAINED) if store else None,
+            partial(capture_model, trial, setup),
+            lambda: stopwatch.seconds + time.process_time(),
+            any(probe.watches_training for probe in probes),
+        )
     with stopwatch.running():
         watchers = [Progress(setup, progress)] if progress else []
-        outcome = run_and_score(network, learner, signal, [*probes, *watchers])
+        outcome = run_and_score(network, learner, signal, [*probes, *watchers], shared or simulate)
     outcome.scores |= {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
+    if signal.resets(range(end := signal.phases.steps.stop, end + 1)):
+        network.restart()  # so that its model starts on a new trial
+    if shared:
+        shared.complete(outcome)
+        setup.intact = shared.intact
     return setup, outcome
 
 
 def capture_model(trial: Trial, setup: Setup) -> SavedModel:
+    if setup.intact:
+        return setup.intact
     signal, units, parts = setup.signal, setup.signal.units(), trial.parts
     header = Header.model_validate(
         {

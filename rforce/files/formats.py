@@ -14,6 +14,7 @@ from rforce.files.layout import Sheet, find_layout
 from rforce.files.long_text import long_table
 from rforce.files.matlab import read_mat
 from rforce.files.npy import read_npy, read_npz
+from rforce.files.nwb import read_nwb_or_hdf5
 from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
 from rforce.files.text import Text, read_text
@@ -91,7 +92,7 @@ _BINARY: dict[bytes, Callable[[Source], Variables]] = {
     _ZIP: read_npz,
     b"MATLAB 5.0": read_mat,
     b"MATLAB 7.3": read_hdf5,
-    b"\x89HDF": read_hdf5,
+    b"\x89HDF": read_nwb_or_hdf5,
     b"RIFF": _read_sound,
     b"RF64": _read_sound,
     b"fLaC": _read_sound,

@@ -65,9 +65,19 @@ def _field(column: pd.Series) -> Array:
     return np.array(list(map(str, column.astype(object).where(column.notna(), ""))))
 
 
+def _padded(values: ArrayLike) -> ArrayLike:
+    """Conditions of unequal lengths, each samples × channels, get rows of NaN at their ends."""
+    if not isinstance(values, list | tuple) or {np.ndim(each) for each in values} != {2}:
+        return values
+    each = [_numbers(condition, "each condition") for condition in values]
+    longest = max(map(len, each))
+    return [np.pad(c, ((0, longest - len(c)), (0, 0)), constant_values=np.nan) for c in each]
+
+
 def _numbers(values: ArrayLike, name: str) -> Array:
     """Masked values become NaN, which the reader takes for gaps."""
     try:
+        values = _padded(values)
         if isinstance(values, pd.DataFrame | pd.Series):
             values = np.ma.masked_array(values.to_numpy(), values.isna().to_numpy())
         masked: np.ma.MaskedArray = np.ma.asarray(values)

@@ -12,8 +12,10 @@ from rforce.files.formats import read
 from rforce.files.orientation import FEWEST_SAMPLES, guess_time_axis, with_time_down
 from rforce.files.sampling import Sampling, sampling_of
 from rforce.files.source import Source, listed, shape_text
+from rforce.files.spike_trains import COUNTS, listed_trains, rates, smoothed
 from rforce.files.table import Table
 from rforce.files.time_column import TIME_NAME, rises, time_columns
+from rforce.files.trials import Trials, read_trials
 from rforce.files.variables import (
     Unreadable,
     Variable,
@@ -51,6 +53,8 @@ class Recording:
     input_count: int
     sampling: Sampling
     notes: tuple[str, ...]
+    trials: Trials | None = None
+    """Set if there are several conditions."""
 
     @property
     def length(self) -> int:
@@ -79,6 +83,8 @@ class Recording:
 @np.errstate(all="ignore")  # values that are not finite get a message of their own
 def read_recording(source: Source, choices: Choices) -> Recording:
     table, arrays, guess_time = _main_table(source, choices)
+    table = replace(table, notes=list(table.notes))
+    trials = read_trials(table, arrays)
     length = table.values.shape[-2]
     if length < FEWEST_SAMPLES:
         raise source.refusal(f"it has {length} samples, and at least {FEWEST_SAMPLES} are needed.")
@@ -114,11 +120,16 @@ def read_recording(source: Source, choices: Choices) -> Recording:
             notes.append(f"{table.name(first)} only rises. If it is the time, set target.time.")
 
     parts = [*outputs, *roles["inputs"], *roles["hints"]]
+    if trials:
+        used = [trials.counted] * len(outputs) + [trials.present] * (len(parts) - len(outputs))
+        parts = [part.without_gaps_outside(rows) for part, rows in zip(parts, used, strict=True)]
     values = np.concatenate([part.checked(choices.interpolate) for part in parts], axis=-1)
     if gaps := np.isnan(values).sum():
         notes.append(f"Missing values are interpolated: {gaps}.")
     sampling, time_note = _sampling(clock, _rate(source, arrays), choices, outputs)
     names = _names(outputs)
+    if source.smooth and COUNTS not in arrays:
+        values[..., : len(names)] = smoothed(values[..., : len(names)], source.smooth)
     conditions = f"{len(values)} conditions of " if len(values) > 1 else ""
     heading = [
         f"Read {source.path.name} ({table.description}): {conditions}{length} samples.",
@@ -127,12 +138,20 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         time_note,
     ]
     input_count = len(_names(roles["inputs"]))
-    return Recording(source, values, tuple(names), input_count, sampling, (*heading, *notes))
+    return Recording(
+        source, values, tuple(names), input_count, sampling, (*heading, *notes), trials
+    )
 
 
 class _Part(NamedTuple):
     table: Table
     columns: list[int]
+
+    def without_gaps_outside(self, used: Array) -> "_Part":
+        """NaN is no flaw in padding, or in a target that does not count."""
+        values = self.table.values
+        values = np.where(np.isnan(values) & ~used[..., None], 0, values)
+        return _Part(replace(self.table, values=values), self.columns)
 
     def checked(self, gaps: bool) -> Array:
         """Conditions × rows × these columns."""
@@ -165,7 +184,15 @@ def _main_table(source: Source, choices: Choices) -> tuple[Table, Variables, boo
     if isinstance(contents, Table):
         table, guess = contents, True
     else:
-        spoken_for = {"inputs", "hints", choices.time, *choices.inputs, *choices.hints}
+        spoken_for = {
+            "inputs",
+            "hints",
+            "mask",
+            "regions",
+            choices.time,
+            *choices.inputs,
+            *choices.hints,
+        }
 
         def has_other_use(name: str) -> bool:
             short = name.rpartition(".")[2]
@@ -175,8 +202,15 @@ def _main_table(source: Source, choices: Choices) -> tuple[Table, Variables, boo
         table, arrays = variable_table(source, contents, variable), beside(contents, variable)
         # MATLAB's vectors are rows, whatever their name.
         guess = variable != "target" or source.path.suffix.lower() == ".mat" or bool(table.names)
+        guess = guess and not getattr(contents[variable], "note", "")  # its reader has laid it out
         if unread := [f"{n} ({v.what})" for n, v in contents.items() if isinstance(v, Unreadable)]:
             table.notes.append(f"Not read: {listed(unread)}.")
+    if source.bin and COUNTS not in arrays:
+        if _size(arrays, "time") == len(table.values):
+            raise source.refusal("target.bin is for spike times, and this is a series. Unset it.")
+        arrays = rates(source, listed_trains(table))
+        table = variable_table(source, arrays, "target")
+    guess = guess and COUNTS not in arrays
     axis = choices.time_axis
     if axis is None:
         axis = guess_time_axis(table) if guess else table.values.ndim - 2

@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -34,6 +34,8 @@ class Source:
     variable: str | None = None
     skip_rows: int = 0
     decimal: Decimal = "auto"
+    bin: float | None = None
+    smooth: float | None = None
 
     @classmethod
     def open(
@@ -58,6 +60,9 @@ class Source:
         source = cls(group, path, status.st_size, version, variable, skip_rows, decimal)
         source.limit(source.size, MOST_BYTES, "bytes")
         return source
+
+    def with_bins(self, width: float | None, smooth: float | None) -> "Source":
+        return replace(self, bin=width, smooth=smooth)
 
     def refusal(self, cause: str) -> InputError:
         return InputError(f"{self.path}: {cause}")

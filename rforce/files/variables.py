@@ -19,6 +19,8 @@ class Variable(NamedTuple):
     """Gives an array, dense or sparse."""
     numeric: bool = True
     item_bytes: int = 8
+    note: str = ""
+    """How it came about, for the user."""
 
     @property
     def size(self) -> int:
@@ -99,7 +101,9 @@ def variable_table(source: Source, variables: Variables, name: str) -> Table:
             "It must hold real numbers, in at most three dimensions."
         )
     values = np.asarray(array, dtype=np.float64)
-    return Table(source, values.reshape(-1, 1) if values.ndim < 2 else values, description)
+    notes = [note] if (note := getattr(variables[name], "note", "")) else []
+    values = values.reshape(-1, 1) if values.ndim < 2 else values
+    return Table(source, values, description, notes=notes)
 
 
 def _fields(records: Array) -> dict[str, Array]:

@@ -1,6 +1,7 @@
 from .base import Learner as Learner, Rehearsal as Rehearsal
 from .composite import Composite as Composite
 from .composite_lms import CompositeLms as CompositeLms
+from .data_constrained import DataConstrained as DataConstrained
 from .depasquale_force import DePasqualeForce as DePasqualeForce
 from .force import Force as Force
 from .full_force import FullForce as FullForce

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar, Protocol
 
-from rforce.arrays import Array
+from rforce.arrays import Array, Arrays
 from rforce.initializers.base import Initializer
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
@@ -50,6 +50,8 @@ class Learner(Part, Stateful, NetworkUser, ABC):
 
     sets_feedback: ClassVar[bool] = False
     """Whether it replaces the feedback weights by its own."""
+    follows_trials: ClassVar[bool] = True
+    """False for a rule that steps the network by itself, and would miss a mask or a reset."""
 
     def start(self, network: Network, streams: Streams) -> None:
         """Take on a connected network. For a loaded model, the saved state is restored next."""
@@ -94,6 +96,14 @@ class Learner(Part, Stateful, NetworkUser, ABC):
     def scores(self) -> dict[str, float]:
         """Columns of trials.csv that describe the learning."""
         return {}
+
+    def arrays(self) -> Arrays:
+        """Small arrays for figures, stored with the task's."""
+        return {}
+
+    def fixed_size(self, signal: Signal) -> int | None:
+        """The number of units, if the rule ties it to the task."""
+        return None
 
     def check(self, network: Network, initializer: Initializer) -> None:
         """Raise `InputError` if this rule cannot train that network, and say what would work."""

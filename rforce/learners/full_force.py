@@ -54,6 +54,8 @@ class FullForce(Learner):
         teacher = self.teacher
         teacher.catch_up(self._network)
         self._student.needs_current = True
+        if block.follows_reset:
+            teacher.twin.restart()
         self._settling = phase == Phase.SETTLE
         stops: Sequence[int]
         if self._settling:

@@ -50,6 +50,7 @@ class Robust(Learner):
     denoise: bool = True
     """If the target is a cycle plus noise, learn the cycle."""
 
+    follows_trials = False
     numerics_version = 1
     needs = RateDynamics
     saved_state = (

@@ -1,5 +1,6 @@
 """A trained network that generates, at the sampling and in the units of the user's data."""
 
+import copy
 import math
 from os import PathLike
 from pathlib import Path
@@ -11,9 +12,12 @@ from numpy.typing import ArrayLike
 
 from rforce.arrays import Array, interpolate, under
 from rforce.errors import InputError
+from rforce.model import activity
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
+from rforce.networks.weights import Weights
 from rforce.signals import Inputs
+from rforce.simulation.fixed_points import FixedPoint
 from rforce.simulation.loop import block_length
 
 _ROUNDING = 1e-6
@@ -70,6 +74,60 @@ class Model:
         if given is not None:
             self._last_input = given[-1:]
         return self._units.outputs.to_user(result)
+
+    def simulate(
+        self,
+        samples: int,
+        inputs: ArrayLike | None = None,
+        state: ArrayLike | None = None,
+        noise: float = 0,
+        silence: ArrayLike = (),
+    ) -> activity.Activity:
+        """The next samples with the units' `rates` and `states`. The model is left as it was.
+
+        Args:
+            samples, inputs: as for `generate`.
+            state: the x to start from, a value for each unit. By default, the present one.
+            noise: state noise, in the units of `network.noise` and on top of it.
+            silence: the units, numbered from 0, whose rates are held at zero.
+        """
+        twin = self._detached()
+        activity.prepare(twin.network, state, noise, silence)
+        if state is not None or np.size(silence):
+            twin._last_outputs = np.array([twin.network.output] * 2)
+        # `generate` refuses a count that is no whole number.
+        numbers = self._sample + np.arange(samples if isinstance(samples, int | np.integer) else 0)
+        recorder = activity.Recorder(twin.network, numbers * self._steps_a_sample - self._step)
+        twin.network = recorder  # type: ignore[assignment]
+        outputs = twin.generate(samples, inputs)
+        time = self._units.start_time + numbers * self._units.sample_interval
+        return activity.Activity(time, outputs, *recorder.rates_and_states())
+
+    @property
+    def weights(self) -> Weights:
+        """`recurrent`, `feedback`, `input`, `readout` and `effective`, with a row a receiver."""
+        return Weights(self.network)
+
+    def fixed_points(
+        self, inputs: ArrayLike | None = None, starts: ArrayLike | None = None
+    ) -> list[FixedPoint]:
+        """The states at which the network rests, the most stable first. Some may be missed.
+
+        Args:
+            inputs: a constant for each input, in your units. By default, zero.
+            starts: states to search from, such as `simulate(...).states`. By default, those that
+                the network visits between random pulses at its inputs.
+        """
+        free = bool(self._header.clock or self._header.closes_loop)
+        network = self._detached().network
+        return activity.model_fixed_points(network, self._units, inputs, starts, free)
+
+    def _detached(self) -> "Model":
+        """A copy with a network of its own, ready to generate."""
+        twin = copy.copy(self)
+        twin.network = copy.deepcopy(self.network)
+        twin.network.set_loop_closed(self._header.closes_loop)
+        return twin
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model as it is now, for `rforce.load` or `rforce-run load=`."""

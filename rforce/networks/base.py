@@ -24,6 +24,20 @@ class Ports(NamedTuple):
     readout_size: int | None = None
 
 
+def _zeroed(rates: Array, units: Array) -> Array:
+    rates = rates.copy()
+    rates[units] = 0
+    return rates
+
+
+class _WithoutSources(Operator):
+    def __init__(self, whole: Operator, units: Array) -> None:
+        self._whole, self._units = whole, units
+
+    def __matmul__(self, rates: Array) -> Array:
+        return self._whole @ _zeroed(rates, self._units)
+
+
 class Network(Part, Stateful, ABC):
     """Units with recurrent weights, a linear readout, and feedback from that readout.
 
@@ -52,7 +66,7 @@ class Network(Part, Stateful, ABC):
     accepts_operator: ClassVar[bool] = False
     fixed_once_connected: ClassVar[Names] = (
         "size", "dt", "precision", "feedback_gain", "feedback_scaling", "input_gain",
-        "initial_spread",
+        "initial_spread", "frozen_noise",
     )  # fmt: skip
     """The settings that only `connect` reads, so that a model cannot take an edit of them."""
 
@@ -90,6 +104,7 @@ class Network(Part, Stateful, ABC):
         self.state = np.zeros(self.size)
         self.rates = np.zeros(self.size)
         self.loop_closed = False
+        self.silenced: Array = np.empty(0, dtype=int)
 
     @property
     def dtype(self) -> str:
@@ -146,6 +161,27 @@ class Network(Part, Stateful, ABC):
         if self.operator is not None:
             return self.operator @ vector
         return vector.astype(self.outgoing.dtype) @ self.outgoing
+
+    def restart(self) -> None:
+        """Go back to the state from which each trial of a task with resets starts."""
+        self.state[:] = self.rates[:] = self.output[:] = 0
+
+    def silence(self, units: Array) -> None:
+        """From now on the rates of these units count as zero, for other units and the readout."""
+        self.silenced = np.union1d(self.silenced, units)
+        seen = self.silenced[self.silenced < self.readout.shape[1]]
+        self.output -= self.readout[:, seen] @ self.rates[seen]
+        self.readout[:, seen] = 0
+        if self.operator is not None:
+            self.operator = _WithoutSources(self.operator, self.silenced)
+        else:
+            outgoing = aligned_copy(self.outgoing, self.dtype)
+            outgoing[units] = 0
+            self.outgoing = outgoing
+
+    def sent_rates(self) -> Array:
+        """A copy of the rates, with zeros for the units that are silenced."""
+        return _zeroed(self.rates, self.silenced)
 
     def begin_test(self) -> None:
         """Called when the weights are frozen."""

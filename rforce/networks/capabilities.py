@@ -33,6 +33,26 @@ class Plastic(Protocol):
         """J ← J + post·preᵀ, both of shape (N,)."""
 
 
+class Resettable(Protocol):
+    """A plastic network whose trials can start from given rates."""
+
+    reset_state: Any
+    """The x to which `restart` goes, or None for zero."""
+
+    def state_for(self, rates: Array) -> Array:
+        """The x whose rates are nearest to these."""
+
+    def change_recurrent(self, post: Array, pre: Array) -> None:
+        """J ← J + post·preᵀ, both of shape (N,)."""
+
+
+class Noisy(Protocol):
+    """A state that can be given noise."""
+
+    def add_noise(self, noise: float) -> None:
+        """From now on, this much state noise comes on top of the network's own."""
+
+
 class SpikeTrains(Protocol):
     """Neurons whose spikes can be recorded."""
 
@@ -53,6 +73,8 @@ class Rescalable(Protocol):
 _ADVICE: dict[type, str] = {
     RateDynamics: "a network of continuous rates. Use network=rate or power_law",
     Plastic: "a rate network, whose recurrent matrix it changes. Use network=rate or power_law",
+    Resettable: "a network of continuous rates. Use network=rate",
+    Noisy: "a network with state noise. Use network=rate or power_law",
     SpikeTrains: "a spiking network. Use network=theta, izhikevich or lif",
     Rescalable: "a network that can be rescaled. Use network=power_law",
 }

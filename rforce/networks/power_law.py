@@ -38,6 +38,10 @@ class PowerLaw(Rate):
         rise = self.power * self.rates * (1 - self.refractory * self.rates)
         return np.divide(rise, self.state, out=np.zeros(self.size), where=self.state > 0)
 
+    def state_for(self, rates: Array) -> Array:
+        rates = np.maximum(rates, 0)
+        return (rates / np.maximum(1 - self.refractory * rates, 0.001)) ** (1 / self.power)
+
     def condition(self) -> str | None:
         if self.power < 1:  # a small g gives tiny rates, which are no less alive
             return None if self.rates.any() else "fell silent"
@@ -84,6 +88,7 @@ class PowerLaw(Rate):
         twin.feedback *= scale
         twin.input_weights *= scale
         twin.noise *= scale**2
+        twin.frozen_noise *= scale
         twin.readout /= scale**twin.power
         twin.refractory = self.refractory / scale**self.power if refractory is None else refractory
         twin.set_state(scale * self.state)

@@ -11,6 +11,7 @@ from rforce.initializers.base import Wiring
 from rforce.kernels.codes import TANH
 from rforce.networks import bfloat16
 from rforce.networks.base import Network, Ports
+from rforce.networks.frozen_noise import FrozenNoise
 from rforce.part import Cost, NonNegative, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.streams import Streams
@@ -32,6 +33,8 @@ class Rate(Network):
     """The time constant τ, in seconds."""
     noise: NonNegative = 0.0
     """State noise: twice the diffusion coefficient, 2D, per second."""
+    frozen_noise: NonNegative = 0.0
+    """The standard deviation of a random input to each unit, which repeats after each reset."""
     initial_spread: NonNegative = 0.5
     """The standard deviation of the initial state."""
 
@@ -40,7 +43,9 @@ class Rate(Network):
     _is_half = False  # whether only `_half` of J r is there yet
 
     numerics_version = 3
-    saved_state = ("current", "steps_taken", "noise_stream")
+    added_settings = {"frozen_noise": 0.0}
+    saved_state = ("current", "steps_taken", "noise_stream", "reset_state", "frozen")
+    reset_state = None  # zero, unless a learner sets it
 
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
         super().connect(wiring, ports, streams)
@@ -49,6 +54,9 @@ class Rate(Network):
         self._rates_applied = np.zeros(self.size)  # those of which `current` is J r
         self.steps_taken = 0
         self.noise_stream = streams.generator("noise")
+        self.frozen = (
+            FrozenNoise(self.size, self.dt / self.tau, streams) if self.frozen_noise else None
+        )
         drawn = self.initial_spread * streams.generator("state").standard_normal(self.size)
         self.set_state(drawn if wiring.state is None else wiring.state)
 
@@ -111,6 +119,24 @@ class Rate(Network):
             self._make_change()
             kernels.apply_matrix(self._outgoing, self._change, self.rates, False, self.current)
 
+    def state_for(self, rates: Array) -> Array:
+        """The x whose rates are nearest to these."""
+        return np.arctanh(np.clip(rates, -0.999, 0.999))
+
+    def restart(self) -> None:
+        self.set_state(np.zeros(self.size) if self.reset_state is None else self.reset_state)
+        self.output[:] = self.readout @ self.readout_rates
+        if self.frozen:
+            self.frozen.restart()
+
+    def silence(self, units: Array) -> None:
+        super().silence(units)
+        self.set_state(self.state)
+
+    def add_noise(self, noise: float) -> None:
+        """From now on, this much state noise comes on top of the network's own."""
+        self.noise += noise
+
     def restore(self, arrays: Arrays) -> None:
         super().restore(arrays)
         self._rates_applied[:] = self.rates
@@ -130,6 +156,9 @@ class Rate(Network):
         if self.noise:
             spread = math.sqrt(self.noise * self.dt)
             noise = self.noise_stream.normal(0, spread, (stop - start, self.size))
+        if self.frozen and self.frozen_noise:
+            frozen = self.frozen.take(stop - start) * (self.frozen_noise * self.dt / self.tau)
+            noise = noise + frozen if self.noise else frozen
         power, refractory = self.transfer()
         half = self._half
         if half.size and (self.needs_current or self._words.size or self._change.size):

@@ -135,6 +135,18 @@ class Spiking(Network):
         self.steps_counted += stop - start
         self._rates_applied[:] = self.rates
 
+    def restart(self) -> None:
+        super().restart()
+        self.state[:] = np.linspace(*self.initial_range(), self.size, endpoint=False)
+        self.recovery[:] = self.rates_rise[:] = self.synaptic[:] = self.synaptic_rise[:] = 0
+        self.decoded[:] = self.decoded_rise[:] = self._rates_applied[:] = 0
+
+    def silence(self, units: Array) -> None:
+        self._follow_changes()
+        super().silence(units)
+        self.synaptic[:] = self.apply_recurrent(self.rates)
+        self.synaptic_rise[:] = self.apply_recurrent(self.rates_rise)
+
     def record_spikes(self, steps: int) -> Array:
         """A raster, steps × N, in which the spikes of the coming block's steps will be marked."""
         self._raster = np.zeros((steps, self.size), dtype=np.bool_)

@@ -10,7 +10,7 @@ from rforce.config.catalog import Catalog
 from rforce.config.experiment import ProbeUse
 from rforce.config.interpolation import is_pending, resolved
 from rforce.config.options import PARTS
-from rforce.config.settings import Channels, Duration, General, make, pick
+from rforce.config.settings import Channels, Duration, General, Testing, make, pick
 from rforce.errors import InputError
 from rforce.part import Circumstances, Cost
 from rforce.planning.identity import digest, file_digest, fingerprint, settings_digest
@@ -20,6 +20,7 @@ from rforce.planning.resuming import Resumption
 from rforce.planning.trial import MODEL, Attachment, Parts, PartSpec, Trial
 from rforce.signals import MOST_STEPS, Timing
 from rforce.simulation.assembly import open_signal
+from rforce.simulation.damage import Damage
 from rforce.simulation.loop import ports_for
 from rforce.simulation.preview import spread
 from rforce.targets.base import Signal, Target
@@ -52,6 +53,20 @@ class Resolver:
         )
         specs = {group: PartSpec.of(values[group], getattr(parts, group)) for group in PARTS}
         signal = self._open(target, specs["target"], timing, general.seed)
+        if not self._loaded and (size := learner.fixed_size(signal)) not in (None, network.size):
+            if "network.size" in cell.chosen or initializer.fixed_size():
+                raise InputError(
+                    f"The network has {network.size} units, but learner={values['learner']} "
+                    f"needs network.size={size} for this target."
+                )
+            resized = dataclasses.replace(cell, values=cell.values | {"network.size": size})
+            return self.rows(resized, label, probes)
+        if signal.has_mask_or_resets and signal.phases.train and not learner.follows_trials:
+            raise InputError(
+                f"learner={values['learner']} cannot follow a mask or resets. Use learner=force."
+            )
+        damage = Damage(**pick(Testing, "test.", values).settings())
+        damage.check(network)
         split = _split_channels(channels, signal)
         trained = open_signal(target, timing, general.seed, 0) if channels.independent else signal
         network.check(initializer)
@@ -73,6 +88,9 @@ class Resolver:
         idle = self._idle_settings(parts, channels)
         unused = self._unused_settings(parts, trained, timing)
         settings = _flat_settings(specs, general, channels, signal)
+        settings |= {f"test.{name}": value for name, value in damage._asdict().items()}
+        if not signal.phases.test and any(damage):
+            raise InputError("test.noise and test.lesion need a test phase. Set duration.test.")
         if "g" in idle:
             settings["g"] = float("nan")
         read = (general, target) if self._loaded else parts
@@ -82,6 +100,9 @@ class Resolver:
         key = digest(described, settings["g"], dataclasses.astuple(timing), code)
         plugins = self._catalog.plugins
         common = Trial(specs, general.g, timing, general.load, plugins, data, code, cost, key)
+        common.damage = damage
+        if any(damage) or any(name.startswith("test.") for name in cell.swept):
+            common.training = key
         if path := specs["target"].settings.get(Target.data_setting):
             common.target_digest = file_digest(Path(path))
         written = {key: value for key, value in cell.values.items() if is_pending(value)}
@@ -131,8 +152,10 @@ class Resolver:
                 trial.attachments[filename] = attachment
 
     def _trial(self, common: Trial, seed: int, channel: int | None) -> Trial:
-        own = digest(common.id, seed, channel)
+        intact = digest(common.id, seed, channel)
+        own = digest(intact, common.damage) if any(common.damage) else intact
         trial = dataclasses.replace(common, id=own, seed=seed, channel=channel, attachments={})
+        trial.training = common.training and intact
         return self._trials.setdefault(own, trial)
 
     def _fingerprint(self, kinds: tuple[Any, ...], data: tuple[Path, ...]) -> str:

@@ -39,10 +39,11 @@ class Resumption:
                 own |= {group: option.name} | {f"{group}.{key}": saved[key] for key in saved}
         changed = {key for key, value in typed.items() if own.get(key, ...) != value}
         for key in changed:
-            if key.split(".")[0] not in ("load", "target", "duration"):
+            if key.split(".")[0] not in ("load", "target", "duration", "test"):
                 raise InputError(
                     f"{key}={shown(typed[key])} would have no effect: a loaded model brings its "
-                    "own network, learner and seed. Only the target and the durations can change."
+                    "own network, learner and seed. Only the target, the durations and test.* can "
+                    "change."
                 )
         self.settings = {"duration.settle": 0} | own | typed
         # A data file is known by its content, wherever it now lies.

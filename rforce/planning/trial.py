@@ -12,6 +12,7 @@ from rforce.learners.base import Learner
 from rforce.networks.base import Network
 from rforce.part import Cost, Part
 from rforce.signals import Timing
+from rforce.simulation.damage import Damage
 from rforce.targets.base import Target
 
 MODEL = "model"
@@ -71,6 +72,9 @@ class Trial:
     channel: int | None = None
     attachments: dict[str, Attachment] = field(default_factory=dict)
     """By file name."""
+    damage: Damage = field(default_factory=Damage)
+    training: str | None = None
+    """If trials with other damage may share its training, the id of the one without any."""
 
     def make_parts(self) -> Parts:
         return Parts(**{group: spec.make() for group, spec in self.parts.items()})

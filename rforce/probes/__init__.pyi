@@ -1,5 +1,6 @@
 from .base import Probe as Probe
 from .entries import Entries as Entries
+from .fixed_points import FixedPoints as FixedPoints
 from .kick import Kick as Kick
 from .learned_spectrum import LearnedSpectrum as LearnedSpectrum
 from .lyapunov import Lyapunov as Lyapunov

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from typing import ClassVar
 
 from rforce.files.archive import Storable
 from rforce.initializers.base import Initializer
@@ -18,6 +19,8 @@ class Probe(Part, Observer, NetworkUser, ABC):
     """A measurement. It must leave the trial's own network as it is: experiment on a deep copy."""
 
     config_group = "probe"
+    watches_training: ClassVar[bool] = True
+    """False lets a sweep of `test.*` skip a training that another of its trials has done."""
 
     def start(self, setup: Setup) -> None:
         """Called before the first step."""

@@ -5,17 +5,19 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.networks.base import Network
 from rforce.networks.capabilities import RateDynamics, require
+from rforce.networks.weights import Weights
 
 
 def extended_matrix(network: Network) -> Array:
     """[[J, W_f], [wᵀ, 0]]: the outputs counted as further units."""
     corner = np.zeros((len(network.output),) * 2)
-    return np.block([[network.recurrent(), network.feedback.T], [_whole_readout(network), corner]])
+    weights = Weights(network)
+    return np.block([[weights.recurrent, weights.feedback], [weights.readout, corner]])
 
 
 def jacobian(network: Network) -> Array:
     """∂ẋ/∂x = (−I + (J + W_f wᵀ)·diag(dr/dx))/τ at the present state."""
-    loop = network.recurrent() + network.feedback.T @ _whole_readout(network)
+    loop = Weights(network).effective
     slopes = require(network, RateDynamics, "A Jacobian").slopes()
     return (loop * slopes - np.eye(network.size)) / network.time_constant()
 
@@ -23,7 +25,3 @@ def jacobian(network: Network) -> Array:
 def outside_euler_disc(eigenvalues: Array, dt: float) -> Array:
     """Which modes grow under forward Euler: those outside the disc of radius 1/dt about −1/dt."""
     return np.abs(1 + dt * eigenvalues) > 1
-
-
-def _whole_readout(network: Network) -> Array:
-    return np.pad(network.readout, ((0, 0), (0, network.size - network.readout.shape[1])))

@@ -15,6 +15,7 @@ _MOST_KEPT = 20_000
 class Spectrum(Probe):
     """The eigenvalues of the initializer's matrix, or of a loaded model's."""
 
+    watches_training = False
     numerics_version = 1
 
     def start(self, setup: Setup) -> None:

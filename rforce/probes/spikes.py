@@ -50,6 +50,7 @@ class Spikes(Probe):
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         if part := self._part_of(block):
+            self._raster[:, self.network.silenced] = False
             raster = self._raster[part.start : part.stop, : self.count]
             steps, units = np.divmod(np.flatnonzero(raster), raster.shape[1])
             self._times.extend((block.start + part.start + steps) * self.signal.dt)

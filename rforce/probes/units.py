@@ -50,7 +50,8 @@ class Rates(Probe):
         self._spools["time"].extend(np.array([step * self.signal.dt]))
         self._spools["phase"].extend(np.array([self._phase]))
         for name, _ in self._recorded():
-            self._spools[name].extend(getattr(self.network, name)[None, : self._units])
+            values = self.network.sent_rates() if name == "rates" else getattr(self.network, name)
+            self._spools[name].extend(values[None, : self._units])
 
     def result(self) -> dict[str, Storable]:
         return dict(self._spools)

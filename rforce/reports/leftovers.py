@@ -50,7 +50,7 @@ def _set_aside_saves(folder: Path, plan: Plan) -> None:
     """Move what was saved of the trials that are not in this run to earlier_trials/."""
     current, loaded = {row.id for row in plan.rows}, plan.rows[0].trials[0].load
     saves = (MODEL, *option_names("probe", plan.running.plugins))
-    ours = {"trace.csv", *(f"{name}.npz" for name in saves)}
+    ours = {"trace.csv", "currents.npz", *(f"{name}.npz" for name in saves)}
     for trial in list(folder.glob("trials/*")):
         is_in_use = trial.name in current or (loaded and trial in loaded.parents)
         if is_in_use or trial.is_symlink() or not re.fullmatch("[0-9a-f]{20}", trial.name):

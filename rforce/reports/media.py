@@ -17,6 +17,7 @@ from matplotlib.figure import Figure
 
 from rforce.arrays import Array
 from rforce.config.plugins import find
+from rforce.reports.extras import extras
 from rforce.reports.figures import course, errors, spectra, style
 from rforce.results.results import Results
 
@@ -70,10 +71,8 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
             "Eigenvalues of the recurrent matrix before training, with the unit circle.",
             partial(spectra.spectra, results),
         )
-    for name in results.rows[finished.index[0]].options["target"].figures:
-        function = find(name, results.plan.running.plugins)
-        caption = (function.__doc__ or "").partition("\n")[0]
-        yield name.rpartition(".")[2], caption, partial(function, results)
+    for name, caption, function in extras(results, "figures"):
+        yield name, caption, partial(function, results)
 
 
 @contextmanager
@@ -109,7 +108,8 @@ def render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> li
 def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
     folder.mkdir(exist_ok=True)
     with mpl.rc_context(style.RC), np.errstate(all="ignore"), _quick_font_subsets():
-        drawn = draw()
+        if (drawn := draw()) is None:
+            return []
         if isinstance(drawn, Figure):
             drawn.savefig(folder / f"{name}.png", dpi=max(130, 680 / drawn.get_figwidth()))
             drawn.set_layout_engine("none")  # laying it out again would double the time

@@ -15,6 +15,7 @@ from rforce.planning.identity import numerics_versions
 from rforce.planning.record import what_ran
 from rforce.reports import tables
 from rforce.reports.claims import judge_claims, reason_to_withhold
+from rforce.reports.extras import extras
 from rforce.reports.forking import side_by_side
 from rforce.reports.leftovers import replacing_last_run
 from rforce.reports.media import Medium, drawings, load_fonts, render
@@ -110,6 +111,8 @@ def _write(results: Results, folder: Path, command: str, may_fork: bool) -> Repo
         tables.write_csv(claims, folder / "claims.csv")
     report.attempt("the table of results", partial(_write_overview, report))
     copy_saves(results, folder)
+    for name, _, write in extras(results, "files"):
+        report.attempt(name, partial(write, results, folder))
     if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
         _draw_figures(report, (results.plan.running.workers or usable_cores()) if may_fork else 1)
     page = render_page(
@@ -165,6 +168,7 @@ def _write_tables(report: Report) -> None:
             (report.folder / "tables").mkdir(exist_ok=True)
             tables.write_csv(table, report.folder / "tables" / f"{name}.csv")
             report.tables.append(Table(name, call.caption, tables.as_text(table)))
+    _write_options_tables(report)
     caption = "ci99: half-width of the 99% interval. baseline: the score without a network."
     if report.summary.diverged.any():
         caption += " † leaves out the trials that diverged."
@@ -193,6 +197,22 @@ def _write_overview(report: Report) -> None:
         tables.write_csv(pd.DataFrame(rows[1:], columns=rows[0]), path.with_suffix(".csv"))
         path.with_suffix(".md").write_text(tables.markdown(rows, caption), "utf-8")
         path.with_suffix(".tex").write_text(tables.latex_float(rows, labels, caption), "utf-8")
+
+
+def _write_options_tables(report: Report) -> None:
+    """Those that the target and the learner bring. A long one is written as CSV alone."""
+    results = report.results
+    for name, caption, function in (
+        () if results.plan.experiment.tables else extras(results, "tables")
+    ):
+        table = report.attempt(f"the table {name}", partial(function, results))
+        if table is not None:
+            (report.folder / "tables").mkdir(exist_ok=True)
+            tables.write_csv(table, report.folder / "tables" / f"{name}.csv")
+            if len(table) <= 20:
+                report.tables.append(
+                    Table(name, caption, tables.as_text(table, results.plan.swept))
+                )
 
 
 def _draw_figures(report: Report, processes: int) -> None:

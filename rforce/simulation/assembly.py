@@ -1,6 +1,7 @@
 """Build a fresh trial from its parts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,8 @@ class Setup:
     streams: Streams
     wiring: Wiring | None
     """What the initializer gave, or None for a loaded model. Probes see it in `start` only."""
+    intact: Any = None
+    """After a test with damage, the model as it was just before."""
 
 
 def open_signal(target: Target, timing: Timing, seed: int, channel: int | None = None) -> Signal:

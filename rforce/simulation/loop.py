@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,12 +58,16 @@ def assemble(
 
 
 def simulate(
-    network: Network, learner: Learner, signal: Signal, observers: Sequence[Observer] = ()
+    network: Network,
+    learner: Learner,
+    signal: Signal,
+    observers: Sequence[Observer] = (),
+    phases: Sequence[Phase] = tuple(Phase),
 ) -> bool:
-    """Run the three phases as one unbroken simulation. Return False if it diverged."""
+    """Run the phases as one unbroken simulation. Return False if it diverged."""
     with np.errstate(all="ignore"):  # divergence is a result, found by looking at the values
         for phase, steps in zip(Phase, signal.phases, strict=True):
-            if not steps:
+            if not steps or phase not in phases:
                 continue
             network.set_loop_closed(phase == Phase.TEST and signal.closes_loop)
             if phase == Phase.TRAIN:
@@ -90,9 +95,12 @@ def _run(
     steps: range,
     observers: Sequence[Observer],
 ) -> bool:
-    length = block_length(network)
-    for start in range(steps.start, steps.stop, length):
-        block = signal.block(start, min(start + length, steps.stop))
+    resets = set(signal.resets(steps))
+    for start, stop in pairwise(sorted({*steps[:: block_length(network)], *resets, steps.stop})):
+        block = signal.block(start, stop)
+        if start in resets:
+            network.restart()
+            block.follows_reset = True
         outputs = _run_block(network, learner, phase, block, observers)
         for observer in observers:
             observer.observe(phase, block, outputs[:, : signal.output_count])
@@ -114,6 +122,8 @@ def _run_block(
         learner.begin_block(phase, block)
         learning, fed_back = set(learner.stops(phase, block)), learner.forcing(phase, block)
         learner.steps_trained = trained
+        if phase == Phase.TRAIN and block.counted is not None:
+            learning = {step for step in learning if block.counted[step]}
     sampling = defaultdict(list)
     for observer in observers:
         observer.begin_block(phase, block)
@@ -147,7 +157,8 @@ class _Rehearsal:
     def block(self, steps: range) -> Block:
         self._check(steps)
         block = self._signal.block(steps.start, steps.stop)
-        return Block(block.start, block.target, inputs=block.inputs, hints=block.hints)
+        inputs, hints, counted = block.inputs, block.hints, block.counted
+        return Block(block.start, block.target, inputs=inputs, hints=hints, counted=counted)
 
     def run(self, network: Network, learner: Learner | None, steps: range) -> Array:
         self._check(steps)

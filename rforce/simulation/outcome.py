@@ -1,7 +1,7 @@
 """Run an assembled trial and score it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,19 +40,24 @@ class _TestWatcher(Observer):
 
 
 def run_and_score(
-    network: Network, learner: Learner, signal: Signal, observers: Sequence[Observer] = ()
+    network: Network,
+    learner: Learner,
+    signal: Signal,
+    observers: Sequence[Observer] = (),
+    run: Callable[[Network, Learner, Signal, Sequence[Observer]], bool] = simulate,
 ) -> Outcome:
     """Run an assembled trial through its three phases.
 
     Args:
         network, learner, signal: as `assemble` has joined them.
         observers: further watchers, such as started probes.
+        run: what takes it through the phases.
 
     Returns:
         Its `scores`, which are columns of trials.csv, and small `arrays` for figures.
     """
     scorer, preview, watcher = Scorer(signal), Preview(signal), _TestWatcher(signal)
-    finite = simulate(network, learner, signal, [scorer, preview, watcher, *observers])
+    finite = run(network, learner, signal, [scorer, preview, watcher, *observers])
     with np.errstate(all="ignore"):
         # An output whose square overflows has blown up as surely as one that is infinite.
         finite = finite and not np.isinf(scorer.channels()["test_mse"]).any()
@@ -67,8 +72,10 @@ def run_and_score(
             scored = watcher.task_scorer.task_scores(scorer.test_sample())
             scores |= scored.scores | network.scores()
             scores |= _diagnose(network, signal, scorer.test_sample(), scored, scores)
-    arrays = {"channels": channels, "preview": preview.arrays(), "task": scored.arrays}
-    return Outcome(scores | learner.scores(), arrays | {"units": signal.units().arrays()})
+    task = learner.arrays() | scored.arrays
+    arrays = {"channels": channels, "preview": preview.arrays(), "task": task}
+    scores |= learner.scores() | scored.scores
+    return Outcome(scores, arrays | {"units": signal.units().arrays()})
 
 
 def _diagnose(

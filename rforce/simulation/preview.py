@@ -5,6 +5,7 @@ import numpy as np
 from rforce.arrays import Array, Arrays
 from rforce.signals import Block, Phase
 from rforce.simulation.loop import Observer
+from rforce.state import Stateful
 from rforce.targets.base import Signal
 
 _POINTS_A_PHASE = 2000
@@ -12,8 +13,10 @@ _CHANNELS = 3
 _FINAL_POINTS = 240
 
 
-class Excerpt(Observer):
+class Excerpt(Observer, Stateful):
     """The target and the output at chosen steps, in chosen channels."""
+
+    saved_state = ("target", "output")
 
     def __init__(self, steps: Array, channels: Array) -> None:
         self.steps, self.channels = steps, channels
@@ -26,11 +29,13 @@ class Excerpt(Observer):
         self.target[rows], self.output[rows] = block.clean[picked], outputs[picked]
 
 
-class Preview(Observer):
+class Preview(Observer, Stateful):
     """A few channels through all phases, and all channels over the last period.
 
     Of a phase too long to draw whole, it keeps the start and the end.
     """
+
+    saved_state = ("_course", "_final")
 
     def __init__(self, signal: Signal) -> None:
         self._signal = signal

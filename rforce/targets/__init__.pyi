@@ -8,6 +8,7 @@ from .base import (
 from .birdsong import Birdsong as Birdsong
 from .delayed_comparison import DelayedComparison as DelayedComparison
 from .file import FromFile as FromFile
+from .flipflop import FlipFlop as FlipFlop
 from .flows import Lorenz as Lorenz, Rossler as Rossler
 from .fourier import (
     FiveSines as FiveSines,

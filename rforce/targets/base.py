@@ -1,7 +1,7 @@
 """The contract of a target: settings that open into a signal, which hands out blocks on demand."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
@@ -61,6 +61,10 @@ class Signal(RenamedMethods, ABC):
     """Set if the inputs are just this clock, which a saved model then supplies by itself."""
     closes_loop = False
     """In the test phase the inputs are zero, and the last output enters through their weights."""
+    has_mask_or_resets = False
+    """Whether its blocks say which steps are `counted`, or it has `resets`."""
+    replays = False
+    """Whether it is one recording, played from its start after each reset."""
 
     def __init__(self, dt: float, phases: Phases, output_count: int) -> None:
         self.dt = dt
@@ -72,6 +76,10 @@ class Signal(RenamedMethods, ABC):
     @abstractmethod
     def block(self, start: int, stop: int) -> Block:
         """Steps `start` to `stop - 1`."""
+
+    def resets(self, steps: range) -> Sequence[int]:
+        """Those of the steps before which the network is reset."""
+        return ()
 
     def task_scorer(self) -> TaskScorer:
         """A fresh scorer of the test phase in this task's own terms."""

@@ -1,7 +1,6 @@
 """A user's own signal."""
 
 import math
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -12,19 +11,30 @@ from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.files.orientation import FEWEST_SAMPLES
 from rforce.files.recording import Choices, Recording, read_recording
-from rforce.files.source import MOST_VALUES, Decimal, Name, Source
-from rforce.part import Index, Positive
+from rforce.files.regions import read_regions
+from rforce.files.source import Decimal, Name, Source
+from rforce.part import Count, Index, NonNegative, Positive
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets import rhythm
 from rforce.targets.base import Signal, Target
-from rforce.targets.sampled import Conditions, Cycle, Record, Samples
+from rforce.targets.conditions import open_conditions
+from rforce.targets.pulses import sample_dt_for_pulses
+from rforce.targets.replay import Replay
+from rforce.targets.sampled import Cycle, Record, Samples
 
 
 def _as_list(value: object) -> object:
     return [value] if isinstance(value, int | str) else value or []
 
 
+def _absolute_if_a_file(value: object) -> object:
+    if isinstance(value, str | Path) and Path(value).expanduser().is_file():
+        return str(Path(value).expanduser().absolute())
+    return value
+
+
+Regions = Annotated[tuple[Name, ...] | str | None, BeforeValidator(_absolute_if_a_file)]
 Columns = Annotated[tuple[StrictInt | str, ...], BeforeValidator(_as_list)]
 
 # In time constants of the network.
@@ -37,18 +47,18 @@ _HELD_OUT = 0.2
 
 
 class FromFile(Target):
-    """Your own signal, from CSV, TSV, text, XLSX, NPY, NPZ, MAT, HDF5, WAV or FLAC."""
+    """Your own signal, from CSV, TSV, text, XLSX, NPY, NPZ, MAT, HDF5, NWB, WAV or FLAC."""
 
     path: Path | None = None
     """The file, with time along its rows, or an array of conditions × time × channels."""
-    normalize: Literal["minmax", "zscore", "none"] = "minmax"
+    normalize: Literal["minmax", "zscore", "peak", "none"] = "minmax"
     """How each channel is scaled. The scaling is fitted on the training part alone."""
     dt: Positive | None = None
     """The simulated time between two samples. By default it follows the signal's frequencies."""
     mode: Literal["auto", "cycle", "record"] = "auto"
     """A `cycle` is looped. A `record` is played once, and its end is held out for the test."""
     held_out: Annotated[Positive, Field(lt=1)] | None = None
-    """The share of a record that is held out, by default 0.2. It implies `mode=record`."""
+    """The share held out: of a record, by default 0.2, or of conditions. It rules out a cycle."""
     columns: Columns = ()
     """The columns to learn, by name or by number from 1. By default, all that have no other use."""
     inputs: Columns = ()
@@ -67,14 +77,29 @@ class FromFile(Target):
     """Rows to leave out at the top of a text file or sheet. Titles are found without it."""
     decimal: Decimal = "auto"
     """The decimal mark, `point` or `comma`, for a file that leaves it in doubt."""
+    bin: Positive | None = None
+    """Seconds a bin, which turns spike times into rates. An NWB file gets up to 2,000 bins."""
+    smooth: NonNegative | None = None
+    """Smooth each channel over about this many past samples. By default 3 for spikes, else 0."""
+    reset: bool = False
+    """Reset the network before each condition."""
+    passes: Count | None = None
+    """Train on the whole recording this many times, each after a reset, and test on one more."""
+    regions: Regions = None
+    """For `learner=data_constrained`: each channel's region, as a list, a file or an array."""
 
-    numerics_version = 2
+    numerics_version = 3
+    added_settings = {"bin": None, "smooth": None, "reset": False, "passes": None, "regions": None}
 
     def data_files(self) -> list[Path]:
-        return [self._source().path]
+        regions = [Path(self.regions)] if isinstance(self.regions, str) else []
+        return [self._source().path, *(path for path in regions if path.is_absolute())]
 
     def idle_settings(self) -> dict[str, str]:
-        return {"held_out": "a cycle is looped whole"} if self.mode == "cycle" else {}
+        if self.passes:
+            return dict.fromkeys(("held_out", "mode", "reset"), "each pass plays the whole file")
+        idle = {"regions": "it is for learner=data_constrained"}
+        return idle | ({"held_out": "a cycle is looped whole"} if self.mode == "cycle" else {})
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         choices = Choices(
@@ -83,18 +108,23 @@ class FromFile(Target):
         recording = read_recording(self._source(), choices)
         if len(recording.values) > 1:
             signal = self._conditions(recording, timing, streams)
+        elif self.passes:
+            signal = self._replay(recording, timing, self.passes)
+        elif self.reset:
+            raise recording.source.refusal("target.reset is for conditions × time × channels.")
         elif self._is_cycle(recording):
             signal = self._cycle(recording, timing)
         else:
             signal = self._record(recording, timing)
         sample_dt = signal.units().sample_dt
-        origin = "" if self.dt else ", chosen from the signal's frequencies"
+        origin = "" if self.dt else ", chosen from the signal's frequencies and any pulses"
         pace = f"A sample lasts target.dt={sample_dt:g} s, or {sample_dt / timing.dt:.3g} steps"
         signal.notes = [*recording.notes, *signal.notes, f"{pace}{origin}."]
         return signal
 
     def _source(self) -> Source:
-        return Source.open("target", self.path, self.variable, self.skip_rows, self.decimal)
+        source = Source.open("target", self.path, self.variable, self.skip_rows, self.decimal)
+        return source.with_bins(self.bin, self.smooth)
 
     def _is_cycle(self, recording: Recording) -> bool:
         if self.mode != "auto" or self.held_out:
@@ -137,32 +167,24 @@ class FromFile(Target):
         return signal
 
     def _conditions(self, recording: Recording, timing: Timing, streams: Streams) -> Signal:
-        if self.mode == "record" or self.held_out:
+        if self.mode == "record" or self.passes:
             raise recording.source.refusal(
-                "conditions are played over and over, so nothing can be held out. "
-                "Leave target.mode and target.held_out unset."
+                "it holds conditions, and target.mode=record and target.passes (which "
+                "learner=data_constrained sets) are for one recording, as time × channels."
             )
-        values = recording.samples()
-        count, length, _ = values.shape
-        outputs = len(recording.names)
-        notes = ["The conditions follow one another in random order, with no reset."]
-        samples = self._scaled(recording, values, length, timing, looped=False)
-        if recording.input_count:
-            _check_told_apart(recording, values)
-        else:
-            recording.source.limit(count * length * count, MOST_VALUES, "values with its cues")
-            cues = np.broadcast_to(np.eye(count)[:, None], (count, length, count))
-            target, hints = np.split(samples.values, [outputs], axis=2)
-            units = replace(samples.units, inputs=Scaling.identity(count))
-            cued = np.concatenate([target, cues, hints], axis=2)
-            samples = samples._replace(values=cued, units=units)
-            notes.append(f"With no inputs given, {count} are added: input i is 1 in condition i.")
-        one_round = count * length * samples.units.sample_dt
-        rounds = max(_CYCLES, round(2 * _TRAINING * timing.tau / one_round))
-        phases = timing.phases(0.0, rounds * one_round, math.ceil(rounds / 4) * one_round)
-        signal = Conditions(timing.dt, phases, samples, streams)
-        signal.notes = notes
-        return signal
+
+        def scaled(values: Array) -> Samples:
+            return self._scaled(recording, values, values.shape[1], timing, looped=False)
+
+        return open_conditions(
+            recording, timing, streams, scaled, self.normalize, self.held_out, self.reset
+        )
+
+    def _replay(self, recording: Recording, timing: Timing, passes: int) -> Signal:
+        values, given = recording.samples(), self.regions
+        samples = self._scaled(recording, values, values.shape[1], timing, looped=False)
+        regions = read_regions(given, recording.source, recording.names) if given else []
+        return Replay(timing, samples, passes, regions)
 
     def _scaled(
         self, recording: Recording, values: Array, cut: int, timing: Timing, *, looped: bool
@@ -173,8 +195,11 @@ class FromFile(Target):
         periods = [rhythm.typical_period(one[:, :outputs], looped=looped) for one in seen]
         period = float(np.exp(np.mean(np.log(periods))))
         driven = recording.input_count > 0
-        sample_dt = self.dt or _sample_dt(period, cut, timing, driven=driven)
         inputs = slice(outputs, outputs + recording.input_count)
+        sample_dt = self.dt or max(
+            _sample_dt(period, cut, timing, driven=driven),
+            sample_dt_for_pulses(seen[..., inputs], timing),
+        )
         units = Units(
             recording.names,
             Scaling(scaling.offset[:outputs], scaling.scale[:outputs]),
@@ -231,14 +256,3 @@ def _record_phases(timing: Timing, sample_dt: float, cut: int, length: int) -> P
             "Leave duration.settle or duration.train unset, or raise target.held_out."
         )
     return phases
-
-
-def _check_told_apart(recording: Recording, values: Array) -> None:
-    target, inputs, _ = np.split(
-        values, np.cumsum([len(recording.names), recording.input_count]), 2
-    )
-    if (inputs == inputs[0]).all() and (target != target[0]).any():
-        raise recording.source.refusal(
-            f"all {len(values)} conditions have the same inputs, so nothing tells them apart. "
-            "Add an input that does, or give none to have one added."
-        )

@@ -1,6 +1,7 @@
 """One channel of a target, for training a separate network on each."""
 
 import dataclasses
+from collections.abc import Sequence
 
 from rforce.signals import Block, Scaling, Units
 from rforce.targets.base import Signal
@@ -13,11 +14,16 @@ class OneChannel(Signal):
         self._column = slice(channel, channel + 1)
         self.input_count, self.hint_count = whole.input_count, whole.hint_count
         self.period, self.clock = whole.period, whole.clock
+        self.has_mask_or_resets = whole.has_mask_or_resets
 
     def block(self, start: int, stop: int) -> Block:
         whole = self._whole.block(start, stop)
         target, clean = whole.target[:, self._column], whole.clean[:, self._column]
-        return Block(start, target, inputs=whole.inputs, hints=whole.hints, clean=clean)
+        inputs, hints, counted = whole.inputs, whole.hints, whole.counted
+        return Block(start, target, inputs=inputs, hints=hints, clean=clean, counted=counted)
+
+    def resets(self, steps: range) -> Sequence[int]:
+        return self._whole.resets(steps)
 
     def resolution(self) -> float:
         return self._whole.resolution()

@@ -7,7 +7,6 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.signals import Block, Inputs, Phases, Units
-from rforce.streams import Streams
 from rforce.targets.base import Signal
 
 
@@ -32,12 +31,18 @@ class SampledSignal(Signal):
         """The samples with these ascending numbers, counted from the start of the signal."""
 
     def block(self, start: int, stop: int) -> Block:
+        number, share = self._between_samples(start, stop)
+        before = self._at(number)
+        return self._as_block(start, before + share[:, None] * (self._at(number + 1) - before))
+
+    def _between_samples(self, start: int, stop: int) -> tuple[Array, Array]:
+        """For each step, the sample before it, and how far it is towards the next."""
         position = np.arange(start, stop) * (self.dt / self._samples.units.sample_dt)
         # A step that falls on a sample takes it alone, whatever the rounding.
         number = np.floor(position + 1e-6).astype(np.int64)
-        share = np.where(position - number < 1e-6, 0, position - number)
-        before = self._at(number)
-        values = before + share[:, None] * (self._at(number + 1) - before)
+        return number, np.where(position - number < 1e-6, 0, position - number)
+
+    def _as_block(self, start: int, values: Array) -> Block:
         ends = np.cumsum([self.output_count, self.input_count])
         target, inputs, hints = map(np.ascontiguousarray, np.split(values, ends, axis=1))
         return Block(start, target, inputs=Inputs.dense(inputs), hints=hints)
@@ -61,19 +66,3 @@ class Cycle(SampledSignal):
 class Record(SampledSignal):
     def _at(self, numbers: Array) -> Array:
         return self._samples.values[0, np.minimum(numbers, self._length - 1)]
-
-
-class Conditions(SampledSignal):
-    """Each round plays every condition once, in a new order, so only the input tells which."""
-
-    def __init__(self, dt: float, phases: Phases, samples: Samples, streams: Streams) -> None:
-        super().__init__(dt, phases, samples)
-        self._streams = streams
-
-    def _at(self, numbers: Array) -> Array:
-        count = len(self._samples.values)
-        episode, sample = np.divmod(numbers, self._length)
-        rounds, which = np.unique(episode // count, return_inverse=True)
-        generators = (self._streams.generator("conditions", index) for index in rounds.tolist())
-        orders = np.array([rng.permutation(count) for rng in generators], dtype=np.int64)
-        return self._samples.values[orders.reshape(-1, count)[which, episode % count], sample]

@@ -1,0 +1,97 @@
+"""From spike times to rates, and the smoothing of any channel."""
+
+import math
+
+import numpy as np
+import scipy
+
+from rforce.arrays import Array
+from rforce.files.source import MOST_VALUES, Source
+from rforce.files.table import Table
+from rforce.files.variables import Variable, Variables
+
+COUNTS = "spike_counts"
+"""The variable by which rates that were made here, and are smoothed already, are known."""
+_BINS = 2000
+_SMOOTH = 3.0
+_TIMES = ("time", "times", "t", "spike_time", "spike_times", "timestamp", "timestamps")
+
+
+def smoothed(values: Array, width: float) -> Array:
+    """Along the last axis but one, by the half of a Gaussian that looks back.
+
+    No sample owes anything to a later one, so nothing that is held out reaches the training.
+    """
+    if not width:
+        return values
+    reach = min(math.ceil(3 * width), values.shape[-2] - 1)
+    kernel = np.exp(-0.5 * (np.arange(-reach, 1) / width) ** 2)
+    return scipy.ndimage.correlate1d(
+        values, kernel / kernel.sum(), axis=-2, mode="nearest", origin=reach // 2
+    )
+
+
+def held(values: Array, note: str = "") -> Variable:
+    return Variable(values.shape, lambda: values, values.dtype.kind in "biuf", note=note)
+
+
+def rates(source: Source, trains: dict[str, Array]) -> Variables:
+    """Each unit's spikes a second, as `target`, with the `names` and the `time` of the bins."""
+    every = np.concatenate([np.empty(0), *trains.values()])
+    if not every.size or not np.isfinite(every).all():
+        raise source.refusal("it has no spike times, or some that are not finite.")
+    width = source.bin or _round_width(float(np.ptp(every)) / _BINS)
+    smooth = _SMOOTH if source.smooth is None else source.smooth
+    # With an empty bin before the first spike and a few after the last, smoothing loses none.
+    first = np.floor(every.min() / width) - 1
+    length = np.floor(every.max() / width) - first + 1 + np.ceil(3 * smooth)
+    if not length * len(trains) <= MOST_VALUES:
+        raise source.refusal(
+            f"target.bin={width:g} makes {length:,.0f} bins for each of {len(trains)} units, and "
+            f"the limit is {MOST_VALUES:,} values. Use wider bins."
+        )
+    bins = ((np.floor(times / width) - first).astype(int) for times in trains.values())
+    counts = np.column_stack([np.bincount(each, minlength=int(length)) for each in bins])
+    note = (
+        f"{every.size:,} spikes of {len(trains)} units became spikes a second, in bins of "
+        f"target.bin={width:g} s, smoothed over target.smooth={smooth:g} bins."
+    )
+    return {
+        "target": held(smoothed(counts / width, smooth), note),
+        "names": held(np.array(list(trains))),
+        "time": held((first + 0.5 + np.arange(len(counts))) * width),
+        COUNTS: held(counts),
+    }
+
+
+def listed_trains(table: Table) -> dict[str, Array]:
+    """From a table with a row for each spike: its time and, if there are several, its unit."""
+    source = table.source
+    if table.values.ndim == 2 and len(table.values) == 1 and not table.names:
+        table = Table(source, table.values.T, table.description)
+    if table.values.ndim > 2 or table.width > 2:
+        raise source.refusal(
+            "target.bin is for spike times: an NWB file, one column of times, or two columns "
+            "with each spike's time and unit. Leave it unset for a signal."
+        )
+    columns = range(table.width)
+    named = [c for c in columns if table.name(c).lower().split()[0] in _TIMES]
+    fractional = [c for c in columns if c not in table.labels and (table.column(c) % 1 > 0).any()]
+    likely = named or fractional or list(columns)
+    if len(likely) > 1:
+        raise source.refusal("either column could hold the spike times. Name that one `time`.")
+    times = table.numbers(likely, "Every spike needs its time.")[:, 0]
+    if table.width == 1:
+        return {"unit": times}
+    other = 1 - likely[0]
+    if other in table.labels:
+        units = np.array(table.labels[other])
+        return {str(unit): times[units == unit] for unit in np.unique(units)}
+    units = table.numbers([other], "Every spike needs its unit.")[:, 0]
+    return {f"unit_{unit:.12g}": times[units == unit] for unit in np.unique(units)}
+
+
+def _round_width(width: float) -> float:
+    """The next of 1, 2, 5, 10, ... milliseconds."""
+    decade = 10.0 ** math.floor(math.log10(width := max(width, 0.001)))
+    return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= width)

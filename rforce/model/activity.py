@@ -1,0 +1,146 @@
+"""Look inside a model: its units' activity and its fixed points, from a copy of its network."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.networks.base import Network
+from rforce.networks.capabilities import Noisy, RateDynamics, require
+from rforce.signals import Inputs, Units
+from rforce.simulation.fixed_points import FixedPoint, fixed_points
+from rforce.simulation.vector_field import move_to, noiseless_copy
+
+_EPISODES = 200
+_PULSE, _PAUSE = 3, 7
+"""In time constants: how the network is pushed about to find states to search from."""
+
+
+@dataclass(frozen=True)
+class Activity:
+    """What `Model.simulate` gives. Every array has a row for each sample."""
+
+    time: Array
+    """On the time axis of your data."""
+    outputs: Array
+    """Samples × channels, in your units."""
+    rates: Array
+    """r, samples × units."""
+    states: Array
+    """x, samples × units."""
+
+
+def prepare(network: Network, state: ArrayLike | None, noise: float, silence: ArrayLike) -> None:
+    """Apply the arguments of `Model.simulate` to a network."""
+    if state is not None:
+        move_to(network, _finite("state", state, (network.size,)))
+    if _finite("noise", noise, ()) < 0:
+        raise InputError(f"noise={noise}: it should be 0 or more.")
+    if noise:
+        require(network, Noisy, "noise").add_noise(noise)
+    units = np.ravel(list(silence) if isinstance(silence, set) else silence)
+    if units.dtype == bool and len(units) == network.size:
+        units = np.flatnonzero(units)
+    if units.size:
+        if units.dtype.kind not in "iu" or units.min() < 0 or units.max() >= network.size:
+            raise InputError(
+                f"silence should hold numbers of units, from 0 to {network.size - 1}, "
+                "or true or false for each unit."
+            )
+        network.silence(units)
+
+
+class Recorder:
+    """Stands in for a network, and notes its units on the way.
+
+    Args:
+        positions: when to do so, in steps from the next one. They may fall between two.
+    """
+
+    def __init__(self, network: Network, positions: Array) -> None:
+        self._network, self._positions = network, np.maximum(positions.round(6), -1)
+        around = np.concatenate([[-1], np.floor(self._positions), np.ceil(self._positions)])
+        self._steps = np.unique(around).astype(int)
+        self._values = np.empty((2, len(self._steps), network.size))
+        self._noted = self._taken = 0
+        self._note()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._network, name)
+
+    def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
+        offset = start - self._taken
+        self._taken += stop - start
+        for step in self._steps[self._noted : np.searchsorted(self._steps, self._taken)].tolist():
+            self._network.advance(inputs, outputs, start, step + offset + 1)
+            start = step + offset + 1
+            self._note()
+        self._network.advance(inputs, outputs, start, stop)
+
+    def rates_and_states(self) -> Array:
+        before, after = (
+            self._values[:, np.searchsorted(self._steps, rounded(self._positions))]
+            for rounded in (np.floor, np.ceil)
+        )
+        return before + (self._positions % 1)[:, None] * (after - before)
+
+    def _note(self) -> None:
+        self._values[:, self._noted] = self._network.sent_rates(), self._network.state
+        self._noted += 1
+
+
+def model_fixed_points(
+    network: Network, units: Units, inputs: ArrayLike | None, starts: ArrayLike | None, free: bool
+) -> list[FixedPoint]:
+    """As `Model.fixed_points`. A model that runs `free` supplies any inputs by itself."""
+    require(network, RateDynamics, "A search for fixed points")
+    count = len(network.input_weights)
+    constant = np.zeros(count)
+    if inputs is not None and (free or not count):
+        raise InputError("inputs were given, but this model takes none.")
+    if not free:
+        given = constant if inputs is None else _finite("inputs", inputs, (count,), np.atleast_1d)
+        constant = units.inputs.normalize(given)
+    if starts is None:
+        visited = _explore(noiseless_copy(network), constant, pushed=not free)
+    else:
+        visited = _finite("starts", starts, (-1, network.size), np.atleast_2d)
+    channels = len(units.names)
+    return [
+        replace(point, output=units.outputs.to_user(point.output[:channels]))
+        for point in fixed_points(network, constant, visited)
+    ]
+
+
+def _explore(network: Network, constant: Array, pushed: bool) -> Array:
+    """States from a run at the constant input, between random pulses of the trained size."""
+    rng, steps = np.random.default_rng(0), math.ceil(network.time_constant() / network.dt)
+    outputs, visited = np.empty((steps, len(network.output))), [network.state.copy()]
+    for _ in range(_EPISODES):
+        chosen = pushed & (rng.random(len(constant)) < 0.5)
+        pulse = np.where(chosen, rng.choice([-1.0, 1.0], len(constant)), constant)
+        for values in [pulse] * _PULSE + [constant] * _PAUSE:
+            network.advance(Inputs.dense(np.tile(values, (steps, 1))), outputs, 0, steps)
+            visited.append(network.state.copy())
+    return np.array(visited)
+
+
+def _finite(
+    name: str, values: ArrayLike, shape: tuple[int, ...], widen: Callable[..., Array] = np.asarray
+) -> Array:
+    """The values as an array of this shape, in which −1 stands for any length."""
+    try:
+        array = widen(np.asarray(values, dtype=float))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} should hold real numbers only: {error}.") from error
+    if array.shape != tuple(len(array) if length < 0 else length for length in shape):
+        wanted = str(shape).replace("-1", "any") if shape else "of a single number"
+        raise InputError(f"{name} has shape {array.shape}, and should have the shape {wanted}.")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} holds a value that is not finite.")
+    return array

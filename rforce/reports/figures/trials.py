@@ -1,0 +1,67 @@
+"""Tasks with inputs: what went in, above what came out."""
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rforce.reports.extras import having
+from rforce.reports.figures import style
+from rforce.results.results import Results
+
+_MOST_BITS = 6
+
+
+def bits(results: Results) -> Figure | None:
+    """The start of the first trial's test: each bit's pulses, its target and its output."""
+    for trial, arrays in having(results, "time"):
+        count, time = min(arrays["target"].shape[1], _MOST_BITS), arrays["time"]
+        figure, axes = style.grid(count, 1, (8.0, 1.3), sharex=True)
+        color = style.method_color(results, trial.method)
+        for bit, panel in enumerate(axes.flat):
+            panel.fill_between(time, arrays["inputs"][:, bit], color="#bbbbbb", lw=0, label="input")
+            panel.plot(time, arrays["output"][:, bit], color=color, label="output")
+            panel.plot(time, arrays["target"][:, bit], ":", color=style.TARGET, label="target")
+            panel.set_ylabel(f"bit {bit + 1}")
+        title = f"{style.describe(trial, results.plan.swept)}: {trial.accuracy:.2%} right"
+        axes[0, 0].set_title(title)
+        axes[-1, 0].set_xlabel("time in the test (s)")
+        style.legend_above(figure)
+        return figure
+    return None
+
+
+def conditions(results: Results) -> Figure | None:
+    """Evenly spaced conditions from the first trial's test, in scaled units, and all errors."""
+    for trial, arrays in having(results, "condition"):
+        shown, channels = arrays["shown"], arrays["target"].shape[2]
+        units, color = results.units(trial.trial), style.method_color(results, trial.method)
+        size = (max(2.0 * len(shown), 6.0) + 0.4, 1.5 * channels + 4.0)
+        figure = Figure(figsize=size, layout="constrained")
+        above, below = figure.subfigures(2, height_ratios=[1 + channels, 1.2], squeeze=False).flat
+        axes = above.subplots(1 + channels, len(shown), squeeze=False, sharex=True, sharey="row")
+        time = np.arange(arrays["target"].shape[1]) * units.sample_interval
+        for place, (top, *rest) in enumerate(axes.T):
+            for number, values in enumerate(arrays["inputs"][place].T):
+                shade = style.PALETTE[(number + 2) % len(style.PALETTE)]
+                top.plot(time, values, color=shade, lw=0.9, label=f"input {number + 1}")
+            top.set_title(f"condition {shown[place]}")
+            counted = arrays["counted"][place]
+            for channel, panel in enumerate(rest):
+                target = np.where(counted, arrays["target"][place, :, channel], np.nan)
+                panel.plot(time, arrays["output"][place, :, channel], color=color, label="output")
+                panel.plot(time, target, ":", color=style.TARGET, label="target")
+                if not counted.all():
+                    look = {"color": "#e8e8e8", "transform": panel.get_xaxis_transform()}
+                    panel.fill_between(time, 0, 1, where=~counted, label="not counted", **look)
+            rest[-1].set_xlabel("time")
+        for panel, name in zip(axes[:, 0], ("inputs", *units.names), strict=False):
+            panel.set_ylabel(style.plain(name))
+        panel = below.subplots()
+        panel.bar(arrays["condition"], arrays["condition_mae"], color=color)
+        panel.axhline(trial.baseline_mae, color=style.GREY, linestyle=":", label="baseline")
+        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+        which = "held-out condition" if arrays["held_out"] else "condition (all were trained on)"
+        panel.set(xlabel=which, ylabel="test MAE", title=style.describe(trial, results.plan.swept))
+        style.legend_above(figure, 7)
+        return figure
+    return None
