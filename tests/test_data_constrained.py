@@ -92,6 +92,7 @@ def test_a_run_writes_its_scores_and_currents_that_sum_to_the_recurrent_input(ar
         "\n".join(LABELS),
         "\ufeffregion\r\n" + "\r\n".join(LABELS),
         ",".join(LABELS),
+        "region,note,name\n" + "\n".join(f"{LABELS[n]},ok,column_{n + 1}" for n in range(6)),
         "name;area\n" + "\n".join(f"column_{n + 1};{LABELS[n]}" for n in reversed(range(6))),
     ],
 )

@@ -114,3 +114,12 @@ def test_a_real_session_gives_three_channels_with_all_their_spikes():
     recording = read(shared_file("data/neural/A8604-211122.nwb"))
     assert len(recording.names) == 3
     assert recording.values.sum() * recording.sampling.interval == pytest.approx(21_354)
+
+
+def test_a_list_of_spikes_may_have_other_columns_but_no_spike_without_a_unit(tmp_path):
+    path = tmp_path / "spikes.csv"
+    path.write_text("depth,time,unit\n3,0.1,a\n4,0.25,b\n3,0.3,a\n")
+    assert read(path, width=0.1).names == ("a", "b")
+    path.write_text("time,unit\n0.1,\n0.25,\n0.3,\n")
+    with pytest.raises(InputError, match=r"\(unit\) starts a column that holds no"):
+        read(path, width=0.1)

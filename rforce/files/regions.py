@@ -12,6 +12,7 @@ from rforce.files.source import Source, listed
 from rforce.files.variables import load
 
 _MOST_REGIONS = 30
+_HEADERS = ("region", "area", "location")
 
 
 def read_regions(given: str | tuple[str, ...], source: Source, names: tuple[str, ...]) -> list[str]:
@@ -50,19 +51,23 @@ def _from_file(path: Path, names: tuple[str, ...]) -> list[str]:
         if len(contents) != 1 and "regions" not in contents:
             raise source.refusal("for target.regions, it should hold one array, or `regions`.")
         return _labels(load(source, contents, "regions" if len(contents) > 1 else min(contents)))
-    rows = [[str(cell).strip() for cell in row if cell] for row in contents.rows.values()]
+    rows = [[" ".join(str(c).split()) for c in row if c] for row in contents.rows.values()]
     rows = [row for row in rows if row]
     if len(rows) == 1:
         return rows[0]
-    by_name = {row[0]: " ".join(row[1:]) for row in rows if len(row) > 1}
-    if by_name.keys() >= set(names):
-        return [by_name[name] for name in names]
+    if len(set(map(len, rows))) == 1:
+        columns = list(zip(*rows, strict=True))
+        keys = [column for column in columns if set(column) >= set(names)]
+        others = [column for column in columns if column not in keys]
+        others = [column for column in others if column[0].lower() in _HEADERS] or others
+        if keys and len(others) == 1:
+            return [others[0][keys[0].index(name)] for name in names]
     if contents.separator in (None, " "):  # a label may have spaces in it
         rows = [[" ".join(row)] for row in rows]
     if any(len(row) > 1 for row in rows):
         raise source.refusal(
-            "for target.regions, it should hold one column of labels, or two with each channel's "
-            f"name and region. The names are {listed(list(names))}."
+            "for target.regions, it should hold one column of labels, or a column `region` beside "
+            f"one with the channels' names, which are {listed(list(names))}."
         )
     labels = [row[0] for row in rows]
     has_header = len(labels) == len(names) + 1 and labels[0] not in labels[1:]

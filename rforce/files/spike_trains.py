@@ -15,6 +15,7 @@ COUNTS = "spike_counts"
 _BINS = 2000
 _SMOOTH = 3.0
 _TIMES = ("time", "times", "t", "spike_time", "spike_times", "timestamp", "timestamps")
+_UNITS = ("unit", "unit_id", "neuron", "neuron_id", "cell", "cluster", "cluster_id")
 
 
 def smoothed(values: Array, width: float) -> Array:
@@ -69,22 +70,23 @@ def listed_trains(table: Table) -> dict[str, Array]:
     source = table.source
     if table.values.ndim == 2 and len(table.values) == 1 and not table.names:
         table = Table(source, table.values.T, table.description)
-    if table.values.ndim > 2 or table.width > 2:
+    words = [[*table.name(c).lower().split(), ""][0] for c in range(table.width)]
+    columns = [c for c, word in enumerate(words) if table.width <= 2 or word in _TIMES + _UNITS]
+    if table.values.ndim > 2 or len(columns) != min(table.width, 2):
         raise source.refusal(
-            "target.bin is for spike times: an NWB file, one column of times, or two columns "
-            "with each spike's time and unit. Leave it unset for a signal."
+            "target.bin is for spike times: an NWB file, one column of times, or the columns "
+            "`time` and `unit`, with a row for each spike. Leave it unset for a signal."
         )
-    columns = range(table.width)
-    named = [c for c in columns if table.name(c).lower().split()[0] in _TIMES]
+    named = [c for c in columns if words[c] in _TIMES]
     fractional = [c for c in columns if c not in table.labels and (table.column(c) % 1 > 0).any()]
-    likely = named or fractional or list(columns)
+    likely = named or fractional or columns
     if len(likely) > 1:
         raise source.refusal("either column could hold the spike times. Name that one `time`.")
     times = table.numbers(likely, "Every spike needs its time.")[:, 0]
     if table.width == 1:
         return {"unit": times}
-    other = 1 - likely[0]
-    if other in table.labels:
+    other = sum(columns) - likely[0]
+    if all(table.labels.get(other, [""])):
         units = np.array(table.labels[other])
         return {str(unit): times[units == unit] for unit in np.unique(units)}
     units = table.numbers([other], "Every spike needs its unit.")[:, 0]
