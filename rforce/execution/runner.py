@@ -19,7 +19,7 @@ from rforce.planning.identity import fingerprint
 from rforce.planning.trial import Trial
 from rforce.probes.base import Probe
 from rforce.simulation.assembly import Setup, build, open_signal
-from rforce.simulation.loop import ports_for, simulate
+from rforce.simulation.loop import ports_for
 from rforce.simulation.outcome import Outcome, run_and_score
 from rforce.streams import Streams
 
@@ -98,7 +98,7 @@ def simulate_trial(
         )
     with stopwatch.running():
         watchers = [Progress(setup, progress)] if progress else []
-        outcome = run_and_score(network, learner, signal, [*probes, *watchers], shared or simulate)
+        outcome = run_and_score(network, learner, signal, [*probes, *watchers], shared)
     outcome.scores |= {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
     if signal.resets(range(end := signal.phases.steps.stop, end + 1)):
         network.restart()  # so that its model starts on a new trial

@@ -44,20 +44,20 @@ def run_and_score(
     learner: Learner,
     signal: Signal,
     observers: Sequence[Observer] = (),
-    run: Callable[[Network, Learner, Signal, Sequence[Observer]], bool] = simulate,
+    run: Callable[[Network, Learner, Signal, Sequence[Observer]], bool] | None = None,
 ) -> Outcome:
     """Run an assembled trial through its three phases.
 
     Args:
         network, learner, signal: as `assemble` has joined them.
         observers: further watchers, such as started probes.
-        run: what takes it through the phases.
+        run: what takes it through the phases, if not `simulate`.
 
     Returns:
         Its `scores`, which are columns of trials.csv, and small `arrays` for figures.
     """
     scorer, preview, watcher = Scorer(signal), Preview(signal), _TestWatcher(signal)
-    finite = run(network, learner, signal, [scorer, preview, watcher, *observers])
+    finite = (run or simulate)(network, learner, signal, [scorer, preview, watcher, *observers])
     with np.errstate(all="ignore"):
         # An output whose square overflows has blown up as surely as one that is infinite.
         finite = finite and not np.isinf(scorer.channels()["test_mse"]).any()
