@@ -73,7 +73,7 @@ def _trial(overrides: str, environments: list[dict[str, str]]) -> list[str]:
     lines = (overrides.replace(_NEW_ONLY, ""), overrides)
     measured: list[list[list[float]]] = [[], []]
     while len(measured[0]) < 2 or (
-        len(measured[0]) < _ROUNDS and sum(m[0] for m in measured[0]) < 20
+        len(measured[0]) < _ROUNDS and sum(m[0] for m in measured[0]) < 12
     ):
         for server, line, own in zip(servers, lines, measured, strict=True):
             print(line, file=server.stdin, flush=True)

@@ -54,7 +54,8 @@ def performance(bench: dict) -> str:
         *dict.fromkeys(f"`make bench` at {made_with(one['provenance'])}" for one in bench.values()),
     ]
     for key, (title, about) in BENCH_SECTIONS.items():
-        parts += [f"## {title}", about, markdown(bench[key]["rows"]).strip()]
+        if key in bench:
+            parts += [f"## {title}", about, markdown(bench[key]["rows"]).strip()]
     return "\n\n".join(parts) + "\n"
 
 
