@@ -173,7 +173,7 @@ def plant(folder, *names):
 
 
 def test_clearing_the_cache_removes_all_that_is_ours_and_nothing_else(cache_dir):
-    compute(*TINY, "save=[model,trace]")
+    compute(*TINY, "save=[model,trace]", "test.noise=[0,0.1]")
     rforce.fit(np.sin(np.arange(40) / 3), "network.size=9")
     entry = stored_results(cache_dir)[0].parent
     plant(entry, f".result.npz.{'0' * 32}.part")
