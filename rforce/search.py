@@ -48,7 +48,11 @@ class Search:
     def _check(self, plan: Plan, is_multirun: bool) -> None:
         settings = plan.rows[0].settings
         for key in self._intervals:
-            if key not in settings or key in ("seed", "seeds", "duration.test", "target.held_out"):
+            if (
+                key not in settings
+                or key.startswith("test.")
+                or key in ("seed", "seeds", "duration.test", "target.held_out")
+            ):
                 raise InputError(f"{key} cannot be searched: it is no setting of the learning.")
         if is_multirun or len(plan.rows) > settings["seeds"]:
             raise InputError(
@@ -153,7 +157,13 @@ def _validating(plan: Plan) -> Plan:
     for row in plan.rows:
         row.files = {}
         row.trials = [
-            dataclasses.replace(t, id=digest(t.id, "validation"), validating=True, attachments={})
+            dataclasses.replace(
+                t,
+                id=digest(t.id, "validation"),
+                validating=True,
+                attachments={},
+                training=t.training and digest(t.training, "validation"),
+            )
             for t in row.trials
         ]
     return plan

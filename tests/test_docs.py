@@ -42,6 +42,7 @@ def test_the_generated_references_are_current(script, page):
         "docs/tutorial-forecast.md",
         "docs/python.md",
         "docs/extending.md",
+        "docs/inside.md",
     ],
 )
 def test_the_commands_and_the_code_run(page, tmp_path):

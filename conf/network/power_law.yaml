@@ -8,6 +8,7 @@ input_gain: 1.0
 bias: 0.0
 tau: 1.0
 noise: 0.0
+frozen_noise: 0.0
 initial_spread: 0.5
 power: 0.5
 refractory: 0.0

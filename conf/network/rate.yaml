@@ -8,4 +8,5 @@ input_gain: 1.0
 bias: 0.0
 tau: 1.0
 noise: 0.0
+frozen_noise: 0.0
 initial_spread: 0.5

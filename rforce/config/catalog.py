@@ -37,6 +37,8 @@ class Option:
     caveat: str = ""
     colors: dict[str, str] = field(default_factory=dict)
     figures: list[str] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)
+    files: list[str] = field(default_factory=list)
     prefers: dict[str, str] = field(default_factory=dict)
     trial_defaults: dict[str, Any] = field(default_factory=dict)
     trial_defaults_on: dict[str, dict[str, Any]] = field(default_factory=dict)

@@ -43,6 +43,7 @@ class Auto(Ridge):
 
     numerics_version = 1
     needs = RateDynamics
+    follows_trials = False
 
     def open_keys(self) -> tuple[str, ...]:
         return self.choose

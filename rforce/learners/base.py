@@ -55,6 +55,8 @@ class Learner(Part, Stateful, NetworkUser, ABC):
 
     sets_feedback: ClassVar[bool] = False
     """Whether it replaces the feedback weights by its own."""
+    follows_trials: ClassVar[bool] = True
+    """False for a rule that steps the network by itself, and would miss a mask or a reset."""
 
     def open_keys(self) -> tuple[str, ...]:
         """The dotted keys, of the network or its own, and `g`, that it will choose by itself."""
@@ -122,6 +124,14 @@ class Learner(Part, Stateful, NetworkUser, ABC):
     def scores(self) -> dict[str, float]:
         """Columns of trials.csv that describe the learning."""
         return {}
+
+    def arrays(self) -> Arrays:
+        """Small arrays for figures, stored with the task's."""
+        return {}
+
+    def fixed_size(self, signal: Signal) -> int | None:
+        """The number of units, if the rule ties it to the task."""
+        return None
 
     def check(self, network: Network, initializer: Initializer) -> None:
         """Raise `InputError` if this rule cannot train that network, and say what would work."""

@@ -51,6 +51,7 @@ class Robust(ReadoutLearner):
     denoise: bool = True
     """If the target is a cycle plus noise, learn the cycle."""
 
+    follows_trials = False
     numerics_version = 1
     needs = RateDynamics
     saved_state = (

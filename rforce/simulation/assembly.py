@@ -1,6 +1,7 @@
 """Build a fresh trial from its parts."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -30,6 +31,8 @@ class Setup:
     """The settings that the learner chose, by dotted key."""
     training_scores: dict[str, float] = field(default_factory=dict)
     """Once the trial has run, the scores that a saved model keeps."""
+    intact: Any = None
+    """After a test with damage, the model as it was just before."""
 
 
 def open_signal(

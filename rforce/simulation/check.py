@@ -18,6 +18,8 @@ def why_learning_failed(setup: Setup) -> str:
     network, signal = copy.deepcopy(setup.network), setup.signal
     if not np.isfinite(network.coefficients).all():
         return "its readout is not finite"
+    if signal.replays:  # its learner fits, and does not predict
+        return ""
     before, again = validation.split(signal.phases.train)
     if not signal.played_once:
         now = signal.phases.steps.stop

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple, Self
 
@@ -77,6 +77,10 @@ class Signal(RenamedMethods, ABC):
     """Set if the first inputs are the true target, this many steps earlier."""
     deciding_score: DecidingScore | None = None
     """By default, the test MAE."""
+    has_mask_or_resets = False
+    """Whether its blocks say which steps are `counted`, or it has `resets`."""
+    replays = False
+    """Whether it is one recording, played from its start after each reset."""
 
     def __init__(self, dt: float, phases: Phases, output_count: int) -> None:
         self.dt = dt
@@ -88,6 +92,10 @@ class Signal(RenamedMethods, ABC):
     @abstractmethod
     def block(self, start: int, stop: int) -> Block:
         """Steps `start` to `stop - 1`."""
+
+    def resets(self, steps: range) -> Sequence[int]:
+        """Those of the steps before which the network is reset."""
+        return ()
 
     def task_scorer(self) -> TaskScorer:
         """A fresh scorer of the test phase in this task's own terms."""
