@@ -45,8 +45,9 @@ reference: $(VENV)/.base
 	$(BIN)/python scripts/publish.py $(if $(workers),workers=$(workers)) $(ARGS)
 
 beyond: $(VENV)/.base
-	$(BIN)/rforce-run experiment=beyond_robust scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_robust
-	$(BIN)/rforce-run experiment=beyond_scale scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_scale
+	set -e; for name in beyond_robust beyond_scale beyond_forecast; do \
+		$(BIN)/rforce-run experiment=$$name scale=$(SCALE) hydra.run.dir=outputs/beyond/$$name; \
+	done
 	$(BIN)/rforce-run experiment=beyond_forecast scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_forecast
 
 bench: $(VENV)/.bench

@@ -61,7 +61,7 @@ class Search:
         if settings["duration.train"] < 5 * settings["network.dt"]:
             raise InputError("A search validates on a fifth of duration.train, which is too short.")
         if not find_spec("optuna"):
-            raise InputError("A search needs Optuna: pip install 'rforce[search]'.")
+            raise InputError("A search needs the `search` extra: pip install '.[search]'.")
 
     def values_at(self, end: int) -> dict[str, Any]:
         """The overrides, with each searched key at the low (0) or the high (1) end."""

@@ -76,7 +76,7 @@ def test_noise_has_the_variance_of_the_networks_own():
     ("arguments", "message"),
     [
         ({"state": np.zeros(3)}, r"state has shape \(3,\)"),
-        ({"state": np.full(30, np.nan)}, "not finite"),
+        ({"state": np.full(30, np.nan)}, r"state\[0\] is nan"),
         ({"noise": -1}, "noise=-1"),
         ({"silence": [30]}, "from 0 to 29"),
         ({"silence": 0.1}, "numbers of units"),

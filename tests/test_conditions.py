@@ -134,3 +134,11 @@ def test_a_flip_flop_in_a_file_is_learned_with_only_its_inputs_named():
     path = shared_file("faults/flipflop.csv")
     trials = compute("target=file", f"target.path={path}", "target.inputs=[u1,u2,u3]").trials
     assert trials.test_mae[0] < 0.1 * trials.baseline_mae[0]
+
+
+def test_a_reset_leaves_the_output_at_the_intercept():
+    target = np.linspace([1, 3], [2, 5], 20).T[..., None]
+    model = rforce.fit(target, "network.size=10", "learner.intercept=true", "duration.train=50")
+    model.network.restart()
+    assert model.network.intercept.all()
+    np.testing.assert_array_equal(model.network.output, model.network.intercept)

@@ -72,3 +72,10 @@ def test_a_loaded_model_takes_the_same_damage():
 def test_damage_that_cannot_be_done_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         plan(*arguments.split())
+
+
+def test_a_lesion_reaches_every_forecast_and_auto_trains_alike_for_each():
+    small = ("target=chaotic", "network.size=40", "duration.train=60", "duration.test=40")
+    whole, cut = compute(*small, "learner=auto", "test.lesion=[0,0.5]").trials.itertuples()
+    assert whole.valid_samples > 10 > 1 > cut.valid_samples
+    assert (whole.train_mae, whole.validation_steps) == (cut.train_mae, cut.validation_steps)

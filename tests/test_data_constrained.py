@@ -79,6 +79,9 @@ def test_a_run_writes_its_scores_and_currents_that_sum_to_the_recurrent_input(ar
         1 - squares.mean() / np.var(5 * DATA), abs=1e-4
     )
     assert trial.baseline_explained_variance == pytest.approx(1 - DATA.var(0).mean() / DATA.var())
+    assert tables.summary[["mean", "baseline"]].values.tolist() == [
+        [trial.explained_variance, trial.baseline_explained_variance]
+    ]
     units, passes = (pd.read_csv(tables.folder / f"tables/{n}.csv") for n in ("units", "passes"))
     expected = 1 - squares.mean(axis=0) / np.var(5 * DATA, axis=0)
     np.testing.assert_allclose(units.explained_variance, expected, atol=1e-4)

@@ -7,8 +7,5 @@ label: Data-constrained
 prefers: {initializer: gaussian}
 trial_defaults: {target.passes: 30, target.normalize: peak, network.frozen_noise: 0.01}
 figures: [rforce.reports.figures.fits.fit, rforce.reports.figures.fits.currents]
-tables:
-  - rforce.reports.task_tables.explained_variance
-  - rforce.reports.task_tables.passes
-  - rforce.reports.task_tables.units
+tables: [rforce.reports.task_tables.passes, rforce.reports.task_tables.units]
 files: [rforce.reports.currents.write_currents]

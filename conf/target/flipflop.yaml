@@ -6,4 +6,3 @@ interval: 20.0
 trial_defaults_on:
   rate: {network.size: 400, g: 0.9}  # from g = 1.2 on, a few seeds lose a bit now and then
 figures: [rforce.reports.figures.trials.bits]
-tables: [rforce.reports.task_tables.accuracy]

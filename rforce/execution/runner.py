@@ -101,20 +101,19 @@ def simulate_trial(
         watchers = [Progress(setup, progress)] if progress else []
         outcome = run_and_score(network, learner, signal, [*probes, *watchers], shared)
     chosen = {f"chosen.{key}": value for key, value in setup.chosen.items()}
-    outcome.scores |= chosen
+    outcome.scores |= chosen | {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
+    if shared:
+        shared.complete(outcome)
     if signal.phases.train:
         kept = ("train_mae", "train_mse", *learner.scores(), *chosen)
         setup.training_scores = {key: outcome.scores[key] for key in kept}
     elif trial.load:
         setup.training_scores = SavedModel.read(trial.load).header.scores
-    outcome.scores |= {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
     if signal.resets(range(end := signal.phases.steps.stop, end + 1)):
         network.restart()  # so that its model starts on a new trial
-    if shared:
-        shared.complete(outcome)
+    if shared and shared.intact:
         setup.intact = shared.intact
-        if shared.intact:
-            shared.intact.header.scores = setup.training_scores
+        shared.intact.header.scores = setup.training_scores
     return setup, outcome
 
 

@@ -55,7 +55,7 @@ class SharedTraining:
         self, network: Network, learner: Learner, signal: Signal, observers: Sequence[Observer]
     ) -> bool:
         path = self._path if signal.phases.train else None
-        scoring = [each for each in observers if isinstance(each, Stateful)]
+        scoring: list[Stateful] = [each for each in observers if isinstance(each, Stateful)]
         # Other workers wait here for the one that trains.
         with filelock.FileLock(f"{path}.lock") if path else nullcontext():
             if path and not self._is_watched and is_intact(path):
@@ -63,7 +63,7 @@ class SharedTraining:
             elif not simulate(network, learner, signal, observers, (Phase.SETTLE, Phase.TRAIN)):
                 return False
             elif path:
-                self._keep(path, learner, scoring)
+                self._keep(path, learner, scoring, signal.output_count)
         if any(self._trial.damage):
             self.intact = copy.deepcopy(self._capture())
             self.intact.header.step = signal.phases.test.start
@@ -75,13 +75,17 @@ class SharedTraining:
         if kept := self._taken_over:
             scores: dict[str, Any] = json.loads(str(kept["scores"]))
             outcome.scores = scores | outcome.scores
+            errors = under(kept, "errors.")
+            outcome.arrays["channels"] |= errors
+            outcome.scores |= {name: float(each.mean()) for name, each in errors.items()}
             outcome.scores["seconds"] += float(kept["seconds"])
             outcome.arrays["task"] = under(kept, "arrays.") | outcome.arrays["task"]
 
-    def _keep(self, path: Path, learner: Learner, scoring: Sequence[Stateful]) -> None:
+    def _keep(self, path: Path, learner: Learner, scoring: list[Stateful], channels: int) -> None:
         scores = json.dumps(learner.scores(), default=float)
         kept = {"scores": np.asarray(scores), "seconds": np.asarray(self._clock())}
         kept |= {f"arrays.{key}": value for key, value in learner.arrays().items()}
+        kept |= {f"errors.{key}": value[:channels] for key, value in learner.train_errors().items()}
         for place, observer in enumerate(scoring):
             kept |= {f"{place}.{key}": value for key, value in observer.snapshot().items()}
         model = self._capture()

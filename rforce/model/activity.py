@@ -1,7 +1,6 @@
 """Look inside a model: its units' activity and its fixed points, from a copy of its network."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rforce.arrays import Array
 from rforce.errors import InputError
+from rforce.model.arguments import numbers
 from rforce.networks.base import Network
 from rforce.networks.capabilities import Noisy, RateDynamics, require
 from rforce.signals import Inputs, Units
@@ -38,8 +38,8 @@ class Activity:
 def prepare(network: Network, state: ArrayLike | None, noise: float, silence: ArrayLike) -> None:
     """Apply the arguments of `Model.simulate` to a network."""
     if state is not None:
-        move_to(network, _finite("state", state, (network.size,)))
-    if _finite("noise", noise, ()) < 0:
+        move_to(network, numbers("state", state, (network.size,)))
+    if numbers("noise", noise, ()) < 0:
         raise InputError(f"noise={noise}: it should be 0 or more.")
     if noise:
         require(network, Noisy, "noise").add_noise(noise)
@@ -104,12 +104,12 @@ def model_fixed_points(
     if inputs is not None and (free or not count):
         raise InputError("inputs were given, but this model takes none.")
     if not free:
-        given = constant if inputs is None else _finite("inputs", inputs, (count,), np.atleast_1d)
+        given = constant if inputs is None else numbers("inputs", inputs, (count,), np.atleast_1d)
         constant = units.inputs.normalize(given)
     if starts is None:
         visited = _explore(noiseless_copy(network), constant, pushed=not free)
     else:
-        visited = _finite("starts", starts, (-1, network.size), np.atleast_2d)
+        visited = numbers("starts", starts, (-1, network.size), np.atleast_2d)
     channels = len(units.names)
     return [
         replace(point, output=units.outputs.to_user(point.output[:channels]))
@@ -128,19 +128,3 @@ def _explore(network: Network, constant: Array, pushed: bool) -> Array:
             network.advance(Inputs.dense(np.tile(values, (steps, 1))), outputs, 0, steps)
             visited.append(network.state.copy())
     return np.array(visited)
-
-
-def _finite(
-    name: str, values: ArrayLike, shape: tuple[int, ...], widen: Callable[..., Array] = np.asarray
-) -> Array:
-    """The values as an array of this shape, in which −1 stands for any length."""
-    try:
-        array = widen(np.asarray(values, dtype=float))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} should hold real numbers only: {error}.") from error
-    if array.shape != tuple(len(array) if length < 0 else length for length in shape):
-        wanted = str(shape).replace("-1", "any") if shape else "of a single number"
-        raise InputError(f"{name} has shape {array.shape}, and should have the shape {wanted}.")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} holds a value that is not finite.")
-    return array

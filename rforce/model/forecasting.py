@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rforce.arrays import Array, interpolate
 from rforce.errors import InputError
 from rforce.learners.validation import stretches
+from rforce.model.arguments import input_rows, series_of
 from rforce.model.file import Header
 from rforce.networks.base import BiasedNetwork, Network
 from rforce.networks.forcing import drive
@@ -31,9 +32,9 @@ def forecast(
     if header.clock or not (network.feedback.any() or header.ports.inputs):
         cause = "is driven by a clock" if header.clock else "has no feedback"
         raise InputError(f"This model {cause}, so it cannot take a context. Use model.generate.")
-    past = units.outputs.normalize(_table("context", context, units.names))
+    past = units.outputs.normalize(series_of("context", context, units.names))
     needed = 0 if header.closes_loop else header.ports.inputs
-    given = _inputs(inputs, len(past) + samples, needed, "context and each sample to forecast")
+    given = input_rows(inputs, len(past) + samples, needed, "sample of the context and to forecast")
     given = units.inputs.normalize(given) if needed else given
     # The context's last sample falls on step 0, so no step before it knows any later sample.
     positions = (np.arange(len(given)) - len(past) + 1) * units.sample_dt / network.dt
@@ -64,8 +65,8 @@ def predict(
             "This model has no horizon. Use model.forecast(context, samples), or fit it with "
             "target.horizon=."
         )
-    past = _table("series", series, units.names)
-    others = _inputs(inputs, len(past), header.ports.inputs - len(units.names), "series")
+    past = series_of("series", series, units.names)
+    others = input_rows(inputs, len(past), header.ports.inputs - len(units.names), "of the series")
     values = units.inputs.normalize(np.hstack([past, others]))
     network = _at_rest(network)
     outputs = np.empty((len(values), len(network.output)))
@@ -84,37 +85,3 @@ def _at_rest(network: Network) -> Network:
         present = twin.snapshot()
         twin.restore(present | {k: np.zeros_like(present[k]) for k in zeroed if k in present})
     return twin
-
-
-def _inputs(inputs: ArrayLike | None, rows: int, needed: int, each: str) -> Array:
-    if not needed:
-        if inputs is not None:
-            raise InputError("inputs were given, but this model takes none.")
-        return np.empty((rows, 0))
-    table = None if inputs is None else _table("inputs", inputs, ("",) * needed)
-    if table is None or len(table) != rows:
-        raise InputError(
-            f"This model needs inputs of shape ({rows}, {needed}), a row for each row of the "
-            f"{each}, and got {'none' if table is None else table.shape}."
-        )
-    return table
-
-
-def _table(name: str, values: ArrayLike, channels: tuple[str, ...]) -> Array:
-    """Samples × channels. A DataFrame that has the channels' names may have other columns too."""
-    if set(channels) <= set(getattr(values, "columns", ())):
-        values = values[list(channels)]  # type: ignore[index, call-overload]
-    try:
-        table: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} should hold numbers only: {error}") from error
-    table = table[:, None] if table.ndim == 1 else table
-    if table.ndim != 2 or table.shape[1] != len(channels) or not len(table):
-        raise InputError(
-            f"{name} should be samples × {len(channels)}, with at least one sample, and has shape "
-            f"{np.shape(values)}."
-        )
-    if not np.isfinite(table).all():
-        row, column = np.argwhere(~np.isfinite(table))[0]
-        raise InputError(f"{name}[{row}, {column}] is {table[row, column]}, not a finite number.")
-    return table

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from rforce.arrays import Array, interpolate, under
 from rforce.errors import InputError
 from rforce.model import activity, forecasting
+from rforce.model.arguments import check_count, input_rows
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
 from rforce.networks.weights import Weights
@@ -22,11 +23,6 @@ from rforce.simulation.loop import block_length
 
 _ROUNDING = 1e-6
 """In steps: a sample this close to a step falls on it."""
-
-
-def _check_count(samples: object) -> None:
-    if isinstance(samples, bool) or not isinstance(samples, int | np.integer) or samples < 0:
-        raise InputError(f"samples={samples!r}: it should be a whole number, 0 or more.")
 
 
 class Model:
@@ -63,7 +59,7 @@ class Model:
             samples: how many to forecast.
             inputs: if it takes any, a row for each row of the context and each of the samples.
         """
-        _check_count(samples)
+        check_count(samples)
         return forecasting.forecast(
             self.network, self._header, self._units, context, samples, inputs
         )
@@ -80,7 +76,7 @@ class Model:
 
         A network that was trained with inputs needs them, as samples × inputs in their own units.
         """
-        _check_count(samples)
+        check_count(samples)
         given = self._checked(inputs, samples)
         result = np.empty((samples, len(self.names)))
         if not samples:
@@ -120,12 +116,12 @@ class Model:
             noise: state noise, in the units of `network.noise` and on top of it.
             silence: the units, numbered from 0, whose rates are held at zero.
         """
+        check_count(samples)
         twin = self._detached()
         activity.prepare(twin.network, state, noise, silence)
         if state is not None or np.size(silence):
             twin._last_outputs = np.array([twin.network.output] * 2)
-        # `generate` refuses a count that is no whole number.
-        numbers = self._sample + np.arange(samples if isinstance(samples, int | np.integer) else 0)
+        numbers = self._sample + np.arange(samples)
         recorder = activity.Recorder(twin.network, numbers * self._steps_a_sample - self._step)
         twin.network = recorder  # type: ignore[assignment]
         outputs = twin.generate(samples, inputs)
@@ -188,22 +184,9 @@ class Model:
         """The scaled inputs, after the last one of the previous call."""
         header = self._header
         needed = 0 if header.clock or header.closes_loop else header.ports.inputs
+        values = input_rows(inputs, samples, needed, "sample")
         if not needed:
-            if inputs is not None:
-                raise InputError("inputs were given, but this model takes none.")
             return None
-        values = np.asarray(inputs if inputs is not None else [], dtype=float)
-        values = values[:, None] if values.ndim == 1 else values
-        if values.shape != (samples, needed):
-            got = "none" if inputs is None else f"shape {values.shape}"
-            raise InputError(
-                f"This model needs inputs of shape ({samples}, {needed}), and got {got}."
-            )
-        if not np.isfinite(values).all():
-            row, column = np.argwhere(~np.isfinite(values))[0]
-            raise InputError(
-                f"inputs[{row}, {column}] is {values[row, column]}, not a finite number."
-            )
         return np.concatenate([self._last_input, self._units.inputs.normalize(values)])
 
     def _inputs(self, start: int, stop: int, given: Array | None) -> Inputs:

@@ -131,16 +131,25 @@ class Network(Part, Stateful, ABC):
         """
 
     def advance_forced(
-        self, inputs: Inputs, outputs: Array, start: int, stop: int, fed_back: Array
+        self,
+        inputs: Inputs,
+        outputs: Array,
+        start: int,
+        stop: int,
+        fed_back: Array,
+        rates: Array | None = None,
     ) -> None:
         """Teacher forcing: as `advance`, but after step n, `fed_back[n]` takes the place of z.
 
-        `fed_back` is steps × outputs. Past its end, the network's own output is fed back.
+        `fed_back` is steps × outputs. Past its last row or column, the network's own output is fed
+        back. If `rates` is given, the readout's rates at each forced step are written to it.
         """
-        forced = range(start, max(start, min(stop, len(fed_back))))
+        forced, channels = range(start, max(start, min(stop, len(fed_back)))), fed_back.shape[1]
         for step in forced:
             self.advance(inputs, outputs, step, step + 1)
-            self.output[:] = fed_back[step]
+            self.output[:channels] = fed_back[step]
+            if rates is not None:
+                rates[step] = self.readout_rates
         if forced.stop < stop:
             self.advance(inputs, outputs, forced.stop, stop)
 

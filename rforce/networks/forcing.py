@@ -7,18 +7,10 @@ from rforce.networks.base import Network
 from rforce.signals import Inputs
 
 
-def drive(network: Network, inputs: Inputs, fed_back: Array, rates: Array | None = None) -> Array:
-    """Take a step for each row of `fed_back`, which then takes the place of the first outputs.
-
-    Returns the network's own outputs. If `rates` is given, each step's readout rates go there.
-    """
+def drive(network: Network, inputs: Inputs, fed_back: Array, rates: Array | None = None) -> None:
+    """`Network.advance_forced` through all rows of `fed_back`, when the outputs are not wanted."""
     outputs = np.empty((len(fed_back), len(network.output)))
-    for step, value in enumerate(fed_back):
-        network.advance(inputs, outputs, step, step + 1)
-        network.output[: len(value)] = value
-        if rates is not None:
-            rates[step] = network.readout_rates
-    return outputs
+    network.advance_forced(inputs, outputs, 0, len(fed_back), fed_back, rates)
 
 
 def takes_context(network: Network) -> bool:

@@ -125,7 +125,7 @@ class Rate(BiasedNetwork):
 
     def restart(self) -> None:
         self.set_state(np.zeros(self.size) if self.reset_state is None else self.reset_state)
-        self.output[:] = self.readout @ self.readout_rates
+        self.output[:] = self.coefficients @ self.regressors
         if self.frozen:
             self.frozen.restart()
 

@@ -7,6 +7,7 @@ import numpy as np
 from rforce.files.archive import Storable
 from rforce.networks.base import Network
 from rforce.networks.capabilities import RateDynamics
+from rforce.networks.weights import Weights
 from rforce.part import Cost
 from rforce.probes.base import Probe
 
@@ -19,10 +20,8 @@ class LearnedSpectrum(Probe):
     needs_stored_matrix = True
 
     def result(self) -> Mapping[str, Storable]:
-        network = self.network
-        matrix = network.recurrent()
         with np.errstate(all="ignore"):
-            matrix[:, : network.readout.shape[1]] += network.feedback.T @ network.readout
+            matrix = Weights(self.network).effective
         if not np.isfinite(matrix).all():
             return {"eigenvalues": np.empty(0, complex)}
         eigenvalues = np.linalg.eigvals(matrix).astype(complex)

@@ -65,13 +65,3 @@ def _search_note(results: Results, search: pd.DataFrame) -> str:
         f"shows its one test, on fresh seeds. To repeat that:\n  {best['overrides']} "
         f"seed={results.trials.seed.min()}"
     )
-
-
-def beside_the_metric(results: Results) -> pd.DataFrame | None:
-    """Each row's means of the scores that the target shows beside its deciding one."""
-    scores = {row.deciding_score for row in results.rows}
-    score = scores.pop() if len(scores) == 1 and not results.plan.experiment.name else None
-    if score is None or not (columns := [name for name in score.beside if name in results.trials]):
-        return None
-    groups = results.trials.groupby(["method", *results.plan.swept], sort=False, dropna=False)
-    return groups[[score.name, *columns]].mean().reset_index()

@@ -1,10 +1,10 @@
 """Write a run's folder: tables first, so that a figure that fails loses nothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from rforce.execution.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.record import what_ran
 from rforce.reports import tables
-from rforce.reports.advice import advice, beside_the_metric
+from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.extras import extras
 from rforce.reports.forking import side_by_side
@@ -24,10 +24,13 @@ from rforce.reports.overview import Metric, finding, results_table
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.saves import copy_saves
 from rforce.reports.summary import readable, summarize
+from rforce.reports.task_tables import beside_the_metric
 from rforce.results.comparisons import comparisons
 from rforce.results.results import Results
 
 T = TypeVar("T")
+_MOST_ROWS_SHOWN = 20
+"""A longer table that an option brings is written as CSV alone."""
 
 
 @dataclass
@@ -165,22 +168,13 @@ def _without_effect(results: Results) -> list[str]:
 
 
 def _write_tables(report: Report) -> None:
-    results = report.results
-    plan = results.plan
-    for name, call in ({} if results.partial else plan.experiment.tables).items():
-        function = find(call.function, plan.running.plugins)
-        table = report.attempt(f"the table {name}", partial(function, results, **call.arguments))
-        if table is not None:
+    results, plan = report.results, report.results.plan
+    for name, caption, make, exact in _table_makers(results):
+        if (table := report.attempt(f"the table {name}", make)) is not None:
             (report.folder / "tables").mkdir(exist_ok=True)
             tables.write_csv(table, report.folder / "tables" / f"{name}.csv")
-            report.tables.append(Table(name, call.caption, tables.as_text(table)))
-    if (beside := beside_the_metric(results)) is not None:
-        (report.folder / "tables").mkdir(exist_ok=True)
-        tables.write_csv(beside, report.folder / "tables" / "scores.csv")
-        report.tables.append(
-            Table("scores", "Means over seeds.", tables.as_text(beside, plan.swept))
-        )
-    _write_options_tables(report)
+            if plan.experiment.tables or len(table) <= _MOST_ROWS_SHOWN:
+                report.tables.append(Table(name, caption, tables.as_text(table, exact)))
     caption = "ci99: half-width of the 99% interval. baseline: the score without a network."
     if report.summary.diverged.any():
         caption += " † leaves out the trials that diverged."
@@ -192,6 +186,19 @@ def _write_tables(report: Report) -> None:
         caption = " ".join([*report.warnings, table.caption])
         (folder / f"{table.name}.md").write_text(tables.markdown(table.rows, caption), "utf-8")
         (folder / f"{table.name}.tex").write_text(tables.latex(table.rows, caption), "utf-8")
+
+
+def _table_makers(results: Results) -> Iterator[tuple[str, str, Callable[[], Any], list[str]]]:
+    """The experiment's tables or else the options', each with the columns that keep all digits."""
+    plan = results.plan
+    if not plan.experiment.tables:
+        yield "scores", "Means over seeds.", partial(beside_the_metric, results), plan.swept
+        for name, caption, function in extras(results, "tables"):
+            yield name, caption, partial(function, results), plan.swept
+    elif not results.partial:
+        for name, call in plan.experiment.tables.items():
+            function = find(call.function, plan.running.plugins)
+            yield name, call.caption, partial(function, results, **call.arguments), []
 
 
 def _write_overview(report: Report) -> None:
@@ -209,22 +216,6 @@ def _write_overview(report: Report) -> None:
         tables.write_csv(pd.DataFrame(rows[1:], columns=rows[0]), path.with_suffix(".csv"))
         path.with_suffix(".md").write_text(tables.markdown(rows, caption), "utf-8")
         path.with_suffix(".tex").write_text(tables.latex_float(rows, labels, caption), "utf-8")
-
-
-def _write_options_tables(report: Report) -> None:
-    """Those that the target and the learner bring. A long one is written as CSV alone."""
-    results = report.results
-    for name, caption, function in (
-        () if results.plan.experiment.tables else extras(results, "tables")
-    ):
-        table = report.attempt(f"the table {name}", partial(function, results))
-        if table is not None:
-            (report.folder / "tables").mkdir(exist_ok=True)
-            tables.write_csv(table, report.folder / "tables" / f"{name}.csv")
-            if len(table) <= 20:
-                report.tables.append(
-                    Table(name, caption, tables.as_text(table, results.plan.swept))
-                )
 
 
 def _draw_figures(report: Report, processes: int) -> None:

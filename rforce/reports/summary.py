@@ -75,7 +75,8 @@ def baseline(trials: pd.DataFrame, metric: str) -> float:
     """What the best constant scores by this metric, if it has a score."""
     if metric == "test_nmse":
         return 1.0
-    return _mean(_column(trials, f"baseline_{metric.rpartition('_')[2]}"))
+    names = (f"baseline_{metric}", f"baseline_{metric.rpartition('_')[2]}")
+    return _mean(_column(trials, names[names[0] not in trials]))
 
 
 def _column(trials: pd.DataFrame, name: str) -> np.ndarray:

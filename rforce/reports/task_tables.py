@@ -11,14 +11,14 @@ from rforce.reports.extras import having
 from rforce.results.results import Results
 
 
-def accuracy(results: Results) -> pd.DataFrame | None:
-    """The share of the bits that were right in the test. baseline: guessing."""
-    return _over_seeds(results, "accuracy")
-
-
-def explained_variance(results: Results) -> pd.DataFrame | None:
-    """The share of the variance that a free run explains. baseline: each unit's own mean."""
-    return _over_seeds(results, "explained_variance")
+def beside_the_metric(results: Results) -> pd.DataFrame | None:
+    """Each row's means of the scores that the target shows beside its deciding one."""
+    scores = {row.deciding_score for row in results.rows}
+    score = scores.pop() if len(scores) == 1 and not results.plan.experiment.name else None
+    if score is None or not (columns := [name for name in score.beside if name in results.trials]):
+        return None
+    groups = results.trials.groupby(["method", *results.plan.swept], sort=False, dropna=False)
+    return groups[[score.name, *columns]].mean().reset_index()
 
 
 def conditions(results: Results) -> pd.DataFrame | None:
@@ -50,19 +50,6 @@ def units(results: Results) -> pd.DataFrame | None:
         return {"unit": results.units(trial).names, **regions, "explained_variance": shares}
 
     return _by_trial(results, "unit_explained_variance", columns)
-
-
-def _over_seeds(results: Results, score: str) -> pd.DataFrame | None:
-    if f"baseline_{score}" not in results.trials:
-        return None
-    groups = results.trials.groupby(["method", *results.plan.swept], sort=False, dropna=False)
-    columns = {
-        "n": (score, "count"),
-        score: (score, "mean"),
-        "worst": (score, "min"),
-        "baseline": (f"baseline_{score}", "mean"),
-    }
-    return groups.agg(**columns).reset_index()
 
 
 def _by_trial(

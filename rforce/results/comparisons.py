@@ -12,7 +12,10 @@ _COLUMNS = ("metric", "n", "ratio", "ci99_low", "ci99_high", "interval")
 
 def compare(own: pd.DataFrame, other: pd.DataFrame, metric: str, worst: float) -> dict:
     """The columns of comparisons.csv for two sets of trials."""
-    own_scores, other_scores = (by_seed(trials, metric, worst) for trials in (own, other))
+    own_scores, other_scores = (
+        by_seed(trials, metric, worst).clip(lower=0)  # an explained variance can be negative
+        for trials in (own, other)
+    )
     count = len(own_scores.index.intersection(other_scores.index))
     interval, method = reported_ratio(own_scores, other_scores)
     return dict(zip(_COLUMNS, (metric, count, *interval, method), strict=True))

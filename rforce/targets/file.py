@@ -143,7 +143,8 @@ class FromFile(Target):
             if self.dt or self.horizon
             else ", chosen from the signal's frequencies and any pulses"
         )
-        pace = f"A sample lasts target.dt={sample_dt:g} s, or {sample_dt / timing.dt:.3g} steps"
+        steps = f"{sample_dt / timing.dt:.3g}"
+        pace = f"A sample lasts target.dt={sample_dt:g} s, or {steps} step{'s' * (steps != '1')}"
         signal.notes = [*recording.notes, *signal.notes, f"{pace}{origin}."]
         return signal
 

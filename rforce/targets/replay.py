@@ -5,7 +5,7 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.signals import Block, Timing
 from rforce.streams import Streams
-from rforce.targets.base import Sample, TaskScorer, TaskScores
+from rforce.targets.base import DecidingScore, Sample, TaskScorer, TaskScores
 from rforce.targets.conditions import Conditions
 from rforce.targets.sampled import Samples
 
@@ -19,6 +19,7 @@ class Replay(Conditions):
     """Each pass begins with a reset, and the test is one more pass."""
 
     replays = True
+    deciding_score = DecidingScore("explained_variance", True)
 
     def __init__(self, timing: Timing, samples: Samples, passes: int, regions: list[str]) -> None:
         seconds = samples.values.shape[1] * samples.units.sample_dt

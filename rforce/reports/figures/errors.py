@@ -23,7 +23,9 @@ _MOST_PANELS = _MOST_TICKS = 12
 def overview(results: Results) -> Figure:
     """Errors against the key with the most values, in a panel for each value of the others."""
     x, *others = varied_keys(results) or ["method"]
-    return error_curve(results, x=x, panels=others)
+    return error_curve(
+        results, x=x, panels=others, log=not results.plan.experiment.higher_is_better
+    )
 
 
 def error_curve(

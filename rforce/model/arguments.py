@@ -1,0 +1,65 @@
+"""Check the arrays and counts that a model's methods are given."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rforce.arrays import Array
+from rforce.errors import InputError
+
+
+def check_count(samples: object) -> None:
+    if isinstance(samples, bool) or not isinstance(samples, int | np.integer) or samples < 0:
+        raise InputError(f"samples={samples!r}: it should be a whole number, 0 or more.")
+
+
+def numbers(
+    name: str, values: ArrayLike, shape: tuple[int, ...], widen: Callable[..., Array] = np.asarray
+) -> Array:
+    """The values as an array of this shape, in which −1 stands for any length."""
+    array = widen(_finite(name, values))
+    if array.shape != tuple(len(array) if length < 0 else length for length in shape):
+        wanted = str(shape).replace("-1", "any") if shape else "of a single number"
+        raise InputError(f"{name} has shape {array.shape}, and should have the shape {wanted}.")
+    return array
+
+
+def series_of(name: str, values: ArrayLike, channels: tuple[str, ...]) -> Array:
+    """Samples × channels. A DataFrame that has the channels' names may have other columns too."""
+    if set(channels) <= set(getattr(values, "columns", ())):
+        values = values[list(channels)]  # type: ignore[index, call-overload]
+    table = _finite(name, values, as_columns=True)
+    if table.ndim != 2 or table.shape[1] != len(channels) or not len(table):
+        raise InputError(
+            f"{name} should be samples × {len(channels)}, with at least one sample, and has shape "
+            f"{np.shape(values)}."
+        )
+    return table
+
+
+def input_rows(inputs: ArrayLike | None, rows: int, needed: int, each: str) -> Array:
+    """Rows × `needed` inputs. `each` says what a row goes with."""
+    if inputs is None and not rows * needed:
+        return np.empty((rows, needed))
+    if not needed:
+        raise InputError("inputs were given, but this model takes none.")
+    table = None if inputs is None else _finite("inputs", inputs, as_columns=True)
+    if table is None or table.shape != (rows, needed):
+        raise InputError(
+            f"This model needs inputs of shape ({rows}, {needed}), a row for each {each}, and got "
+            f"{'none' if table is None else f'shape {table.shape}'}."
+        )
+    return table
+
+
+def _finite(name: str, values: ArrayLike, as_columns: bool = False) -> Array:
+    try:
+        array: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} should hold real numbers only: {error}.") from error
+    array = array[:, None] if as_columns and array.ndim == 1 else array
+    if not np.isfinite(array).all():
+        index = np.argwhere(~np.isfinite(array))[0].tolist()
+        raise InputError(f"{name}{index or ''} is {array[*index]}, not a finite number.")
+    return array
