@@ -36,7 +36,7 @@ scales:
       noisy: {target.system: lorenz}
       x alone: {target.system: lorenz}
       spectrum: {target.system: lorenz}
-  laptop: {note: Two stretches of each system., settings: {seeds: 2}}
+  laptop: {note: Five stretches of each system.}
   reference: {note: Five stretches of each system.}
   paper: {note: Five stretches of each system.}
 tables:
@@ -63,18 +63,18 @@ claims:
     statement: With no options it forecasts seven clean chaotic systems for many Lyapunov times.
     rule: >-
       The mean valid time is at least 25 on Lorenz, 18 on Rössler, 15 on Halvorsen, 12 on Aizawa,
-      7 on Mackey-Glass, 5 on Thomas and 3.5 on Chua, by the interval over seeds.
+      7 on Mackey-Glass, 5 on Thomas and 3.5 on Chua, by Student's interval.
     check:
       _target_: rforce.papers.beyond.forecasting.lasts
       goals:
         clean: {lorenz: 25, rossler: 18, halvorsen: 15, aizawa: 12, mackey_glass: 7, thomas: 5, chua: 3.5}
   - number: "2"
     statement: It forecasts Lorenz through 1% noise, and from x alone.
-    rule: The mean valid time is at least 4 with noise and 6 from x alone, by the interval over seeds.
+    rule: The mean valid time is at least 4 with noise and 6 from x alone, by Student's interval.
     check:
       _target_: rforce.papers.beyond.forecasting.lasts
       goals: {noisy: {lorenz: 4}, x alone: {lorenz: 6}}
   - number: "3"
     statement: It learns NARMA-10.
-    rule: The test NRMSE is under 0.20, by the interval over seeds.
+    rule: The test NRMSE is under 0.20, by Student's interval.
     check: {_target_: rforce.papers.beyond.forecasting.learns_narma, limit: 0.2}

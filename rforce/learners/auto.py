@@ -41,7 +41,7 @@ class Auto(Ridge):
     choose: tuple[Key, ...] = get_args(Key)
     """The keys to choose. Any that you set are taken off this list."""
 
-    numerics_version = 1
+    numerics_version = 2
     needs = RateDynamics
     follows_trials = False
 

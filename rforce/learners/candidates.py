@@ -52,6 +52,7 @@ _EXACT = 1e-9
 """A free run's error, in standard deviations, at which the search stops."""
 _STARTS = 12
 _FOLDS = 4
+_RISK = 1.2
 
 
 class Result(NamedTuple):
@@ -206,14 +207,14 @@ class Task:
             each = np.array([held_out.squared_errors(w) for w in others.solve_each(alphas)])
             squares += (each / self._spread**2)[:, :channels].mean(axis=1)
         errors = np.nan_to_num(np.sqrt(squares * self._learner.every / len(steps)), nan=math.inf)
-        # A penalty under the residual variance allows weights far above 1. On a noisy record they
-        # gain little, and blow up on the first value beyond the range of the training.
-        allowed = alphas >= np.minimum(errors**2 * np.mean(self._spread**2), alphas[-1])
-        errors = np.where(allowed, errors, math.inf)
+        # A penalty under the residual variance allows weights far above 1, which can blow up on a
+        # value beyond the range of the training. So it has to be clearly better.
+        safe = alphas >= np.minimum(errors**2 * np.mean(self._spread**2), alphas[-1])
+        losses = np.where(safe, errors, _RISK * errors)
         # Of the penalties that are about as good as the best, the heaviest is the safest.
-        place = np.flatnonzero(errors <= 1.005 * errors.min())[-1]
-        error = float(errors[place])
-        return error, error, float(alphas[place]), {"validation_error": error}
+        place = np.flatnonzero(losses <= 1.005 * losses.min())[-1]
+        loss, error = float(losses[place]), float(errors[place])
+        return loss, error, float(alphas[place]), {"validation_error": error}
 
     def _driven_rates(self, network: Network, steps: range) -> Iterator[tuple]:
         for block in validation.blocks(self._source, steps):

@@ -5,10 +5,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from rforce.reports.figures import style
-from rforce.results.checks import compare
 from rforce.results.finding import Decision, every
 from rforce.results.results import Results
-from rforce.results.statistics import by_seed
+from rforce.results.statistics import by_seed, mean_share
 
 _VALID = "valid_lyapunov_times"
 
@@ -65,12 +64,13 @@ def lasts(results: Results, goals: dict[str, dict[str, float]]) -> Decision:
         for system, goal in systems.items():
             trials = results.select({"target.system": system}, grid=grid)
             if len(trials):
-                valid = by_seed(trials, _VALID, worst=0)
-                found = compare(pd.Series(float(goal), valid.index), valid, "the goal")
-                parts.append(found.saying(f"{grid} {system}: {valid.mean():.3g} for {goal:g}"))
+                valid = mean_share(by_seed(trials, _VALID, worst=0))
+                figures = f"{grid} {system}: {valid.interval():.3g} for {goal:g}"
+                parts.append(valid.above(goal).saying(figures))
     return every(parts)
 
 
 def learns_narma(results: Results, limit: float) -> Decision:
     errors = np.sqrt(by_seed(results.select(method="Auto", grid="narma"), "test_nmse"))
-    return compare(errors, pd.Series(limit, errors.index), "the limit")
+    found = mean_share(errors.clip(upper=1))
+    return found.below(limit).saying(f"an NRMSE of {found.interval():.3g}")
