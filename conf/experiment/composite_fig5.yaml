@@ -7,6 +7,11 @@ methods:
   FORCE: {learner: force}
   Composite FORCE: {learner: composite}
   Composite LMS: {learner: composite_lms}
+grids:
+  main: {}
+  every_tenth:
+    settings: {target.speed: 10, duration.train: 600, duration.test: 600}
+    methods: [FORCE, Composite FORCE]
 scales:
   quick:
     note: Two seeds and 200 steps of training.
@@ -26,6 +31,7 @@ figures:
   weight_paths:
     _target_: rforce.papers.composite.figures.weight_paths
     caption: Above, ten weights of the first seed. Below, every seed's norm over its final value.
+    where: {grid: main}
 claims:
   - number: 2a
     statement: The weights of composite RLS settle by step 2000.
@@ -35,6 +41,7 @@ claims:
       _target_: rforce.papers.composite.claims.settles
       method: Composite FORCE
       expected: true
+      where: {grid: main}
   - number: 2b
     statement: They settle better than those of plain RLS.
     published: the norm of plain RLS does not converge
@@ -45,3 +52,13 @@ claims:
       _target_: rforce.papers.composite.claims.settles_sooner
       method: Composite FORCE
       rival: FORCE
+      where: {grid: main}
+  - number: 2c
+    statement: They settle better if the network sees every tenth sample of the series.
+    published: the norm of plain RLS does not converge
+    rule: As for 2b. The paper does not say that it skipped samples, but that is usual with this series.
+    check:
+      _target_: rforce.papers.composite.claims.settles_sooner
+      method: Composite FORCE
+      rival: FORCE
+      where: {grid: every_tenth}

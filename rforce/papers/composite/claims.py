@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rforce.results.checks import compare, lower, one_learns
+from rforce.results.checks import Where, compare, lower, one_learns
 from rforce.results.finding import Decision, every
 from rforce.results.results import Results
 from rforce.results.statistics import by_seed, most
@@ -34,8 +34,8 @@ def runs_free(results: Results, method: str) -> Decision:
     return found.saying(f"{found.figures}; median MSE {errors.median():.3g}")
 
 
-def settles(results: Results, method: str, expected: bool) -> Decision:
-    changes = _late_changes(results, method)
+def settles(results: Results, method: str, expected: bool, where: Where | None = None) -> Decision:
+    changes = _late_changes(results, method, where)
     found = most((changes <= SETTLED_WITHIN) == expected)
     return found.saying(
         f"so on {found.figures}; after step {SETTLED_BY} the norm strays from its final value by "
@@ -43,15 +43,18 @@ def settles(results: Results, method: str, expected: bool) -> Decision:
     )
 
 
-def settles_sooner(results: Results, method: str, rival: str) -> Decision:
-    return compare(_late_changes(results, method), _late_changes(results, rival), rival)
+def settles_sooner(
+    results: Results, method: str, rival: str, where: Where | None = None
+) -> Decision:
+    own, other = (_late_changes(results, name, where) for name in (method, rival))
+    return compare(own, other, rival)
 
 
-def _late_changes(results: Results, method: str) -> pd.Series:
+def _late_changes(results: Results, method: str, where: Where | None) -> pd.Series:
     def change(trial: str) -> float:
         weights = results.arrays(trial, "weights")
         late = weights["norm"][weights["step"] >= SETTLED_BY]
         return np.abs(late / late[-1] - 1).max() if len(late) else np.inf
 
-    trials = results.select(method=method)
+    trials = results.select(where, method=method)
     return by_seed(trials.assign(change=trials.trial.map(change)), "change")

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from rforce.papers.composite.claims import DRIVEN, SETTLED_BY, SETTLED_WITHIN
 from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
+from rforce.results.checks import Where
 from rforce.results.results import Results
 from rforce.signals import Phase
 
@@ -86,9 +87,9 @@ def _draw_output(axes: Axes, results: Results, trial: pd.Series, phase: Phase, t
     axes.set_title(f"{title}, MSE {trial[f'{phase.name.lower()}_mse']:.2g}", loc="left")
 
 
-def weight_paths(results: Results) -> Figure:
+def weight_paths(results: Results, where: Where | None = None) -> Figure:
     """Fig. 5, and below it what the claim that the weights settle is judged on."""
-    methods = results.trials.groupby("method", sort=False)
+    methods = results.select(where).groupby("method", sort=False)
     figure, axes = style.grid(2, methods.ngroups, (3.6, 2.5), sharex=True)
     for letter, (paths, norms), (method, trials) in zip("abc", axes.T, methods, strict=False):
         color = style.method_color(results, method)
