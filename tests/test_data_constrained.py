@@ -96,7 +96,8 @@ def test_a_run_writes_its_scores_and_currents_that_sum_to_the_recurrent_input(ar
         "\ufeffregion\r\n" + "\r\n".join(LABELS),
         ",".join(LABELS),
         "region,note,name\n" + "\n".join(f"{LABELS[n]},ok,column_{n + 1}" for n in range(6)),
-        "name;area\n" + "\n".join(f"column_{n + 1};{LABELS[n]}" for n in reversed(range(6))),
+        "Session 3\nname;area\n"
+        + "\n".join(f"column_{n + 1};{LABELS[n]}" for n in reversed(range(6))),
     ],
 )
 def test_regions_come_from_a_file_whose_content_is_part_of_the_id(arguments, tmp_path, text):

@@ -15,6 +15,7 @@ from rforce.learners import Composite, CompositeLms, Force, Ridge, Robust, Trans
 from rforce.learners.least_squares import LeastSquares
 from rforce.networks import EchoState, Ports, Rate
 from rforce.planning.choice import repeating_overrides
+from rforce.reports.advice import advice
 from rforce.reports.report import write_report
 from rforce.signals import Inputs, Timing
 from rforce.simulation import assemble, run_and_score
@@ -179,7 +180,9 @@ def test_a_horizon_is_scored_beside_persistence_and_autoregression(tmp_path):
     model = rforce.load(saved(results, "model"))
     predicted = model.predict(series)
     assert np.abs(predicted[2396:-4, 0] - later).mean() == pytest.approx(scores.test_mae)
-    assert np.array_equal(model.predict(series[:100]), predicted[:100])
+    np.testing.assert_array_equal(model.predict(series[:100]), predicted[:100])
+    assert np.isnan(predicted[0, 0])
+    assert np.isfinite(predicted[100:]).all()
     assert read_archive(saved(results, "trace"))["output"].size
     assert not write_report(results, tmp_path / "out", "rforce-run").problems
     with pytest.raises(InputError, match=r"model\.predict"):
@@ -208,6 +211,14 @@ def test_a_forecast_is_in_the_users_units_and_leaves_the_model_as_it_was(sample_
         model.predict(LORENZ)
 
 
+def test_a_context_too_short_to_forget_the_start_gets_a_warning():
+    model = rforce.fit(LORENZ[:1200], *RIDGE, "target.dt=0.1", "target.mode=record")
+    with pytest.warns(UserWarning, match="context of 2 samples"):
+        model.forecast(LORENZ[1300:1302], 5)
+    with warnings.catch_warnings(action="error"):
+        model.forecast(LORENZ[1300:1400], 5)
+
+
 def test_fit_warns_when_learning_failed_and_only_then():
     cycle = np.sin(np.arange(100) * 2 * np.pi / 100)
     with pytest.warns(UserWarning, match="Learning failed.*learner=auto"):
@@ -224,6 +235,14 @@ def test_a_failed_run_on_a_file_suggests_auto_and_channels_may_be_independent(tm
     report = write_report(compute(*overrides), tmp_path / "out", "rforce-run")
     assert list(report.summary.metric) == ["test_mae"]
     assert "learner=auto" in report.advice[-1]
+
+
+def test_auto_is_not_suggested_where_it_cannot_help(tmp_path):
+    cycle = record(tmp_path, np.sin(np.arange(100) * 2 * np.pi / 100))
+    lesioned = compute(*cycle, "target.mode=cycle", "network.size=300", "test.lesion=[0,1]")
+    fitted = compute(*record(tmp_path, LORENZ[:300]), "learner=data_constrained", "target.passes=1")
+    assert [*lesioned.trials.failed, *fitted.trials.failed] == [False, True, True]
+    assert advice(lesioned) == advice(fitted) == []
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ import scipy.stats
 
 from rforce.reports.figures import errors, style
 from rforce.reports.report import write_report
+from rforce.reports.tables import Bold
 from running import TINY, compute
 
 LEARNERS = "learner=[force,composite,ridge]"
@@ -80,7 +81,23 @@ def test_a_method_without_the_swept_key_meets_the_other_at_each_value(tmp_path):
         tmp_path, 2, lambda row: 0.1, "learner=[force,composite]", "learner.beta=[1,2]"
     )
     assert list(pd.read_csv(report.folder / "comparisons.csv")["learner.beta"]) == [1, 2]
-    assert report.finding.endswith("2 seeds cannot tell the two apart.")
+    assert report.finding.endswith("two apart overall, and comparisons.csv has each value.")
+
+
+def test_bold_compares_methods_that_lack_a_key_with_those_that_have_it(tmp_path):
+    def error(row):
+        return 0.1 if row.learner == "force" else row.g / 20
+
+    sweep = ("learner=[force,composite]", "learner.beta=[1,2]", "g=[1,3,4]")
+    rows = made_up(tmp_path, 1, error, *sweep).main_table.rows[1:]
+    bold = [[isinstance(cell, Bold) for cell in row[2:]] for row in rows]
+    assert bold == [[False, True, True], [True, False, False], [True, False, False]]
+
+
+def test_the_finding_of_one_method_gives_the_ends_of_its_sweep(tmp_path):
+    report = made_up(tmp_path, 1, lambda row: 0.4 / row.g, "g=[1,2,4]")
+    assert "from 0.1 (0 of 1 failed) at g = 4 to 0.4 (1 of 1 failed) at g = 1" in report.finding
+    assert "'g=interval(1,4)'" in report.advice[0]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

@@ -57,13 +57,13 @@ tables:
 figures:
   errors:
     _target_: rforce.papers.composite.figures.errors
-    caption: Training, driven and free-running errors. Each dot is a seed.
+    caption: Training, driven and free-running errors. Each dot is a seed, and each large mark a median.
   error_against_size:
     _target_: rforce.papers.composite.figures.error_against_size
-    caption: Driven test error of plain RLS against its size, and of composite RLS at 100 units.
+    caption: Median driven test error of plain RLS against its size, and of composite RLS at 100 units.
   error_against_beta:
     _target_: rforce.papers.composite.figures.error_against_beta
-    caption: What the weight of recent errors does in training and in the driven test. β = 0 is plain RLS.
+    caption: What the weight of recent errors does in training and in the driven test. Lines are medians, and β = 0 is plain RLS.
 claims:
   - number: 1a
     statement: In training, composite RLS beats plain RLS.

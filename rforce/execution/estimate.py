@@ -9,9 +9,8 @@ def estimate(
     trials: list[Trial], executor: Executor, workers: int | None, store: Store | None
 ) -> str:
     missing = [trial for trial in trials if store is None or not store.has(trial)]
-    text = (
-        f"{len(trials):,} trials, {len(trials) - len(missing):,} cached, {len(missing):,} to run."
-    )
+    count = f"{len(trials):,} trial{'s' * (len(trials) != 1)}"
+    text = f"{count}, {len(trials) - len(missing):,} cached, {len(missing):,} to run."
     if not missing:
         return text
     width = executor.width(missing, workers)

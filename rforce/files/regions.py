@@ -55,13 +55,12 @@ def _from_file(path: Path, names: tuple[str, ...]) -> list[str]:
     rows = [row for row in rows if row]
     if len(rows) == 1:
         return rows[0]
-    if len(set(map(len, rows))) == 1:
-        columns = list(zip(*rows, strict=True))
-        keys = [column for column in columns if set(column) >= set(names)]
-        others = [column for column in columns if column not in keys]
-        others = [column for column in others if column[0].lower() in _HEADERS] or others
-        if keys and len(others) == 1:
-            return [others[0][keys[0].index(name)] for name in names]
+    columns = list(zip(*(row for row in rows if len(row) == len(rows[-1])), strict=True))
+    keys = [column for column in columns if set(column) >= set(names)]
+    others = [column for column in columns if column not in keys]
+    others = [column for column in others if column[0].lower() in _HEADERS] or others
+    if keys and len(others) == 1:
+        return [others[0][keys[0].index(name)] for name in names]
     if contents.separator in (None, " "):  # a label may have spaces in it
         rows = [[" ".join(row)] for row in rows]
     if any(len(row) > 1 for row in rows):

@@ -78,7 +78,10 @@ class Learner(Part, Stateful, NetworkUser, ABC):
         return {}
 
     def start(self, network: Network, streams: Streams) -> None:
-        """Take on a connected network. For a loaded model, the saved state is restored next."""
+        """Take on a connected network. An override calls this first, and then allocates its state.
+
+        For a loaded model, the saved state is restored next.
+        """
         self._network = network
         self.steps_trained = 0
 

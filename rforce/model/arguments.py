@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from rforce.arrays import Array
 from rforce.errors import InputError
+from rforce.files.source import listed
 
 
 def check_count(samples: object) -> None:
@@ -32,8 +33,8 @@ def series_of(name: str, values: ArrayLike, channels: tuple[str, ...]) -> Array:
     table = _finite(name, values, as_columns=True)
     if table.ndim != 2 or table.shape[1] != len(channels) or not len(table):
         raise InputError(
-            f"{name} should be samples × {len(channels)}, with at least one sample, and has shape "
-            f"{np.shape(values)}."
+            f"{name} should be samples × {len(channels)} ({listed(list(channels))}), with at least "
+            f"one sample, and has shape {np.shape(values)}."
         )
     return table
 

@@ -61,7 +61,9 @@ class SavedModel:
     @classmethod
     def read(cls, path: Path) -> "SavedModel":
         if not path.is_file():
-            raise InputError(f"There is no model at {path}. Make one with save=[model].")
+            near = Path(f"{path}.npz")
+            remedy = f"Did you mean {near}?" if near.is_file() else "Make one with save=[model]."
+            raise InputError(f"There is no model at {path}. {remedy}")
         try:
             arrays = read_archive(path)
             header = json.loads(str(arrays.pop("header", "{}")))

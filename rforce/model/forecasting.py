@@ -2,6 +2,7 @@
 
 import copy
 import math
+import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,10 @@ from rforce.model.file import Header
 from rforce.networks.base import BiasedNetwork, Network
 from rforce.networks.forcing import drive
 from rforce.signals import Inputs, Units
+
+_FORGOTTEN = 0.01
+"""In the scaled units of the target."""
+_LONGEST_MEMORY = 2000
 
 
 def forecast(
@@ -44,15 +49,25 @@ def forecast(
             return Inputs.none(len(steps))
         return Inputs.dense(interpolate(np.array(steps), positions, given))
 
-    network = _at_rest(network)
-    network.set_loop_closed(header.closes_loop)
-    for steps in stretches(range(math.ceil(positions[0] - 1e-6), 1)):
-        drive(network, inputs_at(steps), interpolate(np.array(steps), positions[: len(past)], past))
+    def continued(twin: Network, last: int) -> Array:
+        twin.set_loop_closed(header.closes_loop)
+        for steps in stretches(range(math.ceil(positions[0] - 1e-6), 1)):
+            fed_back = interpolate(np.array(steps), positions[: len(past)], past)
+            drive(twin, inputs_at(steps), fed_back)
+        outputs = np.empty((last + 1, len(twin.output)))
+        outputs[0] = twin.output
+        for steps in stretches(range(1, last + 1)):
+            twin.advance(inputs_at(steps), outputs[steps.start : steps.stop], 0, len(steps))
+        return outputs
+
     last = math.ceil(positions[-1] - 1e-6)
-    outputs = np.empty((last + 1, len(network.output)))
-    outputs[0] = network.output
-    for steps in stretches(range(1, last + 1)):
-        network.advance(inputs_at(steps), outputs[steps.start : steps.stop], 0, len(steps))
+    outputs = continued(_at_rest(network), last)
+    if last and _differ(outputs[1:2], continued(_as_it_is(network), 1)[1:]).any():
+        warnings.warn(
+            f"After a context of {len(past)} samples the network has not forgotten how it started, "
+            "so this forecast may be far off. Give it a longer one.",
+            stacklevel=3,
+        )
     found = interpolate(positions[len(past) :], np.arange(last + 1), outputs)
     return units.outputs.to_user(found[:, : len(units.names)])
 
@@ -68,18 +83,36 @@ def predict(
     past = series_of("series", series, units.names)
     others = input_rows(inputs, len(past), header.ports.inputs - len(units.names), "of the series")
     values = units.inputs.normalize(np.hstack([past, others]))
-    network = _at_rest(network)
-    outputs = np.empty((len(values), len(network.output)))
-    for steps in stretches(range(len(values))):
-        rows = slice(steps.start, steps.stop)
-        network.advance(Inputs.dense(values[rows]), outputs[rows], 0, len(steps))
+
+    def driven(twin: Network, rows: int) -> Array:
+        outputs = np.empty((rows, len(twin.output)))
+        for steps in stretches(range(rows)):
+            own = slice(steps.start, steps.stop)
+            twin.advance(Inputs.dense(values[own]), outputs[own], 0, len(steps))
+        return outputs
+
+    outputs = driven(_at_rest(network), len(values))
+    start = outputs[:_LONGEST_MEMORY]
+    start[np.logical_and.accumulate(_differ(start, driven(_as_it_is(network), len(start))))] = (
+        np.nan
+    )
     return units.outputs.to_user(outputs[:, : len(units.names)])
+
+
+def _differ(outputs: Array, others: Array) -> Array:
+    """At each step, whether the outputs from two starting states still show which is which."""
+    return ~(np.abs(outputs - others).max(axis=1) <= _FORGOTTEN)
+
+
+def _as_it_is(network: Network) -> Network:
+    twin = copy.deepcopy(network)
+    twin.begin_test()
+    return twin
 
 
 def _at_rest(network: Network) -> Network:
     """A copy whose activity, unless it spikes, does not depend on what the model did last."""
-    twin = copy.deepcopy(network)
-    twin.begin_test()
+    twin = _as_it_is(network)
     if isinstance(twin, BiasedNetwork):
         zeroed = ("state", "rates", "output", "current", "steps_taken")
         present = twin.snapshot()

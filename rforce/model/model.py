@@ -55,7 +55,8 @@ class Model:
         """The samples that follow `context`, as samples × channels. The model is left as it was.
 
         Args:
-            context: samples × channels, long enough for the network to forget its start.
+            context: samples × channels, sampled as the training data was. It warns if that is too
+                short for the network to forget how it started.
             samples: how many to forecast.
             inputs: if it takes any, a row for each row of the context and each of the samples.
         """
@@ -67,7 +68,8 @@ class Model:
     def predict(self, series: ArrayLike, inputs: ArrayLike | None = None) -> Array:
         """For a model with a horizon h: row t predicts `series[t + h]` from rows 0 to t.
 
-        `inputs`, if it takes any, has the same rows. The model is left as it was.
+        The first rows are NaN, until the network has forgotten how it started. `inputs`, if it
+        takes any, has the same rows. The model is left as it was.
         """
         return forecasting.predict(self.network, self._header, self._units, series, inputs)
 
@@ -184,7 +186,8 @@ class Model:
         """The scaled inputs, after the last one of the previous call."""
         header = self._header
         needed = 0 if header.clock or header.closes_loop else header.ports.inputs
-        values = input_rows(inputs, samples, needed, "sample")
+        each = "sample (model.predict takes the series itself)" if header.horizon else "sample"
+        values = input_rows(inputs, samples, needed, each)
         if not needed:
             return None
         return np.concatenate([self._last_input, self._units.inputs.normalize(values)])

@@ -22,15 +22,16 @@ def advice(results: Results) -> list[str]:
         found.append(_search_note(results, results.search))
     elif len(trials.drop_duplicates(["method", *tuned])) > 1:
         found.append(
-            "Picking the best of these rows uses the test, so its score would be too hopeful. "
-            "To choose by validation, search: 'g=interval(0.5,2)' search.trials=30."
+            "Picking the best of these rows uses the test, so its score would be too hopeful."
+            + _search_instead(trials, tuned)
         )
     if "valid_to_end" in trials and (trials.valid_to_end > 0).any():
         found.append(
             "Some forecasts were still valid when the record ended, so valid_samples is a lower "
             "bound. Hold out more to measure it."
         )
-    on_a_file = trials[trials.target == "file"]
+    on_a_file = results.select({"target.passes": None, "test.noise": 0, "test.lesion": 0})
+    on_a_file = on_a_file[on_a_file.target == "file"]
     if on_a_file.failed.any() and (trials.status != "error").all():
         if not (trials.learner == "auto").any():
             which = "" if on_a_file.failed.all() else " in some trials"
@@ -41,6 +42,13 @@ def advice(results: Results) -> list[str]:
                 "ahead: try target.horizon=1."
             )
     return found
+
+
+def _search_instead(trials: pd.DataFrame, keys: list[str]) -> str:
+    numeric = [key for key in keys if trials[key].dtype.kind in "if" and trials[key].nunique() > 1]
+    ranges = {key: f"interval({trials[key].min():g},{trials[key].max():g})" for key in numeric}
+    intervals = " ".join(f"'{'network.' * (k == 'size')}{k}={ranges[k]}'" for k in numeric)
+    return f" To choose by validation, search: {intervals} search.trials=30." * bool(numeric)
 
 
 def _choices(results: Results) -> list[str]:

@@ -54,12 +54,12 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
     yield from forecast.drawings(results)
     yield (
         "output",
-        "The output in colour over the dashed target, for the first seed.",
+        "The output in colour over the dashed target, for the first seed of up to eight cells.",
         partial(course.output_over_target, results),
     )
     yield (
         "errors",
-        "Means with their 99% intervals. Each small dot is a trial.",
+        "Means and, from two seeds on, their 99% intervals. Each small dot is a trial.",
         partial(errors.overview, results),
     )
     swept = [key for key in results.plan.swept if finished[key].nunique() > 1]

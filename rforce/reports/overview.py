@@ -39,16 +39,20 @@ def results_table(
 ) -> tuple[list[list[str]], int, str]:
     """The rows with their header, how many columns name a row, and the caption."""
     across, *down = varied_keys(results) or [""]
+    if "grid" in down:  # its name stands for the settings that it fixes
+        by_grid = summary.groupby("grid")[down].nunique(dropna=False)
+        down = ["grid", *(key for key in down if (by_grid[key] > 1).any())]
     cells: dict[tuple[str, ...], dict[str, Any]] = {}
     for cell in summary.to_dict("records"):
         label = (*(cell_text(cell[key], 12) for key in down), cell["method"])
         cells.setdefault(label, {})[_heading(across, cell.get(across), metric)] = cell
     headings = list(dict.fromkeys(heading for row in cells.values() for heading in row))
     groups = list(dict.fromkeys(label[:-1] for label in cells))
-
-    rows = [["Method", *map(as_heading, down), *headings]]
+    short = [key.rpartition(".")[2] for key in down]
+    names = map(as_heading, short if len(set(short)) == len(down) else down)
+    rows = [["Method", *names, *headings]]
     for label in sorted(cells, key=lambda label: groups.index(label[:-1])):
-        rivals = [row for other, row in cells.items() if other[:-1] == label[:-1]]
+        rivals = [row for other, row in cells.items() if other == label or _meet(other, label)]
         texts = [
             _cell(cells[label][h], [row[h] for row in rivals if h in row], metric)
             if h in cells[label]
@@ -61,6 +65,12 @@ def results_table(
         1 + len(down),
         _caption(summary, metric, any(type(c) is Bold for r in rows for c in r)),
     )
+
+
+def _meet(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
+    """Whether two rows are of different methods, and agree in the keys that both have."""
+    settings = zip(one[:-1], other[:-1], strict=True)
+    return one[-1] != other[-1] and all(a == b or not (a and b) for a, b in settings)
 
 
 def _heading(key: str, value: Any, metric: Metric) -> str:
@@ -116,24 +126,38 @@ def finding(results: Results, claims: pd.DataFrame, metric: Metric) -> str:
     sign = -1 if metric.higher_is_better else 1
     ranked = sorted(found, key=lambda name: (math.isnan(m := found[name]["median"]), sign * m))
 
-    def figures(name: str) -> str:
-        own = found[name]
-        return f"{cell_text(own['median'])} ({own['failures']} of {own['n']} failed)"
-
-    over = " and ".join(map(as_symbol, varied_keys(results)))
-    scope, score = f"Over all values of {over}, " * bool(over), f"median {in_words(metric.name)}"
+    keys, score = varied_keys(results), f"median {in_words(metric.name)}"
     if len(ranked) == 1:
-        baseline = cell_text(found[ranked[0]]["baseline"])
-        against = f", against {baseline} without a network" * bool(baseline)
-        return f"{scope}{ranked[0]} had a {score} of {figures(ranked[0])}{against}."
+        return _of_one_method(results, trials, keys, score)
+    scope = f"Over all values of {' and '.join(map(as_symbol, keys))}, " * bool(keys)
     first, second = ranked[:2]
     paired = compare(methods[first], methods[second], metric.name, metric.worst)
     if paired["ci99_high"] < 1 or paired["ci99_low"] > 1:
         bounds = " to ".join(cell_text(paired[end], 2) for end in ("ci99_low", "ci99_high"))
         doubt = f"Their paired ratio is {cell_text(paired['ratio'], 2)} (99% interval: {bounds})."
     else:
-        doubt = f"{paired['n']} seed{'s' * (paired['n'] != 1)} cannot tell the two apart."
+        doubt = f"{paired['n']} seed{'s' * (paired['n'] != 1)} cannot tell the two apart"
+        doubt += " overall, and comparisons.csv has each value." if keys else "."
     return (
-        f"{scope}{first} had the {metric.best} {score}, {figures(first)}, and {second} came next "
-        f"with {figures(second)}. {doubt}"
+        f"{scope}{first} had the {metric.best} {score}, {_figures(found[first])}, and {second} "
+        f"came next with {_figures(found[second])}. {doubt}"
     )
+
+
+def _of_one_method(results: Results, trials: pd.DataFrame, keys: list[str], score: str) -> str:
+    """Of a sweep, its lowest and its highest cell."""
+    cells = []
+    for values, own in trials.groupby(keys, dropna=False) if keys else [((), trials)]:
+        named = (f"{as_symbol(k)} = {cell_text(v, 12)}" for k, v in zip(keys, values, strict=True))
+        cells.append((statistics(results, own), ", ".join(named)))
+    cells.sort(key=lambda cell: cell[0]["median"])
+    method, baseline = trials.method.iloc[0], cell_text(statistics(results, trials)["baseline"])
+    against = f", against {baseline} without a network" * bool(baseline)
+    if len(cells) == 1:
+        return f"{method} had a {score} of {_figures(cells[0][0])}{against}."
+    low, high = (f"{_figures(found)} at {where}" for found, where in (cells[0], cells[-1]))
+    return f"The {score} of {method} ranged from {low} to {high}{against}."
+
+
+def _figures(found: dict[str, Any]) -> str:
+    return f"{cell_text(found['median'])} ({found['failures']} of {found['n']} failed)"

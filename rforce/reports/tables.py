@@ -81,19 +81,24 @@ def latex_float(rows: list[list[str]], labels: int, caption: str) -> str:
         max(len(cell) + 2 * cell.count("e-") for cell in column) + 3
         for column in zip(*rows, strict=True)
     ]
-    across = max(1, (_CHARACTERS_ACROSS - sum(widths[:labels])) // max(widths[labels:], default=1))
+    widest = max(widths[labels:], default=1)
+    across = max(1, (_CHARACTERS_ACROSS - sum(widths[:labels])) // widest)
     blocks = []
     for first in range(labels, max(len(rows[0]), labels + 1), across):
+        filled = [rows[0], *(row for row in rows[1:] if any(row[first:][:across]))]
         header, *body = (
             " & ".join([*map(latex_text, row[:labels]), *map(cell, row[first:][:across])])
-            for row, cell in zip(rows, [latex_text, *[_latex_number] * len(rows)], strict=False)
+            for row, cell in zip(filled, [latex_text, *[_latex_number] * len(rows)], strict=False)
         )
         blocks.append("".join([f"{header} \\\\\n\\midrule\n", *(f"{row} \\\\\n" for row in body)]))
     columns = "l" * (labels + min(across, len(rows[0]) - labels))
+    if (excess := sum(widths[:labels]) + widest - _CHARACTERS_ACROSS) > 0:  # the names wrap
+        share = max(widths[0] - excess - 3, 12) / _CHARACTERS_ACROSS
+        columns = rf"p{{{share:.2f}\linewidth}}{columns[1:]}"
     lines = [
         r"% It needs \usepackage{booktabs}.",
         r"\begin{table}\centering\footnotesize",
-        rf"\caption{{{latex_text(caption)}}}\label{{tab:results}}",
+        rf"\caption{{{latex_text(caption)}}}\label{{tab:results}}\smallskip",
         rf"\begin{{tabular}}{{{columns}}}\toprule",
         "\\midrule\n".join(blocks) + r"\bottomrule",
         r"\end{tabular}\end{table}",

@@ -12,13 +12,14 @@ from rforce.results.results import Results
 
 
 def beside_the_metric(results: Results) -> pd.DataFrame | None:
-    """Each row's means of the scores that the target shows beside its deciding one."""
-    scores = {row.deciding_score for row in results.rows}
-    score = scores.pop() if len(scores) == 1 and not results.plan.experiment.name else None
-    if score is None or not (columns := [name for name in score.beside if name in results.trials]):
+    """Each row's means of the probes' scores, and of those that go with the target's own."""
+    plan, scores = results.plan, {row.deciding_score for row in results.rows}
+    score = scores.pop() if len(scores) == 1 else None
+    beside = [*(score.beside if score else ()), *results.probe_scores]
+    if plan.experiment.name or not (columns := [n for n in beside if n in results.trials]):
         return None
-    groups = results.trials.groupby(["method", *results.plan.swept], sort=False, dropna=False)
-    return groups[[score.name, *columns]].mean().reset_index()
+    groups = results.trials.groupby(["method", *plan.swept], sort=False, dropna=False)
+    return groups[[plan.experiment.metric, *columns]].mean().reset_index()
 
 
 def conditions(results: Results) -> pd.DataFrame | None:

@@ -48,6 +48,8 @@ class Results:
         self.search = search
         """search.csv, if these trials test the winner of a search."""
         self.rows: list[Row] = []
+        self.probe_scores: dict[str, None] = {}
+        """The columns of `trials` that probes have added."""
         self._channels: dict[str, Arrays] = {}
         records = []
         for row in plan.rows:
@@ -171,6 +173,7 @@ class Results:
         for filename in row.files.values():
             found = [read_archive(self.store.path(t.id, filename), "score.") for t in row.trials]
             scores |= {key: np.mean([one.get(key, np.nan) for one in found]) for key in found[0]}
+            self.probe_scores |= dict.fromkeys(found[0])
         return scores | {"cached": all(trial.id in self.execution.cached for trial in row.trials)}
 
 

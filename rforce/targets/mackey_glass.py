@@ -50,7 +50,8 @@ class _MackeyGlassSignal(Signal):
         else:
             self.notes.append(
                 "Mackey-Glass is driven: the network receives the true series in the test phase "
-                "too. With target.mode=free it runs on its own."
+                "too. Its baseline repeats the last input, but a trial fails only above half the "
+                "best constant's MAE. With target.mode=free it runs on its own."
             )
 
     def block(self, start: int, stop: int) -> Block:

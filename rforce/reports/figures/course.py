@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from rforce.arrays import Arrays
+from rforce.arrays import Array, Arrays
 from rforce.reports.figures import style
 from rforce.results.results import Results
 
@@ -36,8 +37,8 @@ def output_over_target(results: Results, count: int = 8) -> Figure:
         end.plot(preview["final_time"], preview["final_output"][:, column], color=color)
         end.plot(preview["final_time"], preview["final_target"][:, column], **_TARGET_LINE)
         whole.locator_params(axis="y", nbins=3)
-        end.locator_params(axis="x", nbins=1, min_n_ticks=1)
-    style.title(axes[0, 1], "the end")
+        end.set_xticks([])
+        end.set_xlabel(f"last {np.ptp(preview['final_time']):.3g} s", fontsize=7, labelpad=3)
     axes[-1, 0].set_xlabel("simulated time (s)")
     style.legend_above(figure)
     return figure
@@ -64,11 +65,23 @@ def draw_course(
         for cut in cuts:
             axes.axvline(position[cut], color="white", linewidth=6, zorder=3)
             axes.axvline(position[cut], color=style.GREY, ls=":", zorder=4, label="time skipped")
-        ticks = np.linspace(0, len(time) - 1, 4).astype(int)
-        axes.set_xticks(position[ticks], [f"{moment:.4g}" for moment in time[ticks]])
+        axes.set_xticks(*_round_times(time, position, usual))
     if np.isfinite(target).any():
         low, high = np.nanmin(target), np.nanmax(target)
         margin = 0.45 * (high - low) or 1.0
         axes.set_ylim(low - margin, high + margin)
     axes.set_xlim(position[0], position[-1] + usual)
     axes.set_ylabel("output")
+
+
+def _round_times(time: Array, position: Array, step: float) -> tuple[list[float], list[str]]:
+    """The places and the labels of a few round times, among those that are not skipped."""
+    found: dict[float, str] = {}
+    for count in (3, 6, 15, 40):  # the roundest first
+        for moment in MaxNLocator(count, steps=[1, 2, 5]).tick_values(time[0], time[-1]):
+            nearest = np.abs(time - moment).argmin()
+            gaps = [abs(position[nearest] - other) for other in found]
+            is_apart = min(gaps, default=np.inf) > 0.2 * np.ptp(position)
+            if is_apart and abs(time[nearest] - moment) <= step:
+                found[position[nearest]] = f"{moment:g}"
+    return list(found), list(found.values())

@@ -116,6 +116,7 @@ def draw_errors(
     if log and (trials[metric][trials.status == "ok"] > 0).any():
         axes.set_yscale("log")
         axes.yaxis.set(major_formatter=style.PlainLog(), minor_formatter=style.PlainLog())
+    is_share = results.plan.experiment.higher_is_better and trials[metric].max() <= 1
     # An interval may reach below zero, and is then cut off at the axis, which the trials set.
     for at, low, high, color in intervals:
         bars = [
@@ -125,7 +126,8 @@ def draw_errors(
         axes.add_collection(
             LineCollection(bars, colors=color, linewidths=0.8, alpha=0.6), autolim=False
         )
-        axes.update_datalim([(p, b) for p, b in zip(at, high, strict=True) if np.isfinite(b)])
+        tops = np.minimum(high, 1 if is_share else math.inf)
+        axes.update_datalim([(p, b) for p, b in zip(at, tops, strict=True) if np.isfinite(b)])
     axes.set(xlabel="" if x == "method" else style.axis_name(x), ylabel=style.axis_name(metric))
 
 
@@ -161,13 +163,18 @@ def _positions(axes: Axes, values: pd.Series) -> tuple[Any, bool]:
 
 
 def _spaced_labels(positions: Any, values: Any) -> list[str]:
-    """A label for each value that was run, or for every second or third if they would touch."""
+    """A label for each value that was run, but for those that would touch the one before."""
     texts = [f"{v}" if isinstance(v, np.integer) else f"{v:.4g}" for v in values]
-    widths = (np.array([len(text) for text in texts]) + 0.7) * np.ptp(positions) / 35  # digits fit
-    stride = 1
-    while (np.diff(positions[::stride]) < (widths[::stride][1:] + widths[::stride][:-1]) / 2).any():
-        stride += 1
-    return [text if place % stride == 0 else "" for place, text in enumerate(texts)]
+    reach = (
+        (np.array([len(text) for text in texts]) + 0.7) * np.ptp(positions) / 70
+    )  # 35 digits fit
+    free = -math.inf
+    for place, position in enumerate(positions):
+        if position - reach[place] < free:
+            texts[place] = ""
+        else:
+            free = position + reach[place]
+    return texts
 
 
 def heat_map(results: Results, x: str, y: str) -> Figure:

@@ -61,7 +61,7 @@ def fit(results: Results) -> Figure | None:
 
 
 def currents(results: Results) -> Figure | None:
-    """The current into each unit of a region (rows) from each region (columns), first trial."""
+    """Currents into each region (rows) from each (columns). A good fit does not identify them."""
     for trial, arrays in having(results, "regions"):
         found, time = between_regions(arrays), _time(results, trial, arrays)
         names = found["sources"][:_MOST_REGIONS]
@@ -72,6 +72,7 @@ def currents(results: Results) -> Figure | None:
             image = panel.imshow(current.T, **_heat(time, current.shape[1], limit))
             title = f"{names[column]} → {names[row]}, RMS {np.sqrt(np.mean(current**2)):.2g}"
             panel.set(title=style.plain(title), xlabel="time", ylabel="unit")
+            panel.locator_params(axis="y", integer=True)
             panel.label_outer()
         figure.colorbar(image, ax=axes, label="current", shrink=0.6)
         if len(names) < len(found["sources"]):

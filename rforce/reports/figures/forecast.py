@@ -23,7 +23,9 @@ def drawings(results: Results) -> Iterator[tuple[str, str, Callable[[], Figure]]
         caption = "The error of the forecast from each start. It is valid below the dotted line."
         yield "lead_time", caption, partial(error_against_lead, results)
     if len(_having(results, "ahead_test", 1)):
-        caption = "The start of the test phase, predicted from the true past, and the errors."
+        caption = (
+            "The first channel early in the test, predicted from its true past, and the errors."
+        )
         yield "prediction", caption, partial(prediction_over_truth, results)
 
 
@@ -110,11 +112,12 @@ def prediction_over_truth(results: Results, count: int = 3) -> Figure:
         )
         samples = arrays["first"] + np.arange(len(truth))
         own = {"color": style.method_color(results, trial.method)}
-        top.plot(samples, truth, color=style.TARGET, linewidth=0.8, label="truth")
+        top.plot(samples, truth, color=style.TARGET, linewidth=2.4, label="truth")
         top.plot(samples, ours, label=style.plain(trial.method), **own)
         _hold_to(top, truth)
         top.set(ylabel=style.plain(results.units(trial.trial).names[0]))
-        top.set_title(_title(results, trial).replace("\n", " "))
+        ahead = f"{results.settings(trial.trial)['target.horizon']} ahead"
+        top.set_title(f"{_title(results, trial)}: {ahead}".replace("\n", " "))
         thin = {"linewidth": 0.7}
         bottom.plot(samples, persistence - truth, color=style.GREY, label="persistence", **thin)
         bottom.plot(

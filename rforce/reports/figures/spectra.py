@@ -32,6 +32,6 @@ def spectra(results: Results) -> Figure:
 
 def draw_spectrum(axes: Axes, eigenvalues: Array, color: str, label: str | None = None) -> None:
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 200))
-    axes.plot(circle.real, circle.imag, color=style.GREY, linewidth=0.8, label="unit circle")
+    axes.plot(circle.real, circle.imag, color=style.GREY, lw=0.8, label="unit circle", zorder=3)
     axes.plot(eigenvalues.real, eigenvalues.imag, ".", color=color, markersize=2, label=label)
     axes.set(xlabel="real part", ylabel="imaginary part", aspect="equal")

@@ -71,8 +71,9 @@ def panels(
     """A figure with this many axes, in rows of at most `columns`."""
     columns = min(count, columns)
     figure, axes = grid(-(-count // columns), columns, size, **sharing)
-    for unused in axes.flat[count:]:
-        unused.remove()
+    for place in range(count, axes.size):
+        axes.flat[place].remove()
+        axes.flat[place - columns].tick_params(labelbottom=True)
     return figure, list(axes.flat[:count])
 
 
