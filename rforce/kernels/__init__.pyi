@@ -8,6 +8,7 @@ from .rls import (
     correct_readout as correct_readout,
     correct_units as correct_units,
     rls_gain as rls_gain,
+    rls_step as rls_step,
 )
 from .spiking import follow_readout as follow_readout, spiking_steps as spiking_steps
 from .triangles import complete as complete

@@ -133,6 +133,18 @@ def correct_readout(readout: Array, gain: Array, output: Array, target: Array) -
 
 
 @kernel
+def rls_step(
+    blocks: Array, diagonal: Array, rates: Array, alpha: float, forgetting: float, gain: Array,
+    readout: Array, output: Array, target: Array,
+) -> None:  # fmt: skip
+    """`rls_gain` and `correct_readout` in one call, which a small network notices."""
+    if rates.size < gain.size or readout.shape[1] < gain.size:
+        raise ValueError("P is for more rates than the readout has.")
+    rls_gain(blocks, diagonal, rates, alpha, forgetting, gain)
+    correct_readout(readout, gain, output, target)
+
+
+@kernel
 def correct_units(
     blocks: Array,
     diagonal: Array,

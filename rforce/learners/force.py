@@ -4,7 +4,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from rforce import kernels
 from rforce.arrays import Array
 from rforce.learners.base import ReadoutLearner
 from rforce.learners.rls import InverseCorrelation
@@ -36,5 +35,4 @@ class Force(ReadoutLearner):
             gain = self.inverse.update(network.regressors)
             network.coefficients -= np.outer(network.output - target, gain)
         else:
-            gain = self.inverse.update(network.rates)
-            kernels.correct_readout(network.readout, gain, network.output, target)
+            self.inverse.correct(network, target)

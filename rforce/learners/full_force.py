@@ -5,7 +5,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from rforce import kernels
 from rforce.arrays import Array
 from rforce.learners.base import Learner
 from rforce.learners.rls import InverseCorrelation
@@ -80,8 +79,7 @@ class FullForce(Learner):
 
     def update(self, target: Array) -> None:
         student = self._network
-        gain = self.inverse.update(student.rates)
-        kernels.correct_readout(student.readout, gain, student.output, target)
+        gain = self.inverse.correct(student, target)
         if len(gain) < student.size:
             gain = np.concatenate([gain, np.zeros(student.size - len(gain))])
         self._student.change_recurrent(self._drive - self._student.current, gain)

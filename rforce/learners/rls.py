@@ -71,6 +71,14 @@ class InverseCorrelation(Factors):
         kernels.rls_gain(self.blocks, self.diagonal, rates, self.alpha, self.forgetting, gain)
         return gain
 
+    def correct(self, network: Network, target: Array) -> Array:
+        """As `update` with the network's rates, and then w ← w − c·k eᵀ on its readout."""
+        kernels.rls_step(
+            self.blocks, self.diagonal, network.rates, self.alpha, self.forgetting, self._gain,
+            network.readout, network.output, target,
+        )  # fmt: skip
+        return self._gain
+
     def __matmul__(self, vector: Array) -> Array:
         product, scale = np.empty(len(self._gain)), np.abs(vector).max() or 1.0
         if len(vector) < len(product):

@@ -271,7 +271,6 @@ class BiasedNetwork(Network):
         self.biases = drawn if self.bias else None
         self.intercept = np.zeros(ports.outputs) if ports.intercept else None
 
-    @property
     def _constants(self) -> tuple[Array, Array]:
         """The two, as the kernels take them."""
         biases, intercept = self.biases, self.intercept

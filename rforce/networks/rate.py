@@ -160,13 +160,13 @@ class Rate(BiasedNetwork):
             frozen = self.frozen.take(stop - start) * (self.frozen_noise * self.dt / self.tau)
             noise = noise + frozen if self.noise else frozen
         power, refractory = self.transfer()
-        half = self._half
+        half, (biases, intercept) = self._half, self._constants()
         if half.size and (self.needs_current or self._words.size or self._change.size):
             self._complete()
             half = half[:0]
         self._is_half = kernels.rate_steps(
             self._outgoing, self._words, self._change, half, self._is_half,
-            self.feedback, self.input_weights, self.readout, *self._constants,
+            self.feedback, self.input_weights, self.readout, biases, intercept,
             self.state, self.rates, self._rates_applied, self._current, self.output,
             inputs.values, inputs.channels, noise, outputs, start, stop,
             self.steps_taken, self.dt / self.tau, power, refractory,

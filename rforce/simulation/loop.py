@@ -143,8 +143,9 @@ def _run_block(
         done = stop + 1
         if learner and stop in learning:
             learner.act(block, stop)
-        for observer in sampling.get(stop, ()):
-            observer.sample(block.start + stop)
+        if stop in sampling:
+            for observer in sampling[stop]:
+                observer.sample(block.start + stop)
     if done < len(block):
         advance(inputs, outputs, done, len(block))
     return outputs
