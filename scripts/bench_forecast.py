@@ -1,6 +1,7 @@
 """learner=auto beside ReservoirPy, tuned by the same validation with as many candidates."""
 
 import time
+import warnings
 from collections.abc import Callable
 
 import numpy as np
@@ -35,7 +36,8 @@ class _Rival:
 
     def readout(self, stop: int, penalty: float) -> Ridge:
         states, targets = self.states[_WASHOUT : stop - 1], self.series[_WASHOUT + 1 : stop]
-        return Ridge(ridge=penalty).fit(states, targets)
+        with warnings.catch_warnings(action="ignore"):  # ill-conditioned: validation decides
+            return Ridge(ridge=penalty).fit(states, targets)
 
     def valid_samples(self, readout: Ridge, starts: list[int], truth: Array) -> float:
         lengths = []

@@ -150,7 +150,7 @@ def test_the_clock_serves_a_rate_network_too(tmp_path):
 def test_izhikevich_neurons_learn_the_finchs_song_with_the_clock():
     shared_file(FINCH)
     conf = yaml.safe_load((ROOT / "conf/target/birdsong.yaml").read_text())
-    tunes = conf["tunes_on"]["izhikevich"]
+    tunes = conf["trial_defaults_on"]["izhikevich"]
     learner = Force(alpha=0.5, every=tunes.pop("learner.every"))
     network = Izhikevich(**{key.removeprefix("network."): value for key, value in tunes.items()})
     assert error_over_baseline(Birdsong(), network, Gaussian(density=0.1), learner) < 0.5

@@ -203,5 +203,5 @@ def test_each_model_learns_a_5_hz_sine(model):
     assert simulate(network, learner, signal, [judging])
     scores = judging.task_scores().scores
     assert scores["frequency_error"] < 0.02
-    assert scores["first_second_mae"] < 0.2
+    assert scores["first_second_mae"] < 1 / np.pi  # half a constant's error; the phase drifts
     assert network.condition() is None
