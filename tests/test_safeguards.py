@@ -89,7 +89,7 @@ def test_a_sweep_that_turns_out_to_make_no_difference_says_so(tmp_path):
     assert warning.startswith("learner.readout_size made no difference")
 
 
-def test_untrained_networks_have_equal_errors_without_a_warning(tmp_path):
+def test_silent_networks_have_equal_errors_without_a_warning(tmp_path):
     results = compute(*TINY, "g=[1,2]", "duration.train=0")
     results.execution.interrupted = True  # no figures
     assert results.trials.test_mae.nunique() == 1

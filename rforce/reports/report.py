@@ -158,8 +158,9 @@ def _warnings(results: Results) -> list[str]:
 def _without_effect(results: Results) -> list[str]:
     """The swept keys that did nothing for a reason that no part foresaw."""
     swept, found = results.plan.swept, []
-    untrained = results.select({"duration.train": 0, "load": None})  # their output is zero
-    trials = results.trials.drop(untrained.index).query("status == 'ok'")
+    trials = results.trials[results.trials.status == "ok"]
+    if "diagnosis" in trials:  # networks that differ may all give zero
+        trials = trials[trials.diagnosis != "fell silent"]
     for key in swept if len(trials) else ():
         groups = trials.groupby(["method", "seed", *(k for k in swept if k != key)], dropna=False)
         counts = groups[["trial", "train_mae", "test_mae"]].nunique()
