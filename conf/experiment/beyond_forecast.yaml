@@ -59,7 +59,7 @@ figures:
     count: 7
     channels: 1
 claims:
-  - number: "1"
+  - number: "7"
     statement: With no options it forecasts seven clean chaotic systems for many Lyapunov times.
     rule: >-
       The mean valid time is at least 25 on Lorenz, 18 on Rössler, 15 on Halvorsen, 12 on Aizawa,
@@ -68,13 +68,13 @@ claims:
       _target_: rforce.papers.beyond.forecasting.lasts
       goals:
         clean: {lorenz: 25, rossler: 18, halvorsen: 15, aizawa: 12, mackey_glass: 7, thomas: 5, chua: 3.5}
-  - number: "2"
+  - number: "8"
     statement: It forecasts Lorenz through 1% noise, and from x alone.
     rule: The mean valid time is at least 4 with noise and 6 from x alone, by Student's interval.
     check:
       _target_: rforce.papers.beyond.forecasting.lasts
       goals: {noisy: {lorenz: 4}, x alone: {lorenz: 6}}
-  - number: "3"
+  - number: "9"
     statement: It learns NARMA-10.
     rule: The test NRMSE is under 0.20, by Student's interval.
     check: {_target_: rforce.papers.beyond.forecasting.learns_narma, limit: 0.2}
