@@ -8,11 +8,12 @@ trap 'rm -rf "$scratch"' EXIT
 "$python" - >"$scratch/oldest.txt" <<'PYTHON'
 import re, tomllib
 project = tomllib.load(open("pyproject.toml", "rb"))["project"]
-for requirement in project["dependencies"] + project["optional-dependencies"]["cluster"]:
+extras = project["optional-dependencies"]
+for requirement in project["dependencies"] + extras["cluster"] + extras["nwb"] + extras["search"]:
     if lowest := re.match(r"([\w-]+)>=([\d.]+)", requirement):
         print("==".join(lowest.groups()))
 PYTHON
 "$python" -m venv "$scratch/venv"
-"$scratch/venv/bin/pip" install --quiet --constraint "$scratch/oldest.txt" --editable ".[cluster]" \
+"$scratch/venv/bin/pip" install --quiet --constraint "$scratch/oldest.txt" --editable ".[cluster,nwb,search]" \
   hypothesis pytest pytest-xdist reservoirpy
 "$scratch/venv/bin/pytest" -n auto

@@ -3,7 +3,6 @@
 from datetime import UTC, datetime
 
 import numpy as np
-import pynwb
 import pytest
 
 from rforce.errors import InputError
@@ -12,6 +11,8 @@ from rforce.files.regions import read_regions
 from rforce.files.source import Source
 from rforce.files.spike_trains import smoothed
 from support import shared_file
+
+pynwb = pytest.importorskip("pynwb")
 
 TRAINS = [[0.05, 0.15, 0.17, 0.95], [], [0.31, 0.52]]
 TRACES = np.random.default_rng(0).normal(size=(30, 2))

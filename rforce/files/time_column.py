@@ -79,7 +79,7 @@ def _steps(values: Array) -> Array:
 def _advances(values: Array) -> bool:
     """It goes forward, with few flaws. Stamps may repeat."""
     steps = _steps(values)
-    return bool((steps > 0).sum() > max(1, 10 * (steps < 0).sum())) or _is_even(values)
+    return bool((steps > 0).sum() > max(1, 10 * int((steps < 0).sum()))) or _is_even(values)
 
 
 def _is_even(values: Array) -> bool:

@@ -147,7 +147,7 @@ def only_short_gaps(results: Results) -> Decision:
     for trial in results.select({"target.hints": False}).trial:
         marked = marked_episodes(results, trial)
         gaps = marked["gap"][marked["mark"] == 1] if marked else np.empty(0)
-        counts.append(((gaps < 0.3).sum(), len(gaps)))
+        counts.append((int((gaps < 0.3).sum()), len(gaps)))
     found = exists([correct >= 3 and short >= 0.9 * correct for short, correct in counts])
     each = ", ".join(f"{short} of {correct}" for short, correct in counts)
     figures = f"so on {found.figures}; correct responses with a short gap: {each}"

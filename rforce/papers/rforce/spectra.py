@@ -42,7 +42,7 @@ def jacobian_through_time(results: Results) -> Figure:
     """Fig. 4 D: a row for each phase, and a pair of panels for each moment."""
     trial = results.trials.iloc[0]
     spectra = results.arrays(trial.trial, "spectra")
-    moments = np.bincount(spectra["phase"], minlength=1).max()
+    moments = int(np.bincount(spectra["phase"], minlength=1).max())
     figure, axes = style.grid(len(Phase), 2 * moments, (2.15, 2.5), width_ratios=[3, 2] * moments)
     color = style.method_color(results, trial.method)
     for phase, row in zip(Phase, axes, strict=True):

@@ -37,8 +37,9 @@ def conditions(results: Results) -> Figure | None:
         units, color = results.units(trial.trial), style.method_color(results, trial.method)
         size = (max(2.0 * len(shown), 6.0) + 0.4, 1.5 * channels + 4.0)
         figure = Figure(figsize=size, layout="constrained")
-        above, below = figure.subfigures(2, height_ratios=[1 + channels, 1.2], squeeze=False).flat
-        axes = above.subplots(1 + channels, len(shown), squeeze=False, sharex=True, sharey="row")
+        places = figure.add_gridspec(2, 1, height_ratios=[1 + channels, 1])
+        above = places[0].subgridspec(1 + channels, len(shown))
+        axes = above.subplots(squeeze=False, sharex=True, sharey="row")
         time = np.arange(arrays["target"].shape[1]) * units.sample_interval
         for place, (top, *rest) in enumerate(axes.T):
             for number, values in enumerate(arrays["inputs"][place].T):
@@ -56,7 +57,7 @@ def conditions(results: Results) -> Figure | None:
             rest[-1].set_xlabel("time")
         for panel, name in zip(axes[:, 0], ("inputs", *units.names), strict=False):
             panel.set_ylabel(style.plain(name))
-        panel = below.subplots()
+        panel = figure.add_subplot(places[1])
         panel.bar(arrays["condition"], arrays["condition_mae"], color=color)
         panel.axhline(trial.baseline_mae, color=style.GREY, linestyle=":", label="baseline")
         panel.xaxis.set_major_locator(MaxNLocator(integer=True))
