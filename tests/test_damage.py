@@ -7,7 +7,7 @@ import rforce
 from rforce.errors import InputError
 from rforce.execution.training import TRAINED
 from rforce.files.archive import read_archive
-from rforce.learners import Force
+from rforce.learners import Auto, Force
 from running import TINY, compute, numbers, plan, saved
 
 SWEEP = ("test.lesion=[0,0.1,0.5]", "test.noise=[0,0.01]")
@@ -22,7 +22,7 @@ def test_without_damage_a_trial_is_what_it_was(tmp_path, monkeypatch):
     assert swept.test_mae[0] != swept.test_mae[1]
 
 
-@pytest.mark.parametrize("learner", ["force", "full_force", "ridge"])
+@pytest.mark.parametrize("learner", ["force", "full_force", "ridge", "auto"])
 def test_a_shared_training_gives_the_numbers_of_a_separate_one(learner, tmp_path, monkeypatch):
     shared = compute(*TINY, *SWEEP, f"learner={learner}")
     monkeypatch.setenv("RFORCE_CACHE_DIR", str(tmp_path / "other"))
@@ -40,6 +40,24 @@ def test_a_sweep_trains_once_and_again_if_what_it_kept_is_damaged(monkeypatch):
     results.store.path(results.trials.trial[0], TRAINED).write_bytes(b"cut short")
     assert list(compute(*TINY, "test.lesion=0.2").trials.status) == ["ok"]
     assert len(trainings) == 3
+
+
+def test_a_sweep_chooses_its_settings_once(monkeypatch):
+    choices, choose = [], Auto.choose_settings
+    monkeypatch.setattr(Auto, "choose_settings", lambda *given: choices.append(1) or choose(*given))
+    trials = compute(*TINY, *SWEEP, "learner=auto").trials
+    assert len(choices) == 1
+    assert trials[["chosen.g", "candidates"]].notna().all(axis=None)
+
+
+def test_a_training_that_is_taken_over_keeps_its_passes(tmp_path):
+    np.save(path := tmp_path / "units.npy", np.sin(np.arange(60)[:, None] / 5 + np.arange(8)))
+    fitted = ("target=file", f"target.path={path}", "learner=data_constrained", "target.passes=3")
+    results = compute(*fitted, "test.lesion=[0,0.25]")
+    own, taken_over = (results.arrays(trial, "task") for trial in results.trials.trial)
+    assert len(taken_over["pass_explained_variance"]) == 3
+    for name in ("pass_explained_variance", "recurrent"):
+        np.testing.assert_equal(taken_over[name], own[name])
 
 
 def test_lesions_are_nested_last_the_whole_test_and_leave_the_saved_model_intact():

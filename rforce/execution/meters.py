@@ -44,6 +44,10 @@ class Stopwatch(event.Listener):
         self.seconds = 0.0
         self._compiling = 0
 
+    def so_far(self) -> float:
+        """The seconds, while it is running."""
+        return self.seconds + time.process_time()
+
     @contextmanager
     def running(self) -> Iterator[None]:
         self.seconds -= time.process_time()

@@ -1,6 +1,5 @@
 """Compute one trial and put it in the store."""
 
-import time
 import traceback
 from functools import partial
 from typing import cast
@@ -13,8 +12,9 @@ from rforce.config import plugins
 from rforce.errors import InputError
 from rforce.execution.meters import Progress, Report, Stopwatch, peak_memory_mb, reset_peak_memory
 from rforce.execution.store import Store
-from rforce.execution.training import TRAINED, SharedTraining
+from rforce.execution.training import TRAINED, SharedTraining, kept_choice
 from rforce.files.archive import write_archive
+from rforce.initializers.base import Initializer
 from rforce.model.file import Group, Header, SavedModel, SavedPart, state_arrays
 from rforce.planning.identity import fingerprint
 from rforce.planning.trial import Trial
@@ -75,46 +75,46 @@ def simulate_trial(
     trial: Trial, probes: list[Probe], progress: Report | None = None, store: Store | None = None
 ) -> tuple[Setup, Outcome]:
     network, initializer, learner, target = trial.make_parts()
+    kept = store.path(trial.training, TRAINED) if store and trial.training else None
+    is_watched = any(probe.watches_training for probe in probes)
     reset_peak_memory()
     stopwatch = Stopwatch()
     with stopwatch.running():
         signal = open_signal(target, trial.timing, trial.seed, trial.channel, trial.validating)
         if trial.load is None:
-            setup = build(network, initializer, learner, signal, trial.g, trial.seed)
+            known = kept_choice(kept) if kept and learner.open_keys() and not is_watched else None
+            setup = build(network, initializer, learner, signal, trial.g, trial.seed, known)
         else:
-            SavedModel.read(trial.load).restore(network, initializer.blank(network.size), learner)
             setup = Setup(network, learner, signal, trial.g, Streams(trial.seed), None)
+            _restore(SavedModel.read(trial.load), initializer, setup)
     _check_unchanged(trial)  # now that every file has been read
     for probe in probes:
         probe.start(setup)
     setup.wiring = None  # lets go of the float64 matrix
     shared = None
     if trial.training:
-        shared = SharedTraining(
-            trial,
-            store.path(trial.training, TRAINED) if store else None,
-            partial(capture_model, trial, setup),
-            lambda: stopwatch.seconds + time.process_time(),
-            any(probe.watches_training for probe in probes),
-        )
+        capture = partial(capture_model, trial, setup)
+        shared = SharedTraining(trial, kept, capture, stopwatch.so_far, is_watched, setup.chosen)
     with stopwatch.running():
         watchers = [Progress(setup, progress)] if progress else []
         outcome = run_and_score(network, learner, signal, [*probes, *watchers], shared)
     chosen = {f"chosen.{key}": value for key, value in setup.chosen.items()}
-    outcome.scores |= chosen | {"seconds": stopwatch.seconds, "peak_memory_mb": peak_memory_mb()}
-    if shared:
-        shared.complete(outcome)
+    seconds = stopwatch.seconds + (shared.seconds_saved if shared else 0)
+    outcome.scores |= chosen | {"seconds": seconds, "peak_memory_mb": peak_memory_mb()}
     if signal.phases.train:
-        kept = ("train_mae", "train_mse", *learner.scores(), *chosen)
-        setup.training_scores = {key: outcome.scores[key] for key in kept}
-    elif trial.load:
-        setup.training_scores = SavedModel.read(trial.load).header.scores
+        errors = {key: outcome.scores[key] for key in ("train_mae", "train_mse")}
+        setup.training_scores = errors | outcome.learner_scores | chosen
     if signal.resets(range(end := signal.phases.steps.stop, end + 1)):
         network.restart()  # so that its model starts on a new trial
     if shared and shared.intact:
         setup.intact = shared.intact
         shared.intact.header.scores = setup.training_scores
     return setup, outcome
+
+
+def _restore(saved: SavedModel, initializer: Initializer, setup: Setup) -> None:
+    saved.restore(setup.network, initializer.blank(setup.network.size), setup.learner)
+    setup.training_scores = saved.header.scores
 
 
 def capture_model(trial: Trial, setup: Setup) -> SavedModel:

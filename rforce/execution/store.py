@@ -13,7 +13,7 @@ import platformdirs
 
 from rforce.arrays import Arrays
 from rforce.errors import InputError
-from rforce.files.archive import is_intact, read_archive, write_archive
+from rforce.files.archive import as_json, is_intact, read_archive, write_archive
 from rforce.planning.trial import Trial
 
 RESULT = "result.npz"
@@ -62,8 +62,7 @@ class Store:
         flat = {
             f"{kind}.{key}": value for kind, group in arrays.items() for key, value in group.items()
         }
-        text = json.dumps(scores, default=lambda number: number.item())
-        write_archive(self.path(trial_id), {"scores": text, **flat})
+        write_archive(self.path(trial_id), {"scores": as_json(scores), **flat})
 
     def scores(self, trial_id: str) -> dict[str, Any]:
         return json.loads(str(read_archive(self.path(trial_id), "scores")[""]))

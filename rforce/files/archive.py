@@ -1,5 +1,6 @@
 """Write .npz archives whole or not at all, and without holding long recordings in memory."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -59,6 +60,11 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def as_json(value: object) -> str:
+    """For a member that is no array. NumPy's numbers become plain ones."""
+    return json.dumps(value, default=lambda number: number.item())
 
 
 def write_archive(path: Path, arrays: Mapping[str, Storable]) -> None:

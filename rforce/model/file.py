@@ -10,7 +10,7 @@ import pydantic
 
 from rforce.arrays import Array, Arrays, under
 from rforce.errors import InputError
-from rforce.files.archive import DAMAGE, read_archive, write_archive
+from rforce.files.archive import DAMAGE, as_json, read_archive, write_archive
 from rforce.initializers.base import Operator, Wiring
 from rforce.learners.base import Learner
 from rforce.model.migrations import VERSION, migrated
@@ -87,9 +87,7 @@ class SavedModel:
         return saved
 
     def write(self, path: Path) -> None:
-        write_archive(
-            path, {"header": json.dumps(self.header.model_dump(), default=_plain), **self.arrays}
-        )
+        write_archive(path, {"header": as_json(self.header.model_dump()), **self.arrays})
 
     def units(self) -> Units:
         named = self.header.model_dump(include={"names", "sample_dt", "sample_interval"})
@@ -118,10 +116,6 @@ class SavedModel:
             raise InputError(
                 f"{self.origin} is damaged: an array is missing or wrong ({error})."
             ) from error
-
-
-def _plain(number: np.generic) -> Any:
-    return number.item()
 
 
 def state_arrays(network: Network, learner: Learner, units: Units) -> Arrays:

@@ -52,14 +52,16 @@ def build(
     signal: Signal,
     g: float,
     seed: int,
+    chosen: dict[str, float] | None = None,
 ) -> Setup:
+    """`chosen` stands for the learner's choice of its open settings, if that is already known."""
     streams = Streams(seed)
 
     def wire(g: float) -> Wiring:
         return initializer.wiring(network.size, g, streams.generator("recurrent"))
 
-    chosen = {}
-    if learner.open_keys() and signal.phases.train:
+    chosen = chosen or {}
+    if not chosen and learner.open_keys() and signal.phases.train:
         ports = ports_for(signal, learner)
         chosen = learner.choose_settings(network, g, wire, ports, TrainPhase(signal), streams)
     g = chosen.get("g", g)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,31 @@ class Outcome:
     """Columns of trials.csv."""
     arrays: dict[str, Arrays]
     """Small arrays under `channels`, `preview`, `task` and `units`."""
+    learner_scores: dict[str, float]
+    """Those that the learner gave, before any test."""
+
+
+class Learned(NamedTuple):
+    """What a learner has to say about its training."""
+
+    scores: dict[str, float]
+    arrays: Arrays
+    errors: Arrays
+
+    @classmethod
+    def by(cls, learner: Learner) -> "Learned":
+        with np.errstate(all="ignore"):
+            return cls(learner.scores(), learner.arrays(), learner.train_errors())
+
+
+Course = Callable[[Network, Learner, Signal, Sequence[Observer]], tuple[bool, Learned]]
+"""Takes a trial through its phases. Gives whether it stayed finite, and what was learned."""
+
+
+def _straight_through(
+    network: Network, learner: Learner, signal: Signal, observers: Sequence[Observer]
+) -> tuple[bool, Learned]:
+    return simulate(network, learner, signal, observers), Learned.by(learner)
 
 
 class _TestWatcher(Observer):
@@ -46,7 +71,7 @@ def run_and_score(
     learner: Learner,
     signal: Signal,
     observers: Sequence[Observer] = (),
-    run: Callable[[Network, Learner, Signal, Sequence[Observer]], bool] | None = None,
+    run: Course | None = None,
 ) -> Outcome:
     """Run an assembled trial through its three phases.
 
@@ -60,7 +85,7 @@ def run_and_score(
     """
     scorer, preview, watcher = Scorer(signal), Preview(signal), _TestWatcher(signal)
     forecasts = [Forecasts(network, signal)] if isinstance(signal, FreeRecord) else []
-    finite = (run or simulate)(
+    finite, learned = (run or _straight_through)(
         network, learner, signal, [scorer, preview, watcher, *forecasts, *observers]
     )
     with np.errstate(all="ignore"):
@@ -69,7 +94,7 @@ def run_and_score(
         if not finite:
             scorer.give_up(watcher.last_step)
         channels = scorer.channels()
-        for name, errors in learner.train_errors().items() if finite else ():
+        for name, errors in learned.errors.items() if finite else ():
             channels[name] = errors[: signal.output_count]
         scores: dict[str, Any] = {"status": "ok", "failed": False, **over_channels(channels)}
         scored = TaskScores()
@@ -81,10 +106,10 @@ def run_and_score(
                 scored = forecasts[0].task_scores()
             scores |= scored.scores | network.scores()
             scores |= _diagnose(network, signal, scorer.test_sample(), scored, scores)
-    task = learner.arrays() | scored.arrays
+    task = learned.arrays | scored.arrays
     arrays = {"channels": channels, "preview": preview.arrays(), "task": task}
-    scores |= learner.scores() | scored.scores
-    return Outcome(scores, arrays | {"units": signal.units().arrays()})
+    scores |= learned.scores | scored.scores
+    return Outcome(scores, arrays | {"units": signal.units().arrays()}, learned.scores)
 
 
 def _diagnose(
