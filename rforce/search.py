@@ -28,7 +28,7 @@ def is_search(values: dict[str, Any]) -> bool:
 
 
 class Search:
-    """Making one checks both ends of each interval, and runs nothing."""
+    """Making one runs nothing. It checks the intervals' low ends, and `Run` plans the high ones."""
 
     def __init__(self, values: dict[str, Any], is_multirun: bool) -> None:
         self._intervals = {key: v for key, v in values.items() if isinstance(v, Interval)}
@@ -42,7 +42,6 @@ class Search:
             if values.get(key) is not None:
                 raise InputError(f"A search cannot be combined with {key}=.")
         self._first = make_plan(self.values_at(0))
-        make_plan(self.values_at(1))
         self._check(self._first, is_multirun)
 
     def _check(self, plan: Plan, is_multirun: bool) -> None:

@@ -168,6 +168,10 @@ class Units:
     start_time: float = 0.0
     """The time of sample 0 on the user's axis."""
 
+    def time_of(self, samples: Array) -> Array:
+        """Where the samples with these numbers lie on the user's time axis."""
+        return self.start_time + samples * self.sample_interval
+
     def arrays(self) -> Arrays:
         """By name, for an archive."""
         found = dict(vars(self))

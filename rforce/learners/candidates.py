@@ -288,8 +288,6 @@ class Task:
                     squares[place] += np.square(self._errors(guess, block.target)).sum()
             square = squares[: 1 + self._ahead].min() / len(steps)
             return {"validation_baseline_error": math.sqrt(square)}
-        lengths = []
-        for start in self._starts:
-            target = self._source(range(start - 1, self._ahead_of(start).stop)).target
-            lengths.append(validation.valid_length(self._errors(target[:1], target[1:])))
+        aheads = map(self._ahead_of, self._starts)
+        lengths = [validation.holding_length(self._source, each, self._spread) for each in aheads]
         return {"validation_baseline_steps": float(np.mean(lengths))}

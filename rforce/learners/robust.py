@@ -150,7 +150,10 @@ class Robust(ReadoutLearner):
         return rates
 
     def _fit(self, rehearsal: Rehearsal, steps: range) -> Iterator[Array]:
-        """Ridge readouts for these steps, from the least penalised to the most."""
+        """Ridge readouts for these steps, from the least penalised to the most.
+
+        The normal equations hold these penalties, and cost far less than `LeastSquares`.
+        """
         channels, size = self._network.coefficients.shape
         gram, overlap = np.zeros((size, size), order="F"), np.zeros((size, channels))
         jitter = self._jitter_share() * self._spread

@@ -74,6 +74,18 @@ def errors_while_valid(network: Network, source: Source, steps: range, spread: A
     return np.concatenate(found)
 
 
+def holding_length(source: Source, steps: range, spread: Array) -> int:
+    """For how many of these steps the value before them stays a valid forecast."""
+    last = source(range(max(steps.start - 1, 0), max(steps.start, 1))).target
+    held = 0
+    for block in blocks(source, steps):
+        length = valid_length(relative_errors(last, block.clean, spread))
+        held += length
+        if length < len(block):
+            break
+    return held
+
+
 def spread_of(values: Array) -> Array:
     """Each channel's standard deviation, or 1 if it is constant."""
     spread = values.std(axis=0)

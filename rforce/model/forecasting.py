@@ -13,7 +13,7 @@ from rforce.learners.validation import stretches
 from rforce.model.arguments import input_rows, series_of
 from rforce.model.file import Header
 from rforce.networks.base import BiasedNetwork, Network
-from rforce.networks.forcing import drive
+from rforce.networks.forcing import drive, takes_context
 from rforce.signals import Inputs, Units
 
 _FORGOTTEN = 0.01
@@ -34,7 +34,7 @@ def forecast(
             f"This model predicts target.horizon={header.horizon} samples ahead, and does not run "
             "free. Use model.predict(series), or fit it without a horizon."
         )
-    if header.clock or not (network.feedback.any() or header.ports.inputs):
+    if header.clock or not takes_context(network):
         cause = "is driven by a clock" if header.clock else "has no feedback"
         raise InputError(f"This model {cause}, so it cannot take a context. Use model.generate.")
     past = units.outputs.normalize(series_of("context", context, units.names))

@@ -127,7 +127,7 @@ class Model:
         recorder = activity.Recorder(twin.network, numbers * self._steps_a_sample - self._step)
         twin.network = recorder  # type: ignore[assignment]
         outputs = twin.generate(samples, inputs)
-        time = self._units.start_time + numbers * self._units.sample_interval
+        time = self._units.time_of(numbers)
         return activity.Activity(time, outputs, *recorder.rates_and_states())
 
     @property

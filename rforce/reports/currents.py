@@ -27,7 +27,6 @@ def between_regions(arrays: Arrays) -> Arrays:
 def write_currents(results: Results, folder: Path) -> None:
     for trial, arrays in having(results, "regions"):
         units = results.units(trial.trial)
-        time = units.start_time + arrays["sample"] * units.sample_interval
-        named = {"time": time, "names": np.array(units.names)}
+        named = {"time": units.time_of(arrays["sample"]), "names": np.array(units.names)}
         path = folder / "trials" / trial.trial / "currents.npz"
         write_archive(path, between_regions(arrays) | named)

@@ -40,6 +40,5 @@ def _in_users_units(units: Units, path: Path) -> pd.DataFrame:
         "phase",
         pd.Series(trace["phase"]).map({phase.value: phase.name.lower() for phase in Phase}),
     )
-    elapsed = trace["time"] * units.sample_interval / units.sample_dt
-    table.insert(0, "time", (units.start_time + elapsed).round(12))
+    table.insert(0, "time", units.time_of(trace["time"] / units.sample_dt).round(12))
     return table

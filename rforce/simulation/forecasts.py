@@ -45,7 +45,7 @@ class Forecasts(Observer):
             network.restore(moment)
             ahead = range(start, test.stop)
             valid.append(len(validation.errors_while_valid(network, self._block, ahead, spread)))
-            holding.append(self._holding_steps(ahead, spread))
+            holding.append(validation.holding_length(self._block, ahead, spread))
         to_end = [start + steps == test.stop for start, steps in zip(moments, valid, strict=True)]
         samples = float(np.mean(valid)) / self._steps_a_sample
         scores = {
@@ -73,16 +73,6 @@ class Forecasts(Observer):
                 drive(network, block.inputs, block.target)
             moments[start], reached = checkpoint(network), start
         return moments
-
-    def _holding_steps(self, ahead: range, spread: Array) -> int:
-        last = self._signal.block(max(ahead.start - 1, 0), max(ahead.start, 1)).target
-        steps = 0
-        for block in validation.blocks(self._block, ahead):
-            length = validation.valid_length(validation.relative_errors(last, block.clean, spread))
-            steps += length
-            if length < len(block):
-                break
-        return steps
 
     def _drawn(self, moments: dict[int, Arrays], longest: int, spread: Array) -> Arrays:
         """Each forecast's error against lead time, and the first forecast beside the truth."""

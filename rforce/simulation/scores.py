@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rforce.arrays import Array, Arrays
+from rforce.learners.validation import stretches
 from rforce.signals import Block, Phase
 from rforce.simulation.loop import Observer
 from rforce.state import Stateful
@@ -50,10 +51,9 @@ class Scorer(Observer, Stateful):
         for phase, steps in zip(Phase, self._signal.phases, strict=True):
             if last_step < steps.stop:
                 self._absolute[phase] = self._squared[phase] = np.inf
-        test = self._signal.phases.test
         self._uncounted[Phase.TEST] = 0
-        for start in test[::4096]:  # the baseline still needs the target
-            block = self._signal.block(start, min(start + 4096, test.stop))
+        for steps in stretches(self._signal.phases.test):  # the baseline still needs the target
+            block = self._signal.block(steps.start, steps.stop)
             self.observe(Phase.TEST, block, np.full(block.clean.shape, np.inf))
 
     def test_sample(self) -> Sample:

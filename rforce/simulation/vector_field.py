@@ -34,10 +34,8 @@ def constant_terms(network: Network, inputs: Array) -> tuple[Array, Array]:
 
 def move_to(network: Network, state: Array) -> None:
     """Set x, with the rates and the output that belong to it."""
-    dynamics = require(network, RateDynamics, "Setting the state")
-    _, intercept = constant_terms(network, np.zeros(len(network.input_weights)))
-    dynamics.set_state(state)
-    network.output[:] = network.readout @ network.readout_rates + intercept
+    require(network, RateDynamics, "Setting the state").set_state(state)
+    network.output[:] = network.coefficients @ network.regressors
 
 
 class VectorField:

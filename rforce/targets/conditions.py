@@ -73,9 +73,6 @@ class Conditions(SampledSignal):
             lengths, start = self._lengths[self._held_out], phases.test.start
             self._playlists.append(_Playlist(self._held_out, lengths, streams, "held out", start))
 
-    def _at(self, numbers: Array) -> Array:
-        return self._samples.values[self._playlists[0].locate(numbers)]
-
     def _stretches(self, steps: range) -> Iterator[tuple[_Playlist, range]]:
         """Each playlist with its share of the steps, counted from its own first step."""
         ends = [*(playlist.first_step for playlist in self._playlists[1:]), steps.stop]
@@ -127,12 +124,11 @@ def open_conditions(
     recording: Recording,
     timing: Timing,
     streams: Streams,
-    scaled: Callable[[Array], Samples],
-    normalize: str,
+    scaled: Callable[[Array, Array], Samples],
     held_out: float | None,
     reset: bool,
 ) -> Signal:
-    """`scaled` gives the units and the time scale that go with some conditions."""
+    """`scaled` takes all conditions, and those from which to find their scales and units."""
     assert recording.trials
     present, counted = recording.trials
     values, outputs = recording.samples().copy(), len(recording.names)
@@ -141,8 +137,7 @@ def open_conditions(
     # The target at steps that do not count is put where it cannot matter: at the others' mean.
     values[~counted, :outputs] = values[taught][counted[taught], :outputs].mean(axis=0)
     seen = values[taught] if present.all() else values[taught][present[taught]][None]
-    scaling = Scaling.fit(seen.reshape(-1, seen.shape[2]), normalize)
-    samples = scaled(seen)._replace(values=scaling.normalize(values))
+    samples = scaled(values, seen)
 
     between = "a reset before each" if reset else "no reset (target.reset=true adds one)"
     notes = [f"The conditions follow one another in random order, with {between}."]

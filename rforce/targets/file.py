@@ -1,6 +1,7 @@
 """A user's own signal."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -168,7 +169,7 @@ class FromFile(Target):
         elif not rhythm.is_cycle(values[0], strict=True):
             jump = rhythm.seam_jump(values[0])
             notes.append(f"From its end to its start it jumps by {jump:.0%} of its range.")
-        samples = self._scaled(recording, values, values.shape[1], timing, looped=True)
+        samples = self._scaled(recording, timing, values, values, looped=True)
         period = values.shape[1] * samples.units.sample_dt
         cycles = max(_CYCLES, round(_TRAINING * timing.tau / period))
         signal = Cycle(timing.dt, timing.phases(0.0, cycles * period, _CYCLES * period), samples)
@@ -185,7 +186,8 @@ class FromFile(Target):
                 f"holding out its end leaves {cut} of {length} samples to train on. "
                 "Lower target.held_out, or set target.mode=cycle."
             )
-        samples = self._scaled(recording, recording.samples(cut), cut, timing, looped=False)
+        values = recording.samples(cut)
+        samples = self._scaled(recording, timing, values, values[:, :cut])
         phases = _record_phases(timing, samples.units.sample_dt, cut, length)
         signal: Signal = FreeRecord(timing.dt, phases, samples, self.lyapunov_time)
         if self.horizon:
@@ -202,25 +204,20 @@ class FromFile(Target):
                 "target.lyapunov_time and target.passes (which learner=data_constrained sets) are "
                 "for one recording, as time × channels."
             )
-
-        def scaled(values: Array) -> Samples:
-            return self._scaled(recording, values, values.shape[1], timing, looped=False)
-
-        return open_conditions(
-            recording, timing, streams, scaled, self.normalize, self.held_out, self.reset
-        )
+        scaled = partial(self._scaled, recording, timing)
+        return open_conditions(recording, timing, streams, scaled, self.held_out, self.reset)
 
     def _replay(self, recording: Recording, timing: Timing, passes: int) -> Signal:
         values, given = recording.samples(), self.regions
-        samples = self._scaled(recording, values, values.shape[1], timing, looped=False)
+        samples = self._scaled(recording, timing, values, values)
         regions = read_regions(given, recording.source, recording.names) if given else []
         return Replay(timing, samples, passes, regions)
 
     def _scaled(
-        self, recording: Recording, values: Array, cut: int, timing: Timing, *, looped: bool
+        self, recording: Recording, timing: Timing, values: Array, seen: Array, looped: bool = False
     ) -> Samples:
-        """Scale the values and the time, looking only at the samples before `cut`."""
-        seen, outputs = values[:, :cut], len(recording.names)
+        """Scale the values and the time, looking only at `seen`, the part that is trained on."""
+        cut, outputs = seen.shape[1], len(recording.names)
         scaling = Scaling.fit(seen.reshape(-1, seen.shape[2]), self.normalize)
         periods = [rhythm.typical_period(one[:, :outputs], looped=looped) for one in seen]
         period = float(np.exp(np.mean(np.log(periods))))

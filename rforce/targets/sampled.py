@@ -1,6 +1,5 @@
 """Signals that play a user's samples, with straight lines between them."""
 
-from abc import abstractmethod
 from typing import NamedTuple
 
 import numpy as np
@@ -26,15 +25,6 @@ class SampledSignal(Signal):
         self.input_count = len(samples.units.inputs.scale)
         self.hint_count = samples.values.shape[2] - self.output_count - self.input_count
 
-    @abstractmethod
-    def _at(self, numbers: Array) -> Array:
-        """The samples with these ascending numbers, counted from the start of the signal."""
-
-    def block(self, start: int, stop: int) -> Block:
-        number, share = self._between_samples(start, stop)
-        before = self._at(number)
-        return self._as_block(start, before + share[:, None] * (self._at(number + 1) - before))
-
     def _between_samples(self, start: int, stop: int) -> tuple[Array, Array]:
         """For each step, the sample before it, and how far it is towards the next."""
         position = np.arange(start, stop) * (self.dt / self._samples.units.sample_dt)
@@ -54,15 +44,22 @@ class SampledSignal(Signal):
         return self._samples.units
 
 
-class Cycle(SampledSignal):
+class Record(SampledSignal):
+    """The samples in their order, after which the last is held."""
+
+    def _at(self, numbers: Array) -> Array:
+        return self._samples.values[0, np.minimum(numbers, self._length - 1)]
+
+    def block(self, start: int, stop: int) -> Block:
+        number, share = self._between_samples(start, stop)
+        before = self._at(number)
+        return self._as_block(start, before + share[:, None] * (self._at(number + 1) - before))
+
+
+class Cycle(Record):
     def __init__(self, dt: float, phases: Phases, samples: Samples) -> None:
         super().__init__(dt, phases, samples)
         self.period = self._length * samples.units.sample_dt
 
     def _at(self, numbers: Array) -> Array:
         return self._samples.values[0, numbers % self._length]
-
-
-class Record(SampledSignal):
-    def _at(self, numbers: Array) -> Array:
-        return self._samples.values[0, np.minimum(numbers, self._length - 1)]

@@ -1,10 +1,9 @@
 """A data-constrained network beside its data."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.figure import Figure
 
-from rforce.arrays import Array, Arrays
+from rforce.arrays import Array
 from rforce.reports.currents import between_regions
 from rforce.reports.extras import having
 from rforce.reports.figures import style
@@ -19,7 +18,7 @@ def fit(results: Results) -> Figure | None:
     """The data beside a free run of the first trial, and the variance that it explains."""
     for trial, arrays in having(results, "model"):
         figure, axes = style.grid(2, 3, (3.8, 2.9))
-        time, data = _time(results, trial, arrays), arrays["data"]
+        time, data = results.units(trial.trial).time_of(arrays["sample"]), arrays["data"]
         limit = float(np.quantile(np.abs(data), 0.99)) or 1.0
         for panel, name in zip(axes[0], ("data", "model"), strict=False):
             image = panel.imshow(arrays[name].T, **_heat(time, data.shape[1], limit))
@@ -63,7 +62,7 @@ def fit(results: Results) -> Figure | None:
 def currents(results: Results) -> Figure | None:
     """Currents into each region (rows) from each (columns). A good fit does not identify them."""
     for trial, arrays in having(results, "regions"):
-        found, time = between_regions(arrays), _time(results, trial, arrays)
+        found, time = between_regions(arrays), results.units(trial.trial).time_of(arrays["sample"])
         names = found["sources"][:_MOST_REGIONS]
         figure, axes = style.grid(len(names), len(names), (3.0, 2.0), sharex=True, sharey="row")
         limit = float(np.quantile(np.abs(found["currents"]), 0.99)) or 1.0
@@ -79,11 +78,6 @@ def currents(results: Results) -> Figure | None:
             figure.supxlabel(f"{len(names)} regions; currents.npz has all", fontsize=8)
         return figure
     return None
-
-
-def _time(results: Results, trial: pd.Series, arrays: Arrays) -> Array:
-    units = results.units(trial.trial)
-    return units.start_time + arrays["sample"] * units.sample_interval
 
 
 def _heat(time: Array, units: int, limit: float) -> dict[str, object]:
