@@ -106,6 +106,20 @@ def some_fail(true, seeds):
     return MadeUp(lambda t: GOOD if t.g == 1.3 and t.seed % every_so_many else BAD, 4 * seeds, g=GS)
 
 
+@case(rforce.failure_rates, {"FORCE": 0.15}, 0.2, pooled=True)
+def some_fail_at_one_g(true, seeds):
+    failing = pick(true, [1.5], [1.3, 1.5, 1.8])
+    return MadeUp(lambda t: BAD if t.g in failing and t.seed % 5 < 3 else GOOD, 2 * seeds, g=GS)
+
+
+@case(checks.lower, "R-FORCE", ["FORCE"], over="baseline_mae")
+def errors_in_other_units(true, seeds):
+    """As they stand, the errors say the opposite."""
+    own = pick(true, {"test_mae": 0.2, "baseline_mae": 4}, {"test_mae": 0.05, "baseline_mae": 0.1})
+    rival = {"test_mae": 0.1, "baseline_mae": 1}
+    return MadeUp(lambda t: rival if t.method == "FORCE" else own, seeds, method=PAIR)
+
+
 @case(rforce.ablations, 1.1, 1.5)
 def circles(true, seeds):
     def error(t):

@@ -125,3 +125,10 @@ def test_figures_compare_like_with_like_and_mark_only_what_was_run():
     assert list(axes.get_xticks()) == [1.2, 1.45, 1.6, 1.9]
     assert [len(bars.get_segments()) for bars in axes.collections] == [4, 4, 4]
     assert figure.get_figwidth() == pytest.approx(style.COLUMN)
+
+
+def test_methods_on_targets_of_different_amplitude_each_get_their_own_baseline():
+    results = compute("experiment=rforce_fig7", "scale=quick", "seeds=1", "g=1.5")
+    (axes,) = errors.error_curve(results).axes
+    drawn = {line.get_ydata()[0] for line in axes.lines if line.get_label() == "baseline"}
+    assert sorted(drawn) == pytest.approx([0.66205 * 0.501, 0.501], rel=0.01)

@@ -1,4 +1,4 @@
-title: "R-FORCE, introduction: how often FORCE and full-FORCE fail at their best g"
+title: "R-FORCE, introduction: how often FORCE and full-FORCE fail"
 paper: rforce
 description: >-
   The paper quotes two failure rates without a protocol. Here both methods learn four sines over the
@@ -50,6 +50,14 @@ claims:
       _target_: rforce.papers.rforce.claims.failure_rates
       published: {FORCE: 0.15}
       widest: 0.2
+    cause: &pooled >-
+      The published rate is met over the whole range that the paper calls optimal, which may be what
+      it means.
+    cause_check: &force
+      _target_: rforce.papers.rforce.claims.failure_rates
+      published: {FORCE: 0.15}
+      widest: 0.2
+      pooled: true
   - number: 4b
     statement: At its best g, full-FORCE fails on about 7% of seeds.
     published: 7%
@@ -58,3 +66,19 @@ claims:
       _target_: rforce.papers.rforce.claims.failure_rates
       published: {full-FORCE: 0.07}
       widest: 0.2
+    cause: *pooled
+    cause_check: &full_force
+      _target_: rforce.papers.rforce.claims.failure_rates
+      published: {full-FORCE: 0.07}
+      widest: 0.2
+      pooled: true
+  - number: 4c
+    statement: Over g = 1.3 to 1.5, FORCE fails on about 15% of seeds.
+    published: 15%
+    rule: As for 4a, with the mean over all seeds of the share of the values of g at which each fails.
+    check: *force
+  - number: 4d
+    statement: Over g = 1.3 to 1.5, full-FORCE fails on about 7% of seeds.
+    published: 7%
+    rule: As for 4c.
+    check: *full_force

@@ -15,7 +15,7 @@ methods:
 grids:
   panels: {}
   circles: {settings: {initializer.circles: [2, 8]}, methods: [C]}
-  more_seeds: {methods: [B]}
+  more_seeds: {methods: [B, C]}
 scales:
   quick:
     note: A smoke test, with 60 units and two periods of training.
@@ -27,9 +27,9 @@ scales:
     settings: {g: [1.0, 1.3, 1.5, 1.8, 2.0], seeds: 1}
     grids: {more_seeds: null}
   reference:
-    note: The paper's full protocol, and 8 more seeds for the single circle.
+    note: The paper's full protocol, and 16 more seeds for one circle and for four.
     grids:
-      more_seeds: {seed: 8}
+      more_seeds: {seed: 8, seeds: 16}
   paper: {note: The paper's full protocol., grids: {more_seeds: null}}
 probes:
   spectrum: {seeds: 1, where: {grid: panels, g: 1.5}}
@@ -58,7 +58,11 @@ claims:
   - number: 6b
     statement: Four circles do better than one.
     rule: The paired ratio of each seed's mean test MAE over all g is under 1.
-    check: {_target_: rforce.results.checks.lower, own: C, rivals: [B], where: {grid: panels}}
+    check:
+      _target_: rforce.results.checks.lower
+      own: C
+      rivals: [B]
+      where: {grid: [panels, more_seeds]}
   - number: 6c
     statement: More than four circles add little.
     rule: The same ratio, of four circles to eight, is under 1.25.

@@ -14,25 +14,27 @@ grids:
     settings: {target: [five_sines, square, noisy_sines], sweep: g_three}
     methods: [FORCE, R-FORCE]
   more_seeds: {settings: {target: sines, g: 1.7}, methods: [R-FORCE]}
+  more_force: {settings: {target: sines, g: 1.1}, methods: [FORCE]}
 scales:
   quick:
     note: A smoke test, with 60 units and two periods of training.
     settings:
       {network.size: 60, duration.train: 240, duration.test: 120, sweep: g_three, seeds: 1, learner.driven_steps: 600}
-    grids: {more_seeds: null}
+    grids: {more_seeds: null, more_force: null}
   laptop:
     note: The paper's full protocol, with 3 seeds for each example where it shows one.
-    grids: {examples: {seeds: 3}, more_seeds: null}
+    grids: {examples: {seeds: 3}, more_seeds: null, more_force: null}
   reference:
     note: >-
       The paper's full protocol, with 16 seeds in place of 8 or of one example, and 64 for R-FORCE
-      at g = 1.7, where it fails most often.
+      at g = 1.7 and for FORCE at g = 1.1, where the outcome differs most between seeds.
     settings: {seeds: 16}
     grids:
       more_seeds: {seed: 16, seeds: 48}
+      more_force: {seed: 16, seeds: 48}
   paper:
     note: The paper's full protocol, and the example targets at every g with 8 seeds.
-    grids: {examples: {sweep: g_range}, more_seeds: null}
+    grids: {examples: {sweep: g_range}, more_seeds: null, more_force: null}
 probes:
   spectrum: {seeds: 1, where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
   spectra: {matrices: [extended, jacobian], where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
@@ -72,7 +74,7 @@ claims:
     rule: Some seed learns at a g from 1.2 to 1.6, and most seeds fail at each g outside.
     check:
       _target_: rforce.papers.rforce.claims.works_only_between
-      where: {method: FORCE, grid: curve}
+      where: {method: FORCE, grid: [curve, more_force]}
       low: 1.2
       high: 1.6
   - number: 1b

@@ -3,7 +3,7 @@ paper: rforce
 description: The trials of Table 2 as curves. rforce_table2 has the table and the verdicts.
 settings: {target: sines, target.gain: 0.66205, sweep: g_range, seeds: 8}
 methods:
-  full-FORCE: {initializer: gaussian, learner: full_force}
+  full-FORCE: {initializer: gaussian, learner: full_force, target.gain: 1.0}
   FORCE (RankN): {initializer: gaussian, learner: internal_force}
   R-FORCE (RankN): {initializer: rforce, learner: internal_force}
 scales:
@@ -19,7 +19,9 @@ scales:
 figures:
   errors:
     _target_: rforce.reports.figures.errors.error_curve
-    caption: Test error against g. Dots are trials, and lines their means.
+    caption: >-
+      Test error against g. Dots are trials, and lines their means. The target has a peak of 1 for
+      full-FORCE, and of 0.662 for the others.
   training:
     _target_: rforce.papers.rforce.figures.train_and_test_errors
     caption: As in the arXiv text. R-FORCE's trials and their means, and the rivals' mean test errors.

@@ -3,11 +3,12 @@ paper: rforce
 headline: true
 description: >-
   The recurrent matrix is trained, and there is no feedback loop. The paper gives no settings for
-  this, so the table follows Sussillo and Abbott's all-to-all script, whose target has a peak of
-  0.662. Errors are in those units. R-FORCE with its feedback loop runs on the same target.
+  this, so RankN follows Sussillo and Abbott's all-to-all script, whose target has a peak of 0.662.
+  R-FORCE with its feedback loop runs on the same target. full-FORCE keeps the peak of 1, since its
+  teacher needs that drive. Errors are in each target's units.
 settings: {target: sines, target.gain: 0.66205, sweep: g_range, seeds: 8}
 methods:
-  full-FORCE: {initializer: gaussian, learner: full_force}
+  full-FORCE: {initializer: gaussian, learner: full_force, target.gain: 1.0}
   FORCE (RankN): {initializer: gaussian, learner: internal_force}
   R-FORCE (RankN): {initializer: rforce, learner: internal_force}
   R-FORCE: {initializer: rforce}
@@ -41,7 +42,9 @@ published:
 tables:
   table2:
     _target_: rforce.papers.rforce.tables.by_g
-    caption: Test MAE ± its 99% interval, × 100. The last column pools the trials of every g.
+    caption: >-
+      Test MAE ± its 99% interval, × 100. The last column pools the trials of every g. Our target
+      has a peak of 1 for full-FORCE, and of 0.662 for the others.
     where: {grid: main}
     also_printed:
       - {where: {method: full-FORCE}, value: 0.41, ci: 0.088, source: *later}
@@ -62,27 +65,33 @@ tables:
 figures:
   errors:
     _target_: rforce.reports.figures.errors.error_curve
-    caption: Test error against g. Dots are trials, and lines their means.
+    caption: >-
+      Test error against g. Dots are trials, and lines their means. The target has a peak of 1 for
+      full-FORCE, and of 0.662 for the others.
     where: {grid: main}
 claims:
   - number: 10a
     statement: With RankN, R-FORCE beats FORCE and full-FORCE over all g.
     published: 2.7 against 32 and 41 (× 0.01)
-    rule: The paired ratio of each seed's mean test MAE over all g is under 1, against each.
+    rule: >-
+      Divide each error by its target's baseline. The paired ratio of each seed's mean over all g is
+      under 1, against each.
     check:
-      _target_: rforce.papers.rforce.claims.beats_rivals
-      method: R-FORCE (RankN)
+      _target_: rforce.results.checks.lower
+      own: R-FORCE (RankN)
       rivals: [FORCE (RankN), full-FORCE]
       where: {grid: main}
+      over: baseline_mae
   - number: 10b
     statement: It beats them at g = 1.5, which the paper calls their best.
     published: 2.1 against 5.3 and 9.2 (× 0.01)
-    rule: The paired ratio of test MAEs is under 1, against each.
+    rule: The same ratio at that g is under 1, against each.
     check:
-      _target_: rforce.papers.rforce.claims.beats_rivals
-      method: R-FORCE (RankN)
+      _target_: rforce.results.checks.lower
+      own: R-FORCE (RankN)
       rivals: [FORCE (RankN), full-FORCE]
       where: {g: 1.5}
+      over: baseline_mae
   - number: 10c
     statement: R-FORCE does better with RankN than with Rank1.
     published: 2.7 against 3.8 (× 0.01)

@@ -22,13 +22,18 @@ def lower(
     where: Where | None = None,
     limit: float = 1.0,
     metric: str | None = None,
+    over: str | None = None,
 ) -> Decision:
-    """`own` has under `limit` times the error of each rival. Each is a method or a selection."""
+    """`own` has under `limit` times the error of each rival. Each is a method or a selection.
+
+    Where their targets differ in amplitude, `over` names a column to divide the errors by.
+    """
 
     def errors(side: str | Where) -> pd.Series:
         chosen = {"method": side} if isinstance(side, str) else side
         trials = results.select((where or {}) | chosen)
-        return by_seed(trials, metric or results.plan.experiment.metric)
+        found = by_seed(trials, metric or results.plan.experiment.metric)
+        return found / trials[over].mean() if over else found
 
     def name(side: str | Where) -> str:
         return results.label(side) if isinstance(side, str) else _named(side)

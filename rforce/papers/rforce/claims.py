@@ -17,6 +17,7 @@ from rforce.results.statistics import (
     by_seed,
     counted,
     exists,
+    mean_share,
     most,
     rate,
 )
@@ -63,23 +64,32 @@ def better_at_their_best(results: Results, rivals: list[str], spread: bool = Fal
     return every(parts)
 
 
-def failure_rates(results: Results, published: dict[str, float], widest: float) -> Decision:
-    def at_its_best(method: str, expected: float) -> Decision:
+def failure_rates(
+    results: Results, published: dict[str, float], widest: float, pooled: bool = False
+) -> Decision:
+    """At each method's best g, or with `pooled`, over all values of g."""
+
+    def matches(method: str, expected: float) -> Decision:
         def rule(found: Interval) -> bool | None:
             if not found.low <= expected <= found.high:
                 return False
             return True if found.high - found.low <= widest else None
 
         trials = results.select(method=method)
-        g, tested = best_on_other_seeds(trials, "g", "test_mae")
-        failures = rate(by_seed(tested, "failed", worst=1))
+        if pooled:
+            failures = mean_share(by_seed(trials, "failed", worst=1))
+            figures = f"{failures.interval():.0%} of the trials of {len(failures.values)} seeds"
+        else:
+            g, tested = best_on_other_seeds(trials, "g", "test_mae")
+            failures = rate(by_seed(tested, "failed", worst=1))
+            figures = f"{counted(failures)} at g = {g:g}"
         shares = trials.failed.astype(float).groupby(trials.g).mean()
         everywhere = ", ".join(f"{share:.0%} at {value:g}" for value, share in shares.items())
         return failures.decide(rule).saying(
-            f"{method} fails on {counted(failures)} at g = {g:g}; on all seeds, {everywhere}"
+            f"{method} fails on {figures}; on all seeds, {everywhere}"
         )
 
-    return every(at_its_best(*pair) for pair in published.items())
+    return every(matches(*pair) for pair in published.items())
 
 
 def ablations(results: Results, low: float, high: float) -> Decision:

@@ -107,12 +107,7 @@ def draw_errors(
             )
             marks.set(color=color, markerfacecolor="none", clip_on=False, label="_")
             axes.plot([], [], "^", color=style.GREY, markerfacecolor="none", label="diverged")
-    levels = pd.Series({at: baseline(group, metric) for at, group in trials.groupby("position")})
-    if levels.notna().any():
-        if levels.max() <= 1.02 * levels.min():
-            axes.axhline(levels.mean(), color=style.GREY, linestyle=":", label="baseline")
-        else:
-            axes.plot(levels.index, levels, "_", color=style.GREY, markersize=14, label="baseline")
+    _draw_baselines(axes, results, trials, metric)
     if log and (trials[metric][trials.status == "ok"] > 0).any():
         axes.set_yscale("log")
         axes.yaxis.set(major_formatter=style.PlainLog(), minor_formatter=style.PlainLog())
@@ -129,6 +124,23 @@ def draw_errors(
         tops = np.minimum(high, 1 if is_share else math.inf)
         axes.update_datalim([(p, b) for p, b in zip(at, tops, strict=True) if np.isfinite(b)])
     axes.set(xlabel="" if x == "method" else style.axis_name(x), ylabel=style.axis_name(metric))
+
+
+def _draw_baselines(axes: Axes, results: Results, trials: pd.DataFrame, metric: str) -> None:
+    """One for all methods, or one in the colour of each if their targets differ."""
+    cells = trials.groupby(["position", "method"], sort=False)
+    levels = pd.Series({cell: baseline(group, metric) for cell, group in cells}, dtype=float)
+    if levels.isna().all():
+        return
+    table = levels.unstack()
+    lines = [(style.GREY, table.mean(axis=1))]
+    if (table.max(axis=1) > 1.02 * table.min(axis=1)).any():
+        lines = [(style.method_color(results, method), table[method]) for method in table]
+    for color, line in lines:
+        if line.max() <= 1.02 * line.min():
+            axes.axhline(line.mean(), color=color, linestyle=":", label="baseline")
+        else:
+            axes.plot(line.index, line, "_", color=color, markersize=14, label="baseline")
 
 
 def _shifted(axes: Axes, positions: pd.Series, everywhere: pd.Series, share: float) -> Any:
