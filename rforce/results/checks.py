@@ -50,6 +50,8 @@ def lower_as_observed(results: Results, **arguments: Any) -> Decision:
 def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> Decision:
     """The paired ratio of two errors by seed is under the limit."""
     own, other = own.align(other, join="inner")
+    if own.empty:
+        return Decision.fixed(None, f"against {name}, this run has no trials for it")
     ratio = paired_ratio(own, other)
     means = f"means {own.mean():.3g} and {other.mean():.3g}".replace("inf", "∞")
     return ratio.below(limit).saying(

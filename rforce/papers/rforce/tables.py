@@ -33,9 +33,11 @@ def by_g(
     return pd.DataFrame(records).fillna("")
 
 
-def by_movement(results: Results, also_printed: list[dict[str, Any]]) -> pd.DataFrame:
+def by_movement(
+    results: Results, also_printed: list[dict[str, Any]], where: dict[str, Any] | None = None
+) -> pd.DataFrame:
     """Table 3, with a row for each of our two readings of it."""
-    trials = results.trials
+    trials = results.select(where)
     cells: Cells = {
         name.replace("_", " ").capitalize(): {"target.movement": name}
         for name in trials["target.movement"].unique()
