@@ -10,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 import published
+from rejudge import claims_from_trials
 from rforce.cli.console import Display, exit_with
 from rforce.config.overrides import parse
 from rforce.errors import InputError
@@ -17,11 +18,13 @@ from rforce.execution.store import Store, cache_folder
 from rforce.invocation import Run
 from rforce.papers import PAPERS
 from rforce.planning.plan import Plan
+from rforce.reports.tables import write_csv
 
 MOST_BYTES = 15_000_000
 _FILES = ("trials.csv", "summary.*", "claims.csv", "provenance.json", "tables/*")
 _WORDS = """experiment names (default: all of the papers'), workers=N, and rejudge=true, which
-computes no trial, and makes the verdicts, tables and figures again from the cache"""
+computes no trial, and makes the verdicts, tables and figures again from the cache, or else the
+verdicts alone from the published trials"""
 
 
 def publish(words: list[str]) -> int:
@@ -36,7 +39,7 @@ def publish(words: list[str]) -> int:
     pending = []
     for name, plan in plans.items():
         if rejudge and not all(map(store.has, plan.trials)):
-            print(f"{name}: left as it is, since the cache lacks some of its trials.")
+            print(f"{name}: {_rejudge_without_cache(published.PUBLISHED / name, plan)}")
         elif rejudge or not published.is_current(published.PUBLISHED / name, plan):
             pending.append(name)
     print(f"{len(pending)} of {len(plans)} experiments to publish.", flush=True)
@@ -51,6 +54,16 @@ def publish(words: list[str]) -> int:
     if failed:
         print(f"Not published: {', '.join(failed)}.", file=sys.stderr)
     return 1 if failed else 0
+
+
+def _rejudge_without_cache(folder: Path, plan: Plan) -> str:
+    """Return what was done."""
+    if not (plan.experiment.claims and published.is_current(folder, plan)):
+        return "left as it is, since the cache lacks some of its trials."
+    claims, kept = claims_from_trials(folder, plan)
+    write_csv(claims, folder / "claims.csv")
+    but = f", but for {', '.join(kept)}, which only the cache can judge" if kept else ""
+    return f"judged again from its trials.csv{but}."
 
 
 def _seconds_left(plan: Plan, store: Store) -> float:

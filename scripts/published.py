@@ -31,6 +31,10 @@ def read_trials(folder: Path) -> pd.DataFrame:
     return pd.read_csv(folder / "trials.csv", dtype={"trial": str})
 
 
+def read_claims(folder: Path) -> pd.DataFrame:
+    return pd.read_csv(folder / "claims.csv", dtype=str, keep_default_na=False)
+
+
 def is_current(folder: Path, plan: Plan) -> bool:
     """Whether the folder holds the trials that would be run today."""
     planned = {row.id for row in plan.rows}

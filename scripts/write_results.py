@@ -9,8 +9,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
 import published
 from rforce.config.experiment import Experiment
 from rforce.papers import PAPERS
@@ -53,8 +51,7 @@ class Result:
 
     def claims(self) -> list[dict]:
         if self.folder and (self.folder / "claims.csv").exists():
-            found = pd.read_csv(self.folder / "claims.csv", dtype=str, keep_default_na=False)
-            records = found.to_dict("records")
+            records = published.read_claims(self.folder).to_dict("records")
         else:
             records = [
                 {"claim": f"{claim.number}. {claim.statement}", "verdict": NOT_RUN}

@@ -2,16 +2,19 @@
 
 import shutil
 
+import pandas as pd
 import pytest
 
 import publish
 import published
 import write_results
+from rejudge import claims_from_trials
 from rforce.errors import InputError
 from running import InProcess
-from support import ROOT
+from support import ROOT, shared_file
 
 CHEAP = "composite_fig2"
+JUDGED = sorted(path.parent.name for path in published.PUBLISHED.glob("*/claims.csv"))
 
 
 @pytest.fixture
@@ -59,6 +62,43 @@ def test_judging_again_takes_the_cache_and_computes_nothing(checkout, cache_dir)
     summary.unlink()
     publish.publish([CHEAP, "rejudge=true"])
     assert summary.exists()
+
+
+@pytest.mark.parametrize("name", JUDGED)
+def test_todays_rules_give_the_published_verdicts(name):
+    folder = published.PUBLISHED / name
+    if published.read_trials(folder).target.isin(["uiprmd", "birdsong"]).any():
+        shared_file("data")
+    plan = published.plan_of(name)
+    if not published.is_current(folder, plan):
+        pytest.skip("docs/results.md marks it as no longer current")
+    claims, _ = claims_from_trials(folder, plan)
+    assert claims.to_dict("records") == published.read_claims(folder).to_dict("records")
+
+
+def made_up(name, test_mse):
+    """A published folder that has today's trials, with these errors."""
+    folder = published.PUBLISHED / name
+    folder.mkdir(parents=True)
+    trials = pd.DataFrame({"trial": row.id, **row.columns} for row in published.plan_of(name).rows)
+    trials.assign(status="ok", failed=False, test_mse=test_mse).to_csv(folder / "trials.csv")
+    return folder
+
+
+def test_without_the_cache_verdicts_follow_the_published_trials(checkout, capsys):
+    folder = made_up("power_law_fig4", lambda trials: trials["network.power"])
+    assert publish.publish([folder.name, "rejudge=true"]) == 0
+    assert list(published.read_claims(folder).verdict) == ["not reproduced", "reproduced"]
+    assert "judged again from its trials.csv." in capsys.readouterr().out
+
+
+def test_a_verdict_that_needs_the_cache_is_kept_and_named(checkout, capsys):
+    folder = made_up("rforce_fig4", 1.0)
+    before = "claim,published,ours,verdict,rule,cause\n8. A tail.,,some,reproduced,A rule.,\n"
+    (folder / "claims.csv").write_text(before, "utf-8")
+    publish.publish([folder.name, "rejudge=true"])
+    assert (folder / "claims.csv").read_text("utf-8") == before
+    assert "but for 8, which only the cache can judge" in capsys.readouterr().out
 
 
 def test_what_is_too_large_or_unknown_is_refused(checkout, monkeypatch):

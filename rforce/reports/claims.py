@@ -15,6 +15,8 @@ from rforce.results.finding import (
 )
 from rforce.results.results import Results
 
+COLUMNS = ["claim", "published", "ours", "verdict", "rule", "cause"]
+
 
 def reason_to_withhold(results: Results) -> str | None:
     if results.plan.changes:
@@ -25,12 +27,14 @@ def reason_to_withhold(results: Results) -> str | None:
 
 
 def judge_claims(results: Results) -> pd.DataFrame:
-    records = []
-    for claim in results.plan.experiment.claims:
-        verdict, ours, cause = _judge(results, claim)
-        statement = f"{claim.number}. {claim.statement}"
-        records.append((statement, claim.published, ours, verdict, claim.rule, cause))
-    return pd.DataFrame(records, columns=["claim", "published", "ours", "verdict", "rule", "cause"])
+    records = [claim_record(results, claim) for claim in results.plan.experiment.claims]
+    return pd.DataFrame(records, columns=COLUMNS)
+
+
+def claim_record(results: Results, claim: Claim) -> tuple[str, ...]:
+    """A row of claims.csv."""
+    verdict, ours, cause = _judge(results, claim)
+    return f"{claim.number}. {claim.statement}", claim.published, ours, verdict, claim.rule, cause
 
 
 def _judge(results: Results, claim: Claim) -> tuple[str, str, str]:
