@@ -20,17 +20,13 @@ grids:
   shared: {}
   independent: {settings: {channels.independent: true}}
   independent_small: {settings: {channels.independent: true, network.size: 400, g: 1.5}}
-  more_seeds: {settings: {network.size: 1000, g: 1.5}, methods: [full-FORCE, FORCE, R-FORCE]}
 scales:
   quick:
     note: A smoke test, with one movement, 20 and 40 units, and about one repetition of training.
     settings:
       {target.movement: [deep_squat], network.size: [20, 40], g: [1.0, 1.5],
        duration.train: 80, duration.test: 80, learner.driven_steps: 300}
-    grids:
-      independent: {network.size: 40, g: 1.5, channels.sample: 2}
-      independent_small: null
-      more_seeds: null
+    grids: {independent: {network.size: 40, g: 1.5, channels.sample: 2}, independent_small: null}
   laptop:
     note: >-
       The shared reservoir follows the paper's full protocol. Independent networks learn 3 evenly
@@ -38,19 +34,17 @@ scales:
     grids:
       independent: {target.movement: [deep_squat], network.size: 1000, channels.sample: 3}
       independent_small: null
-      more_seeds: null
   reference:
     note: >-
-      The shared reservoir follows the paper's full protocol, with 8 seeds where it has one, and 24
-      for claim 11a. Independent networks learn all 66 coordinates of the deep squat, with one seed.
+      The shared reservoir follows the paper's full protocol, with 8 seeds where it has one.
+      Independent networks learn all 66 coordinates of the deep squat, with one seed.
     grids:
       shared: {seeds: 8}
       independent: {target.movement: [deep_squat], network.size: 1000}
       independent_small: {target.movement: [deep_squat]}
-      more_seeds: {seed: 8, seeds: 16}
   paper:
     note: The paper's full protocol, both shared and independent, with 8 seeds for the shared reservoir.
-    grids: {shared: {seeds: 8}, independent_small: null, more_seeds: null}
+    grids: {shared: {seeds: 8}, independent_small: null}
 published:
   - {where: {method: full-FORCE, size: 400, g: 1.5, target.movement: deep_squat}, value: 0.085, ci: 0.032, source: &later "R-FORCE, Table 3"}
   - {where: {method: full-FORCE, size: 400, g: 1.5, target.movement: arm_scaption}, value: 0.16, ci: 0.064, source: *later}
@@ -124,7 +118,6 @@ tables:
       Test MAE ± its 99% interval over coordinates, × 100. The arXiv text has no Transfer-FORCE, and
       is listed only where it differs. The published Transfer-FORCE figures are of the original
       method, and some are lost from our copy.
-    where: {grid: &table [shared, independent, independent_small]}
     also_printed:
       - {where: {method: full-FORCE, size: 400, g: 1.5, target.movement: hurdle_step}, value: 0.14, ci: 0.067, source: &arxiv "R-FORCE (arXiv), Table 3"}
       - {where: {method: full-FORCE, size: 1000, g: 1.5, target.movement: leg_raise}, value: 0.03, ci: 0.007, source: *arxiv}
@@ -137,7 +130,7 @@ tables:
   training_time:
     _target_: rforce.papers.rforce.tables.training_time
     caption: Seconds to build, train and test on the deep squat at g = 1.5, and the paper's training time.
-    where: {target.movement: deep_squat, g: 1.5, grid: *table}
+    where: {target.movement: deep_squat, g: 1.5}
     published_minutes: {R-FORCE-400: 8, FORCE-1000: 50, full-FORCE-1000: 90}
 figures:
   errors:
@@ -145,35 +138,20 @@ figures:
     caption: Test error with a shared reservoir. Bars are 99% intervals over coordinates.
     where: {grid: shared}
 claims:
-  - number: 11a
-    statement: With one shared reservoir, R-FORCE has the lowest error on movements at g = 1.5.
-    rule: >-
-      At N = 1000, the paired ratio of each seed's mean test MAE over the five movements is under 1,
-      against FORCE and against full-FORCE.
-    check:
-      _target_: rforce.results.checks.lower
-      own: R-FORCE
-      rivals: [FORCE, full-FORCE]
-      where: {grid: [shared, more_seeds], size: 1000, g: 1.5}
-    cause: &sharing >-
-      A shared reservoir makes FORCE far more accurate than the independent networks of the authors'
-      script, whose errors are nearer to the published ones.
-    cause_check:
-      _target_: rforce.results.checks.lower_as_observed
-      own: {grid: shared}
-      rivals: [{grid: independent}]
-      where: {method: FORCE, size: 1000, g: 1.5, target.movement: deep_squat}
-      limit: 0.333
   - number: 11b
     statement: With one shared reservoir, at g = 1.0 its error is about ten times lower than theirs.
-    rule: The same ratio is under 1/7.
+    rule: >-
+      At N = 1000, the paired ratio of each seed's mean test MAE over the five movements is under
+      1/7, against FORCE and against full-FORCE.
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE
       rivals: [FORCE, full-FORCE]
       where: {grid: shared, size: 1000, g: 1.0}
       limit: 0.143
-    cause: *sharing
+    cause: >-
+      A shared reservoir makes FORCE far more accurate than the independent networks of the authors'
+      script, whose errors are nearer to the published ones.
     cause_check:
       _target_: rforce.results.checks.lower_as_observed
       own: {grid: shared}

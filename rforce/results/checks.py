@@ -54,8 +54,9 @@ def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> 
         return Decision.fixed(None, f"against {name}, this run has no trials for it")
     ratio = paired_ratio(own, other)
     means = f"means {own.mean():.3g} and {other.mean():.3g}".replace("inf", "∞")
+    seeds = "one seed" if len(own) == 1 else f"{len(own)} seeds"
     return ratio.below(limit).saying(
-        f"against {name}, a ratio of {ratio.interval():.3g} over {len(own)} seeds, {means}"
+        f"against {name}, a ratio of {ratio.interval():.3g} over {seeds}, {means}"
     )
 
 
