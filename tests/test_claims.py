@@ -317,6 +317,17 @@ def test_every_check_of_an_experiment_is_tried_here():
     assert named <= {f"{check.__module__}.{check.__name__}" for check in (*CASES, *IDENTITIES)}
 
 
+def test_an_accuracy_is_shown_with_the_share_of_episodes_that_it_leaves_out():
+    results = MadeUp(
+        lambda t: {"accuracy": 0.7, "undetermined": 0.1 if t.hints else 0.95 - t.seed / 2},
+        2,
+        target__hints=[False, True],
+        size=[1000],
+    )
+    found = full_force.matches_published(results, "accuracy", [0.71, 0.95], hints=False)
+    assert "70%, 70%, leaving out 95%, 45% of the episodes" in found.ours
+
+
 def test_published_shares_are_judged_at_the_papers_size_only():
     small = hints(True, 24, size=400)
     assert full_force.matches_published(small, "correct", [0.04, 0.91]).verdict == UNDECIDED

@@ -115,8 +115,12 @@ def smaller_eigenvalues(results: Results) -> Decision:
     return found.saying(f"so on {found.figures}; a median of {np.median(smaller):.0%} are smaller")
 
 
-def _shares(results: Results, score: str, hints: bool) -> pd.Series:
-    return by_seed(results.select({"target.hints": hints}), score, worst=0)
+def _shares(results: Results, score: str, hints: bool, worst: float = 0) -> pd.Series:
+    return by_seed(results.select({"target.hints": hints}), score, worst)
+
+
+def _per_cents(shares: pd.Series) -> str:
+    return ", ".join(f"{share:.0%}" for share in shares)
 
 
 def hints_help(results: Results, score: str) -> Decision:
@@ -137,7 +141,10 @@ def matches_published(
         if hints in (None, hinted):
             ours = _shares(results, score, hinted)
             found = exists((ours >= value - 0.1) & (hinted | (ours <= value + 0.1)))
-            each = ", ".join(f"{share:.0%}" for share in ours)
+            each = _per_cents(ours)
+            if score.endswith("accuracy"):  # of few clear responses, it says little
+                unclear = _shares(results, score.replace("accuracy", "undetermined"), hinted, 1)
+                each += f", leaving out {_per_cents(unclear)} of the episodes"
             parts.append(found.saying(f"so on {found.figures}; {HINTS[hinted]}: {each}"))
     return _at_the_papers_size(results, every(parts))
 
