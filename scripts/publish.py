@@ -21,7 +21,9 @@ from rforce.planning.plan import Plan
 from rforce.reports.tables import write_csv
 
 MOST_BYTES = 15_000_000
-_FILES = ("trials.csv", "summary.*", "claims.csv", "provenance.json", "tables/*")
+SLOW_SECONDS = 300
+"""A trial that is expected to take longer is published whole, so that no machine repeats it."""
+_FILES = ("trials.csv", "summary.*", "claims.csv", "provenance.json", "tables/*", "figures/*.png")
 _WORDS = """experiment names (default: all of the papers'), workers=N, and rejudge=true, which
 computes no trial, and makes the verdicts, tables and figures again from the cache, or else the
 verdicts alone from the published trials"""
@@ -35,6 +37,8 @@ def publish(words: list[str]) -> int:
         raise InputError(f"{' '.join(sorted(unknown))}: unknown here. It takes {_WORDS}.")
     names = names or [e.name for paper in PAPERS for e in published.experiments_of(paper)]
     plans, store = {name: published.plan_of(name) for name in names}, Store(cache_folder())
+    for plan in plans.values():
+        _take_slow_trials(plan, store)
 
     pending = []
     for name, plan in plans.items():
@@ -54,6 +58,14 @@ def publish(words: list[str]) -> int:
     if failed:
         print(f"Not published: {', '.join(failed)}.", file=sys.stderr)
     return 1 if failed else 0
+
+
+def _take_slow_trials(plan: Plan, store: Store) -> None:
+    """Put those that any experiment has published into the cache."""
+    folders = {folder.name: folder for folder in published.PUBLISHED.glob("*/slow_trials/*")}
+    for trial in plan.trials:
+        if trial.id in folders and not store.has(trial):
+            shutil.copytree(folders[trial.id], store.path(trial.id).parent, dirs_exist_ok=True)
 
 
 def _rejudge_without_cache(folder: Path, plan: Plan) -> str:
@@ -80,17 +92,24 @@ def _run_and_copy(name: str, settings: list[str]) -> list[str]:
     report = run.carry_out(" ".join(["rforce-run", *words]), Display())
     if report.results.execution.interrupted:
         raise KeyboardInterrupt
-    return [*report.warnings, *report.problems] or _copy(folder, published.PUBLISHED / name)
+    if problems := [*report.warnings, *report.problems]:
+        return problems
+    files = {file.relative_to(folder): file for pattern in _FILES for file in folder.glob(pattern)}
+    slow = {
+        Path("slow_trials", trial.id, file.name): file
+        for trial in report.results.plan.trials
+        if trial.cost.seconds > SLOW_SECONDS
+        for file in report.results.store.files(trial)
+    }
+    return _copy(files | slow, published.PUBLISHED / name)
 
 
-def _copy(source: Path, destination: Path) -> list[str]:
+def _copy(files: dict[Path, Path], destination: Path) -> list[str]:
     """The destination appears whole or not at all, since its trials.csv marks it as done."""
-    with tempfile.TemporaryDirectory(dir=source.parent) as temporary:
-        copy = Path(temporary) / source.name
-        for file in [
-            file for pattern in (*_FILES, "figures/*.png") for file in source.glob(pattern)
-        ]:
-            path = copy / file.relative_to(source)
+    with tempfile.TemporaryDirectory(dir=published.PUBLISHED.parent) as temporary:
+        copy = Path(temporary) / destination.name
+        for name, file in files.items():
+            path = copy / name
             path.parent.mkdir(parents=True, exist_ok=True)
             (published.small_copy if file.suffix == ".png" else shutil.copy)(file, path)
         total = _size(destination.parent) - _size(destination) + _size(copy)

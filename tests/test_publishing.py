@@ -64,6 +64,20 @@ def test_judging_again_takes_the_cache_and_computes_nothing(checkout, cache_dir)
     assert summary.exists()
 
 
+def test_a_slow_trial_is_not_computed_again_on_another_machine(checkout, cache_dir, monkeypatch):
+    monkeypatch.setattr(publish, "SLOW_SECONDS", 0)
+    folder = published.PUBLISHED / CHEAP
+    publish.publish([CHEAP])
+    first = published.read_trials(folder)
+    shutil.rmtree(cache_dir)
+    (folder / "trials.csv").unlink()
+    publish.publish([CHEAP])
+    again = published.read_trials(folder)
+    assert not first.cached.any()
+    assert again.cached.all()
+    assert list(again.test_mae) == list(first.test_mae)
+
+
 @pytest.mark.parametrize("name", JUDGED)
 def test_todays_rules_give_the_published_verdicts(name):
     folder = published.PUBLISHED / name
