@@ -50,8 +50,8 @@ figures:
   delayed_comparison:
     _target_: rforce.papers.full_force.figures.delayed_comparison
     caption: >-
-      Above, an easy "+", a hard "−" and an easy "−" episode, for the seed with the median score
-      with hints. Below, the answer in every test episode of every seed.
+      Above, from the bottom up, an easy "+", a hard "−" and an easy "−" episode, for the seed with
+      the median score with hints. Below, the answer in every test episode of every seed.
       The shaded gaps are those of training.
 claims:
   - number: 6a
@@ -102,3 +102,12 @@ claims:
       score: extrapolation_accuracy
       published: [0.53, 0.94]
       hints: false
+    cause: >-
+      Our networks fail to extrapolate by giving no clear response, which the paper's measure leaves
+      out. Of all episodes, they too get far fewer right than with hints.
+    cause_check: &of_all {_target_: rforce.papers.full_force.claims.hints_help, score: extrapolation_correct}
+  - number: 6g
+    statement: Hints raise the share of all extrapolation episodes that are answered correctly.
+    published: only the network with hints extrapolates
+    rule: With unclear responses counted as not correct, the mean gain over seeds is above 0.
+    check: *of_all
