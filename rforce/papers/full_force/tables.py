@@ -36,4 +36,5 @@ def accuracy(results: Results, tests: dict[str, dict[str, Any]]) -> pd.DataFrame
 
 def _per_cent(values: pd.Series) -> str:
     known = 100 * values.dropna()
-    return f"{known.mean():.0f} ({known.min():.0f} to {known.max():.0f})" if len(known) else ""
+    spread = f" ({known.min():.0f} to {known.max():.0f})" if len(known) > 1 else ""
+    return f"{known.mean():.0f}{spread}" if len(known) else ""
