@@ -5,6 +5,9 @@ metric: test_mse
 settings: {network: power_law, target: oscillators, duration.train: 400}
 methods:
   FORCE: {learner: force}
+grids:
+  curve: {}
+  more_seeds: {}
 scales:
   quick:
     note: Three powers, two seeds, 50 units and a few time constants of training.
@@ -13,17 +16,21 @@ scales:
       network.size: 50
       network.power: [0.3, 0.6, 1.0]
       duration: {settle: 2, train: 6, test: 2}
+    grids: {more_seeds: null}
   laptop:
     note: 1000 units in place of 2000, nine powers in place of 100, and 5 seeds in place of 50.
     settings:
       seeds: 5
       network.size: 1000
       network.power: [0.1, 0.3, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 1.0]
+    grids: {more_seeds: null}
   reference:
     note: >-
-      The paper's 2000 units and durations, with ten powers in place of 100 and 12 seeds in place of
-      50.
+      The paper's 2000 units and durations, with ten powers in place of 100. Those from 0.4 to 0.9,
+      whose errors are close, have the paper's 50 seeds, and the others have 12.
     settings: {seeds: 12, network.power: [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0]}
+    grids:
+      more_seeds: {seed: 12, seeds: 38, network.power: [0.4, 0.5, 0.6, 0.7, 0.8, 0.9]}
   paper:
     note: The paper's 100 powers and 50 seeds.
     settings:
@@ -40,6 +47,7 @@ scales:
         0.81, 0.82, 0.83, 0.84, 0.85, 0.86, 0.87, 0.88, 0.89, 0.90,
         0.91, 0.92, 0.93, 0.94, 0.95, 0.96, 0.97, 0.98, 0.99, 1.00,
       ]
+    grids: {more_seeds: null}
 figures:
   error_against_power:
     _target_: rforce.papers.power_law.learning.error_against_power

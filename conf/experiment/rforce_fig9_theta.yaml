@@ -20,11 +20,11 @@ scales:
     note: The paper's durations, with four seeds at five values of G. The paper shows one trial.
     settings: {network.coupling: [15.0, 25.0, 35.0, 50.0, 70.0], seeds: 4}
   reference:
-    note: The paper's durations, with 16 seeds at four values of G. The paper shows one trial.
-    settings: {network.coupling: [25.0, 35.0, 50.0, 70.0], seeds: 16}
+    note: The paper's durations, with 64 seeds at four values of G. The paper shows one trial.
+    settings: {network.coupling: [25.0, 35.0, 50.0, 70.0], seeds: 64}
   paper:
-    note: The paper's durations, with 16 seeds at nine values of G. The paper shows one trial.
-    settings: {network.coupling: [10.0, 15.0, 20.0, 25.0, 35.0, 50.0, 60.0, 70.0, 100.0], seeds: 16}
+    note: The paper's durations, with 64 seeds at nine values of G. The paper shows one trial.
+    settings: {network.coupling: [10.0, 15.0, 20.0, 25.0, 35.0, 50.0, 60.0, 70.0, 100.0], seeds: 64}
 probes:
   units: {count: 3, interval: 0.001, seeds: 1, where: {network.coupling: 50.0}}
   spikes: {count: 60, seeds: 1, where: {network.coupling: 50.0}}
