@@ -37,14 +37,16 @@ def publish(words: list[str]) -> int:
         raise InputError(f"{' '.join(sorted(unknown))}: unknown here. It takes {_WORDS}.")
     names = names or [e.name for paper in PAPERS for e in published.experiments_of(paper)]
     plans, store = {name: published.plan_of(name) for name in names}, Store(cache_folder())
-    for plan in plans.values():
-        _take_slow_trials(plan, store)
+    slow_trials = {folder.name: folder for folder in published.PUBLISHED.glob("*/slow_trials/*")}
 
     pending = []
     for name, plan in plans.items():
+        if not rejudge and published.is_current(published.PUBLISHED / name, plan):
+            continue
+        _put_in_cache(slow_trials, plan, store)
         if rejudge and not all(map(store.has, plan.trials)):
             print(f"{name}: {_rejudge_without_cache(published.PUBLISHED / name, plan)}")
-        elif rejudge or not published.is_current(published.PUBLISHED / name, plan):
+        else:
             pending.append(name)
     print(f"{len(pending)} of {len(plans)} experiments to publish.", flush=True)
 
@@ -60,9 +62,8 @@ def publish(words: list[str]) -> int:
     return 1 if failed else 0
 
 
-def _take_slow_trials(plan: Plan, store: Store) -> None:
-    """Put those that any experiment has published into the cache."""
-    folders = {folder.name: folder for folder in published.PUBLISHED.glob("*/slow_trials/*")}
+def _put_in_cache(folders: dict[str, Path], plan: Plan, store: Store) -> None:
+    """Of the published trials, by their ids, those that the plan has and the cache lacks."""
     for trial in plan.trials:
         if trial.id in folders and not store.has(trial):
             shutil.copytree(folders[trial.id], store.path(trial.id).parent, dirs_exist_ok=True)

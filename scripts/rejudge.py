@@ -6,6 +6,7 @@ from typing import Any, NoReturn
 import pandas as pd
 
 import published
+from rforce.errors import InputError
 from rforce.execution.batch import Execution
 from rforce.execution.store import Store
 from rforce.planning.plan import Plan, Row
@@ -35,14 +36,23 @@ class PublishedResults(Results):
 def claims_from_trials(folder: Path, plan: Plan) -> tuple[pd.DataFrame, list[str]]:
     """A current result's claims.csv, and the numbers of the claims that only the cache can judge.
 
-    Those keep the rows that they have.
+    Those keep the rows that they have. One that has no row yet is refused.
     """
     results, records, kept = PublishedResults(plan, folder), [], []
     for claim in plan.experiment.claims:
         try:
             records.append(claim_record(results, claim))
         except NeedsCacheError:
-            before = published.read_claims(folder)
-            records += before[before.claim.str.startswith(f"{claim.number}. ")].values.tolist()
+            records.append(_published_record(folder, claim.number))
             kept.append(claim.number)
     return pd.DataFrame(records, columns=COLUMNS), kept
+
+
+def _published_record(folder: Path, number: str) -> list[str]:
+    for record in published.read_claims(folder).values.tolist():
+        if record[0].startswith(f"{number}. "):
+            return record
+    raise InputError(
+        f"{folder}: claim {number} is new, and its rule needs more than trials.csv. "
+        "Delete the folder and run the experiment again."
+    )

@@ -14,6 +14,7 @@ from rforce.targets.base import Signal
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
 RELEASED = ROOT / "tests" / "released"
+MISSING_RECORDINGS = () if SHARED.exists() else ("uiprmd", "birdsong")
 
 
 def shared_file(name):

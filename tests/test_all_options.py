@@ -13,13 +13,12 @@ from rforce.files.archive import read_archive
 from rforce.initializers.gaussian import Gaussian
 from rforce.planning.trial import PartSpec
 from running import compute, plan, saved
-from support import RELEASED, SHARED, ArraySignal, outputs_of
+from support import MISSING_RECORDINGS, RELEASED, ArraySignal, outputs_of
 
 CATALOG = Catalog()
 NETWORKS, LEARNERS = CATALOG.names("network"), CATALOG.names("learner")
 PROBES = CATALOG.names("probe")
-RECORDED = () if SHARED.exists() else ("uiprmd", "birdsong")
-TARGETS = [name for name in CATALOG.names("target") if name not in ("file", *RECORDED)]
+TARGETS = [name for name in CATALOG.names("target") if name not in ("file", *MISSING_RECORDINGS)]
 INITIALIZERS = [name for name in CATALOG.names("initializer") if name != "file"]
 
 
@@ -145,7 +144,7 @@ def test_every_experiment_has_four_scales_with_notes(name):
 
 @pytest.mark.slow
 @pytest.mark.skipif(
-    bool(RECORDED), reason="some experiments need recordings, and ../shared is absent"
+    bool(MISSING_RECORDINGS), reason="some experiments need recordings, and ../shared is absent"
 )
 @pytest.mark.parametrize("scale", ["laptop", "reference", "paper"])
 def test_every_experiment_can_be_planned(scale):

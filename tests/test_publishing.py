@@ -11,7 +11,7 @@ import write_results
 from rejudge import claims_from_trials
 from rforce.errors import InputError
 from running import InProcess
-from support import ROOT, shared_file
+from support import MISSING_RECORDINGS, ROOT
 
 CHEAP = "composite_fig2"
 JUDGED = sorted(path.parent.name for path in published.PUBLISHED.glob("*/claims.csv"))
@@ -81,8 +81,8 @@ def test_a_slow_trial_is_not_computed_again_on_another_machine(checkout, cache_d
 @pytest.mark.parametrize("name", JUDGED)
 def test_todays_rules_give_the_published_verdicts(name):
     folder = published.PUBLISHED / name
-    if published.read_trials(folder).target.isin(["uiprmd", "birdsong"]).any():
-        shared_file("data")
+    if published.read_trials(folder).target.isin(MISSING_RECORDINGS).any():
+        pytest.skip("it needs recordings, and ../shared is absent")
     plan = published.plan_of(name)
     if not published.is_current(folder, plan):
         pytest.skip("docs/results.md marks it as no longer current")
@@ -113,6 +113,9 @@ def test_a_verdict_that_needs_the_cache_is_kept_and_named(checkout, capsys):
     publish.publish([folder.name, "rejudge=true"])
     assert (folder / "claims.csv").read_text("utf-8") == before
     assert "but for 8, which only the cache can judge" in capsys.readouterr().out
+    (folder / "claims.csv").write_text(before.replace("8.", "7."), "utf-8")
+    with pytest.raises(InputError, match="claim 8 is new"):
+        publish.publish([folder.name, "rejudge=true"])
 
 
 def test_what_is_too_large_or_unknown_is_refused(checkout, monkeypatch):
