@@ -385,3 +385,12 @@ def test_every_printed_figure_is_in_its_text(table):
     for entry in experiment["published"] + experiment["tables"][table]["also_printed"]:
         pair = round(100 * entry["value"], 6), round(100 * entry["ci"], 6)
         assert pair in (arxiv if "arXiv" in entry["source"] else later), entry
+
+
+def test_hints_are_compared_on_the_seeds_that_ran_both_ways():
+    results = hints(True, 6)
+    trials = results.trials
+    results.trials = trials[~trials["target.hints"] | (trials.seed < 4)]
+    found = full_force.hints_help(results, "correct")
+    assert found.verdict == REPRODUCED
+    assert found.ours.endswith("a gain of 75 (75 to 75) points over 4 seeds")

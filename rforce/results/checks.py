@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rforce.results.finding import Decision, every
 from rforce.results.results import Results
-from rforce.results.statistics import by_seed, exists, most, paired_ratio
+from rforce.results.statistics import by_seed, exists, most, paired_ratio, seeds_in
 
 Where = dict[str, Any]
 """Columns or settings, each with the value or the values that pick trials."""
@@ -54,9 +54,8 @@ def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> 
         return Decision.fixed(None, f"against {name}, this run has no trials for it")
     ratio = paired_ratio(own, other)
     means = f"means {own.mean():.3g} and {other.mean():.3g}".replace("inf", "∞")
-    seeds = "one seed" if len(own) == 1 else f"{len(own)} seeds"
     return ratio.below(limit).saying(
-        f"against {name}, a ratio of {ratio.interval():.3g} over {seeds}, {means}"
+        f"against {name}, a ratio of {ratio.interval():.3g} over {seeds_in(own)}, {means}"
     )
 
 

@@ -5,7 +5,7 @@ A diverged trial has the worst score, which costs its method that seed and no mo
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -142,6 +142,11 @@ def counted(found: Estimate) -> str:
     """A rate in words."""
     _, low, high = np.clip(found.interval(), 0, 1)
     return f"{found.values.sum():.0f} of {len(found.values)} seeds ({low:.0%} to {high:.0%})"
+
+
+def seeds_in(values: Sized) -> str:
+    """A sample's size in words."""
+    return "one seed" if len(values) == 1 else f"{len(values)} seeds"
 
 
 def half_width(values: ArrayLike, confidence: float = 0.99) -> float:

@@ -5,12 +5,20 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from rforce.papers.full_force.scores import HINTS, METHODS, SOLVED, errors
+from rforce.papers.full_force.scores import HINTS, METHODS, SOLVED, errors, shares
 from rforce.reports.figures.responses import marked_episodes
 from rforce.results.checks import compare
 from rforce.results.finding import REPRODUCED, Decision, every, some
 from rforce.results.results import Results
-from rforce.results.statistics import Estimate, by_seed, exists, mean_share, most, paired_ratio
+from rforce.results.statistics import (
+    Estimate,
+    by_seed,
+    exists,
+    mean_share,
+    most,
+    paired_ratio,
+    seeds_in,
+)
 
 _FAILED = 0.1
 _BATCH = 100
@@ -115,20 +123,17 @@ def smaller_eigenvalues(results: Results) -> Decision:
     return found.saying(f"so on {found.figures}; a median of {np.median(smaller):.0%} are smaller")
 
 
-def _shares(results: Results, score: str, hints: bool, worst: float = 0) -> pd.Series:
-    return by_seed(results.select({"target.hints": hints}), score, worst)
-
-
-def _per_cents(shares: pd.Series) -> str:
-    return ", ".join(f"{share:.0%}" for share in shares)
+def _per_cents(values: pd.Series) -> str:
+    return ", ".join(f"{share:.0%}" for share in values)
 
 
 def hints_help(results: Results, score: str) -> Decision:
-    without, hinted = (_shares(results, score, hints) for hints in HINTS)
+    without, hinted = (shares(results, score, hints) for hints in HINTS)
+    without, hinted = without.align(hinted, join="inner")
     gain = mean_share(100 * (hinted - without))
     return gain.above(0).saying(
         f"{without.mean():.0%} without hints and {hinted.mean():.0%} with them, a gain of "
-        f"{gain.interval():.0f} points over {len(hinted)} seeds"
+        f"{gain.interval():.0f} points over {seeds_in(hinted)}"
     )
 
 
@@ -139,11 +144,11 @@ def matches_published(
     parts = []
     for hinted, value in zip(HINTS, published, strict=True):
         if hints in (None, hinted):
-            ours = _shares(results, score, hinted)
+            ours = shares(results, score, hinted)
             found = exists((ours >= value - 0.1) & (hinted | (ours <= value + 0.1)))
             each = _per_cents(ours)
             if score.endswith("accuracy"):  # of few clear responses, it says little
-                unclear = _shares(results, score.replace("accuracy", "undetermined"), hinted, 1)
+                unclear = shares(results, score.replace("accuracy", "undetermined"), hinted, 1)
                 each += f", leaving out {_per_cents(unclear)} of the episodes"
             parts.append(found.saying(f"so on {found.figures}; {HINTS[hinted]}: {each}"))
     return _at_the_papers_size(results, every(parts))

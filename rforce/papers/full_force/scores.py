@@ -4,7 +4,7 @@ import pandas as pd
 
 from rforce.reports.figures.responses import marked_episodes
 from rforce.results.results import Results
-from rforce.results.statistics import scores
+from rforce.results.statistics import by_seed, scores
 
 METHODS = "full-FORCE", "FORCE"
 HINTS = {False: "without hints", True: "with hints"}
@@ -19,11 +19,9 @@ def errors(results: Results, method: str) -> pd.DataFrame:
     return trials.assign(test_nmse=scores(trials, "test_nmse"))
 
 
-def shares(results: Results, score: str, hints: bool, **where: str) -> pd.Series:
-    """A score by seed. A trial that diverged has no correct response, and so no accuracy."""
-    trials = results.select({"target.hints": hints, **where}).set_index("seed")
-    values = trials.reindex(columns=[score])[score]
-    return values.fillna(0.0) if score.endswith("correct") else values
+def shares(results: Results, score: str, hints: bool, worst: float = 0, **where: str) -> pd.Series:
+    """A score by seed, with or without hints. A trial that diverged or has none gets `worst`."""
+    return by_seed(results.select({"target.hints": hints, **where}), score, worst)
 
 
 def episodes(results: Results, hints: bool) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The accuracies that the full-FORCE paper gives in its text."""
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -18,8 +19,8 @@ def accuracy(results: Results, tests: dict[str, dict[str, Any]]) -> pd.DataFrame
         target, prefix = test["target"], test.get("prefix", "")
         for hints, published in zip(HINTS, test["published"], strict=True):
             correct = shares(results, f"{prefix}correct", hints, target=target)
-            clear = shares(results, f"{prefix}accuracy", hints, target=target)
-            nmse = shares(results, "test_nmse", hints, target=target).fillna(float("inf"))
+            clear = shares(results, f"{prefix}accuracy", hints, math.nan, target=target)
+            nmse = shares(results, "test_nmse", hints, math.inf, target=target)
             rows.append(
                 {
                     "test": name,

@@ -20,6 +20,7 @@ from rforce.results.statistics import (
     mean_share,
     most,
     rate,
+    seeds_in,
 )
 
 _OWN = "R-FORCE"
@@ -78,7 +79,7 @@ def failure_rates(
         trials = results.select(method=method)
         if pooled:
             failures = mean_share(by_seed(trials, "failed", worst=1))
-            figures = f"{failures.interval():.0%} of the trials of {len(failures.values)} seeds"
+            figures = f"{failures.interval():.0%} of the trials of {seeds_in(failures.values)}"
         else:
             g, tested = best_on_other_seeds(trials, "g", "test_mae")
             failures = rate(by_seed(tested, "failed", worst=1))
