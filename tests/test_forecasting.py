@@ -219,6 +219,26 @@ def test_a_context_too_short_to_forget_the_start_gets_a_warning():
         model.forecast(LORENZ[1300:1400], 5)
 
 
+@pytest.mark.parametrize("dated", [False, True])
+def test_a_context_at_another_rate_or_with_a_gap_gets_a_warning(dated):
+    table = pd.DataFrame(LORENZ, columns=["a", "b", "c"])
+    if dated:
+        table.index = pd.date_range("2020-01-01", periods=len(table), freq="20ms")
+    else:
+        table["time"] = 0.02 * table.index
+    model = rforce.fit(table[:1200], *RIDGE, "target.mode=record")
+    with pytest.warns(UserWarning, match="steps of 0.04, but the model learned from steps of 0.02"):
+        model.forecast(table[1200::2], 5)
+    with pytest.warns(UserWarning, match="even steps") as caught:
+        model.forecast(pd.concat([table[1200:1300], table[1310:]]), 5)
+    assert caught[0].filename == __file__
+    untimed = rforce.fit(LORENZ[:1200], *RIDGE, "target.mode=record")
+    with warnings.catch_warnings(action="error"):
+        model.forecast(table[1200:], 5)
+        model.forecast(LORENZ[1200:], 5)
+        untimed.forecast(table[1200:][["a", "b", "c"]], 5)
+
+
 def test_fit_warns_when_learning_failed_and_only_then():
     cycle = np.sin(np.arange(100) * 2 * np.pi / 100)
     with pytest.warns(UserWarning, match="Learning failed.*learner=auto"):

@@ -29,6 +29,18 @@ def save_signal(folder: Path, target: ArrayLike, inputs: ArrayLike | None) -> Pa
     return path
 
 
+def frame_times(frame: pd.DataFrame, channels: tuple[str, ...]) -> Array | None:
+    """The first dates or durations, in seconds, or else numbers that are named as the time."""
+    arrays = _table(frame)
+    fields = zip(arrays["names"], arrays["table"].dtype.names or (), strict=True)
+    columns = {name: arrays["table"][field] for name, field in fields if name not in channels}
+    for values in columns.values():
+        if values.dtype.kind in "mM":
+            return (values - values[0]) / np.timedelta64(1, "s")
+    named = (columns[name] for name in filter(TIME_NAME.fullmatch, columns))
+    return next((values for values in named if values.dtype.kind == "f"), None)
+
+
 def _array(target: ArrayLike) -> Arrays:
     if getattr(getattr(target, "dtype", None), "names", None):
         return _table(pd.DataFrame(target))

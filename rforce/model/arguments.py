@@ -1,13 +1,17 @@
 """Check the arrays and counts that a model's methods are given."""
 
+import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rforce.arrays import Array
 from rforce.errors import InputError
+from rforce.files.sampling import is_on_grid
 from rforce.files.source import listed
+from rforce.signals import Units
 
 
 def check_count(samples: object) -> None:
@@ -26,8 +30,15 @@ def numbers(
     return array
 
 
-def series_of(name: str, values: ArrayLike, channels: tuple[str, ...]) -> Array:
+def series_of(name: str, values: ArrayLike, units: Units) -> Array:
     """Samples × channels. A DataFrame that has the channels' names may have other columns too."""
+    channels = units.names
+    if hasattr(values, "columns") and (fault := _sampling_fault(values, units)):
+        warnings.warn(
+            f"The time of {name} {fault}, but the model learned from steps of "
+            f"{units.sample_interval:g}, and takes each row for one of those. Resample it first.",
+            stacklevel=4,
+        )
     if set(channels) <= set(getattr(values, "columns", ())):
         values = values[list(channels)]  # type: ignore[index, call-overload]
     table = _finite(name, values, as_columns=True)
@@ -37,6 +48,24 @@ def series_of(name: str, values: ArrayLike, channels: tuple[str, ...]) -> Array:
             f"one sample, and has shape {np.shape(values)}."
         )
     return table
+
+
+def _sampling_fault(frame: Any, units: Units) -> str | None:
+    # A model whose data had no time counts in samples, which says nothing of their rate.
+    if len(frame) < 2 or units.sample_interval == 1:
+        return None
+    import pandas as pd  # here, as workers do without it
+
+    from rforce.files.intake import frame_times
+
+    times = frame_times(frame, units.names) if isinstance(frame, pd.DataFrame) else None
+    if times is None:
+        return None
+    if not is_on_grid(times):
+        return "does not rise in even steps"
+    step = (times[-1] - times[0]) / (len(times) - 1)
+    # Calendar months differ by up to a tenth.
+    return f"has steps of {step:g}" if abs(step / units.sample_interval - 1) > 0.1 else None
 
 
 def input_rows(inputs: ArrayLike | None, rows: int, needed: int, each: str) -> Array:

@@ -37,7 +37,7 @@ def forecast(
     if header.clock or not takes_context(network):
         cause = "is driven by a clock" if header.clock else "has no feedback"
         raise InputError(f"This model {cause}, so it cannot take a context. Use model.generate.")
-    past = units.outputs.normalize(series_of("context", context, units.names))
+    past = units.outputs.normalize(series_of("context", context, units))
     needed = 0 if header.closes_loop else header.ports.inputs
     given = input_rows(inputs, len(past) + samples, needed, "sample of the context and to forecast")
     given = units.inputs.normalize(given) if needed else given
@@ -80,7 +80,7 @@ def predict(
             "This model has no horizon. Use model.forecast(context, samples), or fit it with "
             "target.horizon=."
         )
-    past = series_of("series", series, units.names)
+    past = series_of("series", series, units)
     others = input_rows(inputs, len(past), header.ports.inputs - len(units.names), "of the series")
     values = units.inputs.normalize(np.hstack([past, others]))
 
