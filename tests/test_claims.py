@@ -394,3 +394,13 @@ def test_hints_are_compared_on_the_seeds_that_ran_both_ways():
     found = full_force.hints_help(results, "correct")
     assert found.verdict == REPRODUCED
     assert found.ours.endswith("a gain of 75 (75 to 75) points over 4 seeds")
+
+
+def test_noise_is_compared_on_the_seeds_that_ran_with_both_methods():
+    results = noise(True, 12)
+    trials = results.trials
+    results.trials = trials[trials.seed < 8]
+    paired = full_force.stands_more_noise(results)
+    results.trials = trials[(trials.method == "FORCE") | (trials.seed < 8)]
+    assert paired.verdict == REPRODUCED
+    assert full_force.stands_more_noise(results).ours == paired.ours

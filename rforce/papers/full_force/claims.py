@@ -87,6 +87,7 @@ def stands_more_noise(results: Results) -> Decision:
     noisy = trials[(control.transform("max") < SOLVED) & ~quietest]
     # Seeds differ in the sizes that count, but the two methods of one seed do not.
     logs = np.log(noisy.test_nmse).groupby([noisy.seed, noisy.method]).mean().unstack()
+    logs = logs.reindex(columns=list(METHODS)).dropna()
     if logs.empty:
         return Decision.fixed(None, "the two methods never both learned without noise")
     return compare(np.exp(logs[METHODS[0]]), np.exp(logs[METHODS[1]]), METHODS[1])
