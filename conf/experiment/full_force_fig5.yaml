@@ -13,6 +13,9 @@ settings:
 methods:
   full-FORCE: {learner: full_force}
   FORCE: {learner: depasquale_force}
+grids:
+  main: {}
+  more_force: {methods: [FORCE]}
 scales:
   quick:
     note: Tiny networks, two levels of noise, one seed and two episodes of training.
@@ -22,6 +25,7 @@ scales:
       target.settle_episodes: 1
       target.train_episodes: 2
       target.test_episodes: 2
+    grids: {more_force: null}
   laptop:
     note: Three sizes, 3 seeds in place of 200, and 50 episodes of training and 10 of testing in place of 200 and 50.
     settings:
@@ -30,14 +34,19 @@ scales:
       target.settle_episodes: 2
       target.train_episodes: 50
       target.test_episodes: 10
+    grids: {more_force: null}
   reference:
     note: >-
       The paper's levels of noise at four sizes, with 12 seeds in place of 200, and 100 episodes of
-      training and 20 of testing in place of 200 and 50.
+      training and 20 of testing in place of 200 and 50. Up to 400 units, where its errors are close,
+      FORCE has 48 seeds.
     settings: {seeds: 12, network.size: [100, 200, 400, 600], target.train_episodes: 100, target.test_episodes: 20}
+    grids:
+      more_force: {seed: 12, seeds: 36, network.size: [100, 200, 400]}
   paper:
     note: The paper's seeds and levels of noise. Its text does not list the sizes.
     settings: {seeds: 200}
+    grids: {more_force: null}
 figures:
   error_under_noise:
     _target_: rforce.papers.full_force.figures.median_error
