@@ -10,6 +10,9 @@ higher_is_better: true
 settings: {target: delayed_comparison, target.hints: [false, true]}
 methods:
   full-FORCE: {learner: full_force}
+grids:
+  both: {}
+  more_seeds: {}
 scales:
   quick:
     note: 30 units and two episodes of training.
@@ -20,6 +23,7 @@ scales:
       target.train_episodes: 2
       target.test_episodes: 6
       target.extrapolation_episodes: 4
+    grids: {more_seeds: null}
   laptop:
     note: 400 units in place of 1000, 200 episodes of training in place of 1000, and 100 to a test in place of 500.
     settings:
@@ -29,14 +33,18 @@ scales:
       target.train_episodes: 200
       target.test_episodes: 100
       target.extrapolation_episodes: 100
+    grids: {more_seeds: null}
   reference:
     note: >-
-      The paper's 1000 units. It shows one network and gives no counts; these are 4 seeds, 1000
-      episodes of training and 200 to a test.
-    settings: {seeds: 4, target.test_episodes: 200, target.extrapolation_episodes: 200}
+      The paper's 1000 units. It shows one network and gives no counts; these are 10 seeds with
+      hints and 18 without, 1000 episodes of training and 200 to a test.
+    settings: {seeds: 10, target.test_episodes: 200, target.extrapolation_episodes: 200}
+    grids:
+      more_seeds: {seed: 10, seeds: 8, target.hints: false}
   paper:
     note: The paper's 1000 units. It shows one network and gives no counts; these are 5 seeds, 1000 episodes of training and 500 to a test.
     settings: {seeds: 5}
+    grids: {more_seeds: null}
 tables:
   accuracy:
     _target_: rforce.papers.full_force.tables.accuracy
