@@ -94,6 +94,23 @@ def test_bold_compares_methods_that_lack_a_key_with_those_that_have_it(tmp_path)
     assert bold == [[False, True, True], [True, False, False], [True, False, False]]
 
 
+def test_a_grid_of_further_seeds_is_pooled_with_the_one_that_it_adds_to(tmp_path):
+    (tmp_path / "experiment").mkdir()
+    (tmp_path / "experiment/own.yaml").write_text("""
+        methods: {A: {learner: force}, B: {learner: ridge}}
+        grids:
+          main: {settings: {g: [1.0, 2.0]}}
+          more: {settings: {g: 2.0, seed: 2}, adds_to: main}
+    """)
+    own = (f"plugins={tmp_path}", "experiment=own")
+    report = made_up(tmp_path, 2, lambda row: (1 + row.seed) / 100, *own)
+    assert report.summary.n.tolist() == [2, 4, 2, 4]
+    assert report.summary["mean"].tolist() == pytest.approx([0.015, 0.025] * 2)
+    assert report.main_table.rows[0] == ["Method", "g = 1", "g = 2"]
+    assert pd.read_csv(report.folder / "comparisons.csv").n.tolist() == [2, 4]
+    assert set(pd.read_csv(report.folder / "trials.csv").grid) == {"main", "more"}
+
+
 def test_the_finding_of_one_method_gives_the_ends_of_its_sweep(tmp_path):
     report = made_up(tmp_path, 1, lambda row: 0.4 / row.g, "g=[1,2,4]")
     assert "from 0.1 (0 of 1 failed) at g = 4 to 0.4 (1 of 1 failed) at g = 1" in report.finding

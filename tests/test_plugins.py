@@ -40,6 +40,8 @@ def own_target(folder, expression):
         ({"metods": {}}, "", "metods is not a known key"),
         ({"figures": {"f": {"_target_": "nowhere.figure"}}}, "", "Cannot import nowhere.figure"),
         ({"scales": {"laptop": {"grids": {"wide": None}}}}, "", "grid wide"),
+        ({"grids": {"main": {}, "more": {"adds_to": "mian"}}}, "", "more has adds_to: mian"),
+        ({"grids": {"more": {"adds_to": "more"}}}, "", "another grid"),
         ({"published": [{"where": {"gg": 1}, "value": 1, "source": ""}]}, "", "gg"),
         (
             {"methods": {"A": {}, "B": {"learner.alpha": 0.1, "learner.every": 1}}},

@@ -11,8 +11,8 @@ methods:
 grids:
   main: {settings: {network.size: [50, 100, 150, 200, 250, 300, 350, 400]}}
   large: {settings: {network.size: [500, 600]}}
-  more_full_force: {settings: {network.size: 200}, methods: [full-FORCE]}
-  more_force: {settings: {network.size: 400}, methods: [FORCE]}
+  more_full_force: {settings: {network.size: 200}, methods: [full-FORCE], adds_to: main}
+  more_force: {settings: {network.size: 400}, methods: [FORCE], adds_to: main}
 scales:
   quick:
     note: Tiny networks, two seeds and two episodes of training.

@@ -15,7 +15,7 @@ methods:
   FORCE: {learner: depasquale_force}
 grids:
   main: {}
-  more_force: {methods: [FORCE]}
+  more_force: {methods: [FORCE], adds_to: main}
 scales:
   quick:
     note: Tiny networks, two levels of noise, one seed and two episodes of training.

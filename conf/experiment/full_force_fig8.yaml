@@ -11,8 +11,8 @@ settings: {target: delayed_comparison, target.hints: [false, true]}
 methods:
   full-FORCE: {learner: full_force}
 grids:
-  both: {}
-  more_seeds: {}
+  main: {}
+  more_seeds: {adds_to: main}
 scales:
   quick:
     note: 30 units and two episodes of training.

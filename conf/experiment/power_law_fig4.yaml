@@ -7,7 +7,7 @@ methods:
   FORCE: {learner: force}
 grids:
   curve: {}
-  more_seeds: {}
+  more_seeds: {adds_to: curve}
 scales:
   quick:
     note: Three powers, two seeds, 50 units and a few time constants of training.

@@ -15,7 +15,7 @@ methods:
 grids:
   panels: {}
   circles: {settings: {initializer.circles: [2, 8]}, methods: [C]}
-  more_seeds: {methods: [B, C]}
+  more_seeds: {methods: [B, C], adds_to: panels}
 scales:
   quick:
     note: A smoke test, with 60 units and two periods of training.

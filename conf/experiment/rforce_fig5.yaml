@@ -13,8 +13,8 @@ grids:
   examples:
     settings: {target: [five_sines, square, noisy_sines], sweep: g_three}
     methods: [FORCE, R-FORCE]
-  more_seeds: {settings: {target: sines, g: 1.7}, methods: [R-FORCE]}
-  more_force: {settings: {target: sines, g: 1.1}, methods: [FORCE]}
+  more_seeds: {settings: {target: sines, g: 1.7}, methods: [R-FORCE], adds_to: curve}
+  more_force: {settings: {target: sines, g: 1.1}, methods: [FORCE], adds_to: curve}
 scales:
   quick:
     note: A smoke test, with 60 units and two periods of training.

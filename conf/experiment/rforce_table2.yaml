@@ -14,7 +14,7 @@ methods:
   R-FORCE: {initializer: rforce}
 grids:
   main: {methods: &table [full-FORCE, FORCE (RankN), R-FORCE (RankN)]}
-  more_seeds: {settings: {g: 1.5}, methods: *table}
+  more_seeds: {settings: {g: 1.5}, methods: *table, adds_to: main}
   rank1: {methods: [R-FORCE]}
 scales:
   quick:

@@ -44,6 +44,8 @@ class Call(BaseModel):
 class Grid(_Strict):
     settings: Settings = {}
     methods: list[str] | None = None
+    adds_to: str | None = None
+    """The grid under whose name the summary pools these trials, such as further seeds."""
 
 
 class Scale(_Strict):

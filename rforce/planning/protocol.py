@@ -33,6 +33,13 @@ class Protocol:
                 check_known(catalog, settings, own, origin)
         for name in self.scale.grids.keys() - experiment.grids.keys():
             raise InputError(f"{origin}a scale changes the grid {name}, which is not listed.")
+        whole = [name for name, grid in experiment.grids.items() if grid.adds_to is None]
+        for name, grid in experiment.grids.items():
+            if grid.adds_to not in (None, *whole):
+                raise InputError(
+                    f"{origin}the grid {name} has adds_to: {grid.adds_to}, which must name "
+                    "another grid that has no adds_to."
+                )
         columns = ("method", "grid", column_name("network.size"))
         uses: list[Any] = [*experiment.published, *experiment.probes.values()]
         for use in uses:

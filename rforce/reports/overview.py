@@ -27,7 +27,7 @@ class Metric(NamedTuple):
 
 def varied_keys(results: Results) -> list[str]:
     """The swept keys that have several values. The numeric one with the most comes first."""
-    trials = results.trials
+    trials = results.pooled
     varied = [key for key in results.plan.swept if trials[key].nunique(dropna=False) > 1]
     return sorted(
         varied, key=lambda key: (trials[key].dtype.kind not in "if", -trials[key].nunique())
@@ -118,7 +118,7 @@ def finding(results: Results, claims: pd.DataFrame, metric: Metric) -> str:
     if len(claims) and (claims.verdict != "withheld").all():
         counts = ", ".join(f"{n} {name}" for name, n in claims.verdict.value_counts().items())
         return f"Verdicts on {len(claims)} claim{'s' * (len(claims) > 1)}: {counts}."
-    trials = results.trials[results.trials.status != "error"]
+    trials = results.pooled[results.trials.status != "error"]
     if metric.name not in trials or trials.empty:
         return f"No trial gave a {in_words(metric.name)}."
     methods = dict(list(trials.groupby("method", sort=False)))

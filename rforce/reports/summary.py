@@ -18,7 +18,7 @@ _COLUMNS = (
 def summarize(results: Results) -> pd.DataFrame:
     keys = ["method", *results.plan.swept]
     records = []
-    for _, trials in results.trials.groupby(keys, sort=False, dropna=False):
+    for _, trials in results.pooled.groupby(keys, sort=False, dropna=False):
         record = {key: trials[key].iloc[0] for key in keys} | statistics(results, trials)
         row = results.rows[trials.index[0]]
         for published in results.plan.experiment.published:

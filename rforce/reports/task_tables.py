@@ -18,7 +18,7 @@ def beside_the_metric(results: Results) -> pd.DataFrame | None:
     beside = [*(score.beside if score else ()), *results.probe_scores]
     if plan.experiment.name or not (columns := [n for n in beside if n in results.trials]):
         return None
-    groups = results.trials.groupby(["method", *plan.swept], sort=False, dropna=False)
+    groups = results.pooled.groupby(["method", *plan.swept], sort=False, dropna=False)
     return groups[[plan.experiment.metric, *columns]].mean().reset_index()
 
 

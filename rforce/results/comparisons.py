@@ -24,7 +24,7 @@ def compare(own: pd.DataFrame, other: pd.DataFrame, metric: str, worst: float) -
 def comparisons(results: Results, metric: str, worst: float) -> pd.DataFrame:
     """A row for each pair of methods at each swept value. `worst` is a diverged trial's score."""
     keys, records = results.plan.swept, []
-    finished = results.trials[results.trials.status != "error"]
+    finished = results.pooled[results.trials.status != "error"]
     cells = {
         method: [cell for _, cell in own.groupby(["method", *keys], sort=False, dropna=False)]
         for method, own in finished.groupby("method", sort=False)

@@ -68,6 +68,13 @@ class Results:
         """Whether some of the plan's trials have no row."""
         return len(self.rows) < len(self.plan.rows)
 
+    @property
+    def pooled(self) -> pd.DataFrame:
+        """`trials`, in which a grid that adds to another has that one's name."""
+        grids = self.plan.experiment.grids
+        names = {name: grid.adds_to for name, grid in grids.items() if grid.adds_to}
+        return self.trials.replace({"grid": names}) if names else self.trials
+
     def select(self, where: Mapping[str, Any] | None = None, **columns: Any) -> pd.DataFrame:
         """The rows of `trials` whose columns or dotted settings have these values (or a list's)."""
         wanted = self.with_labels({**(where or {}), **columns})
