@@ -178,6 +178,14 @@ def noise(true, seeds):
     return MadeUp(error, seeds, method=FULL, size=[100, 200], network__noise=[0, 0.1])
 
 
+@case(full_force.worsens_with_size)
+def noise_that_learning_overcomes_at_one_level(true, seeds):
+    def error(t):
+        return pick(true, t.size / 1e3, 0.1 / t.size) if t.noise == 1 else (10 / t.size) ** 4
+
+    return MadeUp(error, seeds, method=FULL, size=[100, 200], network__noise=[0, 0.1, 1])
+
+
 @case(full_force.smaller_eigenvalues)
 def spectra(true, seeds):
     return MadeUp(

@@ -63,7 +63,7 @@ claims:
   - number: 3b
     statement: Under noise, FORCE gets worse with size over some range.
     rule: >-
-      From some size to the next, the paired ratio of FORCE's geometric mean NMSE over the levels of
-      noise is above 1. The ratio without noise is shown beside it: the verdict does not say that
-      noise is the reason.
+      At some level of noise, the paired ratio of FORCE's NMSE from one size to the next is above 1,
+      allowing for the number of such comparisons. Each step shows its clearest level, beside the
+      ratio without noise: the verdict does not say that noise is the reason.
     check: {_target_: rforce.papers.full_force.claims.worsens_with_size}

@@ -95,17 +95,22 @@ def stands_more_noise(results: Results) -> Decision:
 
 def worsens_with_size(results: Results) -> Decision:
     trials = errors(results, "FORCE")
-    noisy = trials[_NOISE] > 0
+    levels = sorted(set(trials[_NOISE]) - {0})
 
-    def growth(own: pd.DataFrame, small: int, large: int) -> Estimate:
-        at = (by_seed(own[own["size"] == n], "test_nmse", geometric=True) for n in (large, small))
-        return paired_ratio(*at)
+    def growth(noise: float, small: int, large: int) -> Estimate:
+        own = trials[trials[_NOISE] == noise]
+        return paired_ratio(*(by_seed(own[own["size"] == n], "test_nmse") for n in (large, small)))
 
     parts = []
     for small, large in pairwise(sorted(trials["size"].unique())):
-        ratio, control = (growth(trials[own], small, large) for own in (noisy, ~noisy))
-        figures = f"{ratio.interval():.3g} times, and without noise {control.interval():.3g}"
-        parts.append(ratio.above(1).saying(f"from {small} to {large} units: {figures}"))
+        ratios = {noise: growth(noise, small, large) for noise in levels}
+        clearest = max(ratios, key=lambda noise: ratios[noise].interval().low, default=None)
+        for noise, ratio in ratios.items():
+            figures = (
+                f"from {small} to {large} units: {ratio.interval():.3g} times at 2D = {noise:g}, "
+                f"and without noise {growth(0, small, large).interval():.3g}"
+            )
+            parts.append(ratio.above(1).saying(figures if noise == clearest else ""))
     return some(parts)
 
 
