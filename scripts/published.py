@@ -28,7 +28,7 @@ def plan_of(name: str) -> Plan:
 
 
 def read_trials(folder: Path) -> pd.DataFrame:
-    return pd.read_csv(folder / "trials.csv", dtype={"trial": str}, float_precision="round_trip")
+    return pd.read_csv(folder / "trials.csv", dtype={"trial": str})
 
 
 def read_claims(folder: Path) -> pd.DataFrame:
