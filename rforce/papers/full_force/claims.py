@@ -105,10 +105,11 @@ def worsens_with_size(results: Results) -> Decision:
     for small, large in pairwise(sorted(trials["size"].unique())):
         ratios = {noise: growth(noise, small, large) for noise in levels}
         clearest = max(ratios, key=lambda noise: ratios[noise].interval().low, default=None)
+        control = growth(0, small, large).interval()
         for noise, ratio in ratios.items():
             figures = (
                 f"from {small} to {large} units: {ratio.interval():.3g} times at 2D = {noise:g}, "
-                f"and without noise {growth(0, small, large).interval():.3g}"
+                f"and without noise {control:.3g}"
             )
             parts.append(ratio.above(1).saying(figures if noise == clearest else ""))
     return some(parts)
