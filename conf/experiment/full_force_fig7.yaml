@@ -8,6 +8,9 @@ higher_is_better: true
 settings: {target: interval_matching, target.hints: [false, true]}
 methods:
   full-FORCE: {learner: full_force}
+grids:
+  main: {}
+  more_seeds: {adds_to: main}
 scales:
   quick:
     note: 30 units and two episodes of training.
@@ -17,6 +20,7 @@ scales:
       target.settle_episodes: 1
       target.train_episodes: 2
       target.test_episodes: 6
+    grids: {more_seeds: null}
   laptop:
     note: 400 units in place of 1000, 200 episodes of training in place of 1000, and 100 to a test in place of 500.
     settings:
@@ -25,14 +29,18 @@ scales:
       target.settle_episodes: 2
       target.train_episodes: 200
       target.test_episodes: 100
+    grids: {more_seeds: null}
   reference:
     note: >-
-      The paper's 1000 units. It shows one network and gives no counts; these are 3 seeds, 1000
-      episodes of training and 200 to a test.
+      The paper's 1000 units. It shows one network and gives no counts; these are 3 seeds with
+      hints and 17 without, 1000 episodes of training and 200 to a test.
     settings: {seeds: 3, target.test_episodes: 200}
+    grids:
+      more_seeds: {seed: 3, seeds: 14, target.hints: false}
   paper:
     note: The paper's 1000 units. It shows one network and gives no counts; these are 5 seeds, 1000 episodes of training and 500 to a test.
     settings: {seeds: 5}
+    grids: {more_seeds: null}
 published:
   - {where: {target.hints: false}, value: 0.04, source: "full-FORCE, Fig. 7"}
   - {where: {target.hints: true}, value: 0.91, source: "full-FORCE, Fig. 7"}
