@@ -24,6 +24,7 @@ MOST_BYTES = 15_000_000
 SLOW_SECONDS = 300
 """A trial that is expected to take longer is published whole, so that no machine repeats it."""
 _FILES = ("trials.csv", "summary.*", "claims.csv", "provenance.json", "tables/*", "figures/*.png")
+_COPIERS = {".png": published.small_copy, ".npz": published.deflated_copy}
 _WORDS = """experiment names (default: all of the papers'), workers=N, and rejudge=true, which
 computes no trial, and makes the verdicts, tables and figures again from the cache, or else the
 verdicts alone from the published trials"""
@@ -112,7 +113,7 @@ def _copy(files: dict[Path, Path], destination: Path) -> list[str]:
         for name, file in files.items():
             path = copy / name
             path.parent.mkdir(parents=True, exist_ok=True)
-            (published.small_copy if file.suffix == ".png" else shutil.copy)(file, path)
+            _COPIERS.get(file.suffix, shutil.copy)(file, path)
         total = _size(destination.parent) - _size(destination) + _size(copy)
         if total > MOST_BYTES:
             return [f"With it, {destination.parent} would hold {total / 1e6:.1f} MB: too much."]

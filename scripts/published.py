@@ -1,6 +1,7 @@
 """What outputs/published/ holds, for the scripts that write it and read it."""
 
 import json
+import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -57,6 +58,13 @@ def small_copy(source: Path, destination: Path) -> None:
     with Image.open(source) as image:
         image.thumbnail((1200, 1400))
         image.convert("RGB").quantize(96).save(destination, optimize=True)
+
+
+def deflated_copy(source: Path, destination: Path) -> None:
+    """An archive of the cache, which does not compress them, with the same members."""
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(destination, "w") as new:
+        for member in old.infolist():
+            new.writestr(member, old.read(member), zipfile.ZIP_DEFLATED)
 
 
 def fill(page: Path, name: str, text: str) -> None:

@@ -2,6 +2,7 @@
 
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -10,6 +11,8 @@ import published
 import write_results
 from rejudge import claims_from_trials
 from rforce.errors import InputError
+from rforce.execution.store import Store
+from rforce.files.archive import read_archive
 from running import InProcess
 from support import MISSING_RECORDINGS, ROOT
 
@@ -69,6 +72,10 @@ def test_a_slow_trial_is_not_computed_again_on_another_machine(checkout, cache_d
     folder = published.PUBLISHED / CHEAP
     publish.publish([CHEAP])
     first = published.read_trials(folder)
+    for cached in (Store(cache_dir).path(trial) for trial in first.trial):
+        copy = folder / "slow_trials" / cached.parent.name / cached.name
+        assert copy.stat().st_size < cached.stat().st_size
+        np.testing.assert_equal(read_archive(copy), read_archive(cached))
     shutil.rmtree(cache_dir)
     (folder / "trials.csv").unlink()
     publish.publish([CHEAP])
