@@ -104,7 +104,9 @@ claims:
   - number: 6f
     statement: Without hints, a network extrapolates with an accuracy of 53%.
     published: 53%, in one network
-    rule: With 1000 units, some seed comes within 10 points of that.
+    rule: >-
+      With 1000 units, some seed comes within 10 points of that, over all gaps from 0.02 to 2 s. The
+      paper may mean only the gaps that training never had, which this does not judge.
     check:
       _target_: rforce.papers.full_force.claims.matches_published
       score: extrapolation_accuracy

@@ -140,7 +140,7 @@ def hints_help(results: Results, score: str) -> Decision:
     gain = mean_share(100 * (hinted - without))
     return gain.above(0).saying(
         f"{without.mean():.0%} without hints and {hinted.mean():.0%} with them, a gain of "
-        f"{gain.interval():.0f} points over {seeds_in(hinted)}"
+        f"{gain.interval():z.0f} points over {seeds_in(hinted)}"
     )
 
 
