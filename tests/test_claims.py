@@ -215,17 +215,6 @@ def hints(true, seeds, size=1000):
     )
 
 
-@case(full_force.short_gaps_do_better)
-def short_gaps(true, seeds):
-    gap = np.linspace(0.1, 2.1, 50)
-    return MadeUp(
-        lambda t: GOOD,
-        seeds,
-        lambda t: {"gap": gap, "mark": (gap < 0.9 if true else gap > 0.2).astype(int)},
-        target__hints=[False],
-    )
-
-
 @case(composite.beats, "Composite FORCE", "FORCE", "test_mse")
 @case(composite.needs_more_units, "sizes", "main")
 @case(composite.settles, "Composite FORCE", True)

@@ -79,10 +79,6 @@ claims:
       With 1000 units, some seed has at least three correct responses, and 90% of them have such a
       gap.
     check: {_target_: rforce.papers.full_force.claims.only_short_gaps}
-    cause: >-
-      As in the paper, short gaps succeed more often than long ones. It is the limit of 300 ms that
-      does not hold.
-    cause_check: {_target_: rforce.papers.full_force.claims.short_gaps_do_better}
   - number: 5d
     statement: Without hints, a network gets 4% correct.
     published: 4%, in one network

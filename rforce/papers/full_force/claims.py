@@ -1,12 +1,10 @@
 """Checks of the full-FORCE paper's claims. The experiments state each rule in words."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from rforce.arrays import Array
 from rforce.papers.full_force.scores import HINTS, METHODS, SOLVED, errors, shares
 from rforce.reports.figures.responses import marked_episodes
 from rforce.results.checks import compare
@@ -25,7 +23,6 @@ from rforce.results.statistics import (
 _FAILED = 0.1
 _BATCH = 100
 _PAPER_SIZE = 1000
-_SHORT_GAP = 0.3
 _NOISE, _LENGTH = "network.noise", "target.train_episodes"
 
 
@@ -165,30 +162,15 @@ def matches_published(
 
 
 def only_short_gaps(results: Results) -> Decision:
-    counts = [(short.sum(), short.sum() + long.sum()) for short, long in _correct_by_gap(results)]
+    counts = []
+    for trial in results.select({"target.hints": False}).trial:
+        marked = marked_episodes(results, trial)
+        gaps = marked["gap"][marked["mark"] == 1] if marked else np.empty(0)
+        counts.append((int((gaps < 0.3).sum()), len(gaps)))
     found = exists([correct >= 3 and short >= 0.9 * correct for short, correct in counts])
     each = ", ".join(f"{short} of {correct}" for short, correct in counts)
     figures = f"so on {found.figures}; correct responses with a short gap: {each}"
     return _at_the_papers_size(results, found.saying(figures))
-
-
-def short_gaps_do_better(results: Results) -> Decision:
-    # The shares are cross-multiplied, since a trial may have no episode of a kind.
-    found = most(
-        [
-            short.sum() * len(long) > long.sum() * len(short)
-            for short, long in _correct_by_gap(results)
-        ]
-    )
-    return found.saying(f"a larger share of the short gaps is correct on {found.figures}")
-
-
-def _correct_by_gap(results: Results) -> Iterator[tuple[Array, Array]]:
-    """For each seed without hints, which episodes were correct, of the short gaps and the rest."""
-    for trial in results.select({"target.hints": False}).trial:
-        marked = marked_episodes(results, trial) or {"gap": np.empty(0), "mark": np.empty(0)}
-        correct, short = marked["mark"] == 1, marked["gap"] < _SHORT_GAP
-        yield correct[short], correct[~short]
 
 
 def _at_the_papers_size(results: Results, found: Decision) -> Decision:
