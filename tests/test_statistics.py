@@ -35,7 +35,7 @@ def within_level(verdicts, level):
     return stats.binomtest(sum(verdicts), len(verdicts), level, alternative="greater").pvalue > 0.01
 
 
-@pytest.mark.parametrize("count", [6, 9, 20, 45])
+@pytest.mark.parametrize("count", [6, 9, 20, 45, 600])
 def test_the_ratios_interval_ends_where_the_signed_rank_test_begins_to_reject(count):
     logs = np.random.default_rng(count).normal(0.5, 1, count)
     _, low, high = np.log(
@@ -139,8 +139,30 @@ def test_counts_of_seeds(rule, successes, failures, verdict):
 def test_an_undecided_claim_says_how_many_seeds_would_decide_it():
     assert "About 17 seeds" in exists([False] * 3).ours
     assert "About 20 seeds" in every([exists([True]), exists([False] * 3)]).ours
-    assert "more than 500" in most([True, False] * 4).ours
+    assert "more than 100,000" in most([True, False] * 4).ours
     assert Decision.fixed(None, "too small").ours == "too small"
+
+
+@pytest.mark.parametrize("repeats", [1, 2, 5, 90])
+def test_a_stretched_ratio_is_that_of_the_repeated_seeds(repeats):
+    logs = np.random.default_rng(repeats).normal(0.5, 1, 7)
+    ratio = paired_ratio(pd.Series(np.exp(logs)), pd.Series(np.ones(7)))
+    repeated = np.repeat(logs, repeats)
+    averages = np.add.outer(repeated, repeated)[np.triu_indices(len(repeated))] / 2
+    estimate, low, high = np.log(ratio.interval(seeds=len(repeated)))
+    assert estimate == pytest.approx(np.median(averages))
+    # Parting the ties by a hair leaves the interval where it is.
+    parted = pd.Series(np.exp(repeated + np.linspace(0, 1e-9, len(repeated))))
+    assert (low, high) == pytest.approx(np.log(paired_ratio(parted, parted * 0 + 1).interval())[1:])
+
+
+def test_a_small_effect_asks_for_thousands_of_seeds():
+    # A rate of 51% is told from a half by (1.96 * 0.5 / 0.01) ** 2 = 9,604 seeds.
+    assert "About 10,000 seeds" in most([True] * 51 + [False] * 49).ours
+    # A normal shift of 0.05 takes (1.96 / 0.05) ** 2 * pi / 3 = 1,609 with Wilcoxon's test.
+    logs = stats.norm.ppf((np.arange(200) + 0.5) / 200, loc=0.05)
+    ratio = paired_ratio(pd.Series(np.exp(logs)), pd.Series(np.ones(200)))
+    assert "About 2,000 seeds" in ratio.below(1).ours
 
 
 def test_a_plain_run_does_not_import_scipy_stats():

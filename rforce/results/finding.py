@@ -13,7 +13,12 @@ WITHHELD = "withheld"
 CONFIDENCE = 0.95
 """Of the two-sided intervals from which verdicts come."""
 
-_SEED_COUNTS = (*range(3, 21), 25, 30, 40, 50, 60, 80, 100, 150, 200, 300, 500)
+_SEED_COUNTS = (
+    *range(3, 21),
+    *(25, 30, 40, 50, 60, 80),
+    *(step * scale for scale in (10, 100, 1000) for step in (10, 15, 20, 30, 50, 70)),
+    100_000,
+)
 
 
 class Finding(NamedTuple):
@@ -60,7 +65,7 @@ class Decision:
         if self.verdict != UNDECIDED or not self.seeds:
             return self.figures
         enough = (n for n in _SEED_COUNTS if self.holds(CONFIDENCE, n) is not None)
-        count = next((f"About {n}" for n in enough), f"Only more than {_SEED_COUNTS[-1]}")
+        count = next((f"About {n:,}" for n in enough), f"Only more than {_SEED_COUNTS[-1]:,}")
         return f"{self.figures}. {count} seeds like these would decide it."
 
 

@@ -22,6 +22,7 @@ RARE = 0.2
 """An existence claim is refuted once the rate of success is known to be under this."""
 
 _LARGEST_LOG = 1e4  # stands for infinity, so that two opposite ones average to 0
+_MOST_EXACT_SEEDS = 500  # the exact rank sums cost the cube of this, and are normal by then
 
 
 class Interval(NamedTuple):
@@ -171,12 +172,28 @@ def _exact_rate(values: Array, confidence: float) -> Interval:
 
 
 def _signed_rank_ratio(logs: Array, confidence: float) -> Interval:
-    first, second = np.triu_indices(len(logs))
-    averages = np.sort(logs[first] + logs[second]) / 2
-    outside = np.searchsorted(_signed_rank_cdf(len(logs)), (1 - confidence) / 2, side="right")
-    ends = np.pad(averages, 1, constant_values=(-np.inf, np.inf))[[outside, -1 - outside]]
+    # A stretched sample repeats a few values, so each average is formed once, and counted.
+    values, repeats = np.unique(logs, return_counts=True)
+    first, second = np.triu_indices(len(values))
+    same = first == second
+    pairs = repeats[first] * (repeats[second] + same) // (1 + same)
+    averages = (values[first] + values[second]) / 2
+    order, total = np.argsort(averages), pairs.sum()
+    outside = _signed_rank_cutoff(len(logs), confidence)
+    ranks = [(total + 1) // 2, total // 2 + 1, outside, total + 1 - outside]
+    places = np.searchsorted(np.cumsum([0, *pairs[order]]), ranks)
+    found = np.pad(averages[order], 1, constant_values=(-np.inf, np.inf))[places]
     with np.errstate(over="ignore"):
-        return Interval(*np.exp([np.median(averages), *ends]))
+        return Interval(*np.exp([found[:2].mean(), *found[2:]]))
+
+
+def _signed_rank_cutoff(count: int, confidence: float) -> int:
+    """How many of the rank sums, from 0 up, the two-sided test rejects."""
+    tail = (1 - confidence) / 2
+    if count <= _MOST_EXACT_SEEDS:
+        return int(np.searchsorted(_signed_rank_cdf(count), tail, side="right"))
+    mean = count * (count + 1) / 4
+    return math.floor(mean + scipy.special.ndtri(tail) * math.sqrt(mean * (2 * count + 1) / 6)) + 1
 
 
 @cache
