@@ -1,12 +1,14 @@
-"""What commit 64ad1a6 offered still works.
+"""What earlier releases stored still opens, and gives what it gave.
 
-That commit wrote the files in tests/released. Never regenerate them: users hold their like.
+Commit 64ad1a6 wrote the models of format 1 in tests/released, and 8d71acc those of format 2 and
+the results folder. Never regenerate them: users hold their like.
 """
 
 import inspect
 import json
 import pkgutil
 import re
+import shutil
 
 import numpy as np
 import pandas as pd
@@ -16,7 +18,8 @@ import rforce
 from rforce.config.catalog import Catalog
 from rforce.files.archive import read_archive
 from rforce.planning.trial import PartSpec
-from running import compute, saved
+from running import TINY
+from stored_models import from_context, generated, read_record, trained_on
 from support import RELEASED
 
 
@@ -47,17 +50,76 @@ def test_every_option_has_its_keys_and_their_defaults():
                 assert settings.items() <= PartSpec.of(name, part).settings.items(), choice
 
 
-@pytest.mark.parametrize(("name", "model"), pinned("models").items(), ids=pinned("models"))
-def test_a_model_of_format_1_generates_and_trains_on_as_it_did(name, model):
-    path = RELEASED / "models" / f"{name}.npz"
-    plugins = RELEASED / "plugins" if name == "plugin" else None
-    inputs = np.full((10, model["inputs"]), 0.5) if model["inputs"] else None
-    generated = rforce.load(path, plugins=plugins).generate(10, inputs)
-    np.testing.assert_allclose(generated[:, 0], model["generated"], atol=1e-5)
+MODELS = {
+    f"{folder}/{name}": case
+    for folder in ("models", "format_2")
+    for name, case in pinned(folder).items()
+}
 
-    overrides = (f"load={path}", f"plugins={plugins or 'null'}", *model["overrides"])
-    output = read_archive(saved(compute(*overrides, "save=[trace]"), "trace"))["output"]
-    np.testing.assert_allclose(output[:: model["stride"], 0], model["output"], atol=1e-4)
+
+def models_with(key):
+    return [name for name, case in MODELS.items() if key in case]
+
+
+def plugins_of(name):
+    return RELEASED / "plugins" if name == "models/plugin" else None
+
+
+def opened(name):
+    return rforce.load(RELEASED / f"{name}.npz", plugins=plugins_of(name))
+
+
+def assert_as_recorded(found, recorded, tolerance):
+    """Of format 1, only the first channel is on record."""
+    expected = np.array(recorded)
+    found = found[:, 0] if expected.ndim == 1 else found
+    np.testing.assert_allclose(found, expected, rtol=tolerance, atol=tolerance)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_generates_as_it_did(name):
+    assert_as_recorded(generated(opened(name), MODELS[name]), MODELS[name]["generated"], 1e-5)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_model_trains_on_as_it_did(name):
+    found = trained_on(RELEASED / f"{name}.npz", MODELS[name], plugins_of(name))
+    assert_as_recorded(found, MODELS[name]["output"], 1e-4)
+
+
+@pytest.mark.parametrize("name", models_with("names"))
+def test_a_model_keeps_its_names_and_scores_and_goes_on_when_saved_again(name, tmp_path):
+    opened(name).save(tmp_path / "again.npz")
+    for model in (opened(name), rforce.load(tmp_path / "again.npz")):
+        assert list(model.names) == MODELS[name]["names"]
+        assert model.scores == MODELS[name]["scores"]
+        assert_as_recorded(generated(model, MODELS[name]), MODELS[name]["generated"], 1e-5)
+
+
+@pytest.mark.parametrize("name", models_with("from_context"))
+def test_a_model_forecasts_or_predicts_as_it_did(name, request):
+    if name == "format_2/smooth":
+        reason = "On record is the forecast from a context that is smoothed as in training."
+        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+    found = from_context(opened(name), MODELS[name], read_record(RELEASED / "format_2"))
+    assert_as_recorded(found, MODELS[name]["from_context"], 1e-5)
+
+
+def test_a_results_folder_can_be_used_again_and_keeps_its_models(tmp_path):
+    folder = shutil.copytree(RELEASED / "results", tmp_path / "results")
+    (folder / "notes.txt").write_text("mine")
+    saves = folder.glob("trials/*/*")
+    before = {path.relative_to(folder / "trials"): path.read_bytes() for path in saves}
+    assert len(before) == 6
+
+    tables = rforce.run(*TINY, "workers=1", f"hydra.run.dir={folder}")
+
+    assert list(pd.read_csv(folder / "trials.csv").target) == ["sines"]
+    assert tables.trials.trial[0] in (folder / "trials.csv").read_text("utf-8")
+    assert "cycle.csv" not in (folder / "report.html").read_text("utf-8")
+    assert not (folder / "channels.csv").exists()
+    assert (folder / "notes.txt").read_text() == "mine"
+    assert {name: (folder / "earlier_trials" / name).read_bytes() for name in before} == before
 
 
 @pytest.mark.parametrize("run", pinned("runs").values(), ids=pinned("runs"))

@@ -1,0 +1,10 @@
+- ++network.size=12
+- initializer=gaussian
+- ++g=0.8
+- target=file
+- ++target.path='format_2/cycle.csv'
+- ++seeds=2
+- ++workers=1
+- ++duration.train=20
+- ++duration.test=5
+- ++save=[model,trace]
