@@ -8,7 +8,7 @@ import rforce
 from known_regions import REGIONS, agreement, simulate_regions
 from rforce.errors import InputError
 from rforce.files.archive import read_archive
-from rforce.networks.frozen_noise import FrozenNoise
+from rforce.networks.rate import FrozenNoise
 from rforce.streams import Streams
 from running import compute, plan, saved
 from support import shared_file

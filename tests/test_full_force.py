@@ -13,8 +13,8 @@ from rforce.learners.full_force import FullForce
 from rforce.networks.base import Network
 from rforce.networks.rate import Rate
 from rforce.probes.base import Setup
-from rforce.probes.learned_spectrum import LearnedSpectrum
-from rforce.probes.teacher import TeacherUnits
+from rforce.probes.spectra import LearnedSpectrum
+from rforce.probes.units import TeacherUnits
 from rforce.signals import Block, Clock, Phases
 from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams

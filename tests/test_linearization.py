@@ -10,9 +10,8 @@ from rforce.initializers.gaussian import Gaussian
 from rforce.learners.force import Force
 from rforce.networks.rate import Rate
 from rforce.probes.base import Setup
-from rforce.probes.entries import Entries
-from rforce.probes.linearization import extended_matrix, jacobian, outside_euler_disc
-from rforce.probes.spectra import Spectra
+from rforce.probes.spectra import Spectra, extended_matrix, jacobian, outside_euler_disc
+from rforce.probes.weights import Entries
 from rforce.signals import Inputs
 from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams

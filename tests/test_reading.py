@@ -344,7 +344,7 @@ def test_a_long_text_reads_as_it_would_cell_by_cell(fresh, dialect, extra, flaw,
     (path := fresh(".csv")).write_text("\n".join(lines + ending))
 
     def outcome(end_lines):
-        with mock.patch("rforce.files.long_text._END_LINES", end_lines):
+        with mock.patch("rforce.files.sheets._END_LINES", end_lines):
             try:
                 table = formats.read.__wrapped__(source.Source.open("target", path))
             except InputError as error:

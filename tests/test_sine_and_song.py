@@ -6,7 +6,7 @@ from scipy.signal import ShortTimeFFT
 
 from oracles_spiking import Judging
 from rforce.errors import InputError
-from rforce.files.sound import Sound
+from rforce.files.formats import Sound
 from rforce.initializers.gaussian import Gaussian
 from rforce.learners.force import Force
 from rforce.networks.neurons import Izhikevich

@@ -16,7 +16,7 @@ from rforce.networks.base import Ports
 from rforce.networks.neurons import Izhikevich, Lif, Theta
 from rforce.networks.rate import Rate
 from rforce.probes.base import Setup
-from rforce.probes.spikes import Spikes
+from rforce.probes.units import Spikes
 from rforce.signals import Inputs, Timing
 from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams

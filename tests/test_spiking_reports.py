@@ -1,6 +1,6 @@
 import numpy as np
 
-from rforce.files.sound import Sound
+from rforce.files.formats import Sound
 from rforce.reports.figures.spectrograms import resynthesize
 from rforce.targets.birdsong import band_magnitudes
 

@@ -13,7 +13,7 @@ from rforce.networks.power_law import PowerLaw
 from rforce.networks.rate import Rate
 from rforce.probes.base import Setup
 from rforce.probes.kick import Kick
-from rforce.probes.lyapunov import Lyapunov
+from rforce.probes.stability import Lyapunov
 from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
 from support import ArraySignal, Recorder

@@ -1,2 +1,2 @@
-_target_: rforce.initializers.antisymmetric.Antisymmetric
+_target_: rforce.initializers.Antisymmetric
 diffusion: 0.0

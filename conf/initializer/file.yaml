@@ -1,4 +1,4 @@
-_target_: rforce.initializers.file.FromFile
+_target_: rforce.initializers.FromFile
 path: null
 rescale: false
 variable: null

@@ -1,3 +1,3 @@
-_target_: rforce.initializers.gaussian.Gaussian
+_target_: rforce.initializers.Gaussian
 density: 1.0
 implied: true

@@ -1,2 +1,2 @@
-_target_: rforce.initializers.rforce.RForce
+_target_: rforce.initializers.RForce
 variant: authors  # or journal, arxiv

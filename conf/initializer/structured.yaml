@@ -1,4 +1,4 @@
-_target_: rforce.initializers.structured.Structured
+_target_: rforce.initializers.Structured
 variant: authors  # or journal, arxiv
 precision: float32
 

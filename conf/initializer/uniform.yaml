@@ -1,3 +1,3 @@
-_target_: rforce.initializers.uniform.Uniform
+_target_: rforce.initializers.Uniform
 density: 0.1
 radius: null

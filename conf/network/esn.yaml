@@ -1,4 +1,4 @@
-_target_: rforce.networks.esn.EchoState
+_target_: rforce.networks.EchoState
 size: 100
 dt: 0.1
 precision: float32

@@ -1,4 +1,4 @@
-_target_: rforce.networks.neurons.Izhikevich
+_target_: rforce.networks.Izhikevich
 size: 2000
 dt: 4.0e-05
 precision: float32

@@ -1,4 +1,4 @@
-_target_: rforce.networks.neurons.Lif
+_target_: rforce.networks.Lif
 size: 2000
 dt: 5.0e-05
 precision: float32

@@ -1,4 +1,4 @@
-_target_: rforce.networks.power_law.PowerLaw
+_target_: rforce.networks.PowerLaw
 size: 2000
 dt: 0.01
 precision: float32

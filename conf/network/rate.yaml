@@ -1,4 +1,4 @@
-_target_: rforce.networks.rate.Rate
+_target_: rforce.networks.Rate
 size: 1000
 dt: 0.1
 precision: float32

@@ -1,4 +1,4 @@
-_target_: rforce.networks.neurons.Theta
+_target_: rforce.networks.Theta
 size: 2000
 dt: 1.0e-05
 precision: float32

@@ -1,2 +1,2 @@
-_target_: rforce.probes.entries.Entries
+_target_: rforce.probes.Entries
 bins: 200

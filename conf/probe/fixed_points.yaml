@@ -1,4 +1,4 @@
-_target_: rforce.probes.fixed_points.FixedPoints
+_target_: rforce.probes.FixedPoints
 starts: 64
 inputs: []
 

@@ -1,4 +1,4 @@
-_target_: rforce.probes.kick.Kick
+_target_: rforce.probes.Kick
 strength: 0.2
 duration: null
 tolerance: 0.1

@@ -1,1 +1,1 @@
-_target_: rforce.probes.learned_spectrum.LearnedSpectrum
+_target_: rforce.probes.LearnedSpectrum

@@ -1,2 +1,2 @@
-_target_: rforce.probes.lyapunov.Lyapunov
+_target_: rforce.probes.Lyapunov
 measured: 0.75

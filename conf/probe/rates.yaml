@@ -1,4 +1,4 @@
-_target_: rforce.probes.units.Rates
+_target_: rforce.probes.Rates
 count: null
 interval: null
 phases: [settle, train, test]

@@ -1,4 +1,4 @@
-_target_: rforce.probes.rescaling.Rescaling
+_target_: rforce.probes.Rescaling
 couplings: [1.0]
 refractory: null
 count: 5

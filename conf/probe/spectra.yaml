@@ -1,4 +1,4 @@
-_target_: rforce.probes.spectra.Spectra
+_target_: rforce.probes.Spectra
 matrices: [jacobian]  # any of recurrent, extended, jacobian
 settle: []
 train: [1.0]

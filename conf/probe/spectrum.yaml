@@ -1,1 +1,1 @@
-_target_: rforce.probes.spectrum.Spectrum
+_target_: rforce.probes.Spectrum

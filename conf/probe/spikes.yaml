@@ -1,4 +1,4 @@
-_target_: rforce.probes.spikes.Spikes
+_target_: rforce.probes.Spikes
 count: null
 begin: 0.0
 end: null

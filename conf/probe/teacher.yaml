@@ -1,4 +1,4 @@
-_target_: rforce.probes.teacher.TeacherUnits
+_target_: rforce.probes.TeacherUnits
 count: 5
 duration: 4.0
 interval: 0.005

@@ -1,4 +1,4 @@
-_target_: rforce.probes.trace.Trace
+_target_: rforce.probes.Trace
 interval: null
 phase: all
 duration: null

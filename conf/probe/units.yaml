@@ -1,4 +1,4 @@
-_target_: rforce.probes.units.States
+_target_: rforce.probes.States
 count: 3
 interval: null
 phases: [settle, train, test]

@@ -1,3 +1,3 @@
-_target_: rforce.probes.weights.Weights
+_target_: rforce.probes.Weights
 count: 10
 points: 600

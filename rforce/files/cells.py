@@ -1,50 +1,105 @@
-"""From columns of cells or of typed values to a table of numbers."""
+"""From cells to numbers, as people write them: with a decimal point or comma, or grouped digits."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from operator import itemgetter
 
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.files import numerals
-from rforce.files.dates import is_time, to_seconds
-from rforce.files.layout import UNCOMPUTED, Layout, Sheet
 from rforce.files.source import Source
 from rforce.files.table import Table
+from rforce.files.times import is_time, to_seconds
 
-Columns = list[list[str] | Array]
-"""Each holds cells, or numbers that have been read already."""
+UNCOMPUTED = "=FORMULA()"
+"""Stands for a formula whose value the workbook does not hold."""
+
+_NUMERAL = re.compile(
+    r"""(?P<sign>[-+−–]?)
+    (?: (?P<grouped>[1-9]\d{0,2} (?P<group>[.,'’\ \xa0\u202f\u2009]) \d{3} (?:(?P=group)\d{3})*)
+        (?![ed])
+      | (?P<whole>\d+) | (?=[.,]\d) )
+    (?: (?!(?P=group)) (?P<mark>[.,]) (?P<fraction>\d*) )?
+    (?: [ed] (?P<exponent>[-+−]?\d{1,4}) )?
+    (?P<percent>\s?%)?""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_AMBIGUOUS = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}(?:\s?%)?")
+_MISSING = re.compile(
+    r"|[-–—?.]|[-+]?nan|n/?a|<na>|nat|null|none|#+|#(n/a|nv|[a-z/0]+[!?])", re.IGNORECASE
+)
+_WORDS = {"true": 1.0, "false": 0.0, "inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
+_OTHER_MARK = {".": ",", ",": "."}
+_ONES = str.maketrans("23456789", "11111111")
 
 _LIKE_A_NUMBER = re.compile(r"\W*\d|[A-Z]{3} \d")
 
 
-def sheet_table(source: Source, sheet: Sheet, layout: Layout) -> Table:
-    width = len(layout.rows[0])
-    columns: Columns = [list(map(itemgetter(column), layout.rows)) for column in range(width)]
-    return column_table(source, sheet, layout, columns)
+def is_number(cell: str) -> bool:
+    return bool(_NUMERAL.fullmatch(cell)) or cell.lower() in _WORDS
 
 
-def column_table(source: Source, sheet: Sheet, layout: Layout, columns: Columns) -> Table:
-    numbers, _, names, notes = layout
-    while len(columns) > 1 and not (names and names[len(columns) - 1]):
-        if not isinstance(columns[-1], list) or any(columns[-1]):
-            break
-        columns.pop()
-    if skipped := numbers[-1] - numbers[0] + 1 - len(numbers):
-        notes.append(f"Lines among the data that hold no sample are skipped: {skipped}.")
-    values = np.full((len(numbers), len(columns)), np.nan)
-    names = names and names[: len(columns)]
-    table = Table(source, values, sheet.description, names, notes, np.array(numbers))
-    texts = {}
-    for column, cells in enumerate(columns):
-        if isinstance(cells, list):
-            texts[column] = cells
-        else:
-            values[:, column] = cells
-    _Converter(table, texts, sheet.separator).fill()
-    return table
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
+
+
+def is_value(cell: str) -> bool:
+    return is_number(cell) or is_time(cell) or cell == UNCOMPUTED
+
+
+def plain_numbers(cells: Sequence[str], decimal_mark: str = ".") -> Array | None:
+    """The fast way, if every cell is empty or a number without grouped digits."""
+    text = "".join(cells)
+    if not text or "_" in text or _OTHER_MARK[decimal_mark] in text:  # Python reads 1_2 as 12
+        return None
+    if decimal_mark == "," or not all(cells):
+        cells = [cell.replace(",", ".") or "nan" for cell in cells]
+    try:
+        return np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        return None
+
+
+def spellings_of(cells: Sequence[str]) -> set[str]:
+    """The few ways in which a long column is written: its cells, with 1 for the digits 1 to 9."""
+    return set("\0".join(cells).translate(_ONES).split("\0"))
+
+
+def first_ambiguous(cells: Sequence[str]) -> tuple[int, str] | None:
+    """The row and the mark of the first cell like 1,234, whose mark could be either kind."""
+    matches = enumerate(map(_AMBIGUOUS.fullmatch, cells))
+    return next(((row, match[1]) for row, match in matches if match), None)
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some cell shows, beyond doubt, to be the decimal one."""
+    marks = {match["mark"] or _OTHER_MARK.get(match["group"], "") for match in _certain(cells)}
+    return marks - {""}
+
+
+def grouping_marks(cells: Iterable[str]) -> set[str]:
+    """The marks that some cell shows, beyond doubt, to group digits."""
+    return {match["group"] for match in _certain(cells) if match["group"]}
+
+
+def _certain(cells: Iterable[str]) -> Iterable[re.Match[str]]:
+    return filter(None, (_NUMERAL.fullmatch(c) for c in cells if not _AMBIGUOUS.fullmatch(c)))
+
+
+def to_number(cell: str, decimal_mark: str) -> float | None:
+    """NaN for a missing value, None for text. The mark only decides cells like 1,234."""
+    match = _NUMERAL.fullmatch(cell)
+    if not match:
+        return math.nan if is_missing(cell) else _WORDS.get(cell.lower())
+    whole, fraction = match["whole"] or "0", match["fraction"] or "0"
+    if match["group"] == decimal_mark and _AMBIGUOUS.fullmatch(cell):
+        whole, fraction = match["grouped"].split(decimal_mark)
+    elif match["group"]:
+        whole = match["grouped"].replace(match["group"], "")
+    exponent = int((match["exponent"] or "0").replace("−", "-")) - 2 * bool(match["percent"])
+    sign = "" if match["sign"] in "+" else "-"
+    return float(f"{sign}{whole}.{fraction}e{exponent}")
 
 
 def field_table(source: Source, fields: dict[str, Array], description: str) -> Table:
@@ -67,7 +122,7 @@ def field_table(source: Source, fields: dict[str, Array], description: str) -> T
                 texts[column] = as_texts(values)
         else:
             table.unreadable[column] = (0, f"is of type {values.dtype}, not a real number.")
-    _Converter(table, texts, None).fill()
+    Converter(table, texts, None).fill()
     return table
 
 
@@ -78,7 +133,7 @@ def as_texts(values: Array) -> list[str]:
     return [(x.decode(errors="replace") if isinstance(x, bytes) else str(x)).strip() for x in items]
 
 
-class _Converter:
+class Converter:
     """What is wrong with a column is recorded, and only matters if the column is used."""
 
     def __init__(self, table: Table, columns: dict[int, list[str]], separator: str | None) -> None:
@@ -92,7 +147,7 @@ class _Converter:
             self._source.decimal == "auto" and self._separator != ";"
         )
         for column, cells in self._columns.items():
-            if points_are_decimal and (plain := numerals.plain_numbers(cells)) is not None:
+            if points_are_decimal and (plain := plain_numbers(cells)) is not None:
                 self._table.values[:, column] = plain
             elif UNCOMPUTED in cells:
                 self._table.unreadable[column] = (
@@ -102,9 +157,9 @@ class _Converter:
                 )
             elif sum(map(is_time, cells[:20])) > len(cells[:20]) / 2:
                 self._fill_times(column, cells)
-            elif _holds_numbers(cells, spellings := numerals.spellings(cells)):
+            elif _holds_numbers(cells, spellings := spellings_of(cells)):
                 self._fill_numbers(column, cells, self._decimal_mark(column, cells, spellings))
-            elif not (any(spellings) and all(map(numerals.is_missing, set(cells)))):
+            elif not (any(spellings) and all(map(is_missing, set(cells)))):
                 self._table.labels[column] = cells
                 self._table.unreadable[column] = (0, "starts a column that holds no numbers.")
 
@@ -116,10 +171,10 @@ class _Converter:
             self._table.unreadable[column] = (row, f"holds '{cells[row]}', not a date or a time.")
 
     def _fill_numbers(self, column: int, cells: list[str], mark: str) -> None:
-        if (plain := numerals.plain_numbers(cells, mark)) is not None:
+        if (plain := plain_numbers(cells, mark)) is not None:
             self._table.values[:, column] = plain
             return
-        numbers = [numerals.to_number(cell, mark) for cell in cells]
+        numbers = [to_number(cell, mark) for cell in cells]
         self._table.values[:, column] = numbers
         if None in numbers:
             row = numbers.index(None)
@@ -132,15 +187,15 @@ class _Converter:
     def _decimal_mark(self, column: int, cells: list[str], spellings: set[str]) -> str:
         if self._source.decimal != "auto":
             return "," if self._source.decimal == "comma" else "."
-        shown = numerals.decimal_marks(spellings)
+        shown = decimal_marks(spellings)
         if len(shown) == 1:
             return shown.pop()
-        ambiguous = numerals.first_ambiguous(cells)
+        ambiguous = first_ambiguous(cells)
         if ambiguous is None:
             return "."
         row, mark = ambiguous
-        in_file = numerals.decimal_marks(self._all_spellings)
-        groups = numerals.grouping_marks(self._all_spellings)
+        in_file = decimal_marks(self._all_spellings)
+        groups = grouping_marks(self._all_spellings)
         if not shown and len(in_file) == 1 and mark in groups:
             return in_file.pop()
         # Among whole numbers in the hundreds, 1.234 may well be in the thousands.
@@ -156,11 +211,11 @@ class _Converter:
 
     @cached_property
     def _all_spellings(self) -> set[str]:
-        return set().union(*map(numerals.spellings, self._columns.values()))
+        return set().union(*map(spellings_of, self._columns.values()))
 
 
 def _holds_numbers(cells: Sequence[str], spellings: set[str]) -> bool:
     """Cells like `5 mV` are no labels to leave out: they are meant as data."""
-    if any(map(numerals.is_number, spellings)):
+    if any(map(is_number, spellings)):
         return True
     return 2 * sum(map(bool, map(_LIKE_A_NUMBER.match, cells))) > sum(map(bool, cells))

@@ -3,25 +3,28 @@
 import io
 import zipfile
 from collections.abc import Callable
-from functools import lru_cache
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import IO, NamedTuple
 
 import numpy as np
 import scipy.io
+import scipy.sparse
+from numpy.lib import format as npy
 
-from rforce.files.cells import sheet_table
-from rforce.files.hdf5 import read_hdf5
-from rforce.files.layout import Sheet, find_layout
-from rforce.files.long_text import long_table
-from rforce.files.matlab import read_mat
-from rforce.files.npy import read_npy, read_npz
-from rforce.files.nwb import read_nwb_or_hdf5
+from rforce.arrays import Array
+from rforce.errors import InputError
+from rforce.files.containers import read_hdf5, read_mat, read_nwb_or_hdf5
+from rforce.files.layout import Sheet, find_layout, sheet_table
+from rforce.files.sheets import Text, long_table, read_text, read_workbook
 from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
-from rforce.files.text import Text, read_text
-from rforce.files.variables import Variable, Variables
-from rforce.files.workbook import read_workbook
+from rforce.files.variables import Unreadable, Variable, Variables
 
 _ZIP = b"PK\x03\x04"
+
+_LONGEST_HEADER = 2_000_000
+"""NumPy's own limit leaves room for only about 500 fields."""
 
 
 @lru_cache(maxsize=4)
@@ -66,7 +69,7 @@ def _open(source: Source) -> Text | Sheet | Variables:
     return read_text(source)
 
 
-def _read_sound(source: Source) -> Variables:
+def _read_sound_file(source: Source) -> Variables:
     import soundfile  # needs a system library, which other formats should not depend on
 
     with source.path.open("rb") as file, soundfile.SoundFile(file) as sound:
@@ -87,16 +90,80 @@ def _read_matrix_market(source: Source) -> Variables:
     return {"matrix": Variable((rows, columns), lambda: scipy.io.mmread(io.BytesIO(text)))}
 
 
+def read_npy(source: Source) -> Variables:
+    def load() -> Array:
+        return np.load(source.path, max_header_size=_LONGEST_HEADER)
+
+    with source.path.open("rb") as file:
+        return {"array": _variable(file, load)}
+
+
+def read_npz(source: Source) -> Variables:
+    def load(member: str) -> Array:
+        with zipfile.ZipFile(source.path) as archive, archive.open(member) as file:
+            return npy.read_array(file, max_header_size=_LONGEST_HEADER)
+
+    variables: Variables = {}
+    with zipfile.ZipFile(source.path) as archive:
+        for member in archive.namelist():
+            with archive.open(member) as file:
+                variables[member.removesuffix(".npy")] = _variable(file, partial(load, member))
+    if not {"format", "shape", "data"} <= variables.keys():
+        return variables
+    stored = max(one.size if isinstance(one, Variable) else 0 for one in variables.values())
+    source.limit(stored, MOST_VALUES, "values")
+    matrix = scipy.sparse.load_npz(source.path)
+    return {"matrix": Variable(matrix.shape, lambda: matrix)}
+
+
+def _variable(file: IO[bytes], load: Callable[[], Array]) -> Variable | Unreadable:
+    read = npy.read_array_header_1_0 if npy.read_magic(file)[0] == 1 else npy.read_array_header_2_0
+    shape, _, dtype = read(file, max_header_size=_LONGEST_HEADER)
+    if dtype.hasobject:
+        return Unreadable("pickled objects", "Save plain numbers or strings, not dtype=object.")
+    return Variable(shape, load, dtype.kind in "biufcV", dtype.itemsize)
+
+
+class Sound(NamedTuple):
+    samples: Array
+    rate: int
+    """Samples a second."""
+
+
+def read_sound(path: Path, start: float, length: float) -> Sound:
+    """At most `length` seconds from `start` on, with the channels averaged."""
+    import soundfile
+
+    if not path.is_file():
+        raise InputError(f"target.path={path} is not a file. Give a WAV or FLAC recording.")
+    try:
+        with soundfile.SoundFile(path) as file:
+            rate, total = file.samplerate, file.frames
+            if start * rate >= total - 1:
+                raise InputError(
+                    f"target.start={start:g} is not within {path}, which lasts {total / rate:g} s."
+                )
+            file.seek(round(start * rate))
+            samples = file.read(round(min(length * rate, total)), always_2d=True).mean(axis=1)
+    except soundfile.LibsndfileError as error:
+        raise InputError(
+            f"{path} cannot be read as sound: {error.error_string} Give a WAV or FLAC recording."
+        ) from None
+    if not np.isfinite(samples).all():
+        raise InputError(f"{path} has samples that are not finite numbers. Export it again.")
+    return Sound(samples, rate)
+
+
 _BINARY: dict[bytes, Callable[[Source], Variables]] = {
     b"\x93NUMPY": read_npy,
     _ZIP: read_npz,
     b"MATLAB 5.0": read_mat,
     b"MATLAB 7.3": read_hdf5,
     b"\x89HDF": read_nwb_or_hdf5,
-    b"RIFF": _read_sound,
-    b"RF64": _read_sound,
-    b"fLaC": _read_sound,
-    b"OggS": _read_sound,
-    b"FORM\x00": _read_sound,
+    b"RIFF": _read_sound_file,
+    b"RF64": _read_sound_file,
+    b"fLaC": _read_sound_file,
+    b"OggS": _read_sound_file,
+    b"FORM\x00": _read_sound_file,
     b"%%MatrixMarket": _read_matrix_market,
 }

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.files.archive import write_archive
-from rforce.files.time_column import TIME_NAME
+from rforce.files.times import TIME_NAME
 
 
 def save_signal(folder: Path, target: ArrayLike, inputs: ArrayLike | None) -> Path:

@@ -1,19 +1,29 @@
-"""Among rows of cells, find the data, and leave titles, comments and remarks aside."""
+"""Among rows of cells, find the data and their names, and leave titles and remarks aside."""
 
 import re
 from collections import Counter
+from operator import itemgetter
 from typing import NamedTuple
 
-from rforce.files.dates import is_time
-from rforce.files.header import Cells, column_names, fitted
-from rforce.files.numerals import is_missing, is_number
-from rforce.files.source import MOST_CELLS, Source
+import numpy as np
 
-UNCOMPUTED = "=FORMULA()"
-"""Stands for a formula whose value the workbook does not hold."""
+from rforce.arrays import Array
+from rforce.files.cells import Converter, is_missing, is_value
+from rforce.files.source import MOST_CELLS, Source
+from rforce.files.table import Table
+
+Columns = list[list[str] | Array]
+"""Each holds cells, or numbers that have been read already."""
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _SAMPLE_ROWS = 100
+
+Cells = tuple[str, ...]
+
+_UNIT = re.compile(
+    r"|[(\[].*[)\]]|([kmcµμunp]?(s|m|V|A|N|g|Hz|Pa|W|rad|deg)[./*·]?){1,2}(s\S{0,2})?"
+    r"|(?i:sec(onds)?|degrees|radians|volts|newtons|met(er|re)s)|°C?|%|-|a\.u\."
+)
 
 
 class Sheet(NamedTuple):
@@ -91,8 +101,31 @@ def rectangular(source: Source, layout: Layout, fewest: int, width: int) -> Layo
     return Layout(numbers, rows, names and list(fitted(tuple(names), width)), notes)
 
 
-def is_value(cell: str) -> bool:
-    return is_number(cell) or is_time(cell) or cell == UNCOMPUTED
+def sheet_table(source: Source, sheet: Sheet, layout: Layout) -> Table:
+    width = len(layout.rows[0])
+    columns: Columns = [list(map(itemgetter(column), layout.rows)) for column in range(width)]
+    return column_table(source, sheet, layout, columns)
+
+
+def column_table(source: Source, sheet: Sheet, layout: Layout, columns: Columns) -> Table:
+    numbers, _, names, notes = layout
+    while len(columns) > 1 and not (names and names[len(columns) - 1]):
+        if not isinstance(columns[-1], list) or any(columns[-1]):
+            break
+        columns.pop()
+    if skipped := numbers[-1] - numbers[0] + 1 - len(numbers):
+        notes.append(f"Lines among the data that hold no sample are skipped: {skipped}.")
+    values = np.full((len(numbers), len(columns)), np.nan)
+    names = names and names[: len(columns)]
+    table = Table(source, values, sheet.description, names, notes, np.array(numbers))
+    texts = {}
+    for column, cells in enumerate(columns):
+        if isinstance(cells, list):
+            texts[column] = cells
+        else:
+            values[:, column] = cells
+    Converter(table, texts, sheet.separator).fill()
+    return table
 
 
 def _first_data_row(rows: list[Cells], numeric: list[int], spaced_width: int | None) -> int:
@@ -144,3 +177,80 @@ def _is_numbered_header(cells: Cells, below: list[Cells]) -> bool:
 def _is_remark(cells: Cells) -> bool:
     filled = [cell for cell in cells if cell]
     return len(filled) == 1 and filled[0][0].isalpha() and not is_missing(filled[0])
+
+
+def fitted(cells: Cells, width: int) -> Cells:
+    return cells[:width] + ("",) * (width - len(cells))
+
+
+def column_names(
+    source: Source,
+    above: dict[int, Cells],
+    comments: dict[int, Cells],
+    rows: list[Cells],
+    width: int,
+    separator: str | None,
+) -> list[str] | None:
+    """None if there is only a title. A header that does not line up with `rows` is refused."""
+    headers = _worded(above) or _worded(comments)
+    if len(headers) > 1 and all(map(_UNIT.fullmatch, headers[-1][1])):
+        upper, units = (sum(map(bool, cells)) for _, cells in headers[-2:])
+        headers = headers[:-1] if upper >= units else headers
+    if not headers:
+        return None
+    number, cells = headers[-1]
+    filled = [c for c in range(width) if any(c < len(row) and row[c] for row in rows)] or [0]
+    used, names = filled[-1] + 1, _trimmed(cells)
+    given = [name for name in names if name]
+    # A comment, or a line split at its spaces, may be prose that was never meant as a header.
+    maybe_prose = number in comments or separator == " "
+
+    if len(cells) >= used and len(names) <= (used if maybe_prose else max(map(len, rows))):
+        names = _with_groups(headers, max(used, len(names))) if number in above else names
+        return list(names) if used == 1 or any(names[1:]) else None
+    if len(given) == len(filled) > 1:  # the header or the rows are padded with separators
+        by_column = dict(zip(filled, given, strict=True))
+        return [by_column.get(column, "") for column in range(used)]
+    counted = all(row[0] == str(index) for index, row in enumerate(rows[:100], start=1))
+    if number in above and counted and len(names) == used - 1:  # R's unnamed row numbers
+        return ["", *names]
+    if maybe_prose or len(names) == 1:
+        return None
+    raise source.refusal(
+        f"row {number} has {len(given)} names for {used} columns. Give each column one name, or "
+        f"leave the row out with {source.group}.skip_rows={number}."
+        + " Numbers with decimal commas need another separator."
+        * (len(given) < used)
+    )
+
+
+def _worded(rows: dict[int, Cells]) -> list[tuple[int, Cells]]:
+    """Without ruled lines, and without the single quotes that some programs put round names."""
+    return [
+        (number, tuple(re.sub(r"^'(.*)'$", r"\1", cell) for cell in cells))
+        for number, cells in rows.items()
+        if re.search(r"[^-=_*+]", "".join(cells))
+    ]
+
+
+def _trimmed(cells: Cells) -> Cells:
+    return cells[: max((index + 1 for index, cell in enumerate(cells) if cell), default=0)]
+
+
+def _with_groups(headers: list[tuple[int, Cells]], width: int) -> Cells:
+    """Names that repeat or are missing are completed from the rows just above, as `nose_x`."""
+    number, lowest = headers[-1]
+    names = fitted(lowest, width)
+    for upper_number, upper in reversed(headers[:-1]):
+        complete = all(names) and len(set(names)) == width
+        lines_up = sum(map(bool, upper)) > 1 and len(_trimmed(upper)) <= width
+        if complete or not lines_up or upper_number != number - 1:
+            break
+        groups = list(fitted(upper, width))
+        for column in range(1, width):
+            if not groups[column] and names[column] and names[column - 1]:  # a merged cell
+                groups[column] = groups[column - 1]
+        names = tuple("_".join(filter(None, pair)) for pair in zip(groups, names, strict=True))
+        number = upper_number
+    given = [name for name in names if name]
+    return names if len(set(given)) == len(given) and all(names[1:]) else fitted(lowest, width)

@@ -9,12 +9,10 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.files.cells import as_texts
 from rforce.files.formats import read
-from rforce.files.orientation import FEWEST_SAMPLES, guess_time_axis, with_time_down
-from rforce.files.sampling import Sampling, sampling_of
 from rforce.files.source import Source, listed, shape_text
 from rforce.files.spike_trains import COUNTS, listed_trains, rates, smoothed
-from rforce.files.table import Table
-from rforce.files.time_column import TIME_NAME, rises, time_columns
+from rforce.files.table import FEWEST_SAMPLES, Table, guess_time_axis, with_time_down
+from rforce.files.times import TIME_NAME, Sampling, rises, sampling_of, time_columns
 from rforce.files.trials import Trials, read_trials
 from rforce.files.variables import (
     Unreadable,

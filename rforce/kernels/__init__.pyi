@@ -1,7 +1,9 @@
-from .esn import esn_steps as esn_steps
-from .permutation import gather as gather, scatter as scatter
-from .rate import activate as activate, rate_steps as rate_steps
-from .recurrent import apply_matrix as apply_matrix, change_matrix as change_matrix
+from .rate import activate as activate, esn_steps as esn_steps, rate_steps as rate_steps
+from .recurrent import (
+    apply_matrix as apply_matrix,
+    change_matrix as change_matrix,
+    complete as complete,
+)
 from .rls import (
     blocks_length as blocks_length,
     copy_factors as copy_factors,
@@ -11,5 +13,4 @@ from .rls import (
     rls_step as rls_step,
 )
 from .spiking import follow_readout as follow_readout, spiking_steps as spiking_steps
-from .triangles import complete as complete
-from .vectors import add_drive as add_drive
+from .vectors import add_drive as add_drive, gather as gather, scatter as scatter

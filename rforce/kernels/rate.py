@@ -1,4 +1,4 @@
-"""Euler steps of a rate network."""
+"""Steps of a rate network and of an echo state network."""
 
 import math
 
@@ -7,8 +7,7 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.kernels.codes import TANH
 from rforce.kernels.compiler import inner_kernel, kernel
-from rforce.kernels.recurrent import apply_matrix, apply_packed
-from rforce.kernels.triangles import BLOCK, add_block, block_of, padded
+from rforce.kernels.recurrent import BLOCK, add_block, apply_matrix, apply_packed, block_of, padded
 from rforce.kernels.vectors import add_drive, add_intercept, add_to, differ, read_out, tanh_into
 
 
@@ -141,3 +140,37 @@ def rate_steps(
     for i in range(rates.size if start < stop else 0):
         rates_applied[i] = rates[i]
     return is_half
+
+
+@kernel
+def esn_steps(
+    outgoing: Array,
+    feedback: Array,
+    input_weights: Array,
+    readout: Array,
+    biases: Array,
+    intercept: Array,
+    state: Array,
+    rates: Array,
+    output: Array,
+    values: Array,
+    channels: Array,
+    outputs: Array,
+    start: int,
+    stop: int,
+    steps_taken: int,
+    leak: float,
+) -> None:
+    """r += leak·(x − r), then x = tanh(J x + W_f z + W_in u), for the steps `start` to `stop`."""
+    current = np.empty(state.size)
+    for step in range(start, stop):
+        for i in range(state.size):
+            rates[i] += leak * (state[i] - rates[i])
+        apply_matrix(outgoing, outgoing[:0], state, (steps_taken + step - start) % 2 == 0, current)
+        add_drive(feedback, output, input_weights, values, channels, step, current)
+        if biases.size:
+            add_to(biases, current)
+        tanh_into(current, state)
+        read_out(readout, rates, output, outputs, step)
+        if intercept.size:
+            add_intercept(intercept, output, outputs, step)

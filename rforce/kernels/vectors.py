@@ -4,6 +4,8 @@ Every weight matrix is stored with one row to each source, so that a source that
 costs nothing. Loops start at 0 and index whole rows, which is the form that LLVM vectorises.
 """
 
+import numpy as np
+
 from rforce.arrays import Array
 from rforce.kernels.compiler import kernel, ordered_kernel
 
@@ -96,3 +98,21 @@ def differ(left: Array, right: Array) -> bool:
     for i in range(left.size):
         count += left[i] != right[i]
     return count > 0
+
+
+@kernel
+def gather(vector: Array, order: Array, signs: Array) -> Array:
+    """vector[order] · signs, in the type of the signs."""
+    result = np.empty_like(signs)
+    for i in range(signs.size):
+        result[i] = vector[order[i]] * signs[i]
+    return result
+
+
+@kernel
+def scatter(vector: Array, order: Array, signs: Array) -> Array:
+    """The inverse of `gather`."""
+    result = np.empty_like(signs)
+    for i in range(signs.size):
+        result[order[i]] = vector[i] * signs[i]
+    return result

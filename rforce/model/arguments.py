@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.files.sampling import is_on_grid
 from rforce.files.source import listed
+from rforce.files.times import is_on_grid
 from rforce.signals import Units
 
 

@@ -1,4 +1,4 @@
-"""The classical firing-rate network."""
+"""The classical firing-rate network, and the frozen noise that can drive it."""
 
 import math
 from typing import ClassVar
@@ -11,15 +11,17 @@ from rforce.initializers.base import Wiring
 from rforce.kernels.codes import TANH
 from rforce.networks import bfloat16
 from rforce.networks.base import BiasedNetwork, Ports
-from rforce.networks.frozen_noise import FrozenNoise
 from rforce.part import Cost, NonNegative, Positive, streaming_seconds
 from rforce.signals import Inputs
+from rforce.state import Stateful
 from rforce.streams import Streams
 
 _NEAR_BYTES = 600_000
 """A smaller J stays in a near cache, so that reading only half of it at a step gains nothing."""
 _NO_NOISE = np.empty((0, 0))
 _NOT_PACKED = np.empty((0, 0, 0), np.uint32)
+
+_CHUNK = 256
 
 
 class Rate(BiasedNetwork):
@@ -194,3 +196,42 @@ class Rate(BiasedNetwork):
         matrix = np.dtype(self.dtype).itemsize * self.size**2 * stored
         saved = streaming_seconds(matrix) * 0.4 * (matrix > _NEAR_BYTES)  # by halves or in 16 bits
         return Cost(memory + matrix / 2 * (self.precision == "bfloat16"), step - saved)
+
+
+class FrozenNoise(Stateful):
+    """An Ornstein-Uhlenbeck process of unit variance for each unit, drawn a chunk at a time.
+
+    Args:
+        step: the network's step, as a share of the correlation time.
+    """
+
+    saved_state = ("position", "carried")
+
+    def __init__(self, size: int, step: float, streams: Streams) -> None:
+        self._decay, self._streams = math.exp(-step), streams
+        self.position, self.carried = 0, np.zeros(size)
+        self._drawn, self._values = -1, np.empty((0, size))
+
+    def restart(self) -> None:
+        self.position, self.carried[:] = 0, 0
+
+    def take(self, steps: int) -> Array:
+        """The next values, as steps × units."""
+        pieces = [self._values[:0]]
+        while steps:
+            chunk, first = divmod(self.position, _CHUNK)
+            pieces.append(self._chunk(chunk)[first : first + steps])
+            self.position, steps = self.position + len(pieces[-1]), steps - len(pieces[-1])
+            if self.position % _CHUNK == 0:
+                self.carried[:] = self._values[-1]
+        return np.concatenate(pieces)
+
+    def _chunk(self, number: int) -> Array:
+        if number != self._drawn:
+            rng, before = self._streams.generator("frozen noise", number), self.carried
+            values = rng.normal(0, math.sqrt(1 - self._decay**2), (_CHUNK, len(before)))
+            for row in values:
+                row += self._decay * before
+                before = row
+            self._drawn, self._values = number, values
+        return self._values

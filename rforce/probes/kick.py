@@ -21,7 +21,7 @@ _POINTS = 600
 
 
 class Kick(Probe):
-    """Push a copy of the trained network, and time its return to the output of one left alone.
+    """Push a copy of the trained network, and time its return to the unperturbed output.
 
     Nothing restores the phase of a cycle that runs without inputs, so there the two outputs are
     compared after the shift that aligns their last period. The columns are `kick_recovery`

@@ -8,7 +8,7 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.files.datasets import dataset_file
-from rforce.files.sound import Sound, read_sound
+from rforce.files.formats import Sound, read_sound
 from rforce.part import Count, NonNegative, Positive
 from rforce.signals import Block, Clock, Scaling, Timing, Units
 from rforce.streams import Streams

@@ -10,10 +10,10 @@ from pydantic import BeforeValidator, Field, StrictInt
 
 from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.files.orientation import FEWEST_SAMPLES
 from rforce.files.recording import Choices, Recording, read_recording
 from rforce.files.regions import read_regions
 from rforce.files.source import Decimal, Name, Source
+from rforce.files.table import FEWEST_SAMPLES
 from rforce.part import Count, Index, NonNegative, Positive
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rforce.config.experiment import Published
-from rforce.probes.linearization import outside_euler_disc
+from rforce.probes.spectra import outside_euler_disc
 from rforce.reports.summary import statistics
 from rforce.results.results import Results
 

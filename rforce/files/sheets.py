@@ -1,0 +1,324 @@
+"""From a text file or an Excel workbook to rows of cells."""
+
+import codecs
+import csv
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.files.cells import (
+    UNCOMPUTED,
+    decimal_marks,
+    is_missing,
+    is_number,
+    is_value,
+    spellings_of,
+)
+from rforce.files.layout import Cells, Columns, Layout, Sheet, column_table, find_layout
+from rforce.files.source import MOST_CELLS, MOST_TEXT_BYTES, Source, listed
+from rforce.files.table import Table
+from rforce.files.times import is_time
+
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
+_COMMENT = re.compile(r"\s*(?!#(?i:n/a|nv|[a-z/0]+[!?])\s*(?:[,;|\s]|$))(#+|%+|//|```.*)")
+# Between spaces: a quoted name, a date with its time, or a word with its unit in brackets.
+_SPACED_CELL = re.compile(
+    r""""[^"]*"|'[^']*'|\d+[-/.]\d+[-/.]\d+ \d+:[^ \t]+|[^ \t]+(?: [(\[][^ \t]*[)\]])?"""
+)
+_ONLY_NUMBERS = re.compile(r"[-+.,\deE \t]*")
+_COMMA_PAIR = re.compile(r"([-+]?\d+)(?:,(\d+)([eE][-+]?\d+)?)?")
+_SAMPLE_LINES = 50
+
+_END_LINES = 1000
+"""So many lines at either end settle the header and the decimal mark."""
+_NOT_AVAILABLE = ["", "NA", "NaN", "nan", "#N/A"]
+
+_LAST_ROW = 2**20
+
+
+class Text(NamedTuple):
+    lines: list[str]
+    """Blank where the file has a comment or a skipped row."""
+    comments: dict[int, str]
+    separator: str
+
+    def sheet(self, source: Source) -> Sheet:
+        rows = _rows(source, self.lines, self.separator)
+        return Sheet(
+            {number: cells for number, cells in rows if any(cells)},
+            {number: _split(line, self.separator) for number, line in self.comments.items()},
+            f"text separated by {_SEPARATORS[self.separator]}",
+            self.separator,
+        )
+
+
+def read_text(source: Source) -> Text:
+    source.limit(source.size, MOST_TEXT_BYTES, "bytes of text")
+    lines = _decode(source).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    skipped = max(source.skip_rows, lines[0].strip('"').lower().startswith("sep="))
+    lines[:skipped] = [""] * min(skipped, len(lines))
+    comments = {}
+    for index, mark in enumerate(map(_COMMENT.match, lines)):
+        if mark:
+            comments[index + 1], lines[index] = lines[index][mark.end() :], ""
+    if sum(comment.startswith(" name: ") for comment in comments.values()) > 1:
+        raise source.refusal("it holds several variables in Octave's text format. Use save -v7.")
+
+    filled = list(filter(None, map(str.strip, lines)))
+    sample = filled[-_SAMPLE_LINES:]
+    separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
+    if separator in ", " and (settled := _separator_of_pairs(source, filled)):
+        separator = settled
+    width = min((len(_split(line, separator)) for line in sample), default=1)
+    source.limit(width * len(filled), MOST_CELLS, "cells")
+    # A lone "" is how pandas writes NaN in a single column.
+    return Text(["NaN" if line == '""' else line for line in lines], comments, separator)
+
+
+def _decode(source: Source) -> str:
+    content = source.path.read_bytes()
+    encoding = next((name for mark, name in _MARKED_ENCODINGS if content.startswith(mark)), None)
+    if encoding is None and content[:200].count(0) > len(content[:200]) / 3:
+        odd_zeros = content[1:200:2].count(0) > content[:200:2].count(0)
+        encoding = "utf-16-le" if odd_zeros else "utf-16-be"
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding or "cp1252", errors="replace")
+    if any(chr(code) in text for code in range(9)):
+        raise source.refusal(
+            "it is neither text nor a known format. "
+            "Use CSV, TSV, plain text, XLSX, NPY, NPZ, MAT, HDF5, WAV or FLAC."
+        )
+    return text.lstrip("\ufeff")
+
+
+def _split(line: str, separator: str) -> Cells:
+    """One line by itself. Only between spaces may a quoted cell hold the separator."""
+    if separator != " ":
+        return tuple(cell.strip().strip('"') for cell in line.split(separator))
+    if _ONLY_NUMBERS.fullmatch(line):
+        return tuple(line.split())
+    return tuple(cell.strip("\"'") for cell in _SPACED_CELL.findall(line))
+
+
+def _fit(lines: list[str], separator: str) -> float:
+    """Highest for the separator that occurs in the lines, and leaves nothing but values."""
+    score = 0.0
+    for line in (re.sub(r'"[^"]*"', "0", line) for line in lines):
+        if separator == " " or separator in line:
+            cells = _split(line, separator)
+            readable = all(is_number(c) or is_time(c) or is_missing(c) for c in cells)
+            score += 2 * readable + (0.5 if separator == " " else 1)
+    return score
+
+
+def _separator_of_pairs(source: Source, lines: list[str]) -> str | None:
+    """Rows like 3,25 are either two columns of integers or one column with a decimal comma."""
+    pairs = []
+    for line in filter(re.compile(r"[-+]?\d\S*").fullmatch, lines):
+        if not (pair := _COMMA_PAIR.fullmatch(line)):
+            return None
+        pairs.append(pair)
+    if 2 * len(pairs) < len(lines) or not any(pair[2] for pair in pairs):
+        return None
+    above, pairs = lines[: lines.index(pairs[0][0])], [pair for pair in pairs if pair[2]]
+    if source.decimal != "auto":
+        return " " if source.decimal == "comma" else ","
+    if any(pair[1] == "-0" or pair[3] for pair in pairs):
+        return " "
+    if above and len(_split(above[-1], ",")) == 2:
+        return ","
+    if any(re.match(r"0\d", pair[2]) for pair in pairs):
+        return " "
+    raise source.refusal(
+        f"a row such as {pairs[0][0]} is either one number with a decimal comma or two columns. "
+        f"Say which with {source.group}.decimal=comma or {source.group}.decimal=point."
+    )
+
+
+def _rows(source: Source, lines: list[str], separator: str) -> Iterator[tuple[int, Cells]]:
+    if separator == " ":
+        yield from ((n, _split(line, " ")) for n, line in enumerate(lines, start=1) if line)
+        return
+    reader = csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True)
+    number = 1
+    with suppress(csv.Error):  # raised by a cell of over 128 kB
+        for cells in reader:
+            if reader.line_num > len(lines) or reader.line_num > number + _SAMPLE_LINES:
+                break
+            if cells:
+                yield number, tuple(map(str.strip, cells))
+            number = reader.line_num + 1
+    if number <= len(lines):
+        flaw = (
+            "opens a quotation that is never closed" if '"' in lines[number - 1] else "is too long"
+        )
+        raise source.refusal(f"row {number} {flaw}.")
+
+
+def long_table(source: Source, text: Text) -> Table | None:
+    """A long and regular table, by pandas' C parser. It gives what the cell-wise reader would.
+
+    None if the text is short, or has anything that calls for a look at each cell.
+    """
+    lines, separator = text.lines, text.separator
+    between = len(lines) - 2 * _END_LINES
+    if between < _END_LINES:
+        return None
+    ends = text._replace(lines=[*lines[:_END_LINES], *[""] * between, *lines[-_END_LINES:]])
+    try:
+        sheet = ends.sheet(source)
+        layout = find_layout(source, sheet)
+        first, last = layout.numbers[0], layout.numbers[-1]
+        if first > _END_LINES or last <= _END_LINES:
+            return None
+        numbers = [n for n in range(first, last + 1) if lines[n - 1].strip(separator + " ")]
+        columns = _columns(source, [lines[n - 1] for n in numbers], separator, layout)
+    except ValueError:  # the cell-wise reader says what is wrong, and where
+        return None
+    if columns is None:
+        return None
+    return column_table(source, sheet, layout._replace(numbers=numbers), columns)
+
+
+def _columns(source: Source, lines: list[str], separator: str, layout: Layout) -> Columns | None:
+    import pandas as pd  # slow to import
+
+    width, mark = len(layout.rows[0]), _decimal_mark(source, separator, layout)
+    ragged = separator != " " and {line.count(separator) for line in lines} != {width - 1}
+    if ragged or mark in (None, separator):
+        return None
+    rounds_last_digit = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
+    frame = pd.read_csv(
+        io.BytesIO("\n".join(lines).encode()),
+        sep=r"\s+" if separator == " " else separator,
+        decimal=mark,
+        header=None,
+        skipinitialspace=True,
+        keep_default_na=False,
+        na_values=_NOT_AVAILABLE,
+        low_memory=False,
+        **({"float_precision": "round_trip"} if rounds_last_digit else {}),
+    )
+    if frame.shape != (len(lines), width):
+        return None
+    columns: Columns = []
+    for _, column in frame.items():
+        if column.dtype.kind in "biuf":
+            values: Array = column.to_numpy(dtype=np.float64)
+            columns.append([""] * len(values) if np.isnan(values).all() else values)
+        else:
+            columns.append([str(cell).strip() for cell in column.fillna("").tolist()])
+    texts = [cells for cells in columns if isinstance(cells, list)]
+    if separator == " " and (texts or frame.isna().any(axis=None)):  # perhaps a short row
+        return None
+    spellings = (spelling for cells in texts for spelling in spellings_of(cells))
+    return None if any(map(is_number, spellings)) else columns
+
+
+def _decimal_mark(source: Source, separator: str, layout: Layout) -> str | None:
+    if source.decimal != "auto":
+        return "," if source.decimal == "comma" else "."
+    shown = decimal_marks(spellings_of([c for row in layout.rows for c in row]))
+    if len(shown) == 1:
+        return shown.pop()
+    return None if shown or separator == ";" else "."
+
+
+def read_workbook(source: Source) -> Sheet:
+    with zipfile.ZipFile(source.path) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+    source.limit(unpacked, MOST_TEXT_BYTES, "bytes when unpacked")
+    with source.path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        book = _open(file, formulas=False)
+        titles = [sheet.title for sheet in book.worksheets]
+        if source.variable not in (None, *titles):
+            raise source.refusal(
+                f"it has no sheet {source.variable}. "
+                f"Set {source.group}.variable to one of: {listed(titles)}."
+            )
+        wanted = titles if source.variable is None else [source.variable]
+        sheets = {title: _sheet_rows(source, file, book[title]) for title in wanted}
+
+    filled = [title for title, rows in sheets.items() if _has_numbers(rows)]
+    filled = filled or [max(sheets, key=lambda title: len(sheets[title]))]
+    if len(filled) > 1:
+        raise source.refusal(
+            f"several sheets hold numbers: {listed(filled)}. "
+            f"Choose one with {source.group}.variable."
+        )
+    rows = sheets[filled[0]]
+    width = 1 + max(map(max, rows.values()), default=0)
+    source.limit(width * len(rows), MOST_CELLS, "cells")
+    padded: dict[int, Cells] = {
+        number: tuple(rows[number].get(column, "") for column in range(width))
+        for number in sorted(rows)
+    }
+    return Sheet(padded, {}, f"sheet {filled[0]}")
+
+
+def _open(file: Any, *, formulas: bool) -> Any:
+    import openpyxl  # slow to import
+
+    book = openpyxl.load_workbook(file, read_only=True, data_only=not formulas)
+    book._date_formats = set()  # leaves times as numbers: openpyxl would round them to 1 ms
+    return book
+
+
+def _sheet_rows(source: Source, file: Any, sheet: Any) -> dict[int, dict[int, str]]:
+    """Only the cells with content, since one that is merely formatted may lie anywhere."""
+    rows: dict[int, dict[int, str]] = {}
+    valueless = set()
+    for cell in _cells(sheet, source.skip_rows):
+        if text := _text(cell, sheet.parent.epoch):
+            rows.setdefault(cell.row, {})[cell.column - 1] = text
+        elif cell.data_type == "n":
+            valueless.add((cell.row, cell.column))
+    if valueless:
+        for cell in _cells(_open(file, formulas=True)[sheet.title], source.skip_rows):
+            if cell.data_type == "f" and (cell.row, cell.column) in valueless:
+                rows.setdefault(cell.row, {})[cell.column - 1] = UNCOMPUTED
+    return rows
+
+
+def _cells(sheet: Any, skipped: int) -> Iterator[Any]:
+    from openpyxl.cell.read_only import EMPTY_CELL
+
+    sheet.reset_dimensions()  # some programs record a wrong extent
+    for row in sheet.iter_rows(min_row=skipped + 1, max_row=_LAST_ROW):
+        yield from (cell for cell in row if cell is not EMPTY_CELL)
+
+
+def _has_numbers(rows: dict[int, dict[int, str]]) -> bool:
+    return sum(any(map(is_value, cells.values())) for cells in rows.values()) > 1
+
+
+def _text(cell: Any, epoch: datetime.datetime) -> str:
+    value = cell.value
+    if type(value) in (int, float) and cell.is_date and 0 <= value < 2.9e6:  # up to the year 9839
+        if re.search("[dy]", re.sub(r'\[.*?\]|".*?"', "", cell.number_format.lower())):
+            value = epoch + datetime.timedelta(days=value)
+        else:
+            minutes, microseconds = divmod(round(value * 86400e6), 60_000_000)
+            return f"{minutes // 60}:{minutes % 60:02}:{microseconds / 1e6:09.6f}"
+    if isinstance(value, float):
+        return f"{value:.16e}"  # exact, and its point cannot be taken for a thousands mark
+    if isinstance(value, datetime.datetime | datetime.time):
+        return value.isoformat(timespec="microseconds")
+    return "" if value is None else str(value).strip()
