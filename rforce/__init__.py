@@ -7,14 +7,10 @@ The parts can be imported by themselves from `rforce.networks`, `rforce.initiali
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from rforce import aliases
-
 if TYPE_CHECKING:
     from rforce.api import InputError, Model, Tables, fit, load, run
 
 __all__ = ["InputError", "Model", "Tables", "fit", "load", "run"]
-
-aliases.install()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,6 @@
 """Time rforce against other ways of doing the same work, on one core. Run it on a quiet machine.
 
-Writes outputs/bench/bench.json, from which write_results.py makes docs/performance.md.
+Writes outputs/bench/bench.json, from which write_performance.py makes docs/performance.md.
 """
 
 import argparse
@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-SECTIONS = ("trial", "sizes", "kernels", "released", "commands", "overhead", "forecast")
+SECTIONS = ("trial", "sizes", "kernels", "commands", "overhead", "forecast")
 
 
 def main() -> None:
@@ -30,13 +30,11 @@ def main() -> None:
     sys.path.append(str(ROOT / "tests"))  # the plain NumPy statements are the tests' oracles
     import bench_cases
     import bench_forecast
-    import bench_released
 
     for section in sections:
         if cores:  # JAX has no other way to be held to one core
             os.sched_setaffinity(0, cores if section == "commands" else {min(cores)})
-        modules = (bench_released, bench_forecast, bench_cases)
-        rows = next(getattr(m, section) for m in modules if hasattr(m, section))()
+        rows = getattr(bench_forecast if section == "forecast" else bench_cases, section)()
         measured[section] = {"rows": rows, "provenance": made_with}
         print(markdown(rows), flush=True)
         file.parent.mkdir(parents=True, exist_ok=True)

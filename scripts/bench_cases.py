@@ -30,7 +30,7 @@ from rforce.reports.summary import summarize
 from rforce.results.results import Results
 from rforce.simulation.assembly import build, open_signal
 from rforce.targets.fourier import Sines
-from running import compute, plan
+from running import COMMAND, compute, plan
 
 Rows = list[list[str]]
 
@@ -168,8 +168,27 @@ def kernels() -> Rows:
     )
 
 
+def commands() -> Rows:
+    """Wall time, on all cores. The last command finds the trial of the one before it."""
+    cases = {"rforce-run dry_run=true": ["dry_run=true"], "rforce-run": [], "the same, cached": []}
+    best = dict.fromkeys(cases, np.inf)
+    for _ in range(_ROUNDS):
+        with tempfile.TemporaryDirectory() as folder:
+            for case, arguments in cases.items():
+                start = time.perf_counter()
+                subprocess.run(
+                    [*COMMAND, *arguments],
+                    env=os.environ | {"RFORCE_CACHE_DIR": folder},
+                    cwd=folder,
+                    capture_output=True,
+                    check=True,
+                )
+                best[case] = min(best[case], time.perf_counter() - start)
+    return [["command", "time (s)"], *([case, f"{best[case]:.2f}"] for case in cases)]
+
+
 def overhead() -> Rows:
-    help_command = [sys.executable, "-m", "rforce.cli.run", "--help"]
+    help_command = [*COMMAND, "--help"]
     seconds = fastest(
         {"help": partial(subprocess.run, help_command, capture_output=True, check=True)}
     )

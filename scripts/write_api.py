@@ -6,7 +6,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-from rforce.aliases import METHODS
 from rforce.part import Part
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
@@ -36,12 +35,7 @@ def _members(kind: type, exported: list[Any]) -> list[str]:
         member = inspect.getattr_static(kind, name)
         owner = next(base for base in kind.__mro__ if name in vars(base))
         is_own = owner.__module__.startswith("rforce.") and owner is not Part
-        if (
-            name[0] == "_"
-            or name in METHODS
-            or not is_own
-            or any(hasattr(b, name) for b in documented)
-        ):
+        if name[0] == "_" or not is_own or any(hasattr(b, name) for b in documented):
             continue
         if isinstance(member, property):
             entries += [f"**`{name}`**", _text(member)]

@@ -34,11 +34,6 @@ BENCH_SECTIONS = {
         "Shortened trials against the plain statements in tests/oracles_*.py. The plain spiking "
         "network also sums only the columns of the neurons that fired.",
     ),
-    "released": (
-        "Against the first release",
-        "Whole trials, each version in a process of its own. The memory is that process's peak. "
-        "The release has no bfloat16, so those rows compare with its float32.",
-    ),
     "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
     "forecast": (

@@ -55,7 +55,6 @@ def pick(true, if_true, if_false):
 @case(rforce.better_at_their_best, ["FORCE"])
 @case(rforce.better_at_their_best, ["FORCE"], spread=True)
 @case(rforce.beats_rivals, "R-FORCE", ["FORCE"], {}, 1.5)
-@case(rforce.best_on_movements, {}, 7, 1.25)
 @case(spiking.lower_error, {}, 0.85)
 @case(spiking.lower_error_at_best_gain, 0.85)
 @case(spiking.tighter_interval, {}, 0.925)
@@ -92,7 +91,6 @@ def all_fail(true, seeds):
 
 
 @case(rforce.works_only_between, {"method": "FORCE"}, 1.2, 1.6)
-@case(rforce.narrow_against_wide, 1.2, 1.6)
 def narrow_range(true, seeds):
     works = pick(true, [1.3], [1.3, 1.8])
     return MadeUp(
@@ -118,19 +116,6 @@ def errors_in_other_units(true, seeds):
     own = pick(true, {"test_mae": 0.2, "baseline_mae": 4}, {"test_mae": 0.05, "baseline_mae": 0.1})
     rival = {"test_mae": 0.1, "baseline_mae": 1}
     return MadeUp(lambda t: rival if t.method == "FORCE" else own, seeds, method=PAIR)
-
-
-@case(rforce.ablations, 1.1, 1.5)
-def circles(true, seeds):
-    def error(t):
-        if t.grid == "circles":
-            return pick(true, 0.1, 0.01)
-        return {"R-FORCE": GOOD, "C": 0.1}.get(t.method, GOOD if t.g == 1.3 else BAD)
-
-    columns = {"grid": ["panels", "circles"], "initializer__circles": [8]}
-    results = MadeUp(error, seeds, method=["R-FORCE", "B", "C"], g=GS, **columns)
-    results.trials = results.trials.query("grid == 'panels' or method == 'C'")
-    return results
 
 
 @case(rforce.normal_but_for_a_tail, 0.25, 1)

@@ -95,3 +95,20 @@ def test_helpers_and_listed_data_files_are_part_of_the_id(tmp_path, changed):
     before = plan(*arguments).trials[0].id
     (tmp_path / changed).write_text("x = 22")
     assert plan(*arguments).trials[0].id != before
+
+
+@pytest.mark.parametrize(
+    ("group", "base", "key"),
+    [
+        ("network", "rate", "tunes"),
+        ("learner", "force", "tunes"),
+        ("initializer", "gaussian", "tunes"),
+        ("target", "sines", "tunes"),
+        ("target", "sines", "tunes_on"),
+    ],
+)
+def test_an_unknown_key_in_an_options_file_is_refused(tmp_path, group, base, key):
+    content = yaml.safe_load((ROOT / f"conf/{group}/{base}.yaml").read_text("utf-8"))
+    folder = folder_with(tmp_path, {f"{group}/own.yaml": content | {key: {"g": 0.9}}})
+    with pytest.raises(InputError, match=f"{group}.{key} is not a known key"):
+        plan(folder, f"{group}=own")

@@ -4,9 +4,7 @@ Commit 64ad1a6 wrote the models of format 1 in tests/released, and 8d71acc those
 the results folder. Never regenerate them: users hold their like.
 """
 
-import inspect
 import json
-import pkgutil
 import re
 import shutil
 
@@ -15,9 +13,7 @@ import pandas as pd
 import pytest
 
 import rforce
-from rforce.config.catalog import Catalog
 from rforce.files.archive import read_archive
-from rforce.planning.trial import PartSpec
 from running import TINY
 from stored_models import from_context, generated, read_record, trained_on
 from support import RELEASED
@@ -25,29 +21,6 @@ from support import RELEASED
 
 def pinned(name):
     return json.loads((RELEASED / f"{name}.json").read_text("utf-8"))
-
-
-def test_every_name_imports_with_its_members_and_parameters():
-    for name, members in pinned("names").items():
-        found = pkgutil.resolve_name(name)
-        if inspect.isfunction(found):
-            parameters = inspect.signature(found).parameters
-            assert list(parameters)[: len(members)] == members, name
-            added = list(parameters.values())[len(members) :]
-            assert all(parameter.default is not parameter.empty for parameter in added), name
-        else:
-            assert [member for member in members if not hasattr(found, member)] == [], name
-
-
-def test_every_option_has_its_keys_and_their_defaults():
-    catalog = Catalog()
-    for choice, settings in pinned("options").items():
-        group, name = choice.split("=")
-        assert name in catalog.names(group)
-        if settings:
-            option = catalog.option(group, name)
-            for part in (option.kind(), option.kind(**option.defaults)):
-                assert settings.items() <= PartSpec.of(name, part).settings.items(), choice
 
 
 MODELS = {

@@ -11,7 +11,6 @@ import yaml
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from rforce.aliases import OPTION_KEYS
 from rforce.config.experiment import Experiment, flatten
 from rforce.config.hydra_app import compose_file
 from rforce.config.interpolation import marked, resolved_within_file
@@ -82,10 +81,10 @@ class Catalog:
             written = marked(OmegaConf.to_container(node)) if group in PARTS else content
             defaults, described = {}, {}
             for key, value in content.items():
-                if key in fields_of(kind) or OPTION_KEYS.get(key, key) not in _NOT_SETTINGS:
+                if key in fields_of(kind) or key not in _NOT_SETTINGS:
                     defaults[key] = written[key]
                 elif value is not None:
-                    described[OPTION_KEYS.get(key, key)] = value
+                    described[key] = value
             self._options[group, str(name)] = Option(group, str(name), kind, defaults, **described)
         return self._options[group, str(name)]
 

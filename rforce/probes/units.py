@@ -5,7 +5,6 @@ from typing import Literal
 
 import numpy as np
 
-from rforce.aliases import renamed_in
 from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.files.archive import Spool, Storable
@@ -19,8 +18,6 @@ from rforce.signals import Block, Phase
 from rforce.simulation.assembly import Setup
 from rforce.simulation.loop import ports_for
 from rforce.targets.base import Signal
-
-__getattr__ = renamed_in(__name__)
 
 PhaseName = Literal["settle", "train", "test"]
 

@@ -1,6 +1,6 @@
 """What a claim's check returns, and how several findings make one."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -48,10 +48,6 @@ class Decision:
     def fixed(cls, holds: bool | None, figures: str = "") -> "Decision":
         """For what involves no sampling, such as an identity that one counterexample refutes."""
         return cls(lambda *_: holds, 0, figures)
-
-    def __iter__(self) -> Iterator[str]:
-        """It unpacks as the `Finding` that a check used to return."""
-        return iter((self.verdict, self.ours))
 
     def saying(self, figures: str) -> "Decision":
         return replace(self, figures=figures)

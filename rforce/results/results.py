@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rforce.aliases import STORED_ARRAYS
 from rforce.arrays import Arrays
 from rforce.errors import InputError
 from rforce.execution.batch import Execution
@@ -123,7 +122,7 @@ class Results:
 
     def has(self, trial: str, name: str) -> bool:
         """Whether `arrays` has anything under this name."""
-        rows, name = self._by_id[trial], STORED_ARRAYS.get(name, name)
+        rows = self._by_id[trial]
         stored = name in ("preview", "task", "channels") or any(name in row.files for row in rows)
         return stored and trial in self._channels
 
@@ -132,7 +131,7 @@ class Results:
 
         In independent mode, previews are put side by side unless one channel's network is chosen.
         """
-        rows, name = self._by_id[trial], STORED_ARRAYS.get(name, name)
+        rows = self._by_id[trial]
         members = [m for m in rows[0].trials if channel is None or m.channel in (None, channel)]
         if name == "channels":
             return self._channels[trial]

@@ -8,14 +8,11 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from rforce.aliases import RenamedMethods, renamed_in
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.part import Part
 from rforce.signals import Block, Clock, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
-
-__getattr__ = renamed_in(__name__)
 
 
 class Sample(NamedTuple):
@@ -49,7 +46,7 @@ class DecidingScore(NamedTuple):
     """Further columns to show with it."""
 
 
-class TaskScorer(RenamedMethods):
+class TaskScorer:
     """Scores the test phase in a task's own terms. It is not asked about a diverged trial."""
 
     def observe(self, block: Block, outputs: Array) -> None:
@@ -60,7 +57,7 @@ class TaskScorer(RenamedMethods):
         return TaskScores()
 
 
-class Signal(RenamedMethods, ABC):
+class Signal(ABC):
     """A target at one step size and seed. `block` is a pure function of the step numbers."""
 
     input_count = 0

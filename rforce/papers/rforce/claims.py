@@ -1,7 +1,4 @@
-"""R-FORCE's claims about rate networks. Each experiment states its rule in words.
-
-A check that covers a compound claim has a function, or a key, for each part.
-"""
+"""R-FORCE's claims about rate networks. Each experiment states its rule in words."""
 
 import numpy as np
 import pandas as pd
@@ -38,11 +35,6 @@ def works_only_between(results: Results, where: Where, low: float, high: float) 
 
 def works_at_every_g(results: Results, where: Where) -> Decision:
     return most_learn(results, where, each=["target", "g"])
-
-
-def narrow_against_wide(results: Results, low: float, high: float) -> Decision:
-    narrow = works_only_between(results, {"method": "FORCE"}, low, high)
-    return every([narrow, works_at_every_g(results, {"method": _OWN})])
 
 
 def mostly_fail(results: Results, where: Where) -> Decision:
@@ -93,19 +85,6 @@ def failure_rates(
     return every(matches(*pair) for pair in published.items())
 
 
-def ablations(results: Results, low: float, high: float) -> Decision:
-    others = [name for name in results.trials.method.unique() if name != _OWN]
-    panels, eight = {"grid": "panels"}, {"grid": "circles", "initializer.circles": 8}
-    return every(
-        [
-            works_only_between(results, panels | {"method": "B"}, low, high),
-            lower(results, "C", ["B"], panels),
-            lower(results, "C", [eight], panels, limit=1.25),
-            lower(results, _OWN, others, panels),
-        ]
-    )
-
-
 def normal_but_for_a_tail(results: Results, close: float, far: float) -> Decision:
     records = []
     for trial in results.trials.trial:
@@ -137,12 +116,3 @@ def beats_rivals(
 ) -> Decision:
     scopes = [where] if also_at is None else [where, where | {"g": also_at}]
     return every(lower(results, method, rivals, scope) for scope in scopes)
-
-
-def best_on_movements(results: Results, where: Where, factor: float, slack: float) -> Decision:
-    trials, rivals = results.select(where), ["FORCE", "full-FORCE"]
-    large, small = (where | {"size": size} for size in (trials["size"].max(), trials["size"].min()))
-    limits = {g: 1 if g == 1.5 else 1 / factor for g in trials.g.unique()}
-    parts = [lower(results, _OWN, rivals, large | {"g": g}, limit) for g, limit in limits.items()]
-    handicapped = lower(results, small | {"method": _OWN}, rivals, large | {"g": 1.5}, slack)
-    return every([*parts, handicapped])

@@ -1,18 +1,16 @@
-"""Plug-ins that use each base class, hook and YAML key that the first release documents."""
+"""The plug-ins with which models/plugin.npz was trained, and an experiment with every key."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from rforce.analysis.probes.base import Probe
-from rforce.experiments.results import Results
 
-from rforce.learners.base import Learner
-from rforce.learners.rls import InverseCorrelation
-from rforce.networks.base import Network
+from rforce.learners import InverseCorrelation, Learner
+from rforce.networks import Network
 from rforce.part import Positive
-from rforce.reports.claims import Finding
+from rforce.probes import Probe
+from rforce.results import Finding, Results
 from rforce.signals import Block, Phase
-from rforce.targets.base import Judge, Judgement, Signal, Target
+from rforce.targets import Signal, Target, TaskScorer, TaskScores
 
 
 class Leaky(Network):
@@ -72,24 +70,24 @@ class Noisy(Learner):
         }
 
 
-class PeakJudge(Judge):
+class Peaks(TaskScorer):
     def __init__(self):
         self.scores = []
 
     def observe(self, block, outputs):
         self.scores.append(outputs.max())
 
-    def judgement(self, sample):
+    def task_scores(self, sample):
         peak = float(max(self.scores))
-        return Judgement({"peak": peak}, True, "too low", {"peaks": np.array(self.scores)})
+        return TaskScores({"peak": peak}, True, "too low", {"peaks": np.array(self.scores)})
 
 
 class Ripple(Signal):
     def block(self, start, stop):
         return Block(start, np.sin(np.arange(start, stop)[:, None] * self.dt))
 
-    def judge(self):
-        return PeakJudge()
+    def task_scorer(self):
+        return Peaks()
 
 
 class Ripples(Target):
@@ -114,7 +112,7 @@ class Energy(Probe):
 
 def peaks(results: Results, column):
     trials = results.select(method="Mine")
-    stored = [results.arrays(trial, "judge")["peaks"].max() for trial in trials.trial]
+    stored = [results.arrays(trial, "task")["peaks"].max() for trial in trials.trial]
     return pd.DataFrame({"stored": stored, column: trials[column].to_numpy()})
 
 

@@ -2,4 +2,4 @@ _target_: released_parts.Leaky
 size: 14
 leak: 0.2
 prefers: {initializer: gaussian}
-tunes: {g: 0.9}
+trial_defaults: {g: 0.9}

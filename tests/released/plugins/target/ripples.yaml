@@ -1,4 +1,4 @@
 _target_: released_parts.Ripples
 prefers: {network: leaky}
-tunes_on:
+trial_defaults_on:
   leaky: {network.leak: 0.3}

@@ -1,1 +1,0 @@
-_target_: my_methods.Orthogonal

@@ -1,2 +1,0 @@
-_target_: my_methods.Beats
-period: 120.0
