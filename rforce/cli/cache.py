@@ -11,7 +11,7 @@ from rforce.execution.store import RESULT, cache_folder
 _ID = "[0-9a-f]{20}"
 _FILE = rf"(?:result\.npz|trained\.npz(?:\.lock)?|error\.txt|(?:[^/]+-)?{_ID}\.\w+)"
 _OURS = re.compile(
-    rf"(?:trials/[0-9a-f]{{2}}/{_ID}|signals)/(?:{_FILE}|\.{_FILE}\.[0-9a-f]{{32}}\.part)"
+    rf"(?:trials/[0-9a-f]{{2}}/{_ID}|signals)/(?:{_FILE}|\.{_FILE}\.[0-9a-f-]{{23,32}}\.part)"
     r"|slurm/(?:submit\.lock|rforce-[0-9a-f]{12}/.+)"
 )
 """RFORCE_CACHE_DIR may be a folder that holds other things too, under the same names."""
