@@ -1,7 +1,6 @@
 """Runs from end to end: plan, compute, report. The commands and `rforce.run` all come here."""
 
-import shutil
-import tempfile
+import math
 from contextlib import closing, nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -16,10 +15,12 @@ from rforce.execution.estimate import estimate
 from rforce.execution.executor import Executor, Listener
 from rforce.execution.local import Local
 from rforce.execution.store import Store, cache_folder
+from rforce.files.archive import remove_leftovers, scratch_folder
 from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
 from rforce.planning.record import what_ran
 from rforce.planning.trial import Trial
+from rforce.reports.folder import Folder, report_files
 from rforce.search import Search, is_search
 
 if TYPE_CHECKING:
@@ -79,6 +80,12 @@ class Run:
         self.workload = Workload(plan)
         self._app = HydraApp(overrides, what_ran(plan), plan.running.plugins, self._is_multirun)
 
+    def _check_folder(self) -> None:
+        if (folder := self._app.chosen_folder) and folder.is_dir():
+            jobs = math.prod(map(len, self._overrides.multirun.values()))
+            names = [*report_files(self.plan, folder), *self._app.files(jobs)]
+            Folder(folder, self.plan).check([*names, "search.csv"] if self._search else names)
+
     def _plan_the_winner(self, search: Search, listener: Listener) -> "pd.DataFrame":
         cache = self.workload.cache
         if cache:
@@ -86,39 +93,40 @@ class Run:
         with (
             closing(self.workload.executor) as executor,
             # Not in the system's temporary folder, which a cluster's nodes do not share.
-            nullcontext("") if cache else tempfile.TemporaryDirectory("", ".trials-", ".") as own,
+            nullcontext(Path()) if cache else scratch_folder(Path()) as scratch,
         ):
-            values, table = search.run(executor, cache or Store(Path(own).absolute()), listener)
+            values, table = search.run(executor, cache or Store(scratch), listener)
         self._plan(values)
+        self._check_folder()
         return table
 
     def carry_out(self, command: str, listener: Listener, may_fork: bool = False) -> "Report":
         """`may_fork` lets the figures be drawn side by side, in copies of this process."""
+        self._check_folder()
+        remove_leftovers(Path())
         candidates = self._plan_the_winner(self._search, listener) if self._search else None
         plan, workload = self.plan, self.workload
         missing = workload.check()
         folder = self._app.make_folder()
-        store = workload.cache or Store(Path(tempfile.mkdtemp(prefix=".trials-", dir=folder)))
-        with closing(workload.executor) as executor:
-            if self._is_multirun:
-                execution = multirun.launch(
-                    self._app, self._overrides, plan, executor, store, listener
-                )
-            else:
-                meanwhile = Thread(target=_prepare_to_report, args=[missing], daemon=True)
-                meanwhile.start()
-                execution = workload.execute([plan], store, listener)
-                meanwhile.join()
-                self._app.save_config()  # not before, while the folder still holds the last run
-        from rforce.reports.report import write_report
-        from rforce.results.results import Results
+        with scratch_folder(folder) as scratch:
+            store, draft = workload.cache or Store(scratch), scratch / "draft"
+            draft.mkdir()
+            with closing(workload.executor) as executor:
+                if self._is_multirun:
+                    execution = multirun.launch(
+                        self._app, self._overrides, plan, executor, store, listener, draft
+                    )
+                else:
+                    meanwhile = Thread(target=_prepare_to_report, args=[missing], daemon=True)
+                    meanwhile.start()
+                    execution = workload.execute([plan], store, listener)
+                    meanwhile.join()
+                    self._app.save_config(draft)
+            from rforce.reports.report import write_report
+            from rforce.results.results import Results
 
-        report = write_report(
-            Results(plan, store, execution, candidates), folder, command, may_fork
-        )
-        if workload.cache is None:
-            shutil.rmtree(store.root, ignore_errors=True)
-        return report
+            results = Results(plan, store, execution, candidates)
+            return write_report(results, folder, command, may_fork, draft)
 
 
 def _prepare_to_report(missing: int) -> None:

@@ -6,7 +6,7 @@ Those that are published and current are skipped. Nothing is committed.
 import argparse
 import shutil
 import sys
-import tempfile
+from fnmatch import fnmatch
 from pathlib import Path
 
 import published
@@ -15,6 +15,7 @@ from rforce.cli.console import Display, exit_with
 from rforce.config.overrides import parse
 from rforce.errors import InputError
 from rforce.execution.store import Store, cache_folder
+from rforce.files.archive import scratch_folder
 from rforce.invocation import Run
 from rforce.papers import PAPERS
 from rforce.planning.plan import Plan
@@ -96,7 +97,7 @@ def _run_and_copy(name: str, settings: list[str]) -> list[str]:
         raise KeyboardInterrupt
     if problems := [*report.warnings, *report.problems]:
         return problems
-    files = {file.relative_to(folder): file for pattern in _FILES for file in folder.glob(pattern)}
+    files = {Path(name): folder / at for name, at in report.files.items() if _is_published(name)}
     slow = {
         Path("slow_trials", trial.id, file.name): file
         for trial in report.results.plan.trials
@@ -106,10 +107,17 @@ def _run_and_copy(name: str, settings: list[str]) -> list[str]:
     return _copy(files | slow, published.PUBLISHED / name)
 
 
+def _is_published(name: str) -> bool:
+    return any(fnmatch(name, pattern) for pattern in (*_FILES, "slow_trials/*"))
+
+
 def _copy(files: dict[Path, Path], destination: Path) -> list[str]:
     """The destination appears whole or not at all, since its trials.csv marks it as done."""
-    with tempfile.TemporaryDirectory(dir=published.PUBLISHED.parent) as temporary:
-        copy = Path(temporary) / destination.name
+    for file in destination.rglob("*"):
+        if not (file.is_dir() or _is_published(file.relative_to(destination).as_posix())):
+            return [f"It would remove {file}, which is no published result."]
+    with scratch_folder(published.PUBLISHED.parent) as scratch:
+        copy = scratch / destination.name
         for name, file in files.items():
             path = copy / name
             path.parent.mkdir(parents=True, exist_ok=True)

@@ -153,7 +153,8 @@ def print_report(report: "Report") -> None:
         print(f"\n{claim.verdict.upper()}: {claim.claim}\n  {claim.ours}")
     for line in (*report.warnings, *report.problems, *report.advice):
         print(f"\n{line}")
-    print(f"\nReport: {report.page}")
+    if report.files:
+        print(f"\nReport: {report.page}")
 
 
 def print_table(rows: list[list[str]], caption: str = "") -> None:

@@ -17,7 +17,8 @@ from rforce.invocation import Workload
 from rforce.papers import PAPERS
 from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
-from rforce.reports.index import write_index
+from rforce.reports.folder import Folder, report_files
+from rforce.reports.index import index_files, write_index
 from rforce.reports.report import Report, write_report
 from rforce.results.results import Results
 
@@ -50,6 +51,10 @@ def _run(arguments: list[str]) -> int:
     print(workload.estimate(), flush=True)
     if running.dry_run:
         return 0
+    Folder(folder).check(index_files(plans))
+    for plan in plans:
+        own = folder / plan.experiment.name
+        Folder(own, plan).check(report_files(plan, own))
     workload.check()
     folder.mkdir(parents=True, exist_ok=True)
 
@@ -66,11 +71,11 @@ def _run(arguments: list[str]) -> int:
                 if execution.interrupted:
                     raise KeyboardInterrupt
     finally:
-        unreached = [
-            p.experiment.name for p in plans if not any(r.results.plan is p for r in reports)
-        ]
-        command = shlex.join(["rforce-paper-tables", *sys.argv[1:]])
-        print(f"\nReport: {write_index(reports, PAPERS, folder, command, unreached)}")
+        written = [report for report in reports if report.files]
+        missing = [p for p in plans if not any(r.results.plan is p for r in written)]
+        if written or not Folder(folder).holds_a_run:
+            command = shlex.join(["rforce-paper-tables", *sys.argv[1:]])
+            print(f"\nReport: {write_index(written, PAPERS, folder, command, missing)}")
     return max(report.status for report in reports)
 
 
@@ -99,7 +104,7 @@ def _report(results: Results, folder: Path, show_tables: bool) -> Report:
     print(f"\n{experiment.title}" if show_tables else experiment.title, flush=True)
     for table in report.tables[:-1] if show_tables else []:
         print_table(table.rows, table.caption)
-    for line in (*report.warnings, *report.problems):
+    for line in (*report.warnings, *report.problems, *report.advice):
         print(f"  {line}")
     return report
 

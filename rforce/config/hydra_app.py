@@ -1,6 +1,7 @@
 """Hydra's own part in a run: composing files, the output folder, .hydra/ and launchers."""
 
 import copy
+import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -84,6 +85,24 @@ class HydraApp:
         except (HydraException, OmegaConfBaseException) as error:
             raise InputError(str(error).partition("\nConfig search path")[0].strip()) from error
         self._chosen = any(f"hydra.{self._key}.dir=" in argument for argument in overrides.hydra)
+        subdir = Path(self._config.hydra.output_subdir or "")
+        if subdir.anchor or ".." in subdir.parts:
+            raise InputError(f"hydra.output_subdir={subdir}: it should lie in the run's folder.")
+
+    @property
+    def chosen_folder(self) -> Path | None:
+        """The folder, if the user named it. Otherwise the run gets a new one."""
+        return self._folder if self._chosen else None
+
+    def files(self, jobs: int) -> list[str]:
+        """What `save_config` or `launch` writes, as far as can be told before the jobs start."""
+        own = self._config.hydra
+        names = ("config", "hydra", "overrides") if own.output_subdir is not None else ()
+        record = [Path(own.output_subdir, f"{name}.yaml").as_posix() for name in names]
+        if self._key == "run":
+            return record
+        numbers = range(jobs if "subdir: ${hydra.job.num}\n" in OmegaConf.to_yaml(own.sweep) else 0)
+        return ["multirun.yaml", *(f"{number}/{name}" for number in numbers for name in record)]
 
     @property
     def launcher(self) -> str:
@@ -108,34 +127,50 @@ class HydraApp:
         self._config.hydra[self._key].dir = for_omegaconf(str(folder))
         return folder
 
-    def save_config(self) -> None:
-        _write_record(self._ran, self._config.hydra, self._folder)
+    def save_config(self, draft: Path) -> None:
+        """`draft` is where the folder's files are written until the run has ended."""
+        _write_record(self._ran, self._config.hydra, self._folder, draft)
 
-    def launch(self, job: Callable[[int], None], configs: list[Config]) -> None:
+    def launch(self, job: Callable[[int], None], configs: list[Config], draft: Path) -> None:
         """Have Hydra's launcher call `job` with each job's number. `configs` has what each runs."""
-        given = {f"hydra.{self._key}.dir": str(self._folder)}
+        # Hydra writes over whatever is there, so it gets the draft, and we write the jobs' records.
+        given: Config = {"hydra.sweep.dir": str(draft), "hydra.output_subdir": None}
+        if "submitit_folder" in self._config.hydra.launcher:  # its logs are read while jobs run
+            given["hydra.launcher.submitit_folder"] = self._config.hydra.launcher.submitit_folder
         # Hydra names the jobs' folders by itself, and must have the true values for that.
         typed = {argument.lstrip("+").partition("=")[0] for argument in self._arguments}
         subdir = OmegaConf.to_yaml(self._config.hydra.sweep)
         for key in set(re.findall(r"\$\{(?!hydra)([\w.]+)\}", subdir)) - typed:
             given[key] = OmegaConf.select(self._config, key)
         arguments = [*self._arguments, *Overrides(given).for_hydra()]
+        task = _Task(job, configs, self._config.hydra, self._folder, draft)
         try:
             with _initialized() as app:
-                app.multirun("config", _Task(job, configs), arguments, with_log_configuration=False)
+                app.multirun("config", task, arguments, with_log_configuration=False)
         finally:
-            OmegaConf.save(self._config, self._folder / "multirun.yaml")
+            OmegaConf.save(self._config, draft / "multirun.yaml")
 
 
 @dataclass
 class _Task:
     job: Callable[[int], None]
     configs: list[Config]
+    as_typed: DictConfig
+    """Hydra's settings, before they were pointed at the draft."""
+    folder: Path
+    draft: Path
 
     def __call__(self, _: DictConfig) -> None:
-        own: Any = HydraConfig.get()
-        _write_record(self.configs[int(own.job.num)], own, Path(own.runtime.output_dir))
-        self.job(int(own.job.num))
+        own: Any = OmegaConf.to_container(HydraConfig.get())
+        number = int(own["job"]["num"])
+        subdir = Path(os.path.relpath(own["runtime"]["output_dir"], self.draft))
+        own["sweep"]["dir"] = for_omegaconf(str(self.folder))
+        own["output_subdir"] = self.as_typed.output_subdir
+        own["overrides"]["hydra"] = OmegaConf.to_container(self.as_typed.overrides.hydra)
+        if ".." not in subdir.parts:
+            node = OmegaConf.create(own)
+            _write_record(self.configs[number], node, self.folder / subdir, self.draft / subdir)
+        self.job(number)
 
 
 def _with_hydra(ran: Config, hydra_node: DictConfig) -> DictConfig:
@@ -149,11 +184,11 @@ def _with_hydra(ran: Config, hydra_node: DictConfig) -> DictConfig:
     return OmegaConf.create(for_omegaconf(ran) | {"hydra": own})
 
 
-def _write_record(ran: Config, hydra_node: DictConfig, folder: Path) -> None:
+def _write_record(ran: Config, hydra_node: DictConfig, folder: Path, draft: Path) -> None:
     config = _with_hydra(ran, hydra_node)
     if config.hydra.output_subdir is not None:
         config.hydra.runtime.output_dir = for_omegaconf(str(folder))
-        record = folder / config.hydra.output_subdir
+        record = draft / config.hydra.output_subdir
         record.mkdir(parents=True, exist_ok=True)
         save_config(ran, record / "config.yaml")
         OmegaConf.save(OmegaConf.masked_copy(config, "hydra"), record / "hydra.yaml")

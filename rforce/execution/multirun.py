@@ -3,6 +3,7 @@
 import itertools
 import os
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from rforce.config.hydra_app import HydraApp
@@ -63,6 +64,7 @@ def launch(
     executor: Executor,
     store: Store,
     listener: Listener,
+    draft: Path,
 ) -> Execution:
     execution, missing = take_stock(plan.trials, store, listener)
     launcher = app.launcher
@@ -86,7 +88,7 @@ def launch(
     failure = "Its job ended without a result."
     listener.begin(missing, len(execution.cached))
     try:
-        app.launch(job, [what_ran(plan, rows) for rows in job_rows])
+        app.launch(job, [what_ran(plan, rows) for rows in job_rows], draft)
     except KeyboardInterrupt:
         execution.interrupted = True
     except Exception as error:  # Hydra raises a failed job's error, once all jobs have ended

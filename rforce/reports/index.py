@@ -1,21 +1,38 @@
 """One page, one folder of LaTeX and one list of verdicts for the reports of several experiments."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 
+from rforce.files.archive import scratch_folder
+from rforce.planning.plan import Plan
 from rforce.reports import tables
+from rforce.reports.folder import Folder, table_names
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.report import Report
 
 
+def index_files(plans: list[Plan]) -> Iterator[str]:
+    yield from ("index.html", "claims.csv", "provenance.json")
+    for plan in plans:
+        yield from (
+            f"{plan.experiment.name}_{name}.tex" for name in ("summary", *table_names(plan))
+        )
+
+
 def write_index(
-    reports: list[Report], papers: dict[str, str], folder: Path, command: str, missing: list[str]
+    reports: list[Report], papers: dict[str, str], folder: Path, command: str, missing: list[Plan]
 ) -> Path:
-    """The reports lie in subfolders. `missing` names experiments that the run did not reach."""
-    for stale in folder.glob("*.tex"):
-        if stale.read_text("utf-8").startswith(_MARK):
-            stale.unlink()
+    """The reports lie in subfolders. The LaTeX of the `missing` experiments stays as it is."""
+    with scratch_folder(folder) as draft:
+        _write(reports, papers, draft, command, [plan.experiment.name for plan in missing])
+        return folder / Folder(folder).commit(draft, set(index_files(missing)))["index.html"]
+
+
+def _write(
+    reports: list[Report], papers: dict[str, str], folder: Path, command: str, missing: list[str]
+) -> None:
     verdicts = []
     for report in reports:
         experiment = report.results.plan.experiment
@@ -42,7 +59,6 @@ def write_index(
         provenance=provenance(),
     )
     (folder / "index.html").write_text(page, encoding="utf-8")
-    return folder / "index.html"
 
 
 _MARK = "% Written by rforce-paper-tables. It needs \\usepackage{booktabs}.\n"

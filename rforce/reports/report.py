@@ -11,14 +11,15 @@ import pandas as pd
 from rforce.config.hydra_app import save_config
 from rforce.config.plugins import find
 from rforce.execution.machine import usable_cores
+from rforce.files.archive import scratch_folder
 from rforce.planning.identity import numerics_versions
 from rforce.planning.record import what_ran
 from rforce.reports import tables
 from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.extras import extras
+from rforce.reports.folder import Folder
 from rforce.reports.forking import side_by_side
-from rforce.reports.leftovers import replacing_last_run
 from rforce.reports.media import Medium, drawings, load_fonts, render
 from rforce.reports.overview import Metric, finding, results_table
 from rforce.reports.page import provenance, render_page, write_provenance
@@ -58,10 +59,12 @@ class Report:
     """Tables, figures and checks that could not be made."""
     advice: list[str] = field(default_factory=list)
     """What was chosen, and what to try next."""
+    files: dict[str, str] = field(default_factory=dict)
+    """The name that each file got in the folder. Empty if an earlier run's were left there."""
 
     @property
     def page(self) -> Path:
-        return self.folder / "report.html"
+        return self.folder / self.files.get("report.html", "report.html")
 
     @property
     def status(self) -> int:
@@ -89,14 +92,48 @@ def warm_up() -> None:
     load_fonts()
 
 
-def write_report(results: Results, folder: Path, command: str, may_fork: bool = False) -> Report:
-    folder.mkdir(parents=True, exist_ok=True)
-    with replacing_last_run(folder, results.plan):
-        return _write(results, folder, command, may_fork)
-
-
-def _write(results: Results, folder: Path, command: str, may_fork: bool) -> Report:
+def write_report(
+    results: Results, folder: Path, command: str, may_fork: bool = False, draft: Path | None = None
+) -> Report:
+    """`draft` is a folder with further files of the run, if it has any."""
+    if draft is None:
+        with scratch_folder(folder) as scratch:
+            return write_report(results, folder, command, may_fork, scratch)
     report = Report(results, folder, summarize(results), _warnings(results))
+    _write_data(report, draft, command)
+    if (results.trials.status == "error").all() and Folder(folder).holds_a_run:
+        report.advice.append(f"No trial gave a result, so {folder} still holds the earlier run.")
+        return report
+    try:
+        if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
+            processes = (results.plan.running.workers or usable_cores()) if may_fork else 1
+            _draw_figures(report, draft / "figures", processes)
+    except KeyboardInterrupt:
+        _commit(report, draft)
+        raise
+    page = render_page(
+        "report.html",
+        report=report,
+        plan=results.plan,
+        failures=_failures(results),
+        command=command,
+        provenance=provenance(),
+    )
+    (draft / "report.html").write_text(page, encoding="utf-8")
+    _commit(report, draft)
+    return report
+
+
+def _commit(report: Report, draft: Path) -> None:
+    report.files = Folder(report.folder, report.results.plan).commit(draft)
+    for name, place in report.files.items():
+        if name not in (place, "config.yaml"):
+            report.advice.append(f"Your {name} is left as it is. This run's is {place}.")
+
+
+def _write_data(report: Report, folder: Path, command: str) -> None:
+    """Everything but the figures and the page."""
+    results = report.results
     metric = results.plan.experiment.metric
     if metric not in results.trials and (results.trials.status == "ok").any():
         report.problems.append(f"The experiment's metric, {metric}, is no column of trials.csv.")
@@ -107,33 +144,18 @@ def _write(results: Results, folder: Path, command: str, may_fork: bool) -> Repo
     if results.search is not None:
         tables.write_csv(results.search, folder / "search.csv")
     report.advice = report.attempt("the advice", partial(advice, results)) or []
-    is_taken = (folder / "config.yaml").exists()  # by the user, since the last run's is gone
-    save_config(
-        what_ran(results.plan), folder / ("config.rforce.yaml" if is_taken else "config.yaml")
-    )
+    save_config(what_ran(results.plan), folder / "config.yaml")
     kinds = {option.kind: None for row in results.plan.rows for option in row.options.values()}
     write_provenance(folder, command, numerics=numerics_versions(kinds))
-    _write_tables(report)
+    _write_tables(report, folder)
     claims = report.attempt("the verdicts", partial(judge_claims, results))
     if claims is not None and len(claims):
         report.claims = claims
         tables.write_csv(claims, folder / "claims.csv")
-    report.attempt("the table of results", partial(_write_overview, report))
+    report.attempt("the table of results", partial(_write_overview, report, folder))
     copy_saves(results, folder)
     for name, _, write in extras(results, "files"):
         report.attempt(name, partial(write, results, folder))
-    if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
-        _draw_figures(report, (results.plan.running.workers or usable_cores()) if may_fork else 1)
-    page = render_page(
-        "report.html",
-        report=report,
-        plan=results.plan,
-        failures=_failures(results),
-        command=command,
-        provenance=provenance(),
-    )
-    report.page.write_text(page, encoding="utf-8")
-    return report
 
 
 def _warnings(results: Results) -> list[str]:
@@ -169,12 +191,12 @@ def _without_effect(results: Results) -> list[str]:
     return found
 
 
-def _write_tables(report: Report) -> None:
+def _write_tables(report: Report, folder: Path) -> None:
     results, plan = report.results, report.results.plan
     for name, caption, make, exact in _table_makers(results):
         if (table := report.attempt(f"the table {name}", make)) is not None:
-            (report.folder / "tables").mkdir(exist_ok=True)
-            tables.write_csv(table, report.folder / "tables" / f"{name}.csv")
+            (folder / "tables").mkdir(exist_ok=True)
+            tables.write_csv(table, folder / "tables" / f"{name}.csv")
             if plan.experiment.tables or len(table) <= _MOST_ROWS_SHOWN:
                 report.tables.append(Table(name, caption, tables.as_text(table, exact)))
     caption = "ci99: half-width of the 99% interval. baseline: the score without a network."
@@ -184,10 +206,10 @@ def _write_tables(report: Report) -> None:
         Table("summary", caption, tables.as_text(readable(report.summary), plan.swept))
     )
     for table in report.tables:
-        folder = report.folder if table is report.tables[-1] else report.folder / "tables"
+        place = folder if table is report.tables[-1] else folder / "tables"
         caption = " ".join([*report.warnings, table.caption])
-        (folder / f"{table.name}.md").write_text(tables.markdown(table.rows, caption), "utf-8")
-        (folder / f"{table.name}.tex").write_text(tables.latex(table.rows, caption), "utf-8")
+        (place / f"{table.name}.md").write_text(tables.markdown(table.rows, caption), "utf-8")
+        (place / f"{table.name}.tex").write_text(tables.latex(table.rows, caption), "utf-8")
 
 
 def _table_makers(results: Results) -> Iterator[tuple[str, str, Callable[[], Any], list[str]]]:
@@ -203,27 +225,25 @@ def _table_makers(results: Results) -> Iterator[tuple[str, str, Callable[[], Any
             yield name, call.caption, partial(function, results, **call.arguments), []
 
 
-def _write_overview(report: Report) -> None:
+def _write_overview(report: Report, folder: Path) -> None:
     results, experiment = report.results, report.results.plan.experiment
     metric = Metric(experiment.metric, experiment.higher_is_better)
     report.finding = finding(results, report.claims, metric)
     rows, labels, caption = results_table(results, report.summary, metric)
     report.main_table = Table("results", caption, rows)
-    tables.write_csv(
-        comparisons(results, metric.name, metric.worst), report.folder / "comparisons.csv"
-    )
+    tables.write_csv(comparisons(results, metric.name, metric.worst), folder / "comparisons.csv")
     if "results" not in experiment.tables:  # an experiment's own table keeps the name
-        path, caption = report.folder / "tables" / "results", " ".join([caption, *report.warnings])
+        path, caption = folder / "tables" / "results", " ".join([caption, *report.warnings])
         path.parent.mkdir(exist_ok=True)
         tables.write_csv(pd.DataFrame(rows[1:], columns=rows[0]), path.with_suffix(".csv"))
         path.with_suffix(".md").write_text(tables.markdown(rows, caption), "utf-8")
         path.with_suffix(".tex").write_text(tables.latex_float(rows, labels, caption), "utf-8")
 
 
-def _draw_figures(report: Report, processes: int) -> None:
+def _draw_figures(report: Report, folder: Path, processes: int) -> None:
     def draw(own: bool) -> None:
         wanted = list(drawings(report.results, own))
-        jobs = [partial(render, *drawing, report.folder / "figures") for drawing in wanted]
+        jobs = [partial(render, *drawing, folder) for drawing in wanted]
         with side_by_side(list(jobs), processes) as rendered:
             for (name, _, _), media in zip(wanted, rendered, strict=True):
                 report.media += report.attempt(f"the figure {name}", media) or []

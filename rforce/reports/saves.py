@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from rforce.files.archive import read_archive
+from rforce.reports.folder import saves_folder
 from rforce.reports.tables import write_csv
 from rforce.results.results import Results
 from rforce.signals import Phase, Units
@@ -18,8 +19,7 @@ def copy_saves(results: Results, folder: Path) -> None:
     names = (*running.save, *running.probes)
     for row in results.rows if names else []:
         for trial in filter(results.store.has, row.trials):
-            channel = "" if trial.channel is None else f"channel_{trial.channel}"
-            own = folder / "trials" / row.id / channel
+            own = folder / saves_folder(row.id, trial.channel)
             own.mkdir(parents=True, exist_ok=True)
             for name in names:
                 shutil.copyfile(results.store.path(trial.id, row.files[name]), own / f"{name}.npz")
