@@ -12,8 +12,7 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-import scipy.io
-import scipy.sparse
+import scipy
 
 from rforce.arrays import Array
 from rforce.errors import InputError
@@ -34,7 +33,7 @@ _UNITS = "units"
 _SPIKE_TIMES = "units.spike_times"
 
 
-def unreadable(matlab_class: str) -> Unreadable:
+def _unreadable(matlab_class: str) -> Unreadable:
     return Unreadable(
         f"MATLAB {matlab_class}",
         "In MATLAB, save a plain array (table2array, cell2mat, double), or a CSV (writetable).",
@@ -49,23 +48,32 @@ def read_mat(source: Source) -> Variables:
     """
     variables: Variables = {}
     with source.path.open("rb") as file:
-        order = _byte_order(file.read(_HEADER_BYTES))
-    position = _HEADER_BYTES
+        header = file.read(_HEADER_BYTES)
+    order, position = "<" if header.endswith(b"IM") else ">", _HEADER_BYTES
+
+    def load_at(position: int) -> Any:
+        matrix, _ = _matrix_at(source, order, position, MOST_BYTES)
+        _check_tags(matrix[8:], order)
+        with warnings.catch_warnings(action="ignore"):
+            return list(scipy.io.loadmat(io.BytesIO(header + matrix)).values())[-1]
+
     while position + 8 <= source.size:
-        start, following = _matrix_at(source, position, 4096)
+        start, following = _matrix_at(source, order, position, 4096)
         flags, *parts = (data for _, data in islice(_elements(start[8:], order), 3))
-        load, position = partial(_load, source, position), following
+        load, position = partial(load_at, position), following
         kind = struct.unpack_from(f"{order}I", flags)[0] & 0xFF
         if kind == _OPAQUE:  # has no shape, but a name, a type system and a class
             _, name, _, matlab_class = (bytes(x) for _, x in islice(_elements(start[8:], order), 4))
-            variables[name.decode("latin1")] = unreadable(matlab_class.decode("latin1"))
+            variables[name.decode("latin1")] = _unreadable(matlab_class.decode("latin1"))
         elif parts[1]:  # the one without a name holds the insides of the objects
             shape = tuple(np.frombuffer(parts[0], f"{order}i4").tolist())
-            variables |= _listed(source, bytes(parts[1]).decode("latin1"), kind, shape, load)
+            variables |= _mat_variables(source, bytes(parts[1]).decode("latin1"), kind, shape, load)
     return variables
 
 
-def _listed(source: Source, name: str, kind: int, shape: tuple[int, ...], load: Any) -> Variables:
+def _mat_variables(
+    source: Source, name: str, kind: int, shape: tuple[int, ...], load: Any
+) -> Variables:
     if kind == _STRUCT or (kind == _CELL and name == "names"):
         try:
             with source.parsing(name):
@@ -73,14 +81,14 @@ def _listed(source: Source, name: str, kind: int, shape: tuple[int, ...], load: 
         except InputError as error:
             return {name: Unreadable("MATLAB struct or cell array", f"Reading it gave: {error}")}
     if kind in (_CELL, _OBJECT, _FUNCTION):
-        return {name: unreadable("cell array" if kind == _CELL else "object")}
+        return {name: _unreadable("cell array" if kind == _CELL else "object")}
     return {name: Variable(shape, load, numeric=kind != _CHAR)}
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Variable | Unreadable]]:
     """A struct's fields as `name.field`, and a cell array of character vectors as strings."""
     if type(value) is not np.ndarray and not scipy.sparse.issparse(value):
-        yield name, unreadable("object")
+        yield name, _unreadable("object")
     elif value.dtype.names and value.size == 1:
         for field in value.dtype.names:
             yield from _flattened(f"{name}.{field}", value[field].item())
@@ -90,26 +98,12 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Variable | Unreadab
         texts = np.array(["".join(cell.flat) for cell in value.flat], dtype=str)
         yield name, Variable(texts.shape, lambda: texts, numeric=False)
     else:
-        yield name, unreadable("struct array" if value.dtype.names else "cell array")
+        yield name, _unreadable("struct array" if value.dtype.names else "cell array")
 
 
-def _load(source: Source, position: int) -> Any:
-    with source.path.open("rb") as file:
-        header = file.read(_HEADER_BYTES)
-    matrix, _ = _matrix_at(source, position, MOST_BYTES)
-    _check(matrix[8:], _byte_order(header))
-    with warnings.catch_warnings(action="ignore"):
-        return list(scipy.io.loadmat(io.BytesIO(header + matrix)).values())[-1]
-
-
-def _byte_order(header: bytes) -> str:
-    return "<" if header.endswith(b"IM") else ">"
-
-
-def _matrix_at(source: Source, position: int, most: int) -> tuple[memoryview, int]:
+def _matrix_at(source: Source, order: str, position: int, most: int) -> tuple[memoryview, int]:
     """At most so many bytes of a variable, unpacked, and the position of the next."""
     with source.path.open("rb") as file:
-        order = _byte_order(file.read(_HEADER_BYTES))
         file.seek(position)
         kind, size = struct.unpack(f"{order}II", tag := file.read(8))
         if position + 8 + size > source.size:
@@ -130,7 +124,7 @@ def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
             data = data[8 + size + -size % 8 :]
 
 
-def _check(matrix: memoryview, order: str) -> None:
+def _check_tags(matrix: memoryview, order: str) -> None:
     """Raise unless an array has just the elements that its class and shape call for."""
     elements = list(_elements(matrix, order))
     if not elements:
@@ -155,7 +149,7 @@ def _check(matrix: memoryview, order: str) -> None:
     ):
         raise ValueError("its parts do not match its class")
     for inner in nested:
-        _check(inner, order)
+        _check_tags(inner, order)
 
 
 def read_hdf5(source: Source) -> Variables:
@@ -183,7 +177,7 @@ def read_hdf5(source: Source) -> Variables:
             elif kind == "char" or (kind == "cell" and name.rpartition(".")[2] == "names"):
                 variables[name] = Variable(item.shape, partial(load, path, _texts), numeric=False)
             elif kind and not kind.startswith((*_MATLAB_NUMBERS, "struct")):
-                variables[name] = unreadable("cell array" if kind == "cell" else kind)
+                variables[name] = _unreadable("cell array" if kind == "cell" else kind)
             elif getattr(item, "shape", None) is not None and "MATLAB_empty" not in item.attrs:
                 shape, dtype = item.shape[:: -1 if kind else 1], item.dtype
                 numeric = dtype.kind in "biufcV"
@@ -237,16 +231,15 @@ def read_nwb_or_hdf5(source: Source) -> Variables:
         raise source.refusal("NWB files need the `nwb` extra: pip install '.[nwb]'.")
     import pynwb
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about schema versions and metadata that is not used
-        with pynwb.NWBHDF5IO(source.path, "r") as io:
-            name, chosen = _choose(source, io.read(), pynwb)
-            found = _units(source, chosen) if name == _UNITS else _series(source, name, chosen)
+    # The warnings are about schema versions and metadata that is not used.
+    with warnings.catch_warnings(action="ignore"), pynwb.NWBHDF5IO(source.path, "r") as reader:
+        name, chosen = _choose_recording(source, reader.read(), pynwb)
+        found = _units(source, chosen) if name == _UNITS else _series(source, name, chosen)
     found[source.variable or "target"] = found.pop("target")
     return found
 
 
-def _choose(source: Source, file: Any, pynwb: Any) -> tuple[str, Any]:
+def _choose_recording(source: Source, file: Any, pynwb: Any) -> tuple[str, Any]:
     """What `target.variable` names, or else the one recording of neurons, or the one series."""
     offered = {
         f"{each.parent.name}.{each.name}".removeprefix("root."): each

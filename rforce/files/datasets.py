@@ -3,11 +3,9 @@
 import hashlib
 import os
 import time
-from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
-import requests
 
 from rforce.errors import InputError
 from rforce.files.archive import replacing
@@ -47,16 +45,6 @@ ADDRESSES = {
 
 _PAUSES = (0.5, 2.0)
 """Seconds to wait before each further try."""
-_CAUSES = (
-    (requests.exceptions.ProxyError, "the proxy failed ({}). HTTPS_PROXY chooses it"),
-    (
-        requests.exceptions.SSLError,
-        "no secure connection ({}). REQUESTS_CA_BUNDLE names the certificates to trust",
-    ),
-    (requests.Timeout, "the server did not answer in time ({})"),
-    (requests.ConnectionError, "no connection ({})"),
-    (requests.RequestException, "the transfer broke off ({})"),
-)
 
 
 def data_dir() -> Path:
@@ -69,10 +57,10 @@ def dataset_file(name: str) -> Path:
     path = data_dir() / name
     collection, _, file_name = name.partition("/")
     address = ADDRESSES[collection] + file_name
-    found = None
     try:
-        with suppress(FileNotFoundError):
-            found = hashlib.sha256(path.read_bytes()).hexdigest()
+        found = hashlib.sha256(path.read_bytes()).hexdigest()
+    except FileNotFoundError:
+        found = None
     except OSError as error:
         raise InputError(
             f"{path} cannot be read: {error.strerror}. RFORCE_DATA_DIR chooses the data folder."
@@ -88,52 +76,55 @@ def dataset_file(name: str) -> Path:
 
 
 def _download(address: str, sha256: str, path: Path) -> None:
+    """Not by pooch, which saves a file that only its owner can read, and retries a refusal."""
     try:
         with replacing(path) as file:  # opened first, so that a locked folder costs no download
-            file.write(_fetch(address, sha256))
+            file.write(_fetch(address, sha256, _PAUSES))
     except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None)
+        cause = f"the data folder cannot be written ({reason})" if reason else error
         raise InputError(
-            f"{path.name} is missing, and downloading it failed: {_cause(error)}.\n"
+            f"{path.name} is missing, and downloading it failed: {cause}.\n"
             f"Get it from {address}\n"
             f"and save it as {path}\n"
             "RFORCE_DATA_DIR chooses another data folder."
         ) from error
 
 
-def _fetch(address: str, sha256: str) -> bytes:
-    for pause in _PAUSES:
-        try:
-            return _fetch_once(address, sha256)
-        except (requests.RequestException, ValueError) as error:
-            if not _may_pass(error):
-                raise
-        time.sleep(pause)
-    return _fetch_once(address, sha256)
+def _fetch(address: str, sha256: str, pauses: tuple[float, ...]) -> bytes:
+    import requests  # slow to import, and needed only on first use
+
+    try:
+        response = requests.get(address, timeout=20)
+        response.raise_for_status()
+        if hashlib.sha256(response.content).hexdigest() != sha256:
+            raise ValueError("what arrived does not have the published SHA-256")
+        return response.content
+    except (requests.RequestException, ValueError) as error:
+        cause, is_transient = _diagnose(error)
+        if not (pauses and is_transient):
+            raise ValueError(cause) from error
+    time.sleep(pauses[0])
+    return _fetch(address, sha256, pauses[1:])
 
 
-def _fetch_once(address: str, sha256: str) -> bytes:
-    response = requests.get(address, timeout=20)
-    response.raise_for_status()
-    if hashlib.sha256(response.content).hexdigest() != sha256:
-        raise ValueError("what arrived does not have the published SHA-256")
-    return response.content
+def _diagnose(error: Exception) -> tuple[str, bool]:
+    """Why a download failed, and whether another try may succeed."""
+    from requests import exceptions
 
-
-def _may_pass(error: Exception) -> bool:
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        return error.response.status_code in (408, 429) or error.response.status_code >= 500
-    return not isinstance(error, requests.exceptions.SSLError)
-
-
-def _cause(error: Exception) -> str:
-    if isinstance(error, requests.HTTPError) and error.response is not None:
-        return f"the server answered {error.response.status_code}"
+    if isinstance(error, exceptions.HTTPError) and error.response is not None:
+        status = error.response.status_code
+        return f"the server answered {status}", status in (408, 429) or status >= 500
     first: BaseException = error
     while inner := first.__cause__ or first.__context__:
         first = inner
-    for kind, cause in _CAUSES:
-        if isinstance(error, kind):
-            return cause.format(first)
-    if isinstance(error, OSError) and error.strerror:
-        return f"the data folder cannot be written ({error.strerror})"
-    return str(error)
+    causes = {
+        exceptions.ProxyError: f"the proxy failed ({first}). HTTPS_PROXY chooses it",
+        exceptions.SSLError: f"no secure connection ({first}). "
+        "REQUESTS_CA_BUNDLE names the certificates to trust",
+        exceptions.Timeout: f"the server did not answer in time ({first})",
+        exceptions.ConnectionError: f"no connection ({first})",
+        exceptions.RequestException: f"the transfer broke off ({first})",
+    }
+    cause = next((text for kind, text in causes.items() if isinstance(error, kind)), str(error))
+    return cause, not isinstance(error, exceptions.SSLError)

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 import numpy as np
-import scipy.io
-import scipy.sparse
+import scipy
 from numpy.lib import format as npy
 
 from rforce.arrays import Array
@@ -95,7 +94,7 @@ def read_npy(source: Source) -> Variables:
         return np.load(source.path, max_header_size=_LONGEST_HEADER)
 
     with source.path.open("rb") as file:
-        return {"array": _variable(file, load)}
+        return {"array": _npy_variable(file, load)}
 
 
 def read_npz(source: Source) -> Variables:
@@ -107,7 +106,7 @@ def read_npz(source: Source) -> Variables:
     with zipfile.ZipFile(source.path) as archive:
         for member in archive.namelist():
             with archive.open(member) as file:
-                variables[member.removesuffix(".npy")] = _variable(file, partial(load, member))
+                variables[member.removesuffix(".npy")] = _npy_variable(file, partial(load, member))
     if not {"format", "shape", "data"} <= variables.keys():
         return variables
     stored = max(one.size if isinstance(one, Variable) else 0 for one in variables.values())
@@ -116,7 +115,7 @@ def read_npz(source: Source) -> Variables:
     return {"matrix": Variable(matrix.shape, lambda: matrix)}
 
 
-def _variable(file: IO[bytes], load: Callable[[], Array]) -> Variable | Unreadable:
+def _npy_variable(file: IO[bytes], load: Callable[[], Array]) -> Variable | Unreadable:
     read = npy.read_array_header_1_0 if npy.read_magic(file)[0] == 1 else npy.read_array_header_2_0
     shape, _, dtype = read(file, max_header_size=_LONGEST_HEADER)
     if dtype.hasobject:

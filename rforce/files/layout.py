@@ -94,11 +94,11 @@ def rectangular(source: Source, layout: Layout, fewest: int, width: int) -> Layo
                 f"{'extra' if len(cells) > width else 'missing'}. "
                 + ("Correct or delete the row." if index else skip)
             )
-        rows[index] = fitted(cells, width)
+        rows[index] = to_width(cells, width)
     summary = next(filter(_SUMMARY.fullmatch, rows[-1]), None)
     if summary and summary not in rows[0]:
         raise source.refusal(f"row {numbers[-1]} ({summary}) is no sample. Delete it.")
-    return Layout(numbers, rows, names and list(fitted(tuple(names), width)), notes)
+    return Layout(numbers, rows, names and list(to_width(tuple(names), width)), notes)
 
 
 def sheet_table(source: Source, sheet: Sheet, layout: Layout) -> Table:
@@ -130,7 +130,7 @@ def column_table(source: Source, sheet: Sheet, layout: Layout, columns: Columns)
 
 def _first_data_row(rows: list[Cells], numeric: list[int], spaced_width: int | None) -> int:
     def cells(index: int) -> list[str]:
-        padded = fitted(rows[index], numeric[-1] + 1)
+        padded = to_width(rows[index], numeric[-1] + 1)
         return [padded[column] for column in numeric]
 
     def is_flawed_data(index: int) -> bool:
@@ -179,7 +179,7 @@ def _is_remark(cells: Cells) -> bool:
     return len(filled) == 1 and filled[0][0].isalpha() and not is_missing(filled[0])
 
 
-def fitted(cells: Cells, width: int) -> Cells:
+def to_width(cells: Cells, width: int) -> Cells:
     return cells[:width] + ("",) * (width - len(cells))
 
 
@@ -192,7 +192,7 @@ def column_names(
     separator: str | None,
 ) -> list[str] | None:
     """None if there is only a title. A header that does not line up with `rows` is refused."""
-    headers = _worded(above) or _worded(comments)
+    headers = _header_rows(above) or _header_rows(comments)
     if len(headers) > 1 and all(map(_UNIT.fullmatch, headers[-1][1])):
         upper, units = (sum(map(bool, cells)) for _, cells in headers[-2:])
         headers = headers[:-1] if upper >= units else headers
@@ -224,7 +224,7 @@ def column_names(
     )
 
 
-def _worded(rows: dict[int, Cells]) -> list[tuple[int, Cells]]:
+def _header_rows(rows: dict[int, Cells]) -> list[tuple[int, Cells]]:
     """Without ruled lines, and without the single quotes that some programs put round names."""
     return [
         (number, tuple(re.sub(r"^'(.*)'$", r"\1", cell) for cell in cells))
@@ -240,17 +240,17 @@ def _trimmed(cells: Cells) -> Cells:
 def _with_groups(headers: list[tuple[int, Cells]], width: int) -> Cells:
     """Names that repeat or are missing are completed from the rows just above, as `nose_x`."""
     number, lowest = headers[-1]
-    names = fitted(lowest, width)
+    names = to_width(lowest, width)
     for upper_number, upper in reversed(headers[:-1]):
         complete = all(names) and len(set(names)) == width
         lines_up = sum(map(bool, upper)) > 1 and len(_trimmed(upper)) <= width
         if complete or not lines_up or upper_number != number - 1:
             break
-        groups = list(fitted(upper, width))
+        groups = list(to_width(upper, width))
         for column in range(1, width):
             if not groups[column] and names[column] and names[column - 1]:  # a merged cell
                 groups[column] = groups[column - 1]
         names = tuple("_".join(filter(None, pair)) for pair in zip(groups, names, strict=True))
         number = upper_number
     given = [name for name in names if name]
-    return names if len(set(given)) == len(given) and all(names[1:]) else fitted(lowest, width)
+    return names if len(set(given)) == len(given) and all(names[1:]) else to_width(lowest, width)

@@ -58,7 +58,7 @@ class Text(NamedTuple):
     separator: str
 
     def sheet(self, source: Source) -> Sheet:
-        rows = _rows(source, self.lines, self.separator)
+        rows = _text_rows(source, self.lines, self.separator)
         return Sheet(
             {number: cells for number, cells in rows if any(cells)},
             {number: _split(line, self.separator) for number, line in self.comments.items()},
@@ -81,7 +81,7 @@ def read_text(source: Source) -> Text:
 
     filled = list(filter(None, map(str.strip, lines)))
     sample = filled[-_SAMPLE_LINES:]
-    separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
+    separator = max(_SEPARATORS, key=lambda separator: _separator_score(sample, separator))
     if separator in ", " and (settled := _separator_of_pairs(source, filled)):
         separator = settled
     width = min((len(_split(line, separator)) for line in sample), default=1)
@@ -91,6 +91,7 @@ def read_text(source: Source) -> Text:
 
 
 def _decode(source: Source) -> str:
+    """By fixed rules, since a statistical detector takes some valid UTF-8 tables for cp1252."""
     content = source.path.read_bytes()
     encoding = next((name for mark, name in _MARKED_ENCODINGS if content.startswith(mark)), None)
     if encoding is None and content[:200].count(0) > len(content[:200]) / 3:
@@ -117,7 +118,7 @@ def _split(line: str, separator: str) -> Cells:
     return tuple(cell.strip("\"'") for cell in _SPACED_CELL.findall(line))
 
 
-def _fit(lines: list[str], separator: str) -> float:
+def _separator_score(lines: list[str], separator: str) -> float:
     """Highest for the separator that occurs in the lines, and leaves nothing but values."""
     score = 0.0
     for line in (re.sub(r'"[^"]*"', "0", line) for line in lines):
@@ -152,7 +153,7 @@ def _separator_of_pairs(source: Source, lines: list[str]) -> str | None:
     )
 
 
-def _rows(source: Source, lines: list[str], separator: str) -> Iterator[tuple[int, Cells]]:
+def _text_rows(source: Source, lines: list[str], separator: str) -> Iterator[tuple[int, Cells]]:
     if separator == " ":
         yield from ((n, _split(line, " ")) for n, line in enumerate(lines, start=1) if line)
         return
@@ -189,7 +190,7 @@ def long_table(source: Source, text: Text) -> Table | None:
         if first > _END_LINES or last <= _END_LINES:
             return None
         numbers = [n for n in range(first, last + 1) if lines[n - 1].strip(separator + " ")]
-        columns = _columns(source, [lines[n - 1] for n in numbers], separator, layout)
+        columns = _parsed_columns(source, [lines[n - 1] for n in numbers], separator, layout)
     except ValueError:  # the cell-wise reader says what is wrong, and where
         return None
     if columns is None:
@@ -197,7 +198,9 @@ def long_table(source: Source, text: Text) -> Table | None:
     return column_table(source, sheet, layout._replace(numbers=numbers), columns)
 
 
-def _columns(source: Source, lines: list[str], separator: str, layout: Layout) -> Columns | None:
+def _parsed_columns(
+    source: Source, lines: list[str], separator: str, layout: Layout
+) -> Columns | None:
     import pandas as pd  # slow to import
 
     width, mark = len(layout.rows[0]), _decimal_mark(source, separator, layout)
@@ -246,7 +249,7 @@ def read_workbook(source: Source) -> Sheet:
         unpacked = sum(member.file_size for member in archive.infolist())
     source.limit(unpacked, MOST_TEXT_BYTES, "bytes when unpacked")
     with source.path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        book = _open(file, formulas=False)
+        book = _open_workbook(file, formulas=False)
         titles = [sheet.title for sheet in book.worksheets]
         if source.variable not in (None, *titles):
             raise source.refusal(
@@ -273,7 +276,7 @@ def read_workbook(source: Source) -> Sheet:
     return Sheet(padded, {}, f"sheet {filled[0]}")
 
 
-def _open(file: Any, *, formulas: bool) -> Any:
+def _open_workbook(file: Any, *, formulas: bool) -> Any:
     import openpyxl  # slow to import
 
     book = openpyxl.load_workbook(file, read_only=True, data_only=not formulas)
@@ -286,12 +289,12 @@ def _sheet_rows(source: Source, file: Any, sheet: Any) -> dict[int, dict[int, st
     rows: dict[int, dict[int, str]] = {}
     valueless = set()
     for cell in _cells(sheet, source.skip_rows):
-        if text := _text(cell, sheet.parent.epoch):
+        if text := _cell_text(cell, sheet.parent.epoch):
             rows.setdefault(cell.row, {})[cell.column - 1] = text
         elif cell.data_type == "n":
             valueless.add((cell.row, cell.column))
     if valueless:
-        for cell in _cells(_open(file, formulas=True)[sheet.title], source.skip_rows):
+        for cell in _cells(_open_workbook(file, formulas=True)[sheet.title], source.skip_rows):
             if cell.data_type == "f" and (cell.row, cell.column) in valueless:
                 rows.setdefault(cell.row, {})[cell.column - 1] = UNCOMPUTED
     return rows
@@ -309,7 +312,7 @@ def _has_numbers(rows: dict[int, dict[int, str]]) -> bool:
     return sum(any(map(is_value, cells.values())) for cells in rows.values()) > 1
 
 
-def _text(cell: Any, epoch: datetime.datetime) -> str:
+def _cell_text(cell: Any, epoch: datetime.datetime) -> str:
     value = cell.value
     if type(value) in (int, float) and cell.is_date and 0 <= value < 2.9e6:  # up to the year 9839
         if re.search("[dy]", re.sub(r'\[.*?\]|".*?"', "", cell.number_format.lower())):

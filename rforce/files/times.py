@@ -119,7 +119,7 @@ def time_columns(table: Table, free: list[int], *, guess: bool) -> tuple[list[in
     ]
     leading = [c for c in range(table.width) if c not in table.labels and c not in index]
     for pair in pairwise(leading):
-        if not (set(pair) <= names.keys() and _carries(*map(table.column, pair))):
+        if not (set(pair) <= names.keys() and _rolls_over(*map(table.column, pair))):
             break
         counters += [column for column in pair if column not in counters]
     first = next((column for column in leading if column not in counters), -1)
@@ -171,7 +171,7 @@ def _counts(values: Array) -> bool:
     return not len(ups) or bool(np.mean(ups == ups.min()) >= 0.8)
 
 
-def _carries(slow: Array, fast: Array) -> bool:
+def _rolls_over(slow: Array, fast: Array) -> bool:
     """Two counters such as year and month: one moves on just when the other starts again."""
     moves, steps = np.diff(slow) != 0, np.diff(fast)
     in_step = moves.any() and (moves == (steps < 0)).all() and (steps > 0).any()

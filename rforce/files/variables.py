@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.sparse
+import scipy
 
 from rforce.arrays import Array
 from rforce.files.cells import field_table
@@ -77,7 +77,7 @@ def load(source: Source, variables: Variables, name: str) -> Array:
     source.limit(values, MOST_VALUES, f"values in {name}")
     with source.parsing(name):
         array = variable.load()
-        if not scipy.sparse.issparse(array):
+        if isinstance(array, np.ndarray) or not scipy.sparse.issparse(array):
             return np.asarray(array)
         source.limit(math.prod(array.shape), MOST_VALUES, f"values in {name}")
         if hasattr(array, "indptr"):  # SciPy follows wrong indices out of the array

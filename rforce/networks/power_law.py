@@ -83,19 +83,19 @@ class PowerLaw(Rate):
         scale = self.state_scale(from_g, to_g)
         if self.operator is not None:
             raise InputError("Rescaling needs a stored recurrent matrix. Use initializer=gaussian.")
-        twin = copy.deepcopy(self)
-        twin.outgoing = self.recurrent().T * (to_g / from_g)
-        twin.feedback *= scale
-        twin.input_weights *= scale
-        twin.bias *= scale
-        if twin.biases is not None:
-            twin.biases *= scale
-        twin.noise *= scale**2
-        twin.frozen_noise *= scale
-        twin.readout /= scale**twin.power
-        twin.refractory = self.refractory / scale**self.power if refractory is None else refractory
-        twin.set_state(scale * self.state)
-        return twin
+        clone = copy.deepcopy(self)
+        clone.outgoing = self.recurrent().T * (to_g / from_g)
+        clone.feedback *= scale
+        clone.input_weights *= scale
+        clone.bias *= scale
+        if clone.biases is not None:
+            clone.biases *= scale
+        clone.noise *= scale**2
+        clone.frozen_noise *= scale
+        clone.readout /= scale**clone.power
+        clone.refractory = self.refractory / scale**self.power if refractory is None else refractory
+        clone.set_state(scale * self.state)
+        return clone
 
 
 def rescaled(network: Network, from_g: float, to_g: float) -> PowerLaw:

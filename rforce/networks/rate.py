@@ -16,12 +16,12 @@ from rforce.signals import Inputs
 from rforce.state import Stateful
 from rforce.streams import Streams
 
-_NEAR_BYTES = 600_000
-"""A smaller J stays in a near cache, so that reading only half of it at a step gains nothing."""
+_CACHE_BYTES = 600_000
+"""A smaller J stays in the CPU's cache, so that reading half of it at a step gains nothing."""
 _NO_NOISE = np.empty((0, 0))
 _NOT_PACKED = np.empty((0, 0, 0), np.uint32)
-
-_CHUNK = 256
+_NOISE_STEPS = 256
+"""Frozen noise is drawn for this many steps at a time."""
 
 
 class Rate(BiasedNetwork):
@@ -52,7 +52,7 @@ class Rate(BiasedNetwork):
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
         super().connect(wiring, ports, streams)
         self._current = np.zeros(self.size)
-        self._half = np.zeros(self.size if self._outgoing.nbytes > _NEAR_BYTES else 0, self.dtype)
+        self._half = np.zeros(self.size if self._outgoing.nbytes > _CACHE_BYTES else 0, self.dtype)
         self._rates_applied = np.zeros(self.size)  # those of which `current` is J r
         self.steps_taken = 0
         self.noise_stream = streams.generator("noise")
@@ -194,7 +194,7 @@ class Rate(BiasedNetwork):
     def cost(self, ports: Ports, stored: bool) -> Cost:
         memory, step = super().cost(ports, stored)
         matrix = np.dtype(self.dtype).itemsize * self.size**2 * stored
-        saved = streaming_seconds(matrix) * 0.4 * (matrix > _NEAR_BYTES)  # by halves or in 16 bits
+        saved = streaming_seconds(matrix) * 0.4 * (matrix > _CACHE_BYTES)  # by halves or in 16 bits
         return Cost(memory + matrix / 2 * (self.precision == "bfloat16"), step - saved)
 
 
@@ -219,17 +219,17 @@ class FrozenNoise(Stateful):
         """The next values, as steps × units."""
         pieces = [self._values[:0]]
         while steps:
-            chunk, first = divmod(self.position, _CHUNK)
+            chunk, first = divmod(self.position, _NOISE_STEPS)
             pieces.append(self._chunk(chunk)[first : first + steps])
             self.position, steps = self.position + len(pieces[-1]), steps - len(pieces[-1])
-            if self.position % _CHUNK == 0:
+            if self.position % _NOISE_STEPS == 0:
                 self.carried[:] = self._values[-1]
         return np.concatenate(pieces)
 
     def _chunk(self, number: int) -> Array:
         if number != self._drawn:
             rng, before = self._streams.generator("frozen noise", number), self.carried
-            values = rng.normal(0, math.sqrt(1 - self._decay**2), (_CHUNK, len(before)))
+            values = rng.normal(0, math.sqrt(1 - self._decay**2), (_NOISE_STEPS, len(before)))
             for row in values:
                 row += self._decay * before
                 before = row
