@@ -10,9 +10,7 @@ from typing import TYPE_CHECKING, Any
 from rforce.config.hydra_app import HydraApp
 from rforce.config.overrides import Overrides
 from rforce.execution import multirun, worker
-from rforce.execution.batch import Execution, execute
-from rforce.execution.estimate import estimate
-from rforce.execution.executor import Executor, Listener
+from rforce.execution.executor import Execution, Executor, Listener, estimate, execute
 from rforce.execution.local import Local
 from rforce.execution.store import Store, cache_folder
 from rforce.files.archive import remove_leftovers, scratch_folder

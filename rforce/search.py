@@ -9,8 +9,7 @@ from rforce.config.catalog import Catalog
 from rforce.config.overrides import Interval
 from rforce.config.settings import Searching, make
 from rforce.errors import InputError
-from rforce.execution.batch import Execution, execute
-from rforce.execution.executor import Executor, Listener
+from rforce.execution.executor import Execution, Executor, Listener, execute
 from rforce.execution.store import Store
 from rforce.planning.identity import digest
 from rforce.planning.plan import Plan

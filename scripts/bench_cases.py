@@ -19,8 +19,7 @@ from oracles_full_force import textbook_full_force
 from oracles_power_law import textbook_power_law
 from oracles_spiking import plain_spiking
 from rforce.config.options import PARTS
-from rforce.execution.batch import take_stock
-from rforce.execution.executor import Listener
+from rforce.execution.executor import Listener, take_stock
 from rforce.execution.runner import simulate_trial
 from rforce.execution.store import Store, cache_folder
 from rforce.initializers.rforce import RForce

@@ -7,7 +7,7 @@ import pandas as pd
 
 import published
 from rforce.errors import InputError
-from rforce.execution.batch import Execution
+from rforce.execution.executor import Execution
 from rforce.execution.store import Store
 from rforce.planning.plan import Plan, Row
 from rforce.reports.claims import COLUMNS, claim_record

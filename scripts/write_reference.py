@@ -13,7 +13,7 @@ from rforce.config.experiment import ScaleName
 from rforce.config.messages import shown
 from rforce.config.options import PARTS
 from rforce.config.settings import UNGROUPED, Running, Searching, fields_of
-from rforce.execution.estimate import duration_text
+from rforce.execution.executor import duration_text
 from rforce.part import Part
 from rforce.planning.planner import make_plan
 

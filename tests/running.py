@@ -7,8 +7,7 @@ import time
 import pandas as pd
 
 from rforce.config.overrides import parse
-from rforce.execution.batch import execute
-from rforce.execution.executor import Listener
+from rforce.execution.executor import Listener, execute
 from rforce.execution.local import Local
 from rforce.execution.runner import run_trial
 from rforce.execution.store import Store, cache_folder

@@ -12,7 +12,7 @@ import yaml
 from omegaconf import OmegaConf
 
 import rforce
-from rforce.cli.completion import completions
+from rforce.cli.console import completions
 from rforce.errors import InputError
 from running import COMMAND, PLUGINS, TINY, command, plan
 from support import ROOT

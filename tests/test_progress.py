@@ -5,8 +5,7 @@ import sys
 from contextlib import closing
 
 from rforce.cli import console
-from rforce.execution.batch import execute
-from rforce.execution.executor import Listener
+from rforce.execution.executor import Listener, execute
 from rforce.execution.local import Local
 from rforce.execution.store import Store
 from running import plan, write_plugin

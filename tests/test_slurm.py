@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rforce.errors import InputError
-from rforce.execution import sbatch, slurm_queue
+from rforce.execution import slurm_commands
 from rforce.execution.slurm import Slurm
 from running import (
     PLUGINS,
@@ -32,7 +32,7 @@ SLURM = ("executor=slurm", "executor.poll=0.5")
     [("90", 90), ("1:30", 2), ("01:30:00", 90), ("2-0", 2880), ("1-2:03", 1563)],
 )
 def test_times_are_read_as_sbatch_reads_them(text, minutes):
-    assert sbatch.minutes(text) == minutes
+    assert slurm_commands.minutes(text) == minutes
 
 
 def test_packs_hold_every_trial_once_and_are_even():
@@ -164,10 +164,10 @@ def test_calls_that_fail_once_are_retried_and_nothing_runs_twice(queue, tmp_path
 
 
 def test_the_queue_of_another_cluster_is_asked(tmp_path, monkeypatch):
-    queue = slurm_queue.Queue(tmp_path, "far")
+    queue = slurm_commands.Queue(tmp_path, "far")
     name = queue.register([["a"], ["b"]])
     listing = {True: f"CLUSTER: far\n{name} 1\n", False: ""}
-    monkeypatch.setattr(slurm_queue, "_call", lambda *words: listing["--clusters=far" in words])
+    monkeypatch.setattr(slurm_commands, "_call", lambda *words: listing["--clusters=far" in words])
     assert queue.waiting() == {"b"}
 
 

@@ -6,6 +6,6 @@ alpha: 1.0
 label: Data-constrained
 prefers: {initializer: gaussian}
 trial_defaults: {target.passes: 30, target.normalize: peak, network.frozen_noise: 0.01}
-figures: [rforce.reports.figures.fits.fit, rforce.reports.figures.fits.currents]
-tables: [rforce.reports.task_tables.passes, rforce.reports.task_tables.units]
-files: [rforce.reports.currents.write_currents]
+figures: [rforce.reports.figures.network.fit, rforce.reports.figures.network.currents]
+tables: [rforce.reports.extras.passes, rforce.reports.extras.units]
+files: [rforce.reports.extras.write_currents]

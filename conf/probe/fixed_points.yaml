@@ -2,4 +2,4 @@ _target_: rforce.probes.FixedPoints
 starts: 64
 inputs: []
 
-figures: [rforce.reports.figures.fixed_points.fixed_points]
+figures: [rforce.reports.figures.network.fixed_points]

@@ -21,5 +21,5 @@ reset: false
 passes: null
 regions: null
 
-figures: [rforce.reports.figures.trials.conditions]
-tables: [rforce.reports.task_tables.conditions]
+figures: [rforce.reports.figures.tasks.conditions]
+tables: [rforce.reports.extras.conditions]

@@ -14,4 +14,4 @@ trial_defaults_on:
     network.feedback_scaling: none
   power_law: *units
   esn: {network.dt: 0.001}
-figures: [rforce.reports.figures.responses.responses]
+figures: [rforce.reports.figures.tasks.responses]

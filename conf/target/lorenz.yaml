@@ -1,3 +1,3 @@
 _target_: rforce.targets.flows.Lorenz
 speed: 0.1
-figures: [rforce.reports.figures.attractor.attractor]
+figures: [rforce.reports.figures.outputs.attractor]

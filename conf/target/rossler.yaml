@@ -1,3 +1,3 @@
 _target_: rforce.targets.flows.Rossler
 speed: 1.0
-figures: [rforce.reports.figures.attractor.attractor]
+figures: [rforce.reports.figures.outputs.attractor]

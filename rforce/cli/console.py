@@ -1,12 +1,15 @@
-"""What the commands print: progress, tables and errors."""
+"""What the commands print: progress, tables, errors and shell completions."""
 
 import gc
+import glob
 import os
 import signal
 import sys
 import time
+import typing
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 from rich import box
@@ -14,14 +17,15 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
+from rforce.config import plugins
 from rforce.errors import InputError
-from rforce.execution.estimate import duration_text
-from rforce.execution.executor import Listener, Terminated
+from rforce.execution.executor import Listener, Terminated, duration_text
 from rforce.planning.trial import Trial
 
 if TYPE_CHECKING:
     from rforce.reports.report import Report
 
+SHELLS = ("bash", "zsh", "fish")
 _MOST_ROWS_PRINTED = 60
 _SECONDS_BETWEEN_LINES = 2.0
 _SECONDS_BETWEEN_NEWS = 5.0
@@ -173,3 +177,58 @@ def _console(stderr: bool = False) -> Console:
     return Console(
         stderr=stderr, markup=False, emoji=False, highlight=False, width=None if stderr else 400
     )
+
+
+def print_completion(request: str) -> None:
+    """Hydra installs shell completion, but only the catalog knows which keys a command has."""
+    from rforce.config.hydra_app import print_completion_script  # rforce-cache needs no Hydra
+
+    action, _, shell = request.partition("=")
+    if action not in ("install", "uninstall", "query") or shell not in SHELLS:
+        raise InputError(f"-sc {request}: write install= or uninstall= and {', '.join(SHELLS)}.")
+    if action != "query":
+        print_completion_script(action, shell)
+        return
+    with suppress(InputError):  # a half-written command has no completions
+        print(*completions(os.environ.get("COMP_LINE", "")), sep="\n")
+
+
+def completions(line: str) -> list[str]:
+    """The ways to go on with the last word of a command line."""
+    from rforce.config.catalog import Catalog
+    from rforce.config.options import GROUPS, PARTS
+    from rforce.config.settings import Running, fields_of
+    from rforce.planning.layers import keys_of
+
+    *before, word = line.split(" ")
+    typed = dict(earlier.lstrip("+").split("=", 1) for earlier in before if "=" in earlier)
+    folder = Path(typed["plugins"]).expanduser().absolute() if "plugins" in typed else None
+    if folder and folder.is_dir():
+        plugins.activate(folder)
+    catalog = Catalog(folder)
+    options = catalog.choose({g: typed[g] for g in PARTS if typed.get(g) in catalog.names(g)})
+    executor = catalog.option("executor", typed.get("executor", catalog.defaults["executor"]))
+    fields = keys_of(options | {"executor": executor})
+    fields |= {name: (Running, name) for name in fields_of(Running)}
+
+    key, equals, start = word.partition("=")
+    if not equals:
+        found = [f"{name}=" for name in (*GROUPS, *fields)]
+    elif key in (*GROUPS, "probes"):
+        found = [f"{key}={name}" for name in catalog.names(key.removesuffix("s"))]
+    elif key in fields:
+        kind, name = fields[key]
+        found = [f"{key}={value}" for value in _values(fields_of(kind)[name].annotation, start)]
+    else:
+        found = []
+    return sorted(text for text in found if text.startswith(word))
+
+
+def _values(annotation: Any, start: str) -> list[str]:
+    if annotation is Path:
+        return [path + "/" * Path(path).is_dir() for path in glob.glob(f"{glob.escape(start)}*")]  # noqa: PTH207
+    if annotation is bool:
+        return ["true", "false"]
+    if typing.get_origin(annotation) is typing.Literal:
+        return [str(value) for value in typing.get_args(annotation)]
+    return [value for inner in typing.get_args(annotation) for value in _values(inner, start)]

@@ -18,7 +18,7 @@ from rforce.papers import PAPERS
 from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
 from rforce.reports.folder import Folder, report_files
-from rforce.reports.index import index_files, write_index
+from rforce.reports.page import index_files, write_index
 from rforce.reports.report import Report, write_report
 from rforce.results.results import Results
 

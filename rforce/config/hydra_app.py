@@ -45,7 +45,7 @@ def _search_path(plugins: Path | None) -> list[str]:
 
 
 def compose_file(group: str, name: str, plugins: Path | None) -> DictConfig:
-    """One file of a group, with what its defaults list brings."""
+    """One file of a group, with the files of its defaults list."""
     try:
         with _initialized():
             config = hydra.compose(None, [f"+{group}={name}", *_search_path(plugins)])

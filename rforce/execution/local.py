@@ -1,10 +1,14 @@
-"""Run trials side by side on this machine."""
+"""Run trials side by side, within the cores and the memory that this process may really use."""
 
+import os
 import queue
 import threading
 from collections import deque
+from contextlib import suppress
+from pathlib import Path
 
-from rforce.execution import machine
+import psutil
+
 from rforce.execution.executor import Executor, Listener
 from rforce.execution.store import Store
 from rforce.execution.worker import Worker, WorkerDiedError, take_worker
@@ -22,14 +26,14 @@ class Local(Executor):
         self._pending: deque[Trial] = deque()
 
     def memory_limit(self) -> tuple[float, str]:
-        return machine.total_memory(), "this machine has"
+        return total_memory(), "this machine has"
 
     def width(self, trials: list[Trial], workers: int | None) -> int:
         largest = max((trial.cost.memory for trial in trials), default=1.0)
         if len(trials) <= 1:
             return 1
-        fitting = int(machine.free_memory() // largest)
-        return max(1, min(workers or machine.usable_cores(), fitting, len(trials)))
+        fitting = int(free_memory() // largest)
+        return max(1, min(workers or usable_cores(), fitting, len(trials)))
 
     def run(
         self, trials: list[Trial], store: Store, workers: int | None, listener: Listener
@@ -77,3 +81,36 @@ class Local(Executor):
                 self._workers.pop(slot, None)
                 cause = error
         return f"Its worker died twice ({cause}). It may have run out of memory."
+
+
+def usable_cores() -> int:
+    """Within the CPU affinity, a container's quota, and a Slurm job's allocation."""
+    import joblib  # slow to import
+
+    cores = joblib.cpu_count()
+    return min(cores, int(os.environ.get("SLURM_CPUS_PER_TASK", cores)))
+
+
+def total_memory() -> float:
+    limits = [psutil.virtual_memory().total, *_control_group_limits()]
+    if megabytes := int(os.environ.get("SLURM_MEM_PER_NODE", 0)):
+        limits.append(megabytes * 2**20)
+    return min(limits)
+
+
+def free_memory() -> float:
+    return min(psutil.virtual_memory().available, total_memory())
+
+
+def _control_group_limits() -> list[int]:
+    limits = []
+    with suppress(OSError):
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            root = Path("/sys/fs/cgroup", "memory" if "memory" in controllers else "")
+            own = Path(name.lstrip("/"))
+            for group in (own, *own.parents):
+                for file in ("memory.max", "memory.limit_in_bytes"):  # versions 2 and 1
+                    with suppress(OSError, ValueError):  # absent, or "max"
+                        limits.append(int((root / group / file).read_text()))
+    return limits

@@ -10,8 +10,7 @@ from rforce.config.hydra_app import HydraApp
 from rforce.config.overrides import Overrides
 from rforce.config.settings import Running, fields_of
 from rforce.errors import InputError
-from rforce.execution.batch import Execution, execute, take_stock
-from rforce.execution.executor import Executor, Listener
+from rforce.execution.executor import Execution, Executor, Listener, Relay, execute, take_stock
 from rforce.execution.store import Store
 from rforce.planning.plan import Plan, Row
 from rforce.planning.record import what_ran
@@ -49,14 +48,6 @@ class _Job:
                 self.executor.close()
 
 
-class _Relay(Listener):
-    """Lets one progress display span the jobs."""
-
-    def __init__(self, listener: Listener) -> None:
-        self.say, self.finished = listener.say, listener.finished  # type: ignore[method-assign]
-        self.progressed = listener.progressed  # type: ignore[method-assign]
-
-
 def launch(
     app: HydraApp,
     overrides: Overrides,
@@ -77,14 +68,8 @@ def launch(
     shares = [
         [left.pop(t.id) for row in rows for t in row.trials if t.id in left] for rows in job_rows
     ]
-    job = _Job(
-        shares,
-        store,
-        executor,
-        workers,
-        _Relay(listener) if in_process else Listener(),
-        in_process,
-    )
+    relay = Relay(listener) if in_process else Listener()
+    job = _Job(shares, store, executor, workers, relay, in_process)
     failure = "Its job ended without a result."
     listener.begin(missing, len(execution.cached))
     try:

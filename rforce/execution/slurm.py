@@ -14,12 +14,17 @@ from typing import Annotated, Any, TypeVar
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from rforce.errors import InputError
-from rforce.execution import sbatch
-from rforce.execution.batch import execute
-from rforce.execution.estimate import duration_text
-from rforce.execution.executor import Executor, Listener, Terminated
+from rforce.execution.executor import Executor, Listener, Terminated, duration_text, execute
 from rforce.execution.local import Local
-from rforce.execution.slurm_queue import Queue, QueueError
+from rforce.execution.slurm_commands import (
+    MEMORY_OPTIONS,
+    Queue,
+    QueueError,
+    byte_count,
+    checked_options,
+    minutes,
+    obeying,
+)
 from rforce.execution.store import Store
 from rforce.part import Count, Positive
 from rforce.planning.trial import Trial
@@ -49,15 +54,15 @@ class Slurm(Executor):
     """The partition."""
     qos: Word | None = None
     """The quality of service."""
-    time: Annotated[str, _readable_by(sbatch.minutes)] = "02:00:00"
+    time: Annotated[str, _readable_by(minutes)] = "02:00:00"
     """Each job's time limit, as sbatch reads it: a bare number is minutes."""
-    memory: Annotated[str, _readable_by(sbatch.byte_count)] = "4G"
+    memory: Annotated[str, _readable_by(byte_count)] = "4G"
     """Each job's memory, as sbatch reads it: a bare number is megabytes."""
     cpus: Count = 1
     """Each job's cores. It runs as many trials at once."""
     setup: Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if type(v) is str else v)] = ()
     """Shell lines to run before Python, such as `module load`."""
-    extra: Annotated[Options, AfterValidator(sbatch.checked_options)] = Field(default_factory=dict)
+    extra: Annotated[Options, AfterValidator(checked_options)] = Field(default_factory=dict)
     """Further options of sbatch, without their dashes. One for memory replaces `memory`."""
     max_jobs: Count = 500
     """The most jobs in an array. Keep it under the cluster's MaxArraySize and submit limit."""
@@ -69,13 +74,13 @@ class Slurm(Executor):
     """The longest wait, in seconds, between two looks at the queue."""
 
     def memory_limit(self) -> tuple[float, str]:
-        for name in self.extra.keys() & sbatch.MEMORY_OPTIONS:
-            each = sbatch.byte_count(str(self.extra[name]))
+        for name in self.extra.keys() & MEMORY_OPTIONS:
+            each = byte_count(str(self.extra[name]))
             return each * (self.cpus if name == "mem-per-cpu" else 1), f"{name} gives a job"
-        return sbatch.byte_count(self.memory), f"executor.memory={self.memory} gives a job"
+        return byte_count(self.memory), f"executor.memory={self.memory} gives a job"
 
     def check(self, trials: list[Trial]) -> None:
-        if not all(map(importlib.util.find_spec, ("submitit", "filelock"))):
+        if not importlib.util.find_spec("submitit"):
             raise InputError("executor=slurm needs the `cluster` extra: pip install '.[cluster]'.")
         if missing := [
             name for name in ("sbatch", "squeue", "scancel", "srun") if not shutil.which(name)
@@ -84,7 +89,7 @@ class Slurm(Executor):
                 f"executor=slurm: {missing[0]} is not on the PATH. Use executor=local."
             )
         longest = max(trial.cost.seconds for trial in trials)
-        if longest > 60 * sbatch.minutes(self.time):
+        if longest > 60 * minutes(self.time):
             raise InputError(
                 f"executor.time={self.time} is less than a trial takes: {duration_text(longest)}."
             )
@@ -100,7 +105,7 @@ class Slurm(Executor):
         if self.trials_per_job:
             size = max(self.trials_per_job, math.ceil(len(trials) / self.max_jobs))
             return [trials[first : first + size] for first in range(0, len(trials), size)]
-        seconds = self.cpus * min(_SECONDS_A_JOB, 60 * sbatch.minutes(self.time) / _SAFETY)
+        seconds = self.cpus * min(_SECONDS_A_JOB, 60 * minutes(self.time) / _SAFETY)
         wanted = math.ceil(sum(trial.cost.seconds for trial in trials) / seconds)
         packs: list[list[Trial]] = [
             [] for _ in range(max(1, min(wanted, self.max_jobs, len(trials))))
@@ -171,8 +176,8 @@ class Slurm(Executor):
         name = queue.register([[trial.id for trial in pack] for pack in packs])
         chosen = {"account": self.account, "partition": self.partition, "qos": self.qos}
         options: dict[str, Any] = {key: value for key, value in chosen.items() if value}
-        options |= {"cpus-per-task": self.cpus, "time": sbatch.minutes(self.time), **self.extra}
-        if not options.keys() & sbatch.MEMORY_OPTIONS:
+        options |= {"cpus-per-task": self.cpus, "time": minutes(self.time), **self.extra}
+        if not options.keys() & MEMORY_OPTIONS:
             options["mem"] = self.memory
         executor = submitit.SlurmExecutor(queue.folder / name)
         executor.update_parameters(
@@ -185,7 +190,7 @@ class Slurm(Executor):
             stderr_to_stdout=True,
         )
         try:
-            with sbatch.obeying(options):
+            with obeying(options):
                 jobs = executor.map_array(_run_pack, packs, [store] * len(packs))
         except (
             submitit.core.utils.FailedJobError,

@@ -1,13 +1,16 @@
-"""The figures, tables and files that a run's options name in their YAML files."""
+"""The figures, tables and files that only some options have, and name in their YAML files."""
 
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from rforce.arrays import Arrays
 from rforce.config.catalog import Catalog
 from rforce.config.plugins import find
+from rforce.files.archive import write_archive
 from rforce.results.results import Results
 
 
@@ -36,3 +39,81 @@ def having(
         arrays = results.arrays(trial.trial, name) if results.has(trial.trial, name) else {}
         if key in arrays and arrays[key].size:
             yield trial, arrays
+
+
+def beside_the_metric(results: Results) -> pd.DataFrame | None:
+    """Each row's means of the probes' scores, and of those that go with the target's own."""
+    plan, scores = results.plan, {row.deciding_score for row in results.rows}
+    score = scores.pop() if len(scores) == 1 else None
+    beside = [*(score.beside if score else ()), *results.probe_scores]
+    if plan.experiment.name or not (columns := [n for n in beside if n in results.trials]):
+        return None
+    groups = results.pooled.groupby(["method", *plan.swept], sort=False, dropna=False)
+    return groups[[plan.experiment.metric, *columns]].mean().reset_index()
+
+
+def conditions(results: Results) -> pd.DataFrame | None:
+    """The test errors of each condition, counted from 1."""
+
+    def columns(trial: str, arrays: Arrays) -> dict[str, Any]:
+        errors = {f"test_{name}": arrays[f"condition_{name}"] for name in ("mae", "mse")}
+        return {"condition": arrays["condition"], "held_out": bool(arrays["held_out"]), **errors}
+
+    return _by_trial(results, "condition", columns)
+
+
+def passes(results: Results) -> pd.DataFrame | None:
+    """The share of the variance that a free run explains after each pass."""
+
+    def columns(trial: str, arrays: Arrays) -> dict[str, Any]:
+        shares = arrays["pass_explained_variance"]
+        return {"pass": np.arange(len(shares)) + 1, "explained_variance": shares}
+
+    return _by_trial(results, "pass_explained_variance", columns)
+
+
+def units(results: Results) -> pd.DataFrame | None:
+    """The share of each unit's own variance that a free run explains. Its mean would explain 0."""
+
+    def columns(trial: str, arrays: Arrays) -> dict[str, Any]:
+        regions = {"region": arrays["regions"]} if arrays["regions"].size else {}
+        shares = arrays["unit_explained_variance"]
+        return {"unit": results.units(trial).names, **regions, "explained_variance": shares}
+
+    return _by_trial(results, "unit_explained_variance", columns)
+
+
+def _by_trial(
+    results: Results, key: str, columns: Callable[[str, Arrays], dict[str, Any]]
+) -> pd.DataFrame | None:
+    names = ["method", *results.plan.swept, "seed"]
+    tables = [
+        pd.DataFrame(dict(trial[names]) | columns(trial.trial, arrays))
+        for trial, arrays in having(results, key)
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def between_regions(arrays: Arrays) -> Arrays:
+    """The currents between a data-constrained network's regions (Perich and others 2020).
+
+    `currents[b]` is J[:, B]·r_B, as samples × units, for the region B named `sources[b]`.
+    """
+    regions, rates, recurrent = arrays["regions"], arrays["model"], arrays["recurrent"]
+    sources = np.array(list(dict.fromkeys(regions)))
+    currents = [rates[:, regions == name] @ recurrent[:, regions == name].T for name in sources]
+    return {
+        "currents": np.array(currents),
+        "sources": sources,
+        "regions": regions,
+        "rates": rates,
+        "recurrent": recurrent,
+    }
+
+
+def write_currents(results: Results, folder: Path) -> None:
+    for trial, arrays in having(results, "regions"):
+        units = results.units(trial.trial)
+        named = {"time": units.time_of(arrays["sample"]), "names": np.array(units.names)}
+        path = folder / "trials" / trial.trial / "currents.npz"
+        write_archive(path, between_regions(arrays) | named)

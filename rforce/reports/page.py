@@ -1,4 +1,4 @@
-"""Fill the HTML templates, and say what made the results."""
+"""HTML pages: a run's report, the index of several, and the provenance that both state."""
 
 import base64
 import importlib.metadata
@@ -6,19 +6,28 @@ import json
 import platform
 import re
 import subprocess
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import jinja2
+import pandas as pd
 
-from rforce.execution.machine import usable_cores
-from rforce.reports.tables import Bold
-from rforce.reports.words import as_heading, in_words
+from rforce.execution.local import usable_cores
+from rforce.files.archive import scratch_folder
+from rforce.planning.plan import Plan
+from rforce.reports import tables
+from rforce.reports.folder import Folder, table_names
+from rforce.reports.tables import Bold, as_heading, in_words
+
+if TYPE_CHECKING:
+    from rforce.reports.report import Report
 
 _LIBRARIES = ("rforce", "numpy", "scipy", "numba", "hydra-core", "pandas", "matplotlib")
+_MARK = "% Written by rforce-paper-tables. It needs \\usepackage{booktabs}.\n"
 
 
 def render_page(template: str, **context: Any) -> str:
@@ -74,3 +83,52 @@ def _processor() -> str:
         if model := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
             return model[1]
     return platform.processor() or platform.machine()
+
+
+def index_files(plans: list[Plan]) -> Iterator[str]:
+    yield from ("index.html", "claims.csv", "provenance.json")
+    for plan in plans:
+        yield from (
+            f"{plan.experiment.name}_{name}.tex" for name in ("summary", *table_names(plan))
+        )
+
+
+def write_index(
+    reports: list["Report"], papers: dict[str, str], folder: Path, command: str, missing: list[Plan]
+) -> Path:
+    """The reports lie in subfolders. The LaTeX of the `missing` experiments stays as it is."""
+    with scratch_folder(folder) as draft:
+        _write_index_files(
+            reports, papers, draft, command, [plan.experiment.name for plan in missing]
+        )
+        return folder / Folder(folder).commit(draft, set(index_files(missing)))["index.html"]
+
+
+def _write_index_files(
+    reports: list["Report"], papers: dict[str, str], folder: Path, command: str, missing: list[str]
+) -> None:
+    verdicts = []
+    for report in reports:
+        experiment = report.results.plan.experiment
+        for table in report.tables:
+            text = _MARK + tables.latex(table.rows, report.caption_of(table))
+            (folder / f"{experiment.name}_{table.name}.tex").write_text(text, "utf-8")
+        paper = papers.get(experiment.paper, experiment.paper)
+        for claim in report.claims.to_dict("records"):
+            verdicts.append({"paper": paper, **claim, "experiment": experiment.name})
+    columns = ["paper", "claim", "published", "ours", "verdict", "rule", "cause", "experiment"]
+    claims = pd.DataFrame(verdicts, columns=columns)
+    number = claims.claim.str.extract(r"^(\d+)", expand=False).astype(float)
+    rank = claims.paper.map({name: place for place, name in enumerate(papers.values())})
+    claims = claims.loc[claims.assign(r=rank, n=number).sort_values(["r", "n", "claim"]).index]
+    tables.write_csv(claims, folder / "claims.csv")
+    write_provenance(folder, command)
+    page = render_page(
+        "index.html",
+        reports=reports,
+        claims=claims,
+        missing=missing,
+        command=command,
+        provenance=provenance(),
+    )
+    (folder / "index.html").write_text(page, encoding="utf-8")

@@ -1,5 +1,6 @@
 """Write a run's folder: tables first, so that a figure that fails loses nothing."""
 
+import shutil
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,28 +11,26 @@ import pandas as pd
 
 from rforce.config.hydra_app import save_config
 from rforce.config.plugins import find
-from rforce.execution.machine import usable_cores
-from rforce.files.archive import scratch_folder
+from rforce.execution.local import usable_cores
+from rforce.files.archive import read_archive, scratch_folder
 from rforce.planning.identity import numerics_versions
 from rforce.planning.record import what_ran
 from rforce.reports import tables
 from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold
-from rforce.reports.extras import extras
-from rforce.reports.folder import Folder
-from rforce.reports.forking import side_by_side
-from rforce.reports.media import Medium, drawings, load_fonts, render
-from rforce.reports.overview import Metric, finding, results_table
+from rforce.reports.extras import beside_the_metric, extras
+from rforce.reports.folder import Folder, saves_folder
+from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
 from rforce.reports.page import provenance, render_page, write_provenance
-from rforce.reports.saves import copy_saves
-from rforce.reports.summary import readable, summarize
-from rforce.reports.task_tables import beside_the_metric
+from rforce.reports.summary import Metric, finding, readable, results_table, summarize
 from rforce.results.comparisons import comparisons
 from rforce.results.results import Results
+from rforce.signals import Phase, Units
 
 T = TypeVar("T")
 _MOST_ROWS_SHOWN = 20
-"""A longer table that an option brings is written as CSV alone."""
+"""A longer table that an option names is written as CSV alone."""
+_LARGEST_TRACE_AS_CSV = 160e6
 
 
 @dataclass
@@ -75,6 +74,10 @@ class Report:
         # An experiment's own figures need not cope with a protocol that was changed under them.
         broken = self.problems and not results.plan.changes
         return 1 if results.execution.errors or results.partial or broken else 0
+
+    def caption_of(self, table: Table) -> str:
+        """With the warnings, for a table that is read without the page."""
+        return " ".join([*self.warnings, table.caption])
 
     def attempt(self, what: str, make: Callable[[], T]) -> T | None:
         try:
@@ -153,7 +156,7 @@ def _write_data(report: Report, folder: Path, command: str) -> None:
         report.claims = claims
         tables.write_csv(claims, folder / "claims.csv")
     report.attempt("the table of results", partial(_write_overview, report, folder))
-    copy_saves(results, folder)
+    _copy_saves(results, folder)
     for name, _, write in extras(results, "files"):
         report.attempt(name, partial(write, results, folder))
 
@@ -207,7 +210,7 @@ def _write_tables(report: Report, folder: Path) -> None:
     )
     for table in report.tables:
         place = folder if table is report.tables[-1] else folder / "tables"
-        caption = " ".join([*report.warnings, table.caption])
+        caption = report.caption_of(table)
         (place / f"{table.name}.md").write_text(tables.markdown(table.rows, caption), "utf-8")
         (place / f"{table.name}.tex").write_text(tables.latex(table.rows, caption), "utf-8")
 
@@ -259,7 +262,7 @@ def _draw_figures(report: Report, folder: Path, processes: int) -> None:
 
 
 def _failures(results: Results) -> list[list[str]]:
-    """How many trials of each cell went wrong in each way."""
+    """How many trials of each method and sweep point went wrong in each way."""
     trials = results.trials.reindex(columns=list({*results.trials.columns, "diagnosis", "error"}))
     what = trials.error.where(trials.status == "error", trials.diagnosis).fillna("")
     keys = ["method", *results.plan.swept, "what happened"]
@@ -268,3 +271,34 @@ def _failures(results: Results) -> list[list[str]]:
     )
     table = groups.seed.agg(trials="size", seeds=lambda seeds: ", ".join(map(str, seeds[:12])))
     return tables.as_text(table.reset_index(), results.plan.swept)
+
+
+def _copy_saves(results: Results, folder: Path) -> None:
+    """Copy what the user asked to keep from the store."""
+    running = results.plan.running
+    names = (*running.save, *running.probes)
+    for row in results.rows if names else []:
+        for trial in filter(results.store.has, row.trials):
+            own = folder / saves_folder(row.id, trial.channel)
+            own.mkdir(parents=True, exist_ok=True)
+            for name in names:
+                shutil.copyfile(results.store.path(trial.id, row.files[name]), own / f"{name}.npz")
+            trace = own / "trace.npz"
+            if "trace" in names and trace.stat().st_size < _LARGEST_TRACE_AS_CSV:
+                tables.write_csv(
+                    _in_users_units(results.units(row.id, trial.channel), trace), own / "trace.csv"
+                )
+
+
+def _in_users_units(units: Units, path: Path) -> pd.DataFrame:
+    trace = read_archive(path)
+    names = [f"{name} ({kind})" for kind in ("target", "output") for name in units.names]
+    values = [pd.DataFrame(units.outputs.to_user(trace[kind])) for kind in ("target", "output")]
+    table = pd.concat(values, axis=1).set_axis(names, axis=1)
+    table.insert(
+        0,
+        "phase",
+        pd.Series(trace["phase"]).map({phase.value: phase.name.lower() for phase in Phase}),
+    )
+    table.insert(0, "time", units.time_of(trace["time"] / units.sample_dt).round(12))
+    return table

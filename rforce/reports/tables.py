@@ -1,13 +1,12 @@
-"""A table as CSV, Markdown and LaTeX. In each, the user's text stays text."""
+"""A table as CSV, Markdown and LaTeX, in which the user's text stays text; its columns in words."""
 
 import math
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-
-from rforce.reports.latex import latex_text
 
 _CHARACTERS_ACROSS = 76
 """Of a footnote's size, on the narrow page of LaTeX's article class."""
@@ -109,3 +108,79 @@ def latex_float(rows: list[list[str]], labels: int, caption: str) -> str:
 def _latex_number(cell: str) -> str:
     text = re.sub(r"e\+?(-?)0*(\d+)", r"$\\cdot10^{\1\2}$", latex_text(cell))
     return rf"\textbf{{\boldmath {text}}}" if isinstance(cell, Bold) else text
+
+
+_MATH = {
+    "±": r"\pm", "∓": r"\mp", "×": r"\times", "÷": r"\div", "·": r"\cdot", "−": "-", "⁻": "^-",
+    "†": r"\dagger", "∞": r"\infty", "≤": r"\leq", "≥": r"\geq", "≠": r"\neq", "≈": r"\approx",
+    "≡": r"\equiv", "∼": r"\sim", "∝": r"\propto", "≪": r"\ll", "≫": r"\gg", "→": r"\to",
+    "←": r"\leftarrow", "↔": r"\leftrightarrow", "↑": r"\uparrow", "↓": r"\downarrow",
+    "∈": r"\in", "√": r"\surd", "∂": r"\partial", "∇": r"\nabla", "∑": r"\sum", "∫": r"\int",
+    "′": "'", "°": r"^\circ", "ς": r"\varsigma", "∆": r"\Delta", "‖": r"\|", "ℓ": r"\ell",
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", (rf"\mathrm{{{c}}}" for c in "ABEZHIKMNOPTXo"), strict=True)),
+}  # fmt: skip
+_WRITTEN = (
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {character: f"{{{character}}}" for character in "[]*"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    | {character: f"${command}$" for character, command in _MATH.items()}
+)
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327"
+_READ_AS_IT_IS = "ßæÆøØœŒłŁı–—‘’“”…§¡¿"
+"""With the letters under those accents, what pdfLaTeX's default fonts have."""
+
+
+def latex_text(text: str) -> str:
+    """Any text as LaTeX that compiles with no package and shows that text."""
+    return "".join(map(_character, unicodedata.normalize("NFC", " ".join(text.split()))))
+
+
+def _character(character: str) -> str:
+    if character in _WRITTEN:
+        return _WRITTEN[character]
+    if " " <= character <= "~" or character in _READ_AS_IT_IS:
+        return character
+    if character < "\u0180" and re.fullmatch(
+        f"[A-Za-z][{_ACCENTS}]", unicodedata.normalize("NFD", character)
+    ):
+        return character
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(character, ""))
+    if greek and "Α" <= character <= "ω":
+        name = greek[2].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.lower() if greek[1] == 'SMALL' else name.title()}$"
+    plain = unicodedata.normalize("NFKC", character)
+    if plain != character:
+        raised = unicodedata.decomposition(character).startswith("<super>")
+        return rf"\textsuperscript{{{latex_text(plain)}}}" if raised else latex_text(plain)
+    return f"{{[}}U+{ord(character):04X}{{]}}"
+
+
+_NAMES = {
+    "size": "units, N",
+    "g": "coupling strength, g",
+    "n": "trials",
+    "valid_lyapunov_times": "valid Lyapunov times",
+    "ci99": "± 99% interval",
+    "ci_over": "interval over",
+    "failures": "failed",
+    "published_ci99": "± published interval",
+}
+_INITIALS = ("mae", "mse", "nmse", "nrmse")
+_SYMBOLS = {"size": "N"}
+
+
+def in_words(column: str) -> str:
+    """Such as "test MAE". A dotted key stays as the user typed it."""
+    words = [word.upper() if word in _INITIALS else word for word in column.split("_")]
+    return _NAMES.get(column, column if "." in column else " ".join(words))
+
+
+def as_heading(column: str) -> str:
+    words = in_words(column)
+    return words if "." in words else words[:1].upper() + words[1:]
+
+
+def as_symbol(column: str) -> str:
+    """The short name that stands before a value, as in "N = 400"."""
+    return _SYMBOLS.get(column, column.rpartition(".")[2])

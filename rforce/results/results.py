@@ -10,7 +10,7 @@ import pandas as pd
 
 from rforce.arrays import Arrays
 from rforce.errors import InputError
-from rforce.execution.batch import Execution
+from rforce.execution.executor import Execution
 from rforce.execution.store import Store
 from rforce.files.archive import read_archive
 from rforce.planning.identity import fingerprint

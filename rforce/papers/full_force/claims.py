@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from rforce.papers.full_force.scores import HINTS, METHODS, SOLVED, errors, shares
-from rforce.reports.figures.responses import marked_episodes
+from rforce.reports.figures.tasks import marked_episodes
 from rforce.results.checks import compare
 from rforce.results.finding import REPRODUCED, Decision, every, some
 from rforce.results.results import Results

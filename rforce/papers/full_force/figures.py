@@ -18,7 +18,7 @@ from rforce.papers.full_force.scores import (
     shares,
 )
 from rforce.reports.figures import style
-from rforce.reports.figures.responses import draw_episodes, marked_episodes
+from rforce.reports.figures.tasks import draw_episodes, marked_episodes
 from rforce.results.results import Results
 from rforce.targets.pulse_pairs import BUMP
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from rforce.reports.figures.responses import marked_episodes
+from rforce.reports.figures.tasks import marked_episodes
 from rforce.results.results import Results
 from rforce.results.statistics import by_seed, scores
 

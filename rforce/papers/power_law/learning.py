@@ -11,8 +11,7 @@ from rforce.arrays import Arrays
 from rforce.papers.power_law.claims import POWER, output_gaps
 from rforce.papers.power_law.dynamics import TIME, draw_rates
 from rforce.reports.figures import style
-from rforce.reports.figures.attractor import draw_portrait
-from rforce.reports.figures.course import draw_course
+from rforce.reports.figures.outputs import draw_phases, draw_portrait
 from rforce.results.results import Results
 
 
@@ -100,8 +99,8 @@ def _draw_output(
     whole = "outputs" if results.has(trial.trial, "outputs") else "preview"
     preview = results.arrays(trial.trial, whole)
     color = style.method_color(results, trial.method)
-    draw_course(row[0], preview, color, place=place)
-    draw_course(row[1], _end(preview, last), color, place=place)
+    draw_phases(row[0], preview, color, place=place)
+    draw_phases(row[1], _end(preview, last), color, place=place)
     row[1].set(ylabel="", ylim=_limits(preview, place))
 
 

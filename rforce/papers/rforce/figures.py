@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rforce.reports.figures import style
-from rforce.reports.figures.course import draw_course
+from rforce.reports.figures.outputs import draw_phases
 from rforce.results.results import Results
 from rforce.signals import Phase
 
@@ -62,7 +62,7 @@ def examples(results: Results, where: dict[str, Any], periods: tuple[int, int] =
         offset = (preview["time"] - signal.phases.test.start * signal.dt) / (signal.period or 1)
         near = (offset >= -periods[0]) & (offset < periods[1])
         excerpt = {name: preview[name][near] for name in ("time", "phase", "target", "output")}
-        draw_course(panel, excerpt, style.method_color(results, trial.method), trial.method)
+        draw_phases(panel, excerpt, style.method_color(results, trial.method), trial.method)
         name = trial.target.replace("_", " ")
         panel.set_title(f"{name}, g = {trial.g}: test MAE {trial.test_mae:.2g}", loc="left")
         panel.set_xlabel("time (s)")

@@ -12,7 +12,7 @@ from rforce.arrays import Array, Arrays
 from rforce.papers.rforce.figures import draw_baseline, draw_errors_over_g
 from rforce.probes.spectra import outside_euler_disc
 from rforce.reports.figures import style
-from rforce.reports.figures.spectra import draw_spectrum
+from rforce.reports.figures.network import draw_spectrum
 from rforce.results.results import Results
 from rforce.signals import Phase
 

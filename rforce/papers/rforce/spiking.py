@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from rforce.arrays import Array
 from rforce.reports.figures import style
-from rforce.reports.figures.course import draw_course
 from rforce.reports.figures.errors import draw_errors
+from rforce.reports.figures.outputs import draw_phases
 from rforce.reports.figures.spectrograms import draw_bands, nothing_to_show, stretch, sung
 from rforce.results.results import Results
 from rforce.results.statistics import half_width
@@ -26,7 +26,7 @@ def sine_outputs(results: Results) -> Figure:
     figure, axes = style.grid(*shape, (5.2, 1.4), sharex=True)
     for panel, (_, trial) in zip(axes.T.flat, first.iterrows(), strict=True):
         color = style.method_color(results, trial.method)
-        draw_course(panel, results.arrays(trial.trial, "preview"), color, trial.method)
+        draw_phases(panel, results.arrays(trial.trial, "preview"), color, trial.method)
         panel.set_title(f"{trial.method}, G = {trial[GAIN]:g}", loc="left")
     for bottom in axes[-1]:
         bottom.set_xlabel("time (s)")

@@ -12,8 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
-from rforce.reports.overview import varied_keys
-from rforce.reports.summary import baseline
+from rforce.reports.summary import baseline, varied_keys
 from rforce.results.results import Results
 from rforce.results.statistics import half_width
 
@@ -128,8 +127,8 @@ def draw_errors(
 
 def _draw_baselines(axes: Axes, results: Results, trials: pd.DataFrame, metric: str) -> None:
     """One for all methods, or one in the colour of each if their targets differ."""
-    cells = trials.groupby(["position", "method"], sort=False)
-    levels = pd.Series({cell: baseline(group, metric) for cell, group in cells}, dtype=float)
+    points = trials.groupby(["position", "method"], sort=False)
+    levels = pd.Series({point: baseline(group, metric) for point, group in points}, dtype=float)
     if levels.isna().all():
         return
     table = levels.unstack()

@@ -86,7 +86,7 @@ def forecast_over_truth(
 
 
 def error_against_lead(results: Results, count: int = 6) -> Figure:
-    """A line for each start, for the first seed of a few cells."""
+    """A line for each start, for the first seed of a few sweep points."""
     trials = _having(results, "lead_errors", count)
     figure, axes = style.panels(len(trials), (5.5, 3.3) if len(trials) == 1 else (3.7, 2.7))
     for panel, (_, trial) in zip(axes, trials.iterrows(), strict=True):

@@ -11,8 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
-from rforce.reports.tables import cell_text
-from rforce.reports.words import as_symbol, in_words
+from rforce.reports.tables import as_symbol, cell_text, in_words
 from rforce.results.results import Results
 from rforce.simulation.preview import spread
 
@@ -137,7 +136,7 @@ def describe(trial: pd.Series, keys: list[str]) -> str:
 
 
 def examples(results: Results, count: int) -> pd.DataFrame:
-    """The first seed of up to `count` cells, and never the best ones.
+    """The first seed of up to `count` sweep points, and never the best ones.
 
     The methods are shown at the same swept values, as many as fit, spread over the sweep.
     """

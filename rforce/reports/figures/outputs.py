@@ -1,5 +1,6 @@
-"""The output over the target, through the three phases."""
+"""The output over the target: through the three phases, and as a phase portrait."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,7 @@ def output_over_target(results: Results, count: int = 8) -> Figure:
     )
     for (whole, end), (trial, preview, place) in zip(axes, panels, strict=True):
         color = style.method_color(results, trial.method)
-        draw_course(whole, preview, color, "_output", place)
+        draw_phases(whole, preview, color, "_output", place)
         channel = preview["channels"][place]
         names = results.units(trial.trial).names
         column = place if results.rows[trial.name].trials[0].channel is not None else channel
@@ -47,7 +48,7 @@ def output_over_target(results: Results, count: int = 8) -> Figure:
 _TARGET_LINE: dict[str, Any] = {"color": style.TARGET, "linewidth": 0.8, "linestyle": (0, (3, 1.5))}
 
 
-def draw_course(
+def draw_phases(
     axes: Axes, preview: Arrays, color: str, label: str = "output", place: int = 0
 ) -> None:
     """Draw one channel of a preview, with the phases shaded and any skipped time cut out."""
@@ -85,3 +86,30 @@ def _round_times(time: Array, position: Array, step: float) -> tuple[list[float]
             if is_apart and abs(time[nearest] - moment) <= step:
                 found[position[nearest]] = f"{moment:g}"
     return list(found), list(found.values())
+
+
+def attractor(results: Results, count: int = 6) -> Figure:
+    """The test phase's output and target, in the plane of two variables or of a delay."""
+    trials = style.examples(results, count)
+    figure, axes = style.panels(len(trials), (3.6, 3.3))
+    for panel, (_, trial) in zip(axes, trials.iterrows(), strict=False):
+        title = textwrap.fill(f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}", 44)
+        arrays = results.arrays(trial.trial, "task")
+        if "portrait_output" not in arrays:
+            panel.set_axis_off()
+            panel.set_title(f"{title}\nno portrait: {trial.get('diagnosis') or 'it has no test'}")
+            continue
+        color = style.method_color(results, trial.method)
+        draw_portrait(panel, arrays["portrait_target"], style.TARGET, "target", linewidth=0.6)
+        draw_portrait(panel, arrays["portrait_output"], color, style.plain(trial.method))
+        scores = f"valid for {trial.valid_time:.3g} s, distance {trial.attractor_distance:.2g}"
+        panel.set_title(f"{title}\n{scores}")
+    style.legend_above(figure, 3)
+    return figure
+
+
+def draw_portrait(axes: Axes, points: Array, color: str, label: str, linewidth: float = 1) -> None:
+    """The first two of three variables, or a single one against its delayed self."""
+    axes.plot(points[:, 0], points[:, 1], color=color, label=label, linewidth=linewidth)
+    names = ("x", "y") if points.shape[1] == 3 else ("value", "value one delay earlier")
+    axes.set(xlabel=names[0], ylabel=names[1])
