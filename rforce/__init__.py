@@ -8,7 +8,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rforce.api import InputError, Model, Tables, fit, load, run
+    from rforce.api import InputError, Model, fit, load
+    from rforce.invocation import Tables, run
 
 __all__ = ["InputError", "Model", "Tables", "fit", "load", "run"]
 
@@ -16,7 +17,8 @@ __all__ = ["InputError", "Model", "Tables", "fit", "load", "run"]
 def __getattr__(name: str) -> Any:
     # On first use, so that `rforce-run --help` and the workers need not load all of the API.
     if name in __all__:
-        return getattr(importlib.import_module("rforce.api"), name)
+        module = "invocation" if name in ("Tables", "run") else "api"
+        return getattr(importlib.import_module(f"rforce.{module}"), name)
     raise AttributeError(f"module 'rforce' has no attribute {name!r}")
 
 

@@ -1,137 +1,48 @@
-"""The Python interface."""
+"""One network from Python: data and parts in, a `Model` out. Nothing is planned or written."""
 
-import shlex
-import sys
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
+import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `threadpool_limits` to reach it)
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from rforce.config.overrides import parse
+from rforce.config.catalog import Catalog
+from rforce.config.choice import choice_notes, validation_shortfall
+from rforce.config.interpolation import resolved
+from rforce.config.layers import check_known, points
+from rforce.config.overrides import Interval, parse
+from rforce.config.plugins import blamed_for_errors
+from rforce.config.recipes import Checked, Checker, check_effective
+from rforce.config.resuming import Resumption, restore_network
 from rforce.errors import InputError
-from rforce.execution.executor import Listener
-from rforce.execution.runner import capture_model, simulate_trial
-from rforce.execution.store import Store, cache_folder
-from rforce.files.intake import save_signal
-from rforce.invocation import Run
+from rforce.files.intake import source_of
+from rforce.files.source import Source
+from rforce.initializers.base import Initializer
+from rforce.learners.base import Learner
+from rforce.machine import total_memory
 from rforce.model.file import SavedModel
 from rforce.model.model import Model
-from rforce.planning.choice import choice_notes, validation_shortfall
-from rforce.planning.planner import make_plan
-from rforce.planning.request import read_request
-from rforce.planning.resuming import restore_network
-from rforce.planning.trial import Trial
-from rforce.simulation.check import why_learning_failed
+from rforce.networks.base import Network
+from rforce.part import Part, set_by_hand
+from rforce.targets.base import Target
+from rforce.training import Training
 
-__all__ = ["InputError", "Model", "Tables", "fit", "load", "run"]
-
-
-@dataclass(frozen=True)
-class Tables:
-    """A run's CSV files. After a dry run they are empty, and there is no folder."""
-
-    trials: pd.DataFrame = field(default_factory=pd.DataFrame)
-    summary: pd.DataFrame = field(default_factory=pd.DataFrame)
-    channels: pd.DataFrame = field(default_factory=pd.DataFrame)
-    claims: pd.DataFrame = field(default_factory=pd.DataFrame)
-    folder: Path | None = None
-
-
-class _Quiet(Listener):
-    def say(self, message: str) -> None:
-        print(message, file=sys.stderr)
-
-    def finished(self, trial: Trial, error: str | None) -> None:
-        if error:
-            self.say(f"Trial {trial.id} hit an error:\n{error}")
-
-
-def run(*overrides: str) -> Tables:
-    """Do what `rforce-run` does.
-
-    Args:
-        overrides: its arguments, such as "g=[1.2,1.5]".
-
-    Returns:
-        The tables that it wrote, and their folder.
-
-    Raises:
-        InputError: for bad input, before any work.
-    """
-    settings = [word for word in overrides if word not in ("-m", "--multirun")]
-    is_multirun = len(settings) < len(overrides)
-    planned = Run(parse(settings, is_multirun), is_multirun)
-    for note in planned.plan.notes:
-        print(note)
-    if planned.plan.running.dry_run:
-        print(planned.workload.estimate())
-        return Tables()
-    report = planned.carry_out(shlex.join(["rforce-run", *overrides]), _Quiet())
-    results = report.results
-    if results.execution.interrupted:
-        raise KeyboardInterrupt(f"The tables of what finished are in {report.folder}.")
-    for line in report.advice:
-        print(line)
-    for message in report.problems:
-        warnings.warn(message, stacklevel=2)
-    return Tables(results.trials, report.summary, results.channels, report.claims, report.folder)
-
-
-def fit(
-    target: ArrayLike | str | PathLike[str], *overrides: str, inputs: ArrayLike | None = None
-) -> Model:
-    """Train one network on a signal, all of it, and return the model.
-
-    `target` is a file, or an array or DataFrame of samples × channels or of conditions × samples
-    × channels. `inputs` has the same samples. The overrides are those of `rforce-run`.
-    It warns if the network diverged, or cannot reproduce what it was taught.
-    """
-    if isinstance(target, str | PathLike):
-        if inputs is not None:
-            raise InputError("With a file, name its input columns: 'target.inputs=[name]'.")
-        path = fspath(target)
-    else:
-        # Kept in the cache, where `load=` of the fitted model will look for it.
-        Store(cache_folder()).check_writable("")
-        path = str(save_signal(cache_folder() / "signals", target, inputs))
-    chosen = parse(overrides).values
-    for key in chosen:
-        if key == "target" or key.split(".")[0] in _NOT_FOR_FIT:
-            raise InputError(f"{key} has no meaning for rforce.fit. Use rforce.run for it.")
-    if chosen.get("load") and not isinstance(target, str | PathLike):
-        # The model's keys say how its own file was laid out. A table may have the same columns.
-        same_columns = isinstance(target, pd.DataFrame) and inputs is None
-        chosen = _ANY_FILE | ({} if same_columns else _ANY_COLUMNS) | chosen
-    plan = make_plan({"target": "file", "target.path": path, "duration.test": 0} | chosen)
-    if len(plan.trials) > 1:
-        raise InputError(f"rforce.fit trains one network, not {len(plan.trials)}. Use rforce.run.")
-    for note in plan.notes:
-        print(note)
-    (trial,) = plan.trials
-    with threadpool_limits(1):
-        setup, outcome = simulate_trial(trial, [])
-        diverged = outcome.scores["status"] == "diverged"
-        failure = validation_shortfall(outcome.scores)
-        if not (diverged or failure) and setup.signal.phases.train:
-            failure = why_learning_failed(setup)
-    for note in choice_notes(plan.rows[0], outcome.scores):
-        print(note)
-    if diverged:
-        warnings.warn(
-            "The network diverged. Try a lower g or a larger learner.alpha.", stacklevel=2
-        )
-    elif failure:
-        remedy = "" if setup.chosen else " Try learner=auto."
-        warnings.warn(f"Learning failed: {failure}.{remedy}", stacklevel=2)
-    return Model(capture_model(trial, setup), setup.network)
-
-
-_NOT_FOR_FIT = ("experiment", "executor", "save", "probes", "probe", "dry_run", "workers", "cache")
+_FOR_RUNS = (
+    "experiment",
+    "scale",
+    "executor",
+    "save",
+    "probes",
+    "probe",
+    "dry_run",
+    "workers",
+    "search",
+)
+# A loaded model's keys say how its own file was laid out, which data from Python need not be.
 _ANY_FILE: dict[str, Any] = {
     "target.variable": None, "target.time_axis": None, "target.skip_rows": 0,
     "target.decimal": "auto", "target.bin": None,
@@ -141,6 +52,67 @@ _ANY_COLUMNS: dict[str, Any] = {
 }  # fmt: skip
 
 
+def fit(
+    target: ArrayLike | str | PathLike[str] | Target,
+    *overrides: str,
+    inputs: ArrayLike | None = None,
+    network: Network | str | None = None,
+    initializer: Initializer | str | None = None,
+    learner: Learner | str | None = None,
+    g: float | None = None,
+    seed: int | None = None,
+) -> Model:
+    """Train one network on all of a signal, and return the model.
+
+    It warns if the network diverged, or fails the test that `rforce.run` would give it.
+
+    Args:
+        target: samples × channels or conditions × samples × channels, as an array, a DataFrame or
+            a file. Or a target, such as `Sines()`.
+        overrides: those of `rforce-run`, such as "target.horizon=5".
+        inputs: what the network is given, with a row for each sample.
+        network, initializer, learner: a part, such as `Rate(size=500)`, or an option's name. What
+            you set in a part counts as an override, and the part itself is left as it was.
+        g, seed: the same as those overrides.
+    """
+    typed = _parsed(overrides)
+    catalog = _catalog(typed.pop("plugins", None))
+    with blamed_for_errors(catalog.plugins):
+        arguments: dict[str, Any] = {
+            "network": network,
+            "initializer": initializer,
+            "learner": learner,
+            "g": g,
+            "seed": seed,
+        }
+        data = None
+        if isinstance(target, Target | str | PathLike) and inputs is not None:
+            raise InputError("inputs go with an array. Name a file's as 'target.inputs=[name]'.")
+        if isinstance(target, Target):
+            arguments["target"] = target
+        elif isinstance(target, str | PathLike):
+            arguments |= {"target": "file", "target.path": fspath(target)}
+        else:
+            data = source_of(target, inputs)
+            arguments["target"] = "file"
+            typed = {"target.path": None} | typed
+            if typed.get("load"):
+                has_columns = hasattr(target, "columns") and inputs is None
+                typed = _ANY_FILE | ({} if has_columns else _ANY_COLUMNS) | typed
+        checked = _checked(catalog, {"duration.test": 0} | _joined(catalog, typed, arguments), data)
+    for note in checked.notes:
+        print(note)
+    with threadpool_limits(1):  # as in a run, so that the numbers are the same
+        training = Training(checked.recipe)
+        scores = training.run().scores
+        failure = _why_it_failed(training, scores)
+    for note in choice_notes(checked.implied, scores):
+        print(note)
+    if failure:
+        warnings.warn(failure, stacklevel=2)
+    return Model(training.model(), training.setup.network)
+
+
 def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = None) -> Model:
     """Open a saved model.
 
@@ -148,6 +120,64 @@ def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = Non
         path: a model.npz of this or any earlier release.
         plugins: the plug-in folder, if the network comes from one.
     """
-    catalog = read_request({"plugins": plugins and fspath(plugins)}).catalog
     saved = SavedModel.read(Path(path).expanduser())
-    return Model(saved, restore_network(catalog, saved))
+    return Model(saved, restore_network(_catalog(plugins), saved))
+
+
+def _catalog(plugins: str | PathLike[str] | None) -> Catalog:
+    return Catalog.open(Path(plugins).expanduser().absolute() if plugins else None)
+
+
+def _parsed(overrides: tuple[str, ...]) -> dict[str, Any]:
+    typed = resolved(parse(overrides).values, early=True)
+    typed.pop("cache", None)  # there is none to turn off
+    for key, value in typed.items():
+        if key in ("target", "target.path"):
+            raise InputError(f"{key}: the target is the first argument of rforce.fit.")
+        if key.split(".")[0] in _FOR_RUNS or isinstance(value, Interval):
+            raise InputError(f"{key} has no meaning for rforce.fit. Use rforce.run for it.")
+    return typed
+
+
+def _joined(catalog: Catalog, typed: dict[str, Any], arguments: dict[str, Any]) -> dict[str, Any]:
+    """The overrides, and those that the keyword arguments stand for."""
+    given: dict[str, Any] = {}
+    for key, value in arguments.items():
+        if isinstance(value, Part) and value.config_group == key:
+            given[key] = catalog.adopt(type(value)).name
+            given |= {f"{key}.{name}": own for name, own in set_by_hand(value).items()}
+        elif key in ("network", "initializer", "learner") and not isinstance(value, str | None):
+            raise InputError(
+                f"{key} should be an object of a class in rforce.{key}s or of your own, or an "
+                f"option's name, and is {value!r}."
+            )
+        elif value is not None:
+            given[key] = value
+    for key in given.keys() & typed.keys():
+        raise InputError(f"{key} is given twice, as an argument and as an override.")
+    return given | typed
+
+
+def _checked(catalog: Catalog, typed: dict[str, Any], data: Source | None) -> Checked:
+    loaded = Resumption(catalog, typed, data) if typed.get("load") is not None else None
+    settings = loaded.settings if loaded else typed
+    planned = list(points(catalog, settings))
+    check_known(catalog, settings, planned)
+    checked = Checker((total_memory(), "this machine has"), loaded, data).check(planned[0])
+    if (count := len(planned) * checked.general.seeds * len(checked.channels)) > 1:
+        raise InputError(f"rforce.fit trains one network, not {count}. Use rforce.run.")
+    checked.recipe = replace(checked.recipe, channel=checked.channels[0])
+    checked.notes += check_effective(typed, [], [checked]) + (loaded.notes if loaded else [])
+    return checked
+
+
+def _why_it_failed(training: Training, scores: dict[str, Any]) -> str:
+    signal = training.setup.signal
+    if scores["status"] == "diverged":
+        return "The network diverged. Try a lower g or a larger learner.alpha."
+    failure = validation_shortfall(scores)
+    if not failure and signal.phases.train:
+        tested = scores if signal.phases.test else training.check()
+        failure = f"in its test it {tested['diagnosis']}" if tested["failed"] else ""
+    advice = signal.advice(training.recipe.options["learner"])
+    return failure and f"Learning failed: {failure}. {advice}".strip()

@@ -1,22 +1,24 @@
 """Runs from end to end: plan, compute, report. The commands and `rforce.run` all come here."""
 
 import math
+import shlex
+import sys
+import warnings
 from contextlib import closing, nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from threading import Thread
 from typing import TYPE_CHECKING, Any
 
 from rforce.config.hydra_app import HydraApp
-from rforce.config.overrides import Overrides
+from rforce.config.overrides import Overrides, parse
 from rforce.execution import multirun, worker
 from rforce.execution.executor import Execution, Executor, Listener, estimate, execute
 from rforce.execution.local import Local
 from rforce.execution.store import Store, cache_folder
 from rforce.files.archive import remove_leftovers, scratch_folder
-from rforce.planning.plan import Plan
+from rforce.planning.plan import Plan, what_ran
 from rforce.planning.planner import make_plan
-from rforce.planning.record import what_ran
 from rforce.planning.trial import Trial
 from rforce.reports.folder import Folder, report_files
 from rforce.search import Search, is_search
@@ -133,3 +135,56 @@ def _prepare_to_report(missing: int) -> None:
         from rforce.reports.report import warm_up
 
         warm_up()
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A run's CSV files. After a dry run they are empty, and there is no folder."""
+
+    trials: "pd.DataFrame"
+    summary: "pd.DataFrame"
+    channels: "pd.DataFrame"
+    claims: "pd.DataFrame"
+    folder: Path | None
+
+
+class _Quiet(Listener):
+    def say(self, message: str) -> None:
+        print(message, file=sys.stderr)
+
+    def finished(self, trial: Trial, error: str | None) -> None:
+        if error:
+            self.say(f"Trial {trial.id} hit an error:\n{error}")
+
+
+def run(*overrides: str) -> Tables:
+    """Do what `rforce-run` does.
+
+    Args:
+        overrides: its arguments, such as "g=[1.2,1.5]".
+
+    Returns:
+        The tables that it wrote, and their folder.
+
+    Raises:
+        InputError: for bad input, before any work.
+    """
+    settings = [word for word in overrides if word not in ("-m", "--multirun")]
+    is_multirun = len(settings) < len(overrides)
+    planned = Run(parse(settings, is_multirun), is_multirun)
+    for note in planned.plan.notes:
+        print(note)
+    if planned.plan.running.dry_run:
+        print(planned.workload.estimate())
+        import pandas as pd  # slow to import, and the command starts its trials without it
+
+        return Tables(pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), pd.DataFrame(), None)
+    report = planned.carry_out(shlex.join(["rforce-run", *overrides]), _Quiet())
+    results = report.results
+    if results.execution.interrupted:
+        raise KeyboardInterrupt(f"The tables of what finished are in {report.folder}.")
+    for line in report.advice:
+        print(line)
+    for message in report.problems:
+        warnings.warn(message, stacklevel=2)
+    return Tables(results.trials, report.summary, results.channels, report.claims, report.folder)

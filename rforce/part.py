@@ -1,11 +1,15 @@
 """The base of everything that a config selects: typed, bounded settings."""
 
 import dataclasses
+import functools
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, NamedTuple, dataclass_transform
+from typing import Annotated, Any, ClassVar, NamedTuple, TypeVar, dataclass_transform
 
 import pydantic
+import pydantic_core
 from pydantic import BeforeValidator, Field
+
+from rforce.errors import explain
 
 
 def _refuse_bool(value: object) -> object:
@@ -24,7 +28,7 @@ Index = Annotated[int, Field(ge=0), BeforeValidator(_refuse_bool)]
 _RULES = pydantic.ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class Circumstances(NamedTuple):
+class TrialLayout(NamedTuple):
     """What a trial's parts are together, as far as that can leave a setting without effect."""
 
     outputs: int
@@ -51,8 +55,18 @@ class Part:
     At that value a setting is no part of an id, and older models are taken to have it.
     """
 
+    _named = frozenset[str]()
+
     def __init_subclass__(cls) -> None:
         pydantic.dataclasses.dataclass(cls, kw_only=True, eq=False, config=_RULES)
+        checked = cls.__init__
+
+        @functools.wraps(checked)
+        def noting_what_is_named(part: Part, *arguments: Any, **settings: Any) -> None:
+            checked(part, *arguments, **settings)
+            part._named = frozenset(settings)
+
+        cls.__init__ = noting_what_is_named  # type: ignore[method-assign, assignment]
 
     def settings(self) -> dict[str, Any]:
         """The settings by name: `type(part)(**part.settings())` is a fresh twin."""
@@ -80,9 +94,44 @@ class Part:
         """Settings that the others leave without effect, with the reason. Users cannot set them."""
         return {}
 
-    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+    def unused_settings(self, trial: TrialLayout) -> dict[str, str]:
         """Those that have no effect in such a trial. Setting one warns, and it cannot be swept."""
         return {}
+
+
+P = TypeVar("P", bound=Part)
+
+
+def fields_of(kind: type[Part]) -> dict[str, Any]:
+    return vars(kind)["__pydantic_fields__"]
+
+
+def make(kind: type[P], prefix: str, values: dict[str, Any]) -> P:
+    """A part with checked settings and absolute paths. Errors name the keys in full."""
+    for name, value in values.items():
+        if isinstance(value, str) and "Path" in str(
+            getattr(fields_of(kind).get(name), "annotation", "")
+        ):
+            values = values | {name: Path(value).expanduser().absolute()}
+    try:
+        return kind(**values)
+    except pydantic.ValidationError as error:
+        raise explain(error, prefix) from error
+
+
+def set_by_hand(part: Part) -> dict[str, Any]:
+    """The settings that were named when a part was made, or have been changed since."""
+    fields = fields_of(type(part))
+    return {
+        name: value
+        for name, value in part.settings().items()
+        if name in part._named or value != fields[name].get_default(call_default_factory=True)
+    }
+
+
+def plain_settings(part: Part) -> dict[str, Any]:
+    """The settings in JSON's types. One that has none, such as a function, is described."""
+    return pydantic_core.to_jsonable_python(part.settings(), fallback=repr)
 
 
 class Cost(NamedTuple):

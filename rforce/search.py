@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 from rforce.config.catalog import Catalog
 from rforce.config.overrides import Interval
-from rforce.config.settings import Searching, make
+from rforce.config.settings import Searching
 from rforce.errors import InputError
 from rforce.execution.executor import Execution, Executor, Listener, execute
 from rforce.execution.store import Store
-from rforce.planning.identity import digest
+from rforce.files.digests import digest
+from rforce.part import make
 from rforce.planning.plan import Plan
 from rforce.planning.planner import make_plan
 

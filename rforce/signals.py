@@ -1,6 +1,7 @@
 """What passes between a target and the training loop: phases, blocks of time and units."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, fields
 from enum import IntEnum
 from functools import cached_property
@@ -30,6 +31,11 @@ class Phases(NamedTuple):
     @property
     def steps(self) -> range:
         return range(self.settle.start, self.test.stop)
+
+
+def stretches(steps: range, length: int) -> Iterator[range]:
+    """The steps in pieces of this length. The last may be shorter."""
+    return (range(start, min(start + length, steps.stop)) for start in steps[::length])
 
 
 @dataclass(frozen=True)
@@ -112,6 +118,11 @@ class Block:
 
     def __len__(self) -> int:
         return len(self.target)
+
+    @property
+    def counts(self) -> Array:
+        """`counted`, also if all steps are."""
+        return np.ones(len(self), dtype=bool) if self.counted is None else self.counted
 
     @cached_property
     def taught(self) -> Array:

@@ -18,7 +18,6 @@ from oracles import textbook_force
 from oracles_full_force import textbook_full_force
 from oracles_power_law import textbook_power_law
 from oracles_spiking import plain_spiking
-from rforce.config.options import PARTS
 from rforce.execution.executor import Listener, take_stock
 from rforce.execution.runner import simulate_trial
 from rforce.execution.store import Store, cache_folder
@@ -27,8 +26,8 @@ from rforce.planning.trial import Trial
 from rforce.probes.base import Setup
 from rforce.reports.summary import summarize
 from rforce.results.results import Results
-from rforce.simulation.assembly import build, open_signal
 from rforce.targets.fourier import Sines
+from rforce.training import Training
 from running import COMMAND, compute, plan
 
 Rows = list[list[str]]
@@ -93,9 +92,7 @@ def sizes() -> Rows:
 
 
 def _built(trial: Trial) -> Setup:
-    network, initializer, learner, target = (trial.parts[group].make() for group in PARTS)
-    signal = open_signal(target, trial.timing, trial.seed)
-    return build(network, initializer, learner, signal, trial.g, trial.seed)
+    return Training(trial.recipe()).setup
 
 
 def _arrays(setup: Setup) -> tuple[Any, ...]:

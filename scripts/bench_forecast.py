@@ -9,8 +9,9 @@ from reservoirpy.nodes import Reservoir, Ridge
 
 from rforce.arrays import Array
 from rforce.execution.runner import simulate_trial
-from rforce.learners import validation
 from rforce.learners.auto import CANDIDATES
+from rforce.targets.base import evenly_spaced
+from rforce.targets.chaos import VALID_ERROR
 from rforce.targets.series import SYSTEMS
 from running import plan
 
@@ -46,7 +47,7 @@ class _Rival:
             self.reservoir.state = {"out": state}
             for sample in truth[start:]:
                 output = state @ readout.Wout + readout.bias
-                if not np.sqrt(np.mean((output - sample) ** 2)) <= validation.VALID_ERROR:
+                if not np.sqrt(np.mean((output - sample) ** 2)) <= VALID_ERROR:
                     break
                 state, length = self.reservoir.step(output), length + 1
             lengths.append(length)
@@ -57,7 +58,7 @@ def tuned_reservoirpy(seen: Array, clean: Array, cut: int, seed: int) -> float:
     """A random search, scored on the last fifth of the training, and then the same test."""
     mean, spread = seen[:cut].mean(axis=0), seen[:cut].std(axis=0)
     seen, clean = (seen - mean) / spread, (clean - mean) / spread
-    fit, held_out = validation.split(range(cut))
+    fit, held_out = range(cut * 4 // 5), range(cut * 4 // 5, cut)
     rng, tried = np.random.default_rng(seed), []
 
     def between(low: float, high: float) -> float:
@@ -76,7 +77,7 @@ def tuned_reservoirpy(seen: Array, clean: Array, cut: int, seed: int) -> float:
                 readout = rival.readout(fit.stop, penalty)
             except np.linalg.LinAlgError:
                 continue
-            valid = rival.valid_samples(readout, validation.starts(held_out, 5, 0.5), rival.series)
+            valid = rival.valid_samples(readout, evenly_spaced(held_out, 5, 0.5), rival.series)
             outputs = readout.run(rival.states[fit.stop - 1 : -1])
             error = np.square(outputs - rival.series[fit.stop :]).mean()  # decides ties
             tried.append((valid, -error, penalty, settings))
@@ -86,7 +87,7 @@ def tuned_reservoirpy(seen: Array, clean: Array, cut: int, seed: int) -> float:
             readout = rival.readout(cut, penalty)
         except np.linalg.LinAlgError:  # singular on the whole train phase, so take the next best
             continue
-        return rival.valid_samples(readout, validation.starts(range(cut, len(seen)), 5, 0.5), clean)
+        return rival.valid_samples(readout, evenly_spaced(range(cut, len(seen)), 5, 0.5), clean)
     return 0.0
 
 
@@ -100,8 +101,8 @@ def forecast(seeds: int = _SEEDS) -> list[list[str]]:
     for name, overrides in _CASES.items():
         found = []
         for trial in plan("target=chaotic", "learner=auto", f"seeds={seeds}", *overrides).trials:
-            setup, outcome = simulate_trial(trial, [])
-            signal, scores = setup.signal, outcome.scores
+            training, outcome = simulate_trial(trial, [])
+            signal, scores = training.setup.signal, outcome.scores
             whole, cut = signal.block(0, signal.phases.test.stop), signal.phases.test.start
             valid, seconds = _timed(tuned_reservoirpy, whole.target, whole.clean, cut, trial.seed)
             ours = scores.get("valid_lyapunov_times", 0.0)

@@ -10,11 +10,11 @@ from typing import Any
 
 from rforce.config.catalog import Catalog, Option
 from rforce.config.experiment import ScaleName
-from rforce.config.messages import shown
 from rforce.config.options import PARTS
-from rforce.config.settings import UNGROUPED, Running, Searching, fields_of
+from rforce.config.settings import UNGROUPED, Running, Searching
+from rforce.errors import shown
 from rforce.execution.executor import duration_text
-from rforce.part import Part
+from rforce.part import Part, fields_of
 from rforce.planning.planner import make_plan
 
 DOCS = Path(__file__).parents[1] / "docs"

@@ -9,7 +9,11 @@ from rforce.files.source import Source
 
 
 def read(path, variable=None, skip_rows=0, decimal="auto", **choices):
-    opened = Source.open("target", path, variable, skip_rows, decimal)
+    opened = (
+        path
+        if isinstance(path, Source)
+        else Source.open("target", path, variable, skip_rows, decimal)
+    )
     return read_recording(opened, Choices(**choices))
 
 

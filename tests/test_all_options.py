@@ -7,10 +7,10 @@ import pytest
 
 from rforce.config.catalog import Catalog
 from rforce.config.options import PARTS
-from rforce.config.settings import fields_of
 from rforce.errors import InputError
 from rforce.files.archive import read_archive
 from rforce.initializers.gaussian import Gaussian
+from rforce.part import fields_of
 from rforce.planning.trial import PartSpec
 from running import compute, plan, saved
 from support import MISSING_RECORDINGS, RELEASED, ArraySignal, outputs_of

@@ -8,13 +8,13 @@ import pytest
 import scipy.integrate
 
 import rforce
+from rforce.config.choice import repeating_overrides
 from rforce.errors import InputError
 from rforce.files.archive import read_archive
 from rforce.initializers import Gaussian
 from rforce.learners import Composite, CompositeLms, Force, Ridge, Robust, TransferForce
 from rforce.learners.least_squares import LeastSquares
 from rforce.networks import EchoState, Ports, Rate
-from rforce.planning.choice import repeating_overrides
 from rforce.reports.advice import advice
 from rforce.reports.report import write_report
 from rforce.signals import Inputs, Timing
@@ -122,7 +122,7 @@ def test_autos_printed_choice_repeats_its_result_and_respects_what_was_set(task,
     assert not scores["failed"]
     assert "chosen.network.tau" in scores
     assert "chosen.network.bias" not in scores
-    again = compute(*common, *repeating_overrides(auto.rows[0], scores)).trials.iloc[0]
+    again = compute(*common, *repeating_overrides(auto.rows[0].implied, scores)).trials.iloc[0]
     assert again.learner == "ridge"
     assert (again.train_mae, again.test_mae) == (scores["train_mae"], scores["test_mae"])
 

@@ -6,7 +6,7 @@ import pytest
 
 import rforce
 from reading import read
-from rforce.files.intake import save_signal
+from rforce.files.intake import source_of
 
 ROWS = np.arange(40)
 WAVE = np.sin(2 * np.pi * ROWS / 40)
@@ -29,7 +29,7 @@ SMALL = ("network.size=50", "duration.train=20")
 def test_a_frame_is_read_as_its_csv_is(tmp_path, columns, names, interval):
     frame = pd.DataFrame(columns).assign(x=WAVE)
     frame.to_csv(tmp_path / "a.csv", index=False)
-    direct, from_file = read(save_signal(tmp_path, frame, None)), read(tmp_path / "a.csv")
+    direct, from_file = read(source_of(frame, None)), read(tmp_path / "a.csv")
     np.testing.assert_array_equal(direct.values, from_file.values)
     for recording in (direct, from_file):
         assert list(recording.names) == names
@@ -40,14 +40,14 @@ def test_a_frame_is_read_as_its_csv_is(tmp_path, columns, names, interval):
     ("index", "interval"), [(DATES, 3600), (pd.Index(ROWS / 4, name="t"), 0.25), (ROWS**2, 1)]
 )
 def test_an_index_that_tells_the_time_is_used(tmp_path, index, interval):
-    recording = read(save_signal(tmp_path, pd.Series(WAVE, index, name="x"), -WAVE))
+    recording = read(source_of(pd.Series(WAVE, index, name="x"), -WAVE))
     np.testing.assert_array_equal(recording.values[0].T, [WAVE, -WAVE])
     assert (recording.names, recording.sampling.interval) == (("x",), interval)
 
 
 def test_a_wide_frame_keeps_time_along_its_rows(tmp_path):
     values = np.random.default_rng(0).normal(size=(10, 2000))
-    recording = read(save_signal(tmp_path, pd.DataFrame(values), None))
+    recording = read(source_of(pd.DataFrame(values), None))
     np.testing.assert_array_equal(recording.values[0], values)
 
 
@@ -57,7 +57,7 @@ def test_masked_values_are_gaps(tmp_path, masked):
     arrays[masked] = np.ma.masked_equal(np.where(ROWS == 5, -999, 2 * ROWS), -999)
     with pytest.raises(rforce.InputError, match=r"row 6, column 1.*target.interpolate=true"):
         rforce.fit(arrays["target"], *SMALL, inputs=arrays["inputs"])
-    samples = read(save_signal(tmp_path, **arrays), interpolate=True).samples()
+    samples = read(source_of(**arrays), interpolate=True).samples()
     np.testing.assert_array_equal(samples[0].T, [2 * ROWS] * 2)
 
 

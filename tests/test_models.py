@@ -69,7 +69,9 @@ def test_generate_gives_what_the_test_phase_would_have(extra):
 
 def test_a_fitted_model_opens_on_the_command_line(tmp_path):
     rforce.fit(cycle(40), *SMALL).save(tmp_path / "model.npz")
-    assert list(compute(f"load={tmp_path}/model.npz", "duration.train=0").trials.status) == ["ok"]
+    np.save(tmp_path / "data.npy", cycle(40))
+    loading = (f"load={tmp_path}/model.npz", f"target.path={tmp_path}/data.npy", "duration.train=0")
+    assert list(compute(*loading).trials.status) == ["ok"]
 
 
 def test_a_model_of_format_1_still_opens():
@@ -151,7 +153,7 @@ def test_a_loaded_model_knows_its_data_by_content(tmp_path):
         compute(*TINY, "target=file", f"target.path={tmp_path}/first.npy", "save=[model]"), "model"
     )
     (tmp_path / "first.npy").rename(tmp_path / "moved.npy")
-    with pytest.raises(rforce.InputError, match="Say where it is"):
+    with pytest.raises(rforce.InputError, match="Say where the data is"):
         plan(f"load={model}")
     moved, other = (
         plan(f"load={model}", f"target.path={tmp_path}/{name}.npy") for name in ("moved", "other")

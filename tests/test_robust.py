@@ -14,6 +14,7 @@ from rforce.networks.rate import Rate
 from rforce.signals import Timing
 from rforce.simulation.loop import assemble, simulate
 from rforce.streams import Streams
+from rforce.targets import MackeyGlass
 from rforce.targets.fourier import NoisySines, Sines
 from support import ArraySignal, outputs_of
 
@@ -140,8 +141,7 @@ def test_what_it_cannot_check_is_refused():
         Robust().check(EchoState(), Gaussian())
     with pytest.raises(InputError, match=r"duration\.train=0\.5"):
         Robust().check_signal(ArraySignal(WAVE, 5))
-    signal = ArraySignal(WAVE, TRAIN)
-    signal.closes_loop = True
+    signal = MackeyGlass(mode="free").signal(Timing(0.1), Streams(0))
     with pytest.raises(InputError, match="learner=force"):
         Robust().check_signal(signal)
 

@@ -196,9 +196,10 @@ def print_completion(request: str) -> None:
 def completions(line: str) -> list[str]:
     """The ways to go on with the last word of a command line."""
     from rforce.config.catalog import Catalog
+    from rforce.config.layers import keys_of
     from rforce.config.options import GROUPS, PARTS
-    from rforce.config.settings import Running, fields_of
-    from rforce.planning.layers import keys_of
+    from rforce.config.settings import Running
+    from rforce.part import fields_of
 
     *before, word = line.split(" ")
     typed = dict(earlier.lstrip("+").split("=", 1) for earlier in before if "=" in earlier)

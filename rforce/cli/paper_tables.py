@@ -9,9 +9,8 @@ from typing import Any
 
 from rforce.cli.console import Display, exit_with, print_table
 from rforce.config.catalog import Catalog
-from rforce.config.messages import suggestion
 from rforce.config.overrides import parse
-from rforce.errors import InputError
+from rforce.errors import InputError, suggestion
 from rforce.execution.store import Store, cache_folder
 from rforce.invocation import Workload
 from rforce.papers import PAPERS

@@ -68,8 +68,8 @@ def _run(arguments: argparse.Namespace) -> int:
     import yaml
 
     from rforce.cli.console import Display, print_completion, print_report
-    from rforce.config.messages import shown
     from rforce.config.overrides import parse
+    from rforce.errors import shown
     from rforce.invocation import Run
 
     gc.freeze()

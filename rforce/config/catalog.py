@@ -2,7 +2,7 @@
 
 import dataclasses
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -14,12 +14,10 @@ from omegaconf.errors import OmegaConfBaseException
 from rforce.config.experiment import Experiment, flatten
 from rforce.config.hydra_app import compose_file
 from rforce.config.interpolation import marked, resolved_within_file
-from rforce.config.messages import explain, shown, suggestion
 from rforce.config.options import CONF, PARTS, default_options, option_names
-from rforce.config.plugins import find_class
-from rforce.config.settings import fields_of
-from rforce.errors import InputError
-from rforce.part import Part
+from rforce.config.plugins import activate, find_class
+from rforce.errors import InputError, explain, shown, suggestion
+from rforce.part import Part, fields_of
 
 
 @dataclass(frozen=True)
@@ -57,6 +55,15 @@ class Catalog:
         self.plugins = plugins
         self._options: dict[tuple[str, str], Option] = {}
 
+    @classmethod
+    def open(cls, plugins: Path | None) -> "Catalog":
+        """The catalog, with the plug-in folder's Python ready to be imported."""
+        if plugins is not None:
+            if not plugins.is_dir():
+                raise InputError(f"plugins={plugins}: there is no such folder.")
+            activate(plugins)
+        return cls(plugins)
+
     @cached_property
     def defaults(self) -> dict[str, Any]:
         """conf/config.yaml by dotted key, with each group's default option."""
@@ -87,6 +94,31 @@ class Catalog:
                     described[key] = value
             self._options[group, str(name)] = Option(group, str(name), kind, defaults, **described)
         return self._options[group, str(name)]
+
+    def adopt(self, kind: type[Part]) -> Option:
+        """A class's option. One without a file follows that of its nearest base class, if any."""
+        group = kind.config_group
+        known = {
+            option.kind: option for option in map(partial(self.option, group), self.names(group))
+        }
+        if kind in known:
+            return known[kind]
+        base = next(
+            (known[each] for each in kind.__mro__ if each in known), Option(group, "", kind, {})
+        )
+        option = dataclasses.replace(base, name=_full_name(kind), kind=kind, defaults={})
+        self._options[group, option.name] = option
+        return option
+
+    def saved_option(self, group: str, name: str) -> Option | None:
+        """The option that a saved model names. A class counts only if it is already defined."""
+        if name in self.names(group):
+            return self.option(group, name)
+        kinds: list[type[Part]] = [Part]
+        for kind in kinds:
+            kinds += kind.__subclasses__()
+        named = [kind for kind in kinds if (kind.config_group, _full_name(kind)) == (group, name)]
+        return self.adopt(named[-1]) if named else None
 
     def choose(self, named: dict[str, Any]) -> dict[str, Option]:
         """The four parts. Those not named are as the target, the learner or the network prefers."""
@@ -125,3 +157,7 @@ class Catalog:
             return OmegaConf.create({group: dict(content.items_ex(resolve=False))})[group]  # type: ignore[union-attr]
         except (OmegaConfBaseException, yaml.YAMLError, ValueError, AttributeError) as error:
             raise InputError(f"Cannot read {group}/{name}.yaml: {error}") from error
+
+
+def _full_name(kind: type) -> str:
+    return f"{kind.__module__}.{kind.__qualname__}"

@@ -1,4 +1,4 @@
-"""`${...}` in values. One that names another key is resolved in each cell of a sweep."""
+"""`${...}` in values. One that names another key is resolved in each point of a sweep."""
 
 import re
 from collections.abc import Mapping

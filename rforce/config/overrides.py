@@ -49,6 +49,11 @@ class Overrides:
 def parse(arguments: Iterable[str], multirun: bool = False) -> Overrides:
     overrides = Overrides()
     for argument in arguments:
+        if not isinstance(argument, str):
+            raise InputError(
+                f'An override is text, such as "g=1.5", and got a {type(argument).__name__}. '
+                "Pass anything else by name, as in inputs=u."
+            )
         written_key, equals, text = argument.partition("=")
         key = written_key.lstrip("+")
         if re.match(r"~?hydra[./]", key):

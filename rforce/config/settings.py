@@ -1,15 +1,12 @@
 """The keys that belong to no group. Their defaults are in conf/config.yaml."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 import pydantic
 
 from rforce.config.experiment import ScaleName
-from rforce.config.messages import explain
-from rforce.part import Count, Index, NonNegative, Part
-
-P = TypeVar("P", bound=Part)
+from rforce.part import Count, Index, NonNegative, P, Part, fields_of, make
 
 
 class General(Part):
@@ -86,23 +83,6 @@ UNGROUPED: dict[str, type[Part]] = {
     "test.": Testing,
     "channels.": Channels,
 }
-
-
-def fields_of(kind: type[Part]) -> dict[str, Any]:
-    return vars(kind)["__pydantic_fields__"]
-
-
-def make(kind: type[P], prefix: str, values: dict[str, Any]) -> P:
-    """A part with checked settings and absolute paths. Errors name the keys in full."""
-    for name, value in values.items():
-        if isinstance(value, str) and "Path" in str(
-            getattr(fields_of(kind).get(name), "annotation", "")
-        ):
-            values = values | {name: Path(value).expanduser().absolute()}
-    try:
-        return kind(**values)
-    except pydantic.ValidationError as error:
-        raise explain(error, prefix) from error
 
 
 def pick(

@@ -1,17 +1,13 @@
 """Run trials side by side, within the cores and the memory that this process may really use."""
 
-import os
 import queue
 import threading
 from collections import deque
-from contextlib import suppress
-from pathlib import Path
-
-import psutil
 
 from rforce.execution.executor import Executor, Listener
 from rforce.execution.store import Store
 from rforce.execution.worker import Worker, WorkerDiedError, take_worker
+from rforce.machine import free_memory, total_memory, usable_cores
 from rforce.planning.trial import Trial
 
 _Events = queue.Queue[tuple[Trial, float | str | None]]
@@ -81,36 +77,3 @@ class Local(Executor):
                 self._workers.pop(slot, None)
                 cause = error
         return f"Its worker died twice ({cause}). It may have run out of memory."
-
-
-def usable_cores() -> int:
-    """Within the CPU affinity, a container's quota, and a Slurm job's allocation."""
-    import joblib  # slow to import
-
-    cores = joblib.cpu_count()
-    return min(cores, int(os.environ.get("SLURM_CPUS_PER_TASK", cores)))
-
-
-def total_memory() -> float:
-    limits = [psutil.virtual_memory().total, *_control_group_limits()]
-    if megabytes := int(os.environ.get("SLURM_MEM_PER_NODE", 0)):
-        limits.append(megabytes * 2**20)
-    return min(limits)
-
-
-def free_memory() -> float:
-    return min(psutil.virtual_memory().available, total_memory())
-
-
-def _control_group_limits() -> list[int]:
-    limits = []
-    with suppress(OSError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controllers, name = line.split(":", 2)
-            root = Path("/sys/fs/cgroup", "memory" if "memory" in controllers else "")
-            own = Path(name.lstrip("/"))
-            for group in (own, *own.parents):
-                for file in ("memory.max", "memory.limit_in_bytes"):  # versions 2 and 1
-                    with suppress(OSError, ValueError):  # absent, or "max"
-                        limits.append(int((root / group / file).read_text()))
-    return limits

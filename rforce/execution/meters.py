@@ -11,8 +11,7 @@ from numba.core import event
 
 from rforce.arrays import Array
 from rforce.signals import Block, Phase
-from rforce.simulation.assembly import Setup
-from rforce.simulation.loop import Observer, ports_for
+from rforce.simulation.loop import Observer, Setup, ports_for
 
 Report = Callable[[float], None]
 _SECONDS_BETWEEN_REPORTS = 0.25

@@ -8,12 +8,12 @@ from typing import Any
 
 from rforce.config.hydra_app import HydraApp
 from rforce.config.overrides import Overrides
-from rforce.config.settings import Running, fields_of
+from rforce.config.settings import Running
 from rforce.errors import InputError
 from rforce.execution.executor import Execution, Executor, Listener, Relay, execute, take_stock
 from rforce.execution.store import Store
-from rforce.planning.plan import Plan, Row
-from rforce.planning.record import what_ran
+from rforce.part import fields_of
+from rforce.planning.plan import Plan, Row, what_ran
 from rforce.planning.trial import Trial
 
 

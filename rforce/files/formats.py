@@ -18,7 +18,7 @@ from rforce.files.layout import Sheet, find_layout, sheet_table
 from rforce.files.sheets import Text, long_table, read_text, read_workbook
 from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
-from rforce.files.variables import Unreadable, Variable, Variables
+from rforce.files.variables import Unreadable, Variable, Variables, held
 
 _ZIP = b"PK\x03\x04"
 
@@ -46,6 +46,10 @@ def read_unparsed(source: Source) -> Sheet | Variables:
 
 
 def _open(source: Source) -> Text | Sheet | Variables:
+    if source.arrays:
+        if source.skip_rows or source.decimal != "auto":
+            raise source.refusal("target.skip_rows and target.decimal are for text and XLSX only.")
+        return {name: held(values) for name, values in source.arrays.items()}
     with source.parsing():
         with source.path.open("rb") as file:
             start = file.read(16)

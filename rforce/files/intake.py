@@ -1,7 +1,4 @@
-"""Arrays and DataFrames from Python, saved so that they are read as any file is."""
-
-import hashlib
-from pathlib import Path
+"""Arrays and DataFrames from Python, laid out so that they are read as any file is."""
 
 import numpy as np
 import pandas as pd
@@ -9,24 +6,19 @@ from numpy.typing import ArrayLike
 
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
-from rforce.files.archive import write_archive
+from rforce.files.source import Source
 from rforce.files.times import TIME_NAME
 
 
-def save_signal(folder: Path, target: ArrayLike, inputs: ArrayLike | None) -> Path:
-    """Write an NPZ file into `folder`, named after its content."""
+def source_of(target: ArrayLike, inputs: ArrayLike | None = None) -> Source:
+    """A copy of the data, as the arrays that an NPZ file would hold."""
     if isinstance(target, pd.Series):
         target = target.to_frame("column_1" if target.name is None else target.name)
     is_frame = isinstance(target, pd.DataFrame)
     arrays = _table(target) if is_frame else _array(target)
     if inputs is not None:
         arrays["inputs"] = _numbers(inputs, "inputs")
-    content = hashlib.sha256()
-    for name, values in arrays.items():
-        content.update(f"{name}{values.shape}{values.dtype}".encode() + values.tobytes())
-    path = folder / f"{content.hexdigest()[:20]}.npz"
-    write_archive(path, arrays)
-    return path
+    return Source.in_memory("target", arrays)
 
 
 def frame_times(frame: pd.DataFrame, channels: tuple[str, ...]) -> Array | None:

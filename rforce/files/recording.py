@@ -250,7 +250,7 @@ def _pick(table: Table, arrays: Variables, key: str, column: Column) -> _Part:
 
 def _aligned(table: Table, arrays: Variables, name: str) -> Table:
     """Another array of the file, with the conditions and rows of the target."""
-    other = variable_table(table.source, arrays, name)
+    other = variable_table(table.source.about(name), arrays, name)
     values, shape, leading = other.values, other.values.shape, table.values.shape[:-1]
     if len(leading) == 1 and values.ndim == 2:
         if values.shape[1] == leading[0] and (table.transposed or len(values) != leading[0]):

@@ -1,15 +1,18 @@
 """A user's file, the options that say how to read it, and how large it may be."""
 
+import hashlib
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from rforce.arrays import Arrays
 from rforce.errors import InputError
+from rforce.files.digests import file_digest
 
 Decimal = Literal["auto", "point", "comma"]
 Name = Annotated[str, Field(coerce_numbers_to_str=True)]
@@ -29,13 +32,15 @@ class Source:
     """The config group whose keys a message should suggest."""
     path: Path
     size: int
-    version: tuple[int, ...]
+    version: tuple[int | str, ...]
     """Changes with the content, even if a copy keeps the size and the time of modification."""
     variable: str | None = None
     skip_rows: int = 0
     decimal: Decimal = "auto"
     bin: float | None = None
     smooth: float | None = None
+    arrays: Arrays | None = field(default=None, compare=False, repr=False)
+    """Data from Python, in place of a file's. `path` is then the name of the user's argument."""
 
     @classmethod
     def open(
@@ -61,8 +66,20 @@ class Source:
         source.limit(source.size, MOST_BYTES, "bytes")
         return source
 
-    def with_bins(self, width: float | None, smooth: float | None) -> "Source":
-        return replace(self, bin=width, smooth=smooth)
+    @classmethod
+    def in_memory(cls, argument: str, arrays: Arrays) -> "Source":
+        content = hashlib.sha256()
+        for name, values in arrays.items():
+            content.update(f"{name}{values.shape}{values.dtype}".encode() + values.tobytes())
+        return cls("target", Path(argument), 0, (content.hexdigest(),), arrays=arrays)
+
+    def digest(self) -> str:
+        """Of the content, wherever it lies."""
+        return str(self.version[0]) if self.arrays else file_digest(self.path)
+
+    def about(self, variable: str) -> "Source":
+        """The source to blame for this variable. From Python, each is an argument of its own."""
+        return replace(self, path=Path(variable)) if self.arrays else self
 
     def refusal(self, cause: str) -> InputError:
         return InputError(f"{self.path}: {cause}")

@@ -8,7 +8,7 @@ import scipy
 from rforce.arrays import Array
 from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
-from rforce.files.variables import Variable, Variables
+from rforce.files.variables import Variables, held
 
 COUNTS = "spike_counts"
 """The variable by which rates that were made here, and are smoothed already, are known."""
@@ -30,10 +30,6 @@ def smoothed(values: Array, width: float) -> Array:
     return scipy.ndimage.correlate1d(
         values, kernel / kernel.sum(), axis=-2, mode="nearest", origin=reach // 2
     )
-
-
-def held(values: Array, note: str = "") -> Variable:
-    return Variable(values.shape, lambda: values, values.dtype.kind in "biuf", note=note)
 
 
 def rates(source: Source, trains: dict[str, Array]) -> Variables:

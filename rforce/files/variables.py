@@ -35,6 +35,10 @@ class Unreadable(NamedTuple):
 Variables = dict[str, Variable | Unreadable]
 
 
+def held(values: Array, note: str = "") -> Variable:
+    return Variable(values.shape, lambda: values, values.dtype.kind in "biufV", note=note)
+
+
 def choose_variable(
     source: Source, variables: Variables, usual: str, has_other_use: Callable[[str], bool]
 ) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from rforce.errors import InputError
 from rforce.initializers.base import Wiring
 from rforce.learners.base import Rehearsal
-from rforce.learners.candidates import Result, Shape, Task, refinements
+from rforce.learners.candidates import Result, Shape, Validation, refinements
 from rforce.learners.ridge import Ridge
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import RateDynamics
@@ -43,7 +43,6 @@ class Auto(Ridge):
 
     numerics_version = 2
     needs = RateDynamics
-    follows_trials = False
 
     def open_keys(self) -> tuple[str, ...]:
         return self.choose
@@ -60,30 +59,33 @@ class Auto(Ridge):
         rehearsal: Rehearsal,
         streams: Streams,
     ) -> dict[str, float]:
-        task = Task(rehearsal, self)
+        validation = Validation(rehearsal, self)
         given: dict[str, Any] = {f"network.{k}": v for k, v in network.settings().items()}
         wire = lru_cache(2)(wire)
         tried: dict[tuple[float, ...], Result] = {}
 
         def attempt(shape: Shape) -> None:
-            own = task.settings(shape, network.dt)
+            own = validation.settings(shape, network.dt)
             settings: dict[str, float] = {key: own[key] for key in own if key in self.choose}
             if (known := tuple(settings.values())) not in tried:
                 values: dict[str, Any] = given | {"g": g} | settings
                 twin = type(network)(**{k: values[f"network.{k}"] for k in network.settings()})
                 twin.connect(wire(values["g"]), ports, streams)
                 rival = min(tried.values(), default=None)
-                tried[known] = Result(*task.validate(twin, rival), shape, settings)
+                tried[known] = Result(*validation.validate(twin, rival), shape, settings)
 
         with np.errstate(all="ignore"):  # a candidate may diverge
-            for shape in itertools.chain(task.first_shapes(), refinements(tried)):
+            for shape in itertools.chain(validation.first_shapes(), refinements(tried)):
                 attempt(shape)
-                if len(tried) >= CANDIDATES or task.is_solved_by(min(tried.values())):
+                if len(tried) >= CANDIDATES or validation.is_solved_by(min(tried.values())):
                     break
         best = min(tried.values())
-        own = {"learner.alpha": task.for_all_steps(best.alpha), "learner.washout": task.washout}
+        own = {
+            "learner.alpha": validation.for_all_steps(best.alpha),
+            "learner.washout": validation.washout,
+        }
         chosen = best.settings | {key: own[key] for key in own if key in self.choose}
-        self._scores = {"candidates": len(tried), **best.scores, **task.baseline()}
+        self._scores = {"candidates": len(tried), **best.scores, **validation.baseline()}
         return chosen
 
     def scores(self) -> dict[str, float]:
@@ -97,11 +99,7 @@ class Auto(Ridge):
                 f"learner=auto needs {fewest} steps of training to fit and validate, and has "
                 f"{steps}. Use a longer record or duration.train, or a shorter learner.washout."
             )
-        if signal.closes_loop:
-            raise InputError(
-                "learner=auto cannot validate a task whose input is replaced by the output in the "
-                "test phase. Use target.mode=driven, or target=chaotic target.system=mackey_glass."
-            )
+        signal.check_rehearsal("auto")
 
     def cost(self, network: Network) -> Cost:
         memory, seconds = super().cost(network)

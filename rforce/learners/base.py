@@ -1,7 +1,7 @@
 """The contract of a learner: say at which steps to stop, and change the weights there."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Protocol
 
 from rforce.arrays import Array, Arrays
@@ -14,7 +14,7 @@ from rforce.part import Cost, Count, Part
 from rforce.signals import Block, Phase
 from rforce.state import Names, Stateful
 from rforce.streams import Streams
-from rforce.targets.base import Signal
+from rforce.targets.base import BLOCK, Signal, Split
 
 
 class Rehearsal(Protocol):
@@ -23,11 +23,18 @@ class Rehearsal(Protocol):
     steps: range
     period_steps: float | None
     """The steps after which the target repeats, if it does."""
-    horizon: int | None
-    """Set if the first inputs are the true target, this many steps earlier."""
+
+    def split(self) -> Split:
+        """The task's own split of the train phase, into steps to fit to and to validate on."""
 
     def block(self, steps: range) -> Block:
         """These steps of the train phase, as a learner sees them: with the target's noise."""
+
+    def blocks(self, steps: range, length: int = BLOCK) -> Iterator[Block]:
+        """The same in blocks of at most this length. A reset begins a new one."""
+
+    def baselines(self, block: Block) -> dict[str, Array]:
+        """By name, what can be predicted of a block with no network, other than a constant."""
 
     def run(self, network: Network, learner: "Learner | None", steps: range) -> Array:
         """Train a started learner on these steps, or run free with None, and return the outputs.
@@ -55,8 +62,6 @@ class Learner(Part, Stateful, NetworkUser, ABC):
 
     sets_feedback: ClassVar[bool] = False
     """Whether it replaces the feedback weights by its own."""
-    follows_trials: ClassVar[bool] = True
-    """False for a rule that steps the network by itself, and would miss a mask or a reset."""
 
     def open_keys(self) -> tuple[str, ...]:
         """The dotted keys, of the network or its own, and `g`, that it will choose by itself."""

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rforce.arrays import Array, Arrays
-from rforce.learners import validation
 from rforce.learners.base import Rehearsal
 from rforce.learners.least_squares import LeastSquares, predictions
 from rforce.learners.ridge import Ridge
 from rforce.networks.base import Network
-from rforce.networks.forcing import checkpoint, drive
-from rforce.targets import rhythm
+from rforce.networks.rollout import checkpoint, rollout, taught
+from rforce.signals import Block, stretches
+from rforce.targets import forecasts, rhythm
 from rforce.targets.chaos import VALID_ERROR
 
 
@@ -50,8 +50,6 @@ _USUAL_PERIOD = 60
 _PENALTIES = 10.0 ** np.arange(-26, 4)
 _EXACT = 1e-9
 """A free run's error, in standard deviations, at which the search stops."""
-_STARTS = 12
-_FOLDS = 4
 _RISK = 1.2
 
 
@@ -84,26 +82,23 @@ def refinements(tried: dict[tuple[float, ...], Result]) -> Iterator[Shape]:
                     break
 
 
-class Task:
+class Validation:
     """The train phase, as a test of candidates."""
 
     def __init__(self, rehearsal: Rehearsal, learner: Ridge) -> None:
-        self._source, self._learner = rehearsal.block, learner
+        self._rehearsal, self._learner = rehearsal, learner
         steps, period = rehearsal.steps, rehearsal.period_steps
-        self._fit, self._held_out = validation.split(steps)
+        self._fit, self._held_out, starts, self._folds = rehearsal.split()
         if period:  # more repeats add nothing to a fit, but an instability takes many to show
             self._fit = self._fit[: max(3000, math.ceil(4 * period), 2 * learner.washout)]
             self._held_out = steps[len(self._fit) :][: max(3000, math.ceil(8 * period))]
         self._steps = steps
+        self._forecasts, self._starts = bool(starts), starts or (self._held_out.start,)
         survey = rehearsal.block(steps[: 2**15])
-        self._spread = validation.spread_of(survey.taught)
+        self._spread = forecasts.spread_of(survey.taught)
         self._constant = np.median(survey.target[: len(self._fit)], axis=0)
         self._driven = survey.inputs.values.shape[1] > 0
-        self._ahead = rehearsal.horizon is not None
-        self._input_spread = validation.spread_of(survey.inputs.values)
-        # Any forecast of a record is lost sooner or later. A cycle or a response must last.
-        self._forecasts = not (period or self._driven)
-        self._starts = validation.starts(self._held_out, _STARTS if self._forecasts else 1, 0.8)
+        self._input_spread = forecasts.spread_of(survey.inputs.values)
         self._pace = min(1, _USUAL_PERIOD / rhythm.typical_period(survey.target, looped=False))
         self.washout = learner.washout
         if "learner.washout" in learner.open_keys():
@@ -121,7 +116,7 @@ class Task:
         slowed = [shape._replace(leak=shape.leak * self._pace) for shape in _WITH_MEMORY]
         if self._driven:
             yield from (_MEMORYLESS[1], *_WITH_MEMORY)
-            if not self._ahead:  # with the true past as an input, feedback has nothing to add
+            if not self._folds:  # with the true past as an input, feedback has nothing to add
                 yield from (shape._replace(feedback=shape.gain) for shape in slowed[2:])
         else:
             yield from (*_MEMORYLESS, *_WITH_MEMORY[:3])
@@ -146,7 +141,7 @@ class Task:
         """The loss, the error, the penalty and the scores of this network's best readout."""
         learner = self._learner
         alphas = _PENALTIES if "learner.alpha" in learner.open_keys() else np.array([learner.alpha])
-        if self._ahead and not network.feedback.any():
+        if self._folds and not network.feedback.any():
             return self._cross_validate(network, alphas)
         samples = self._samples(network, self._fit)
         readouts = samples.solve_each(alphas)
@@ -184,6 +179,7 @@ class Task:
         for block, rates in self._driven_rates(network, steps):
             elapsed = block.start - self._fit.start + np.arange(len(block))
             used = (elapsed >= self.washout) & ((elapsed + 1) % self._learner.every == 0)
+            used &= block.counts
             samples.add(rates[used], block.taught[used])
         return samples
 
@@ -196,7 +192,7 @@ class Task:
         """
         self._samples(network, self._steps[: self.washout])  # only to drive it
         steps = self._steps[self.washout :]
-        parts = validation.stretches(steps, math.ceil(len(steps) / _FOLDS))
+        parts = stretches(steps, math.ceil(len(steps) / self._folds))
         folds, squares = [self._samples(network, part) for part in parts], np.zeros(len(alphas))
         channels = len(self._constant)
         for held_out in folds:
@@ -217,9 +213,7 @@ class Task:
         return loss, error, float(alphas[place]), {"validation_error": error}
 
     def _driven_rates(self, network: Network, steps: range) -> Iterator[tuple]:
-        for block in validation.blocks(self._source, steps):
-            rates = np.empty((len(block), network.readout.shape[1]))
-            drive(network, block.inputs, block.taught, rates)
+        for block, _, rates in rollout(network, self._rehearsal.blocks(steps), taught, True):
             yield block, rates
 
     def _one_step_errors(
@@ -233,13 +227,12 @@ class Task:
             moments[start] = checkpoint(network)
             for block, rates in self._driven_rates(network, range(start, stop)):
                 each = np.split(predictions(stacked, rates), len(readouts), axis=1)
-                squares += [
-                    np.square(self._errors(outputs, block.target)).sum() for outputs in each
-                ]
+                squares += [self._squares(outputs, block) for outputs in each]
         return np.nan_to_num(np.sqrt(squares / len(self._held_out)), nan=math.inf), moments
 
-    def _errors(self, outputs: Array, target: Array) -> Array:
-        return validation.relative_errors(outputs, target, self._spread)
+    def _squares(self, outputs: Array, block: Block) -> float:
+        errors = forecasts.relative_errors(outputs, block.target, self._spread)
+        return float(np.square(errors[block.counts]).sum())
 
     def _forecast(
         self, network: Network, readout: Array, moments: dict[int, Arrays]
@@ -252,9 +245,8 @@ class Task:
         for start, moment in moments.items():
             network.restore(moment)
             network.coefficients = readout
-            errors = validation.errors_while_valid(
-                network, self._source, self._ahead_of(start), self._spread
-            )
+            blocks = self._rehearsal.blocks(self._ahead_of(start), forecasts.SHORT_BLOCK)
+            errors = forecasts.valid_errors(network, blocks, self._spread)
             to_end.append(len(errors) == len(self._ahead_of(start)))
             loss += float(np.log(np.maximum(errors, 1e-16) / VALID_ERROR).sum())
             lengths.append(len(errors))
@@ -271,23 +263,28 @@ class Task:
         network.restore(moments[self._held_out.start])
         network.coefficients = readout
         square = 0.0
-        for block, outputs in validation.free_run(network, self._source, self._held_out, 128):
-            square += np.square(self._errors(outputs, block.target)).sum() / len(self._held_out)
+        for block, outputs, _ in rollout(network, self._rehearsal.blocks(self._held_out, 128)):
+            square += self._squares(outputs, block) / len(self._held_out)
             if not math.sqrt(square) <= bound:
                 return math.inf
         return math.sqrt(square)
 
     def baseline(self) -> dict[str, float]:
-        """The same validation score for holding the last value, or for the best constant."""
-        if not self._forecasts:
-            squares = np.zeros(2)
-            steps = self._steps[self.washout :] if self._ahead else self._held_out
-            for block in validation.blocks(self._source, steps):
-                guesses = self._constant[None], block.inputs.values
-                for place, guess in enumerate(guesses[: 1 + self._ahead]):
-                    squares[place] += np.square(self._errors(guess, block.target)).sum()
-            square = squares[: 1 + self._ahead].min() / len(steps)
-            return {"validation_baseline_error": math.sqrt(square)}
-        aheads = map(self._ahead_of, self._starts)
-        lengths = [validation.holding_length(self._source, each, self._spread) for each in aheads]
-        return {"validation_baseline_steps": float(np.mean(lengths))}
+        """The same validation score for persistence, or for the task's best baseline."""
+        rehearsal = self._rehearsal
+        if self._forecasts:
+            lengths = []
+            for start in self._starts:
+                last = rehearsal.block(range(start - 1, start)).target
+                blocks = rehearsal.blocks(self._ahead_of(start))
+                lengths.append(forecasts.persistence_length(last, blocks, self._spread))
+            return {"validation_baseline_steps": float(np.mean(lengths))}
+        steps = self._steps[self.washout :] if self._folds else self._held_out
+        squares = [
+            [
+                self._squares(guess, block)
+                for guess in (self._constant[None], *rehearsal.baselines(block).values())
+            ]
+            for block in rehearsal.blocks(steps)
+        ]
+        return {"validation_baseline_error": math.sqrt(np.sum(squares, axis=0).min() / len(steps))}

@@ -1,15 +1,65 @@
 """Composite FORCE (Li, Hu, Nakajima and Pan 2022)."""
 
+import math
+from typing import Annotated
+
 import numpy as np
 import scipy
+from pydantic import Field
 
 from rforce.arrays import Array
 from rforce.learners.base import ReadoutLearner
-from rforce.learners.recent import FilterRate, RecentSamples
 from rforce.learners.rls import InverseCorrelation
 from rforce.networks.base import Network
-from rforce.part import Circumstances, Cost, Count, NonNegative, Positive, Share
+from rforce.part import Cost, Count, NonNegative, Positive, Share, TrialLayout, streaming_seconds
+from rforce.state import Stateful
 from rforce.streams import Streams
+
+FilterRate = Annotated[Share, Field(ge=0.001)]
+"""λ. The memory holds 36/λ samples, hence the lower bound."""
+
+
+class RecentSamples(Stateful):
+    """The filters Ω ← (1 − λ)Ω + λ·r rᵀ and Y ← (1 − λ)Y + λ·r fᵀ, as the samples they sum.
+
+    A sample's share of Ω falls below rounding after 52 updates at λ = 0.5. So a ring of that
+    many rate vectors is as exact as the N × N matrix, and far quicker to go through.
+    """
+
+    saved_state = ("rates", "targets", "shares", "newest")
+
+    def __init__(self, size: int, outputs: int, filter_rate: float) -> None:
+        length = _length(filter_rate)
+        self.rates = np.zeros((length, size))
+        self.targets = np.zeros((length, outputs))
+        self.shares = np.zeros((length, 1))
+        self.newest = 0
+        self._filter_rate = filter_rate
+
+    def add(self, rates: Array, target: Array) -> None:
+        self.newest = (self.newest + 1) % len(self.rates)
+        self.rates[self.newest] = rates
+        self.targets[self.newest] = target
+        self.shares *= 1 - self._filter_rate
+        self.shares[self.newest] = self._filter_rate
+
+    def errors(self, readout: Array, beta: float) -> Array:
+        """Outputs × samples, such that `errors @ rates` is (r eᵀ + β·E)ᵀ with E = Ω w − Y."""
+        weights = beta * self.shares
+        weights[self.newest] += 1
+        return (weights * (self.rates.dot(readout.T) - self.targets)).T
+
+    @staticmethod
+    def cost(size: int, filter_rate: float) -> Cost:
+        """The memory held, and the time of one update."""
+        memory = 8.0 * size * _length(filter_rate)
+        return Cost(memory, 8e-6 + 2 * streaming_seconds(memory))
+
+
+def _length(filter_rate: float) -> int:
+    if filter_rate == 1:
+        return 1
+    return math.ceil(math.log(np.finfo(np.float64).eps) / math.log1p(-filter_rate))
 
 
 class Composite(ReadoutLearner):
@@ -54,7 +104,7 @@ class Composite(ReadoutLearner):
         self.gains[self.recent.newest] = gain
         network.coefficients -= errors.dot(self.gains)
 
-    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+    def unused_settings(self, trial: TrialLayout) -> dict[str, str]:
         return {} if self.beta else {"filter_rate": "learner.beta is 0"}
 
     def cost(self, network: Network) -> Cost:

@@ -2,9 +2,9 @@
 
 from rforce.arrays import Array
 from rforce.learners.base import ReadoutLearner
-from rforce.learners.recent import FilterRate, RecentSamples
+from rforce.learners.composite import FilterRate, RecentSamples
 from rforce.networks.base import Network
-from rforce.part import Circumstances, Cost, Count, NonNegative, Positive
+from rforce.part import Cost, Count, NonNegative, Positive, TrialLayout
 from rforce.streams import Streams
 
 
@@ -37,7 +37,7 @@ class CompositeLms(ReadoutLearner):
         gradient = self.recent.errors(network.coefficients, self.beta).dot(self.recent.rates)
         network.coefficients -= self.learning_rate / (1 + rates.dot(rates)) * gradient
 
-    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+    def unused_settings(self, trial: TrialLayout) -> dict[str, str]:
         return {} if self.beta else {"filter_rate": "learner.beta is 0"}
 
     def cost(self, network: Network) -> Cost:

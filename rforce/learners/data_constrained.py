@@ -15,7 +15,7 @@ from rforce.part import Cost, Positive
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
 from rforce.targets.base import Signal
-from rforce.targets.replay import explained_variance
+from rforce.targets.replay import Replay, explained_variance
 
 
 class DataConstrained(Learner):
@@ -83,10 +83,10 @@ class DataConstrained(Learner):
         }
 
     def fixed_size(self, signal: Signal) -> int | None:
-        return signal.output_count if signal.replays else None
+        return signal.output_count if isinstance(signal, Replay) else None
 
     def check_signal(self, signal: Signal) -> None:
-        if not signal.replays:
+        if not isinstance(signal, Replay):
             raise InputError(
                 "learner=data_constrained fits one recording, played whole in passes. "
                 "Use target=file target.path=FILE, and leave target.passes at its default."

@@ -8,11 +8,10 @@ from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.learners.base import ReadoutLearner, Rehearsal
 from rforce.learners.least_squares import LeastSquares, predictions
-from rforce.learners.validation import stretches
 from rforce.networks.base import Network
-from rforce.networks.forcing import checkpoint
+from rforce.networks.rollout import checkpoint
 from rforce.part import Cost, Index, NonNegative, Positive
-from rforce.signals import Block, Phase
+from rforce.signals import Block, Phase, stretches
 from rforce.streams import Streams
 from rforce.targets.base import Signal
 

@@ -11,14 +11,13 @@ from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.learners.base import ReadoutLearner, Rehearsal
 from rforce.learners.cycle import find_cycle
-from rforce.learners.validation import BLOCK, blocks, free_run
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import RateDynamics
-from rforce.networks.forcing import checkpoint, drive
+from rforce.networks.rollout import checkpoint, rollout
 from rforce.part import Cost, Count, NonNegative, Positive
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
-from rforce.targets.base import Signal
+from rforce.targets.base import BLOCK, Signal
 
 _PARTS = 12
 """The train phase is cut into this many: two to forget the start, seven to fit, three held out."""
@@ -51,7 +50,6 @@ class Robust(ReadoutLearner):
     denoise: bool = True
     """If the target is a cycle plus noise, learn the cycle."""
 
-    follows_trials = False
     numerics_version = 1
     needs = RateDynamics
     saved_state = (
@@ -99,7 +97,7 @@ class Robust(ReadoutLearner):
         values = np.concatenate(
             [
                 block.taught[(steps.start - block.start) % stride :: stride].copy()
-                for block in blocks(rehearsal.block, steps)
+                for block in rehearsal.blocks(steps)
             ]
         )
         times = np.array(steps[::stride])
@@ -126,8 +124,8 @@ class Robust(ReadoutLearner):
         """Try the present feedback. If a readout beats all before it, write it to `best`."""
         network, steps = self._network, rehearsal.steps
         edges = [steps.start + math.ceil(len(steps) * part / _PARTS) for part in range(_PARTS + 1)]
-        for block in blocks(rehearsal.block, range(steps.start, edges[_FIT.start])):
-            self._drive(block, self._teacher(block))
+        warm_up = rehearsal.blocks(range(steps.start, edges[_FIT.start]))
+        self.steps_rehearsed += sum(len(s.block) for s in rollout(network, warm_up, self._teacher))
         entrained = checkpoint(network)
         checked = [range(*ends) for ends in pairwise(edges[_FIT.start :]) if ends[0] < ends[1]]
         improved = False
@@ -141,14 +139,6 @@ class Robust(ReadoutLearner):
                 break
         return improved
 
-    def _drive(self, block: Block, fed_back: Array) -> Array:
-        """Take the block's steps with `fed_back` in place of z, and return the regressors."""
-        network = self._network
-        rates = np.ones((len(block), len(network.regressors)))
-        drive(network, block.inputs, fed_back, rates[:, : network.readout.shape[1]])
-        self.steps_rehearsed += len(block)
-        return rates
-
     def _fit(self, rehearsal: Rehearsal, steps: range) -> Iterator[Array]:
         """Ridge readouts for these steps, from the least penalised to the most.
 
@@ -157,14 +147,20 @@ class Robust(ReadoutLearner):
         channels, size = self._network.coefficients.shape
         gram, overlap = np.zeros((size, size), order="F"), np.zeros((size, channels))
         jitter = self._jitter_share() * self._spread
-        for block in blocks(rehearsal.block, steps):
+
+        def jittered(block: Block) -> Array:
             teacher = self._teacher(block)
-            noise = jitter * self.jitter_stream.standard_normal(teacher.shape)
-            used = slice((steps.start - block.start) % self.every, None, self.every)
-            rates = self._drive(block, teacher + noise)[used]
+            return teacher + jitter * self.jitter_stream.standard_normal(teacher.shape)
+
+        for block, _, read in rollout(self._network, rehearsal.blocks(steps), jittered, True):
+            self.steps_rehearsed += len(block)
+            elapsed = block.start - steps.start + np.arange(len(block))
+            used = (elapsed % self.every == 0) & block.counts
+            rates = np.ones((used.sum(), size))  # any last column is the intercept's
+            rates[:, : self._network.readout.shape[1]] = np.asarray(read)[used]
             if len(rates):
                 gram = scipy.linalg.blas.dsyrk(1.0, rates.T, beta=1.0, c=gram, overwrite_c=True)
-                overlap += rates.T @ teacher[used]
+                overlap += rates.T @ self._teacher(block)[used]
         for penalty in _PENALTIES:
             penalised = gram.copy(order="F")
             penalised[np.diag_indices(size)] += penalty * gram.trace() / size
@@ -179,10 +175,10 @@ class Robust(ReadoutLearner):
         worst = 0.0
         for part in parts:
             error = 0.0
-            for block, outputs in free_run(self._network, rehearsal.block, part):
-                teacher = self._teacher(block)
+            for block, outputs, _ in rollout(self._network, rehearsal.blocks(part)):
                 self.steps_rehearsed += len(block)
-                error += float(np.abs(outputs - teacher).mean(axis=1).sum()) / len(part)
+                errors = np.abs(outputs - self._teacher(block))[block.counts]
+                error += float(errors.mean(axis=1).sum()) / len(part)
                 if not error < self.validation_error:
                     return math.inf
             worst = max(worst, error)
@@ -202,11 +198,7 @@ class Robust(ReadoutLearner):
                 f"duration.train={len(signal.phases.train) * signal.dt:g} is too short for "
                 f"learner=robust to fit and check. Use at least {_PARTS * signal.dt:g}."
             )
-        if signal.closes_loop:
-            raise InputError(
-                "learner=robust cannot check a task whose input is replaced by the output in the "
-                "test phase. Use target.mode=driven, or learner=force."
-            )
+        signal.check_rehearsal("robust")
 
     def cost(self, network: Network) -> Cost:
         size = self._units_read(network)

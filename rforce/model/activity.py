@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +11,10 @@ from rforce.errors import InputError
 from rforce.model.arguments import numbers
 from rforce.networks.base import Network
 from rforce.networks.capabilities import Noisy, RateDynamics, require
-from rforce.signals import Inputs, Units
-from rforce.simulation.fixed_points import FixedPoint, fixed_points
-from rforce.simulation.vector_field import move_to, noiseless_copy
+from rforce.networks.rollout import run_block
+from rforce.preparation import Preparation
+from rforce.signals import Inputs
+from rforce.simulation.fixed_points import FixedPoint, fixed_points, move_to, noiseless_copy
 
 _EPISODES = 200
 _PULSE, _PAUSE = 3, 7
@@ -56,31 +56,21 @@ def prepare(network: Network, state: ArrayLike | None, noise: float, silence: Ar
 
 
 class Recorder:
-    """Stands in for a network, and notes its units on the way.
+    """Notes a network's units at the `stops` of a rollout.
 
     Args:
-        positions: when to do so, in steps from the next one. They may fall between two.
+        positions: of the samples, in steps. They may fall between two.
+        first: the step with which the rollout begins.
     """
 
-    def __init__(self, network: Network, positions: Array) -> None:
-        self._network, self._positions = network, np.maximum(positions.round(6), -1)
-        around = np.concatenate([[-1], np.floor(self._positions), np.ceil(self._positions)])
+    def __init__(self, network: Network, positions: Array, first: int) -> None:
+        self._network, self._positions = network, np.maximum(positions.round(6), first - 1)
+        around = np.concatenate([[first - 1], np.floor(self._positions), np.ceil(self._positions)])
         self._steps = np.unique(around).astype(int)
+        self.stops = self._steps[1:].tolist()
         self._values = np.empty((2, len(self._steps), network.size))
-        self._noted = self._taken = 0
-        self._note()
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._network, name)
-
-    def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
-        offset = start - self._taken
-        self._taken += stop - start
-        for step in self._steps[self._noted : np.searchsorted(self._steps, self._taken)].tolist():
-            self._network.advance(inputs, outputs, start, step + offset + 1)
-            start = step + offset + 1
-            self._note()
-        self._network.advance(inputs, outputs, start, stop)
+        self._noted = 0
+        self.note(first - 1)
 
     def rates_and_states(self) -> Array:
         before, after = (
@@ -89,25 +79,25 @@ class Recorder:
         )
         return before + (self._positions % 1)[:, None] * (after - before)
 
-    def _note(self) -> None:
+    def note(self, step: int) -> None:
         self._values[:, self._noted] = self._network.sent_rates(), self._network.state
         self._noted += 1
 
 
 def model_fixed_points(
-    network: Network, units: Units, inputs: ArrayLike | None, starts: ArrayLike | None, free: bool
+    network: Network, preparation: Preparation, inputs: ArrayLike | None, starts: ArrayLike | None
 ) -> list[FixedPoint]:
-    """As `Model.fixed_points`. A model that runs `free` supplies any inputs by itself."""
+    """As `Model.fixed_points`."""
     require(network, RateDynamics, "A search for fixed points")
-    count = len(network.input_weights)
-    constant = np.zeros(count)
-    if inputs is not None and (free or not count):
+    units, count = preparation.units, preparation.input_count
+    constant = np.zeros(len(network.input_weights))
+    if inputs is not None and not count:
         raise InputError("inputs were given, but this model takes none.")
-    if not free:
+    if count:
         given = constant if inputs is None else numbers("inputs", inputs, (count,), np.atleast_1d)
         constant = units.inputs.normalize(given)
     if starts is None:
-        visited = _explore(noiseless_copy(network), constant, pushed=not free)
+        visited = _explore(noiseless_copy(network), constant, pushed=bool(count))
     else:
         visited = numbers("starts", starts, (-1, network.size), np.atleast_2d)
     channels = len(units.names)
@@ -120,11 +110,11 @@ def model_fixed_points(
 def _explore(network: Network, constant: Array, pushed: bool) -> Array:
     """States from a run at the constant input, between random pulses of the trained size."""
     rng, steps = np.random.default_rng(0), math.ceil(network.time_constant() / network.dt)
-    outputs, visited = np.empty((steps, len(network.output))), [network.state.copy()]
+    visited = [network.state.copy()]
     for _ in range(_EPISODES):
         chosen = pushed & (rng.random(len(constant)) < 0.5)
         pulse = np.where(chosen, rng.choice([-1.0, 1.0], len(constant)), constant)
         for values in [pulse] * _PULSE + [constant] * _PAUSE:
-            network.advance(Inputs.dense(np.tile(values, (steps, 1))), outputs, 0, steps)
+            run_block(network, Inputs.dense(np.tile(values, (steps, 1))))
             visited.append(network.state.copy())
     return np.array(visited)

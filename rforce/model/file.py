@@ -15,6 +15,7 @@ from rforce.initializers.base import Operator, Wiring
 from rforce.learners.base import Learner
 from rforce.model.migrations import VERSION, migrated
 from rforce.networks.base import Network, Ports
+from rforce.preparation import Preparation
 from rforce.signals import Clock, Units
 from rforce.streams import Streams
 
@@ -24,7 +25,7 @@ Group = Literal["network", "initializer", "learner", "target"]
 
 
 class SavedPart(pydantic.BaseModel):
-    """Named by its config option, never by an import path."""
+    """Named by its config option, or by its class if it has none. Nothing is ever imported."""
 
     option: str
     settings: dict[str, Any]
@@ -45,7 +46,7 @@ class Header(pydantic.BaseModel):
     clock: Clock | None
     closes_loop: bool
     data_digest: str | None = None
-    """Of the file in `target.path`, if there is one."""
+    """Of the target's file or arrays, if it has any."""
     horizon: int | None = None
     scores: dict[str, Any] = {}
     """Of the last training and its validation, and none of a test."""
@@ -57,6 +58,19 @@ class SavedModel:
     arrays: Arrays
     """Under `network.`, `learner.` and `units.`."""
     origin: str = "the model"
+
+    @classmethod
+    def of(
+        cls, network: Network, learner: Learner, preparation: Preparation, **header: Any
+    ) -> "SavedModel":
+        """The arrays may be the live ones. `header` has the fields that the others do not give."""
+        units = vars(preparation.units)
+        described = Header.model_validate(header | units | vars(preparation))
+        arrays = {f"network.{key}": value for key, value in network.snapshot().items()}
+        arrays |= {f"learner.{key}": value for key, value in learner.snapshot().items()}
+        scales = preparation.units.arrays().items()
+        arrays |= {f"units.{key}": value for key, value in scales if key not in Header.model_fields}
+        return cls(described, arrays)
 
     @classmethod
     def read(cls, path: Path) -> "SavedModel":
@@ -79,7 +93,7 @@ class SavedModel:
         try:
             arrays = migrated(arrays, header.pop("version"))
             saved = cls(Header(**header), arrays, str(path))
-            saved.units()
+            saved.preparation()
         except (ValueError, KeyError, TypeError, IndexError) as error:
             raise InputError(
                 f"{path} is damaged: its header or its arrays are incomplete."
@@ -89,7 +103,7 @@ class SavedModel:
     def write(self, path: Path) -> None:
         write_archive(path, {"header": as_json(self.header.model_dump()), **self.arrays})
 
-    def units(self) -> Units:
+    def preparation(self) -> Preparation:
         named = self.header.model_dump(include={"names", "sample_dt", "sample_interval"})
         units = Units.from_arrays(
             under(self.arrays, "units.") | {k: np.asarray(named[k]) for k in named}
@@ -100,7 +114,8 @@ class SavedModel:
             ports.inputs,
         ):
             raise ValueError("the units do not match the outputs and the inputs")
-        return units
+        header = self.header
+        return Preparation(units, header.horizon, header.clock, header.closes_loop)
 
     def restore(self, network: Network, blank: Array | Operator, learner: Learner | None) -> None:
         """Bring a fresh network, and its learner if there is to be more training, to this state."""
@@ -116,10 +131,3 @@ class SavedModel:
             raise InputError(
                 f"{self.origin} is damaged: an array is missing or wrong ({error})."
             ) from error
-
-
-def state_arrays(network: Network, learner: Learner, units: Units) -> Arrays:
-    arrays = {f"network.{key}": value for key, value in network.snapshot().items()}
-    arrays |= {f"learner.{key}": value for key, value in learner.snapshot().items()}
-    in_header = Header.model_fields
-    return arrays | {f"units.{k}": v for k, v in units.arrays().items() if k not in in_header}

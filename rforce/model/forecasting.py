@@ -7,14 +7,13 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rforce.arrays import Array, interpolate
+from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.learners.validation import stretches
 from rforce.model.arguments import input_rows, series_of
-from rforce.model.file import Header
 from rforce.networks.base import BiasedNetwork, Network
-from rforce.networks.forcing import drive, takes_context
-from rforce.signals import Inputs, Units
+from rforce.networks.rollout import drive, rollout
+from rforce.preparation import Preparation
+from rforce.targets.sampled import ROUNDING, NewData, outputs_at
 
 _FORGOTTEN = 0.01
 """In the scaled units of the target."""
@@ -23,79 +22,68 @@ _LONGEST_MEMORY = 2000
 
 def forecast(
     network: Network,
-    header: Header,
-    units: Units,
+    preparation: Preparation,
     context: ArrayLike,
     samples: int,
     inputs: ArrayLike | None,
 ) -> Array:
-    if header.horizon:
+    units = preparation.units
+    if preparation.horizon:
         raise InputError(
-            f"This model predicts target.horizon={header.horizon} samples ahead, and does not run "
-            "free. Use model.predict(series), or fit it without a horizon."
+            f"This model predicts target.horizon={preparation.horizon} samples ahead, and does not "
+            "run free. Use model.predict(series), or fit it without a horizon."
         )
-    if header.clock or not takes_context(network):
-        cause = "is driven by a clock" if header.clock else "has no feedback"
+    if preparation.clock or not (network.feedback.any() or network.input_weights.any()):
+        cause = "is driven by a clock" if preparation.clock else "has no feedback"
         raise InputError(f"This model {cause}, so it cannot take a context. Use model.generate.")
     past = units.outputs.normalize(series_of("context", context, units))
-    needed = 0 if header.closes_loop else header.ports.inputs
+    needed = preparation.input_count
     given = input_rows(inputs, len(past) + samples, needed, "sample of the context and to forecast")
     given = units.inputs.normalize(given) if needed else given
     # The context's last sample falls on step 0, so no step before it knows any later sample.
-    positions = (np.arange(len(given)) - len(past) + 1) * units.sample_dt / network.dt
+    data = NewData(network.dt, preparation, past, given, len(past) - 1)
+    steps_a_sample = units.sample_dt / network.dt
 
-    def inputs_at(steps: range) -> Inputs:
-        if not needed:
-            return Inputs.none(len(steps))
-        return Inputs.dense(interpolate(np.array(steps), positions, given))
+    def continued(twin: Network, positions: Array) -> Array:
+        twin.set_loop_closed(preparation.closes_loop)
+        drive(twin, data.blocks(range(math.ceil((1 - len(past)) * steps_a_sample - ROUNDING), 1)))
+        ahead = range(1, math.ceil(positions.max(initial=0) - ROUNDING) + 1)
+        before = np.array([twin.output] * 2)
+        return outputs_at(positions, rollout(twin, data.blocks(ahead)), before, 1)[0]
 
-    def continued(twin: Network, last: int) -> Array:
-        twin.set_loop_closed(header.closes_loop)
-        for steps in stretches(range(math.ceil(positions[0] - 1e-6), 1)):
-            fed_back = interpolate(np.array(steps), positions[: len(past)], past)
-            drive(twin, inputs_at(steps), fed_back)
-        outputs = np.empty((last + 1, len(twin.output)))
-        outputs[0] = twin.output
-        for steps in stretches(range(1, last + 1)):
-            twin.advance(inputs_at(steps), outputs[steps.start : steps.stop], 0, len(steps))
-        return outputs
-
-    last = math.ceil(positions[-1] - 1e-6)
-    outputs = continued(_at_rest(network), last)
-    if last and _differ(outputs[1:2], continued(_as_it_is(network), 1)[1:]).any():
+    positions = np.arange(1, samples + 1) * steps_a_sample
+    outputs = continued(_at_rest(network), positions)
+    if _differ(outputs[:1], continued(_as_it_is(network), positions[:1])).any():
         warnings.warn(
             f"After a context of {len(past)} samples the network has not forgotten how it started, "
             "so this forecast may be far off. Give it a longer one.",
             stacklevel=3,
         )
-    found = interpolate(positions[len(past) :], np.arange(last + 1), outputs)
-    return units.outputs.to_user(found[:, : len(units.names)])
+    return units.outputs.to_user(outputs[:, : len(units.names)])
 
 
 def predict(
-    network: Network, header: Header, units: Units, series: ArrayLike, inputs: ArrayLike | None
+    network: Network, preparation: Preparation, series: ArrayLike, inputs: ArrayLike | None
 ) -> Array:
-    if not header.horizon:
+    units = preparation.units
+    if not preparation.horizon:
         raise InputError(
             "This model has no horizon. Use model.forecast(context, samples), or fit it with "
             "target.horizon=."
         )
     past = series_of("series", series, units)
-    others = input_rows(inputs, len(past), header.ports.inputs - len(units.names), "of the series")
+    needed = preparation.input_count - len(units.names)
+    others = input_rows(inputs, len(past), needed, "of the series")
     values = units.inputs.normalize(np.hstack([past, others]))
+    data = NewData(network.dt, preparation, past, values, 0)
 
     def driven(twin: Network, rows: int) -> Array:
-        outputs = np.empty((rows, len(twin.output)))
-        for steps in stretches(range(rows)):
-            own = slice(steps.start, steps.stop)
-            twin.advance(Inputs.dense(values[own]), outputs[own], 0, len(steps))
-        return outputs
+        return np.concatenate([each.outputs for each in rollout(twin, data.blocks(range(rows)))])
 
     outputs = driven(_at_rest(network), len(values))
     start = outputs[:_LONGEST_MEMORY]
-    start[np.logical_and.accumulate(_differ(start, driven(_as_it_is(network), len(start))))] = (
-        np.nan
-    )
+    remembers = np.logical_and.accumulate(_differ(start, driven(_as_it_is(network), len(start))))
+    start[remembers] = np.nan
     return units.outputs.to_user(outputs[:, : len(units.names)])
 
 

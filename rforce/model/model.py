@@ -10,19 +10,17 @@ import numpy as np
 import pydantic
 from numpy.typing import ArrayLike
 
-from rforce.arrays import Array, interpolate, under
+from rforce.arrays import Array, under
 from rforce.errors import InputError
 from rforce.model import activity, forecasting
 from rforce.model.arguments import check_count, input_rows
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
+from rforce.networks.rollout import rollout
 from rforce.networks.weights import Weights
-from rforce.signals import Inputs
 from rforce.simulation.fixed_points import FixedPoint
 from rforce.simulation.loop import block_length
-
-_ROUNDING = 1e-6
-"""In steps: a sample this close to a step falls on it."""
+from rforce.targets.sampled import ROUNDING, NewData, outputs_at
 
 
 class Model:
@@ -31,12 +29,12 @@ class Model:
     def __init__(self, saved: SavedModel, network: Network) -> None:
         self.network = network
         """The running network, with its `rates`, `readout` and `recurrent()`."""
-        self._saved, self._header, self._units = saved, saved.header, saved.units()
-        self._steps_a_sample = self._units.sample_dt / network.dt
+        self._saved, self._preparation = saved, saved.preparation()
+        self._steps_a_sample = self._preparation.units.sample_dt / network.dt
         self._step, self._settings = saved.header.step, network.settings()
         # Samples fall between steps, so what came last is kept for the next call to go on from.
         kept = under(saved.arrays, "sampler.")
-        first_sample = math.ceil((self._step - _ROUNDING) / self._steps_a_sample)
+        first_sample = math.ceil((self._step - ROUNDING) / self._steps_a_sample)
         self._sample = int(kept.get("sample", first_sample))
         self._last_outputs = kept.get("last_outputs", np.array([network.output] * 2))
         self._last_input = kept.get("last_input", np.empty((0, saved.header.ports.inputs)))
@@ -44,12 +42,12 @@ class Model:
     @property
     def names(self) -> tuple[str, ...]:
         """The name of each channel."""
-        return self._header.names
+        return self._preparation.units.names
 
     @property
     def scores(self) -> dict[str, float]:
         """The training's scores and any validation's, by their names in trials.csv."""
-        return dict(self._header.scores)
+        return dict(self._saved.header.scores)
 
     def forecast(self, context: ArrayLike, samples: int, inputs: ArrayLike | None = None) -> Array:
         """The samples that follow `context`, as samples × channels. The model is left as it was.
@@ -61,9 +59,7 @@ class Model:
             inputs: if it takes any, a row for each row of the context and each of the samples.
         """
         check_count(samples)
-        return forecasting.forecast(
-            self.network, self._header, self._units, context, samples, inputs
-        )
+        return forecasting.forecast(self.network, self._preparation, context, samples, inputs)
 
     def predict(self, series: ArrayLike, inputs: ArrayLike | None = None) -> Array:
         """For a model with a horizon h: row t predicts `series[t + h]` from rows 0 to t.
@@ -71,7 +67,7 @@ class Model:
         The first rows are NaN, until the network has forgotten how it started. `inputs`, if it
         takes any, has the same rows. The model is left as it was.
         """
-        return forecasting.predict(self.network, self._header, self._units, series, inputs)
+        return forecasting.predict(self.network, self._preparation, series, inputs)
 
     def generate(self, samples: int, inputs: ArrayLike | None = None) -> Array:
         """The next samples, as samples × channels. Each call goes on where the last one stopped.
@@ -79,28 +75,28 @@ class Model:
         A network that was trained with inputs needs them, as samples × inputs in their own units.
         """
         check_count(samples)
-        given = self._checked(inputs, samples)
-        result = np.empty((samples, len(self.names)))
+        return self._generate(samples, inputs)
+
+    def _generate(self, samples: int, inputs: ArrayLike | None, **watching: Any) -> Array:
+        network, preparation, channels = self.network, self._preparation, len(self.names)
+        each = "sample (model.predict takes the series itself)" if preparation.horizon else "sample"
+        given = input_rows(inputs, samples, preparation.input_count, each)
         if not samples:
-            return result
+            return np.empty((0, channels))
+        first, rows = 0, given[:1]
+        if preparation.input_count:
+            first = self._sample - len(self._last_input)
+            rows = np.concatenate([self._last_input, preparation.units.inputs.normalize(given)])
+            self._last_input = rows[-1:]
+        data = NewData(network.dt, preparation, np.zeros((1, channels)), rows, -first)
         positions = (self._sample + np.arange(samples)) * self._steps_a_sample
-        stop = math.ceil(positions[-1] - _ROUNDING) + 1
-        self.network.set_loop_closed(self._header.closes_loop)
-        self.network.begin_test()
-        done = 0
-        while done < samples:
-            start, end = self._step, min(self._step + block_length(self.network), stop)
-            outputs = np.empty((end - start, len(self.network.output)))
-            self.network.advance(self._inputs(start, end, given), outputs, 0, len(outputs))
-            known = np.concatenate([self._last_outputs, outputs])
-            reached = int(np.searchsorted(positions, end - 1 + _ROUNDING, side="right"))
-            wanted = interpolate(positions[done:reached], np.arange(start - 2, end), known)
-            result[done:reached] = wanted[:, : len(self.names)]
-            self._step, self._last_outputs, done = end, known[-2:], reached
-        self._sample += samples
-        if given is not None:
-            self._last_input = given[-1:]
-        return self._units.outputs.to_user(result)
+        steps = range(self._step, max(self._step, math.ceil(positions[-1] - ROUNDING) + 1))
+        network.set_loop_closed(preparation.closes_loop)
+        network.begin_test()
+        run = rollout(network, data.blocks(steps, block_length(network)), **watching)
+        outputs, self._last_outputs = outputs_at(positions, run, self._last_outputs, steps.start)
+        self._step, self._sample = steps.stop, self._sample + samples
+        return preparation.units.outputs.to_user(outputs[:, :channels])
 
     def simulate(
         self,
@@ -124,10 +120,9 @@ class Model:
         if state is not None or np.size(silence):
             twin._last_outputs = np.array([twin.network.output] * 2)
         numbers = self._sample + np.arange(samples)
-        recorder = activity.Recorder(twin.network, numbers * self._steps_a_sample - self._step)
-        twin.network = recorder  # type: ignore[assignment]
-        outputs = twin.generate(samples, inputs)
-        time = self._units.time_of(numbers)
+        recorder = activity.Recorder(twin.network, numbers * self._steps_a_sample, self._step)
+        outputs = twin._generate(samples, inputs, stops=recorder.stops, at_stop=recorder.note)
+        time = self._preparation.units.time_of(numbers)
         return activity.Activity(time, outputs, *recorder.rates_and_states())
 
     @property
@@ -145,15 +140,14 @@ class Model:
             starts: states to search from, such as `simulate(...).states`. By default, those that
                 the network visits between random pulses at its inputs.
         """
-        free = bool(self._header.clock or self._header.closes_loop)
         network = self._detached().network
-        return activity.model_fixed_points(network, self._units, inputs, starts, free)
+        return activity.model_fixed_points(network, self._preparation, inputs, starts)
 
     def _detached(self) -> "Model":
         """A copy with a network of its own, ready to generate."""
         twin = copy.copy(self)
         twin.network = copy.deepcopy(self.network)
-        twin.network.set_loop_closed(self._header.closes_loop)
+        twin.network.set_loop_closed(self._preparation.closes_loop)
         return twin
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -164,7 +158,7 @@ class Model:
             "sampler.last_input": self._last_input,
         }
         arrays |= {f"network.{key}": value for key, value in self.network.snapshot().items()}
-        header = self._header.model_copy(update={"step": self._step}, deep=True)
+        header = self._saved.header.model_copy(update={"step": self._step}, deep=True)
         header.parts["network"].settings |= self._edited_settings()
         SavedModel(header, arrays).write(Path(path).expanduser())
 
@@ -181,25 +175,3 @@ class Model:
         except pydantic.ValidationError as error:
             raise InputError(f"The network's settings were changed to bad ones: {error}") from error
         return {key: getattr(checked, key) for key in edited}
-
-    def _checked(self, inputs: ArrayLike | None, samples: int) -> Array | None:
-        """The scaled inputs, after the last one of the previous call."""
-        header = self._header
-        needed = 0 if header.clock or header.closes_loop else header.ports.inputs
-        each = "sample (model.predict takes the series itself)" if header.horizon else "sample"
-        values = input_rows(inputs, samples, needed, each)
-        if not needed:
-            return None
-        return np.concatenate([self._last_input, self._units.inputs.normalize(values)])
-
-    def _inputs(self, start: int, stop: int, given: Array | None) -> Inputs:
-        if self._header.clock:
-            return self._header.clock.inputs(start, stop, self.network.dt)
-        if given is None:
-            return Inputs.none(stop - start)
-        first = self._sample - len(self._last_input)
-        around = np.arange(int(start / self._steps_a_sample), int(stop / self._steps_a_sample) + 2)
-        near = given[np.clip(around - first, 0, len(given) - 1)]
-        return Inputs.dense(
-            interpolate(np.arange(start, stop), around * self._steps_a_sample, near)
-        )

@@ -10,7 +10,7 @@ from rforce.arrays import Array, aligned_copy
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Operator, Wiring
 from rforce.networks import bfloat16
-from rforce.part import Circumstances, Cost, Count, NonNegative, Part, Positive, streaming_seconds
+from rforce.part import Cost, Count, NonNegative, Part, Positive, TrialLayout, streaming_seconds
 from rforce.signals import Inputs
 from rforce.state import Names, Stateful
 from rforce.streams import Streams
@@ -227,7 +227,7 @@ class Network(Part, Stateful, ABC):
         """A few words if the activity was abnormal in the test phase, such as "fell silent"."""
         return "fell silent" if np.abs(self.rates).max() < 1e-9 else None
 
-    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+    def unused_settings(self, trial: TrialLayout) -> dict[str, str]:
         unused = {} if trial.inputs else {"input_gain": "the task has no inputs"}
         if trial.outputs == 1:
             unused["feedback_scaling"] = "there is one output"

@@ -3,7 +3,6 @@
 import ast
 import hashlib
 import importlib
-import json
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -11,32 +10,10 @@ from pathlib import Path
 from rforce.config.options import PARTS
 from rforce.config.plugins import python_files
 from rforce.errors import InputError
-from rforce.part import Part
-from rforce.planning.trial import PartSpec
+from rforce.files.digests import digest, file_digest
+from rforce.part import Part, plain_settings
+from rforce.planning.trial import Trial
 from rforce.simulation import loop
-
-
-def digest(*values: object) -> str:
-    text = json.dumps(values, sort_keys=True, default=str)
-    return hashlib.sha256(text.encode()).hexdigest()[:20]
-
-
-def file_digest(path: Path) -> str:
-    """Of a file's content, or of all the files under a folder."""
-    try:
-        if path.is_dir():
-            files = sorted(file for file in path.rglob("*") if file.is_file())
-            return digest([(file.relative_to(path), file_digest(file)) for file in files])
-        status = path.stat()
-        return _content_digest(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
-
-
-@cache
-def _content_digest(path: Path, *_status: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def settings_digest(part: Part, data: Iterable[Path]) -> str:
@@ -44,7 +21,7 @@ def settings_digest(part: Part, data: Iterable[Path]) -> str:
     neutral, names = part.neutral_settings(), {str(path): path.name for path in data}
     settings = {
         key: names.get(value, value) if isinstance(value, str) else value
-        for key, value in PartSpec.of("", part).settings.items()
+        for key, value in plain_settings(part).items()
         if key not in neutral or getattr(part, key) != neutral[key]
     }
     kind = type(part)
@@ -59,8 +36,8 @@ def numerics_versions(kinds: Iterable[type[Part]]) -> dict[str, int]:
 def fingerprint(kinds: Iterable[type[Part]], data: Iterable[Path], plugins: Path | None) -> str:
     """Of the arithmetic and the data that a result depends on.
 
-    A part from outside rforce brings the source of its package and of the plug-in folder. It may
-    call on any of rforce, so it also brings the versions of all rforce's parts.
+    A part from outside rforce adds the source of its package and of the plug-in folder. It may
+    call on any of rforce, so it also adds the versions of all rforce's parts.
     """
     kinds = list(kinds)
     bases = (base for kind in kinds for base in kind.__mro__ if issubclass(base, Part))
@@ -69,6 +46,11 @@ def fingerprint(kinds: Iterable[type[Part]], data: Iterable[Path], plugins: Path
     if packages:
         outside = [*map(_package_digest, packages), plugins and _folder_digest(plugins), _raised()]
     return digest(numerics_versions(kinds), outside, [file_digest(path) for path in data])
+
+
+def check_unchanged(trial: Trial) -> None:
+    if fingerprint(map(type, trial.make_parts()), trial.data, trial.plugins) != trial.fingerprint:
+        raise InputError("The code or the data changed after this run began. Run it again.")
 
 
 def _is_ours(kind: type) -> bool:

@@ -4,17 +4,16 @@ from typing import Any
 
 from rforce.config import plugins
 from rforce.config.experiment import Experiment, ProbeUse
-from rforce.config.messages import shown
+from rforce.config.layers import Point, check_known, experiment_points
 from rforce.config.options import PARTS
-from rforce.planning import rules
-from rforce.planning.identity import digest
-from rforce.planning.labels import method_labels
-from rforce.planning.layers import Cell, cells
+from rforce.config.recipes import Checker, check_effective
+from rforce.config.resuming import Resumption
+from rforce.errors import InputError, shown
+from rforce.files.digests import digest
 from rforce.planning.plan import Plan, Row, column_name
-from rforce.planning.protocol import Protocol
+from rforce.planning.protocol import Protocol, method_labels
 from rforce.planning.request import Request, read_request
 from rforce.planning.resolver import Resolver
-from rforce.planning.resuming import Resumption
 from rforce.simulation.preview import spread
 
 _SPECTRA_DRAWN = 6
@@ -31,28 +30,33 @@ def _plan(request: Request) -> Plan:
     catalog, experiment, typed = request.catalog, request.experiment, request.settings
     protocol = Protocol(catalog, experiment, request.running.scale)
     protocol.check_overridable(typed)
-    loaded = Resumption(catalog, experiment, typed) if typed.get("load") is not None else None
+    loaded = None
+    if typed.get("load") is not None:
+        if experiment.name:
+            raise InputError("load= cannot be combined with an experiment.")
+        loaded = Resumption(catalog, typed)
     settings = loaded.settings if loaded else typed
-    planned = list(cells(catalog, experiment, protocol.scale, settings))
-    rules.check_known(catalog, settings, planned)
+    planned = list(experiment_points(catalog, experiment, protocol.scale, settings))
+    check_known(catalog, settings, planned)
 
-    resolver = Resolver(catalog, request.executor.make().memory_limit(), loaded)
+    checker = Checker(request.executor.make().memory_limit(), loaded)
+    checked, resolver = list(map(checker.check, planned)), Resolver(catalog)
     probes, swept = experiment.probes | request.saves, _swept_keys(planned)
     distinct: dict[object, Row] = {}
-    for cell, label in zip(planned, method_labels(planned, protocol), strict=True):
-        in_protocol = protocol.has(cell)
-        for row in resolver.rows(cell, label, probes):
+    for point, own, label in zip(planned, checked, method_labels(planned, protocol), strict=True):
+        in_protocol = protocol.has(point)
+        for row in resolver.rows(point, own, label, probes):
             known = row.settings | row.columns
             keys = ["method", *PARTS, "network.size", "g", "seed", *swept]
             row.columns = {column_name(key): _scalar(known.get(key)) for key in keys}
             row.in_protocol = in_protocol
-            distinct.setdefault((label, cell.grid, row.id), row).files.update(row.files)
+            distinct.setdefault((label, point.grid, row.id), row).files.update(row.files)
     rows = list(distinct.values())
-    warnings = rules.check_effective(typed, swept, rows)
+    warnings = check_effective(typed, swept, checked)
     if not experiment.figures and "spectrum" not in probes:
         _attach_a_few_spectra(resolver, rows)
 
-    notes = [note for own in dict.fromkeys(tuple(row.notes) for row in rows) for note in own]
+    notes = [note for own in dict.fromkeys(tuple(each.notes) for each in checked) for note in own]
     return Plan(
         _led_by_deciding_score(experiment, rows),
         request.running,
@@ -74,11 +78,11 @@ def _led_by_deciding_score(experiment: Experiment, rows: list[Row]) -> Experimen
     )
 
 
-def _swept_keys(cells: list[Cell]) -> list[str]:
+def _swept_keys(points: list[Point]) -> list[str]:
     # Without an experiment, the method's name already tells its learner and initializer.
-    named = ("seed",) if cells[0].method else ("seed", "initializer", "learner")
-    keys = dict.fromkeys(key for cell in cells for key in cell.swept if key not in named)
-    return [*(["grid"] if cells[0].grid else []), *keys]
+    named = ("seed",) if points[0].method else ("seed", "initializer", "learner")
+    keys = dict.fromkeys(key for point in points for key in point.swept if key not in named)
+    return [*(["grid"] if points[0].grid else []), *keys]
 
 
 def _scalar(value: Any) -> Any:

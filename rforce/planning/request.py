@@ -7,10 +7,10 @@ from rforce.config import plugins
 from rforce.config.catalog import Catalog
 from rforce.config.experiment import Experiment, ProbeUse
 from rforce.config.interpolation import resolved
-from rforce.config.messages import suggestion
 from rforce.config.overrides import Interval
-from rforce.config.settings import Running, fields_of, pick
-from rforce.errors import InputError
+from rforce.config.settings import Running, pick
+from rforce.errors import InputError, suggestion
+from rforce.part import fields_of
 from rforce.planning.trial import MODEL, PartSpec
 
 _OF_THE_RUN = (*fields_of(Running), "experiment", "executor")
@@ -42,11 +42,7 @@ def read_request(overrides: dict[str, Any]) -> Request:
     )
     lone = {key: [own[key]] for key in ("save", "probes") if type(own[key]) is str}
     running = pick(Running, "", own | lone)
-    if running.plugins is not None:
-        if not running.plugins.is_dir():
-            raise InputError(f"plugins={own['plugins']}: there is no such folder.")
-        plugins.activate(running.plugins)
-    catalog, experiment = Catalog(running.plugins), Experiment()
+    catalog, experiment = Catalog.open(running.plugins), Experiment()
     with plugins.blamed_for_errors(running.plugins):
         if own["experiment"] not in (None, "none"):
             experiment = catalog.experiment(own["experiment"])

@@ -1,24 +1,18 @@
 """A trial as plain data, which can be sent to a worker or a cluster job."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import pydantic
-
 from rforce.config.plugins import find
-from rforce.initializers.base import Initializer
-from rforce.learners.base import Learner
-from rforce.networks.base import Network
-from rforce.part import Cost, Part
+from rforce.model.file import SavedModel
+from rforce.part import Cost, Part, plain_settings
 from rforce.signals import Timing
-from rforce.simulation.damage import Damage
-from rforce.targets.base import Target
+from rforce.targets.base import Signal
+from rforce.training import Damage, Parts, Recipe
 
 MODEL = "model"
 """The one save that no probe makes."""
-
-_TO_JSON = pydantic.TypeAdapter(dict[str, Any])
 
 
 @dataclass(frozen=True)
@@ -32,17 +26,10 @@ class PartSpec:
     @classmethod
     def of(cls, option: str, part: Part) -> "PartSpec":
         path = f"{type(part).__module__}.{type(part).__name__}"
-        return cls(option, path, _TO_JSON.dump_python(part.settings(), mode="json"))
+        return cls(option, path, plain_settings(part))
 
     def make(self) -> Any:
         return find(self.path, None)(**self.settings)
-
-
-class Parts(NamedTuple):
-    network: Network
-    initializer: Initializer
-    learner: Learner
-    target: Target
 
 
 class Attachment(NamedTuple):
@@ -66,12 +53,9 @@ class Trial:
     """Of the numerics and the data, as they were when the trial was planned."""
     simulation_cost: Cost
     id: str
-    target_digest: str | None = None
-    """Of the target's own file, by which a saved model will know it."""
     seed: int = 0
     channel: int | None = None
     validating: bool = False
-    """Whether it is tested on the end of its train phase, and never meets its test phase."""
     attachments: dict[str, Attachment] = field(default_factory=dict)
     """By file name."""
     damage: Damage = field(default_factory=Damage)
@@ -80,6 +64,19 @@ class Trial:
 
     def make_parts(self) -> Parts:
         return Parts(**{group: spec.make() for group, spec in self.parts.items()})
+
+    def recipe(self) -> Recipe:
+        """The same as objects."""
+        options = {group: spec.option for group, spec in self.parts.items()}
+        loaded = SavedModel.read(self.load) if self.load else None
+        return Recipe(
+            self.make_parts(), options, self.g, self.seed, self.timing, loaded, self.damage,
+            self.channel, self.validating,
+        )  # fmt: skip
+
+    def whole_task(self) -> Signal:
+        """Its target, opened anew, with all channels."""
+        return replace(self.recipe(), channel=None, validating=False).open_task()
 
     @property
     def cost(self) -> Cost:

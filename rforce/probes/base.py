@@ -10,8 +10,7 @@ from rforce.networks.base import Network
 from rforce.networks.capabilities import NetworkUser
 from rforce.part import Cost, Part
 from rforce.signals import Block
-from rforce.simulation.assembly import Setup
-from rforce.simulation.loop import Observer
+from rforce.simulation.loop import Observer, Setup
 from rforce.targets.base import Signal
 
 

@@ -11,11 +11,11 @@ from rforce.arrays import Array
 from rforce.files.archive import Storable
 from rforce.networks.base import Network
 from rforce.networks.capabilities import RateDynamics, require
+from rforce.networks.rollout import rollout
 from rforce.part import Positive
 from rforce.probes.base import Probe
-from rforce.signals import Block, Inputs, Phase
-from rforce.simulation.assembly import Setup
-from rforce.simulation.loop import block_length
+from rforce.signals import Block, Phase
+from rforce.simulation.loop import Setup
 
 _POINTS = 600
 
@@ -88,15 +88,9 @@ class Kick(Probe):
         return twin
 
     def _follow(self, network: Network, steps: int) -> Array:
-        first, length = self.signal.phases.test.start, block_length(network)
-        outputs = np.empty((steps, len(network.output)))
-        for start in range(0, steps, length):
-            part = outputs[start : start + length]
-            inputs = Inputs.none(len(part))
-            if self.signal.input_count:
-                inputs = self.signal.block(first + start, first + start + len(part)).inputs
-            network.advance(inputs, part, 0, len(part))
-        return outputs[:, : self.signal.output_count]
+        signal, first = self.signal, self.signal.phases.test.start
+        stretches = rollout(network, signal.blocks(range(first, first + steps)))
+        return np.concatenate([each.outputs[:, : signal.output_count] for each in stretches])
 
     def result(self) -> Mapping[str, Storable]:
         return self._found

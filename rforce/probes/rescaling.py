@@ -9,10 +9,11 @@ from rforce.errors import InputError
 from rforce.initializers.base import Initializer
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import Rescalable, require
+from rforce.networks.rollout import run_block
 from rforce.part import Cost, Count, NonNegative, Positive
 from rforce.probes.base import Probe
-from rforce.signals import Block, Phase
-from rforce.simulation.assembly import Setup
+from rforce.signals import Block, Inputs, Phase
+from rforce.simulation.loop import Setup
 from rforce.targets.base import Signal
 
 
@@ -101,6 +102,7 @@ class Rescaling(Probe):
         }
 
     def _advance_copies(self, stop: int) -> None:
+        inputs = Inputs(*(rows[self._done : stop] for rows in self._block.inputs))
         for copy, outputs in zip(self._copies, self._outputs, strict=True):
-            copy.advance(self._block.inputs, outputs, self._done, stop)
+            outputs[self._done : stop] = run_block(copy, inputs)
         self._done = stop

@@ -19,7 +19,7 @@ from rforce.networks.weights import Weights
 from rforce.part import Cost, Share
 from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
-from rforce.simulation.assembly import Setup
+from rforce.simulation.loop import Setup
 from rforce.simulation.preview import spread
 from rforce.targets.base import Signal
 

@@ -15,8 +15,8 @@ from rforce.networks.capabilities import RateDynamics, require
 from rforce.part import Cost, Count, Number, Share
 from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
-from rforce.simulation.assembly import Setup
 from rforce.simulation.fixed_points import STARTS, fixed_points
+from rforce.simulation.loop import Setup
 from rforce.targets.base import Signal
 
 _MOST_STATES = 4000
@@ -107,7 +107,7 @@ class FixedPoints(Probe):
         if not (visited.size and (np.abs(visited) < 1e100).all()):  # it diverged
             return {}
         inputs = units.inputs.normalize(np.array(self.inputs or [0.0] * signal.input_count))
-        if signal.closes_loop:
+        if signal.preparation().closes_loop:
             inputs[:] = 0
         points = fixed_points(self.network, inputs, visited, self.starts)
         size, channels = self.network.size, signal.output_count

@@ -9,7 +9,7 @@ from rforce.files.archive import Spool, Storable
 from rforce.part import Positive
 from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
-from rforce.simulation.assembly import Setup
+from rforce.simulation.loop import Setup
 
 _MOST_INPUTS_KEPT = 64
 """A clock's hundreds of channels would dwarf the rest."""

@@ -9,14 +9,13 @@ from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.files.archive import Spool, Storable
 from rforce.initializers.base import Initializer
-from rforce.learners.teacher import Teacher
+from rforce.learners.full_force import Teacher
 from rforce.networks.base import Network
 from rforce.networks.capabilities import Plastic, SpikeTrains, require
 from rforce.part import Count, NonNegative, Positive
 from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
-from rforce.simulation.assembly import Setup
-from rforce.simulation.loop import ports_for
+from rforce.simulation.loop import Setup, ports_for
 from rforce.targets.base import Signal
 
 PhaseName = Literal["settle", "train", "test"]

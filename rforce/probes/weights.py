@@ -14,7 +14,7 @@ from rforce.networks.base import Network
 from rforce.part import Cost, Count
 from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
-from rforce.simulation.assembly import Setup
+from rforce.simulation.loop import Setup
 from rforce.targets.base import Signal
 
 _NORMAL_SCORES = np.linspace(-4, 4, 161)

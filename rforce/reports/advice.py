@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from rforce.planning.choice import choice_notes, validation_shortfall
+from rforce.config.choice import choice_notes, validation_shortfall
 from rforce.results.results import Results
 
 _MOST_CHOICES = 3
@@ -30,17 +30,13 @@ def advice(results: Results) -> list[str]:
             "Some forecasts were still valid when the record ended, so valid_samples is a lower "
             "bound. Hold out more to measure it."
         )
-    on_a_file = results.select({"target.passes": None, "test.noise": 0, "test.lesion": 0})
-    on_a_file = on_a_file[on_a_file.target == "file"]
-    if on_a_file.failed.any() and (trials.status != "error").all():
-        if not (trials.learner == "auto").any():
-            which = "" if on_a_file.failed.all() else " in some trials"
-            found.append(f"Learning failed{which}. Try learner=auto, which chooses the settings.")
-        elif plan.experiment.metric == "valid_samples" and on_a_file.failed.all():
-            found.append(
-                "The forecasts did not last. A noisy record may still be predicted a fixed way "
-                "ahead: try target.horizon=1."
-            )
+    undamaged = results.select({"test.noise": 0, "test.lesion": 0})
+    failed = undamaged[undamaged.failed & (undamaged.status != "error")]
+    # A remedy is worth saying only if every method in the run calls for the same.
+    remedies = {results.rows[index].advice for index in undamaged.index}
+    if len(failed) and len(remedies) == 1 and (remedy := remedies.pop()):
+        which = " in some trials" * (len(failed) < len(undamaged))
+        found.append(f"Learning failed{which}. {remedy}")
     return found
 
 
@@ -54,7 +50,7 @@ def _search_instead(trials: pd.DataFrame, keys: list[str]) -> str:
 def _choices(results: Results) -> list[str]:
     each = []
     for row, scores in zip(results.rows, results.trials.to_dict("records"), strict=True):
-        if notes := choice_notes(row, scores):
+        if notes := choice_notes(row.implied, scores):
             if shortfall := validation_shortfall(scores):
                 notes.append(f"{shortfall[0].upper()}{shortfall[1:]}.")
             keys = [*results.plan.swept, "seed"] if len(results.rows) > 1 else []

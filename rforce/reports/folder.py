@@ -18,7 +18,6 @@ from rforce.config.options import option_names
 from rforce.errors import InputError
 from rforce.files.archive import copy_access, replacing
 from rforce.planning.plan import Plan
-from rforce.simulation.assembly import open_signal
 
 _MANIFEST = ".written.json"
 _ID = "[0-9a-f]" * 20
@@ -239,5 +238,4 @@ def _named_by_options(plan: Plan, kind: str) -> set[str]:
 
 def _has_several_channels(plan: Plan) -> bool:
     by_target = {repr(trial.parts["target"]): trial for trial in plan.trials}
-    signals = (open_signal(t.parts["target"].make(), t.timing, t.seed) for t in by_target.values())
-    return any(len(signal.units().names) > 1 for signal in signals)
+    return any(len(trial.whole_task().units().names) > 1 for trial in by_target.values())

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import pandas as pd
 
-from rforce.execution.local import usable_cores
 from rforce.files.archive import scratch_folder
+from rforce.machine import usable_cores
 from rforce.planning.plan import Plan
 from rforce.reports import tables
 from rforce.reports.folder import Folder, table_names

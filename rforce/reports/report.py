@@ -11,10 +11,10 @@ import pandas as pd
 
 from rforce.config.hydra_app import save_config
 from rforce.config.plugins import find
-from rforce.execution.local import usable_cores
 from rforce.files.archive import read_archive, scratch_folder
+from rforce.machine import usable_cores
 from rforce.planning.identity import numerics_versions
-from rforce.planning.record import what_ran
+from rforce.planning.plan import what_ran
 from rforce.reports import tables
 from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold

@@ -9,14 +9,12 @@ import numpy as np
 import pandas as pd
 
 from rforce.arrays import Arrays
-from rforce.errors import InputError
 from rforce.execution.executor import Execution
 from rforce.execution.store import Store
 from rforce.files.archive import read_archive
-from rforce.planning.identity import fingerprint
+from rforce.planning.identity import check_unchanged
 from rforce.planning.plan import Plan, Row
 from rforce.signals import Units
-from rforce.simulation.assembly import open_signal
 from rforce.simulation.scores import has_failed, over_channels
 from rforce.targets.base import Signal
 
@@ -102,12 +100,8 @@ class Results:
     def signal(self, trial: str) -> Signal:
         """The trial's target, opened anew. Raises `InputError` if its file has changed since."""
         first = self._by_id[trial][0].trials[0]
-        if (
-            fingerprint(map(type, first.make_parts()), first.data, first.plugins)
-            != first.fingerprint
-        ):
-            raise InputError("The code or the data changed after this run began.")
-        return open_signal(first.parts["target"].make(), first.timing, first.seed)
+        check_unchanged(first)
+        return first.whole_task()
 
     def units(self, trial: str, channel: int | None = None) -> Units:
         """The names and the units that the trial was trained with, or one channel's network."""

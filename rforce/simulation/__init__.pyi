@@ -1,2 +1,2 @@
 from .loop import Observer as Observer, assemble as assemble, simulate as simulate
-from .outcome import run_and_score as run_and_score
+from .scores import run_and_score as run_and_score

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from rforce.arrays import Array, interpolate
-from rforce.simulation.scores import has_failed
 from rforce.targets.base import Sample
 
 _MOST_POINTS_A_PERIOD = 4096
@@ -17,6 +16,11 @@ class Alignment(NamedTuple):
     """The output's period over the target's, minus 1."""
     shape: float
     """The MAE left once the target is shifted and stretched to fit the output."""
+
+
+def has_failed(error: float, baseline: float) -> bool:
+    """The usual rule: an MAE above half that of the best constant."""
+    return error > max(baseline / 2, 1e-9)
 
 
 def align(sample: Sample, period: float) -> Alignment:

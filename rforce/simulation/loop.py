@@ -1,9 +1,8 @@
 """The one loop: settle, train, test."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from functools import partial
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,9 +10,10 @@ from rforce.arrays import Array
 from rforce.initializers.base import Wiring
 from rforce.learners.base import Learner, ReadoutLearner
 from rforce.networks.base import Network, Ports
+from rforce.networks.rollout import run_block
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
-from rforce.targets.base import Signal
+from rforce.targets.base import BLOCK, Signal
 
 NUMERICS_VERSION = 1
 """Part of every trial's id. Raise it when the loop, the scoring or the streams change a result."""
@@ -34,6 +34,19 @@ class Observer:
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         """See a finished block, with the outputs (steps × the target's channels)."""
+
+
+@dataclass
+class Setup:
+    """A trial that is assembled and about to run."""
+
+    network: Network
+    learner: Learner
+    signal: Signal
+    g: float
+    streams: Streams
+    wiring: Wiring | None
+    """What the initializer gave, or None for a loaded model. Probes see it in `start` only."""
 
 
 def ports_for(signal: Signal, learner: Learner) -> Ports:
@@ -70,7 +83,7 @@ def simulate(
         for phase, steps in zip(Phase, signal.phases, strict=True):
             if not steps or phase not in phases:
                 continue
-            network.set_loop_closed(phase == Phase.TEST and signal.closes_loop)
+            network.set_loop_closed(phase == Phase.TEST and signal.preparation().closes_loop)
             if phase == Phase.TRAIN:
                 learner.prepare(TrainPhase(signal))
             if phase == Phase.TEST:
@@ -96,12 +109,9 @@ def _run(
     steps: range,
     observers: Sequence[Observer],
 ) -> bool:
-    resets = set(signal.resets(steps))
-    for start, stop in pairwise(sorted({*steps[:: block_length(network)], *resets, steps.stop})):
-        block = signal.block(start, stop)
-        if start in resets:
+    for block in signal.blocks(steps, block_length(network)):
+        if block.follows_reset:
             network.restart()
-            block.follows_reset = True
         outputs = _run_block(network, learner, phase, block, observers)
         for observer in observers:
             observer.observe(phase, block, outputs[:, : signal.output_count])
@@ -131,24 +141,15 @@ def _run_block(
         for stop in observer.stops(phase, block):
             sampling[stop].append(observer)
 
+    def at_stop(step: int) -> None:
+        if learner and step in learning:
+            learner.act(block, step)
+        for observer in sampling.get(step, ()):
+            observer.sample(block.start + step)
+
     # Without a learner, as in the test, the network is handed nothing of the task but its inputs.
-    advance: Callable[..., None] = network.advance
-    if fed_back is not None:
-        advance = partial(network.advance_forced, fed_back=fed_back)
-    inputs = block.inputs
-    outputs = np.empty((len(block), len(network.output)))
-    done = 0
-    for stop in sorted(learning.union(sampling)):
-        advance(inputs, outputs, done, stop + 1)
-        done = stop + 1
-        if learner and stop in learning:
-            learner.act(block, stop)
-        if stop in sampling:
-            for observer in sampling[stop]:
-                observer.sample(block.start + stop)
-    if done < len(block):
-        advance(inputs, outputs, done, len(block))
-    return outputs
+    stops = sorted(learning.union(sampling))
+    return run_block(network, block.inputs, fed_back, stops=stops, at_stop=at_stop)
 
 
 class TrainPhase:
@@ -158,13 +159,15 @@ class TrainPhase:
         self._signal = signal
         self.steps = signal.phases.train
         self.period_steps = signal.period and signal.period / signal.dt
-        self.horizon = signal.horizon
+        self.split, self.baselines = signal.split, signal.baselines
 
     def block(self, steps: range) -> Block:
         self._check(steps)
-        block = self._signal.block(steps.start, steps.stop)
-        inputs, hints, counted = block.inputs, block.hints, block.counted
-        return Block(block.start, block.target, inputs=inputs, hints=hints, counted=counted)
+        return _as_taught(self._signal.block(steps.start, steps.stop))
+
+    def blocks(self, steps: range, length: int = BLOCK) -> Iterator[Block]:
+        self._check(steps)
+        return map(_as_taught, self._signal.blocks(steps, length))
 
     def run(self, network: Network, learner: Learner | None, steps: range) -> Array:
         self._check(steps)
@@ -175,6 +178,11 @@ class TrainPhase:
     def _check(self, steps: range) -> None:
         if steps.start < self.steps.start or steps.stop > self.steps.stop:
             raise ValueError(f"A rehearsal covers the train phase, {self.steps}, not {steps}.")
+
+
+def _as_taught(block: Block) -> Block:
+    block.clean = block.target  # a learner never sees the target without its noise
+    return block
 
 
 class _Outputs(Observer):

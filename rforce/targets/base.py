@@ -1,18 +1,44 @@
-"""The contract of a target: settings that open into a signal, which hands out blocks on demand."""
+"""The contract of a target: settings that open into a task, with its split and its scores."""
 
 import copy
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
 from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
+from rforce.files.digests import file_digest
+from rforce.networks.base import Network
 from rforce.part import Part
+from rforce.preparation import Preparation
 from rforce.signals import Block, Clock, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
+
+BLOCK = 512
+"""The steps of a block outside the training loop."""
+_VALIDATION_STARTS = 12
+
+
+class Split(NamedTuple):
+    """How a task is validated inside its train phase."""
+
+    fit: range
+    held_out: range
+    starts: tuple[int, ...] = ()
+    """Where to begin forecasts, if any is lost sooner or later. Otherwise one run must last."""
+    folds: int = 0
+    """If nothing runs free, each of so many parts of the train phase can be held out in turn."""
+
+
+def evenly_spaced(steps: range, count: int, share: float) -> tuple[int, ...]:
+    """Up to `count` steps, spread over this share of all from the first on."""
+    return tuple(sorted({steps.start + int(n) for n in np.linspace(0, share * len(steps), count)}))
 
 
 class Sample(NamedTuple):
@@ -49,6 +75,9 @@ class DecidingScore(NamedTuple):
 class TaskScorer:
     """Scores the test phase in a task's own terms. It is not asked about a diverged trial."""
 
+    def begin_test(self, network: Network) -> None:
+        """See the network as the test finds it. Experiment only on a deep copy."""
+
     def observe(self, block: Block, outputs: Array) -> None:
         """See one block of the test phase, at every step."""
 
@@ -58,7 +87,10 @@ class TaskScorer:
 
 
 class Signal(ABC):
-    """A target at one step size and seed. `block` is a pure function of the step numbers."""
+    """A task: a target at one step size and seed, with its split, its baselines and its scores.
+
+    `block` is a pure function of the step numbers.
+    """
 
     input_count = 0
     hint_count = 0
@@ -66,18 +98,8 @@ class Signal(ABC):
     """The time after which the target repeats, if it does."""
     clock: Clock | None = None
     """Set if the inputs are just this clock, which a saved model then supplies by itself."""
-    closes_loop = False
-    """In the test phase the inputs are zero, and the last output enters through their weights."""
-    played_once = False
-    """A record: it has an end, and its test phase is data that was never trained on."""
-    horizon: int | None = None
-    """Set if the first inputs are the true target, this many steps earlier."""
     deciding_score: DecidingScore | None = None
     """By default, the test MAE."""
-    has_mask_or_resets = False
-    """Whether its blocks say which steps are `counted`, or it has `resets`."""
-    replays = False
-    """Whether it is one recording, played from its start after each reset."""
 
     def __init__(self, dt: float, phases: Phases, output_count: int) -> None:
         self.dt = dt
@@ -94,6 +116,18 @@ class Signal(ABC):
         """Those of the steps before which the network is reset."""
         return ()
 
+    def blocks(self, steps: range, length: int = BLOCK) -> Iterator[Block]:
+        """These steps in blocks of at most this length. A reset begins a new one."""
+        resets = set(self.resets(steps))
+        for start, stop in pairwise(sorted({*steps[::length], *resets, steps.stop})):
+            block = self.block(start, stop)
+            block.follows_reset = start in resets
+            yield block
+
+    def baselines(self, block: Block) -> dict[str, Array]:
+        """By name, what can be predicted of a block with no network, other than a constant."""
+        return {}
+
     def task_scorer(self) -> TaskScorer:
         """A fresh scorer of the test phase in this task's own terms."""
         return TaskScorer()
@@ -102,11 +136,34 @@ class Signal(ABC):
         """Whether its own scores would be lost if each channel had a separate network."""
         return type(self.task_scorer()) is not TaskScorer
 
+    def channel(self, index: int) -> "Signal":
+        """The same task for a network that learns this channel alone."""
+        return _OneChannel(self, index)
+
+    def split(self) -> Split:
+        """The train phase as the steps to fit to, and its last fifth, to validate on."""
+        train = self.phases.train
+        cut = len(train) - math.ceil(len(train) / 5)
+        lasts = self.period or self.input_count  # as a periodic signal or a response must
+        starts = () if lasts else evenly_spaced(train[cut:], _VALIDATION_STARTS, 0.8)
+        return Split(train[:cut], train[cut:], starts)
+
+    def check_rehearsal(self, learner: str) -> None:  # noqa: B027  (optional)
+        """Raise `InputError` if a free run in the train phase says nothing about the test."""
+
     def for_validation(self, fit: range, held_out: range) -> Self:
         """The same task with these two parts of its train phase as its train and test phases."""
         twin = copy.copy(self)
         twin.phases = self.phases._replace(train=fit, test=held_out)
         return twin
+
+    def settings_from_tau(self) -> tuple[str, ...]:
+        """The keys whose defaults this task took from the network's time constant."""
+        return ()
+
+    def advice(self, learner: str) -> str:
+        """What to try if this learner has failed."""
+        return ""
 
     def resolution(self) -> float:
         """The time between the points of a plot that still shows the signal's shape."""
@@ -118,6 +175,36 @@ class Signal(ABC):
         outputs, inputs = Scaling.identity(self.output_count), Scaling.identity(self.input_count)
         return Units(names, outputs, inputs, self.dt, self.dt)
 
+    def preparation(self) -> Preparation:
+        """All that a model must know to read new data as this task read its own."""
+        return Preparation(self.units(), clock=self.clock)
+
+
+class _OneChannel(Signal):
+    def __init__(self, whole: Signal, channel: int) -> None:
+        super().__init__(whole.dt, whole.phases, 1)
+        self._whole = whole
+        self._column = slice(channel, channel + 1)
+        self.input_count, self.hint_count = whole.input_count, whole.hint_count
+        self.period, self.clock = whole.period, whole.clock
+
+    def block(self, start: int, stop: int) -> Block:
+        whole = self._whole.block(start, stop)
+        target, clean = whole.target[:, self._column], whole.clean[:, self._column]
+        inputs, hints, counted = whole.inputs, whole.hints, whole.counted
+        return Block(start, target, inputs=inputs, hints=hints, clean=clean, counted=counted)
+
+    def resets(self, steps: range) -> Sequence[int]:
+        return self._whole.resets(steps)
+
+    def resolution(self) -> float:
+        return self._whole.resolution()
+
+    def units(self) -> Units:
+        units = self._whole.units()
+        outputs = Scaling(units.outputs.offset[self._column], units.outputs.scale[self._column])
+        return replace(units, names=units.names[self._column], outputs=outputs)
+
 
 class Target(Part, ABC):
     """What to learn."""
@@ -125,6 +212,11 @@ class Target(Part, ABC):
     config_group = "target"
     data_setting: ClassVar[str] = "path"
     """The setting, if there is one, whose file a saved model knows by its content."""
+
+    def data_digest(self) -> str | None:
+        """A hash of its data, if it has any."""
+        path = getattr(self, self.data_setting, None)
+        return file_digest(Path(path)) if path else None
 
     @abstractmethod
     def signal(self, timing: Timing, streams: Streams) -> Signal:

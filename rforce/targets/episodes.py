@@ -2,7 +2,7 @@
 
 from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.part import Circumstances, Index
+from rforce.part import Index, TrialLayout
 from rforce.targets.base import Target
 
 PULSE = 0.05
@@ -19,7 +19,7 @@ class EpisodicTarget(Target):
     test_episodes: Index = 500
     """The episodes of the test phase, unless `duration.test` is set."""
 
-    def unused_settings(self, trial: Circumstances) -> dict[str, str]:
+    def unused_settings(self, trial: TrialLayout) -> dict[str, str]:
         timed = [phase for phase in ("settle", "train", "test") if phase in trial.given]
         if "test" in timed and "extrapolation_episodes" in self.settings():
             timed.remove("test")  # the two counts still share the duration out

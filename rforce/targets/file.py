@@ -1,9 +1,10 @@
 """A user's own signal."""
 
 import math
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictInt
@@ -20,9 +21,9 @@ from rforce.streams import Streams
 from rforce.targets import rhythm
 from rforce.targets.base import Signal, Target
 from rforce.targets.conditions import open_conditions
-from rforce.targets.pulses import sample_dt_for_pulses
 from rforce.targets.record import FreeRecord, RecordAhead
 from rforce.targets.replay import Replay
+from rforce.targets.rhythm import sample_dt_for_pulses
 from rforce.targets.sampled import Cycle, Samples
 
 
@@ -106,9 +107,15 @@ class FromFile(Target):
         "lyapunov_time": None,
     }
 
+    data: ClassVar[Source | None] = None
+    """What `rforce.fit` was given in place of a file."""
+
     def data_files(self) -> list[Path]:
         regions = [Path(self.regions)] if isinstance(self.regions, str) else []
         return [self._source().path, *(path for path in regions if path.is_absolute())]
+
+    def data_digest(self) -> str | None:
+        return self._source().digest()
 
     def idle_settings(self) -> dict[str, str]:
         if self.passes:
@@ -150,8 +157,9 @@ class FromFile(Target):
         return signal
 
     def _source(self) -> Source:
-        source = Source.open("target", self.path, self.variable, self.skip_rows, self.decimal)
-        return source.with_bins(self.bin, self.smooth)
+        source = self.data or Source.open("target", self.path)
+        names = ("variable", "skip_rows", "decimal", "bin", "smooth")
+        return replace(source, **{name: getattr(self, name) for name in names})
 
     def _is_cycle(self, recording: Recording) -> bool:
         if self.mode != "auto" or self._must_be_a_record():

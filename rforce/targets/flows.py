@@ -12,8 +12,7 @@ from rforce.part import Positive
 from rforce.signals import Block, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets.base import DecidingScore, Signal, Target, TaskScorer
-from rforce.targets.chaos import ChaosScorer
-from rforce.targets.orbit import Orbit
+from rforce.targets.chaos import ChaosScorer, Orbit
 
 _TRANSIENT_STEPS = 30_000
 _REFERENCE_POINTS = 20_000

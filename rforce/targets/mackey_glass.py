@@ -5,13 +5,14 @@ from typing import Literal
 import numpy as np
 
 from rforce.arrays import Array
+from rforce.errors import InputError
 from rforce.kernels.orbits import continue_mackey_glass
 from rforce.part import Positive
+from rforce.preparation import Preparation
 from rforce.signals import Block, Inputs, Timing
 from rforce.streams import Streams
 from rforce.targets.base import DecidingScore, Sample, Signal, Target, TaskScorer, TaskScores
-from rforce.targets.chaos import ChaosScorer
-from rforce.targets.orbit import Orbit
+from rforce.targets.chaos import ChaosScorer, Orbit
 
 _STEP = 0.1
 _DELAY_STEPS = 170
@@ -41,11 +42,11 @@ class _MackeyGlassSignal(Signal):
 
     def __init__(self, target: MackeyGlass, timing: Timing) -> None:
         super().__init__(timing.dt, timing.phases(0, 600 / target.speed, 600 / target.speed), 1)
-        self.closes_loop = target.mode == "free"
+        self._is_free = target.mode == "free"
         self._step = _STEP / target.speed
         self._history = np.full((_DELAY_STEPS + 1, 1), _HISTORY)
         self._orbit = Orbit(self._history, _extend, self._step)
-        if self.closes_loop:
+        if self._is_free:
             self.deciding_score = DecidingScore("valid_time", True)
         else:
             self.notes.append(
@@ -57,18 +58,29 @@ class _MackeyGlassSignal(Signal):
     def block(self, start: int, stop: int) -> Block:
         steps = np.arange(start, stop)
         series = self._orbit.at(steps * self.dt)
-        withheld = self.closes_loop & (steps >= self.phases.test.start)
+        withheld = self._is_free & (steps >= self.phases.test.start)
         return Block(start, series, inputs=Inputs.dense(np.where(withheld[:, None], 0.0, series)))
 
     def task_scorer(self) -> TaskScorer:
         spacing, lag = 5 * self._step, _DELAY_STEPS * self._step
         orbit = Orbit(self._history, _extend, self._step, transient=30 * lag)
         attractor = orbit.at(np.arange(20_000) * spacing)
-        if self.closes_loop:
+        if self._is_free:
             return ChaosScorer(self.dt, attractor, spacing, lag)
         before_test = max(self.phases.test.start - 1, 0)
         last_input = self.block(before_test, before_test + 1).target
         return _DrivenScorer(self.dt, attractor, spacing, lag, last_input)
+
+    def preparation(self) -> Preparation:
+        return Preparation(self.units(), closes_loop=self._is_free)
+
+    def check_rehearsal(self, learner: str) -> None:
+        if self._is_free:
+            raise InputError(
+                f"learner={learner} cannot validate a task whose input is replaced by the output "
+                "in the test phase. Use target.mode=driven, learner=force, or target=chaotic "
+                "target.system=mackey_glass."
+            )
 
     def resolution(self) -> float:
         return 5 * self._step

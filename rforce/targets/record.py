@@ -7,10 +7,13 @@ from typing import Self
 import numpy as np
 
 from rforce.arrays import Array
+from rforce.preparation import Preparation
 from rforce.signals import Block, Phases, Scaling
-from rforce.targets.base import DecidingScore, Sample, TaskScorer, TaskScores
+from rforce.targets.base import DecidingScore, Sample, Split, TaskScorer, TaskScores
+from rforce.targets.forecasts import ForecastScorer
 from rforce.targets.sampled import Record, Samples
 
+_FOLDS = 4
 _MOST_LAGS = 32
 _MOST_REGRESSORS = 256
 _MOST_ROWS = 20_000
@@ -19,14 +22,12 @@ _DRAWN = (600, 3)
 
 
 class FreeRecord(Record):
-    """A record that the network continues by itself. `simulation.forecasts` scores that.
+    """A record that the network continues by itself.
 
     Args:
         lyapunov_time: in samples, if it is known.
         clean: samples × channels, the target without its noise.
     """
-
-    played_once = True
 
     def __init__(
         self,
@@ -42,7 +43,7 @@ class FreeRecord(Record):
         if clean is not None:
             self._clean = Record(dt, phases, samples._replace(values=clean[None]))
         if not self.input_count:
-            beside = ("valid_lyapunov_times", "baseline_samples", "valid_to_end")
+            beside = ("validlyapunov_times", "baseline_samples", "valid_to_end")
             self.deciding_score = DecidingScore("valid_samples", True, beside)
 
     def block(self, start: int, stop: int) -> Block:
@@ -56,17 +57,26 @@ class FreeRecord(Record):
         twin._clean = None  # a choice may rest only on what a learner sees
         return twin
 
+    def task_scorer(self) -> TaskScorer:
+        return ForecastScorer(self, self.lyapunov_time)
+
+    def is_scored_as_a_whole(self) -> bool:
+        return False
+
+    def advice(self, learner: str) -> str:
+        ahead = "A noisy record may still be predicted a fixed way ahead: try target.horizon=1."
+        return super().advice(learner) or ("" if self.input_count else ahead)
+
 
 class RecordAhead(Record):
     """A record whose inputs are its own true values, `horizon` samples earlier. A sample a step."""
 
-    played_once = True
     deciding_score = DecidingScore(
         "test_mae", False, ("persistence_mae", "autoregression_mae", "test_nrmse")
     )
 
     def __init__(self, dt: float, phases: Phases, samples: Samples, horizon: int) -> None:
-        self.horizon = horizon
+        self._horizon = horizon
         units, values = samples.units, samples.values[0]
         outputs, seen = len(units.names), len(units.names) + len(units.inputs.scale)
         past = values[np.maximum(np.arange(len(values)) - horizon, 0), :seen]
@@ -74,6 +84,15 @@ class RecordAhead(Record):
         arranged = np.hstack([values[:, :outputs], past, values[:, seen:]])[None]
         units = replace(units, inputs=inputs)
         super().__init__(dt, phases, samples._replace(values=arranged, units=units))
+
+    def preparation(self) -> Preparation:
+        return Preparation(self.units(), horizon=self._horizon)
+
+    def split(self) -> Split:
+        return super().split()._replace(folds=_FOLDS)
+
+    def baselines(self, block: Block) -> dict[str, Array]:
+        return {"persistence": block.inputs.values[:, : self.output_count]}
 
     def task_scorer(self) -> TaskScorer:
         return _AheadScorer(self)
@@ -98,7 +117,7 @@ class _AheadScorer(TaskScorer):
         target, past = whole.target[phases.test.start :], whole.inputs.values
         predicted = {
             "test": np.concatenate(self._outputs),
-            "persistence": past[phases.test.start :, : target.shape[1]],
+            "persistence": self._signal.baselines(whole)["persistence"][phases.test.start :],
             "autoregression": autoregression(past, whole.target, phases.test.start),
         }
         mae = {name: float(np.abs(own - target).mean()) for name, own in predicted.items()}

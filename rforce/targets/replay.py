@@ -18,7 +18,6 @@ def explained_variance(target: Array, output: Array) -> float:
 class Replay(Conditions):
     """Each pass begins with a reset, and the test is one more pass."""
 
-    replays = True
     deciding_score = DecidingScore("explained_variance", True)
 
     def __init__(self, timing: Timing, samples: Samples, passes: int, regions: list[str]) -> None:
@@ -39,6 +38,9 @@ class Replay(Conditions):
 
     def is_scored_as_a_whole(self) -> bool:
         return True
+
+    def advice(self, learner: str) -> str:
+        return ""
 
 
 class _FitScorer(TaskScorer):

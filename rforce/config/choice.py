@@ -4,9 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from rforce.config.messages import shown
-from rforce.learners.validation import outlasts
-from rforce.planning.plan import Row
+from rforce.errors import shown
+from rforce.targets.forecasts import outlasts
 
 _PREFIX = "chosen."
 
@@ -16,14 +15,9 @@ def chosen_settings(scores: Mapping[str, Any]) -> dict[str, float]:
     return {key: value for key, value in found.items() if not math.isnan(value)}
 
 
-def repeating_overrides(row: Row, scores: Mapping[str, Any]) -> list[str]:
+def repeating_overrides(implied: dict[str, Any], scores: Mapping[str, Any]) -> list[str]:
     """What, in place of `learner=auto`, gives the same network and the same result."""
-    option = row.options["learner"]
-    keys = [*option.prefers, *option.trial_defaults, "learner.every", "learner.intercept"]
-    if row.trials[0].target_digest and not row.played_once:
-        keys += ["duration.train", "duration.test"]  # by default they follow the time constant
-    values = {key: row.settings[key] for key in keys if key in row.settings and key not in row.idle}
-    written = values | chosen_settings(scores)
+    written = implied | chosen_settings(scores)
     return ["learner=ridge", *(f"{key}={_written(value)}" for key, value in written.items())]
 
 
@@ -31,13 +25,13 @@ def _written(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else shown(value)
 
 
-def choice_notes(row: Row, scores: Mapping[str, Any]) -> list[str]:
+def choice_notes(implied: dict[str, Any], scores: Mapping[str, Any]) -> list[str]:
     chosen = chosen_settings(scores)
     if not chosen:
         return []
     notes = [
         f"learner=auto tried {scores['candidates']:.0f} candidates. To repeat its choice, put this "
-        f"in its place:\n  {' '.join(repeating_overrides(row, scores))}"
+        f"in its place:\n  {' '.join(repeating_overrides(implied, scores))}"
     ]
     if chosen.get("g") == 0:
         notes.append("It chose g=0: the network has no recurrent connections.")
@@ -50,7 +44,7 @@ def validation_shortfall(scores: Mapping[str, Any]) -> str:
     if steps >= 0 and not (outlasts(steps, held) or scores["validation_to_end"] == 1):
         return (
             "in validation it did not beat the baseline by a clear margin: its forecasts were "
-            f"valid for {steps:.3g} steps, and holding the last value for {held:.3g}"
+            f"valid for {steps:.3g} steps, and persistence for {held:.3g}"
         )
     error, level = (scores.get(f"validation_{k}error", math.nan) for k in ("", "baseline_"))
     if error >= max(level, 1e-9) and not math.isnan(level):

@@ -1,9 +1,9 @@
-"""Stack the defaults, an experiment and the command line, and spread the lists into cells."""
+"""Stack the defaults, an experiment and the overrides, and spread the lists into points."""
 
 import itertools
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -12,21 +12,18 @@ import pydantic
 from rforce.config.catalog import Catalog, Option
 from rforce.config.experiment import Experiment, Grid, Scale
 from rforce.config.interpolation import resolved
-from rforce.config.messages import shown
-from rforce.config.options import PARTS
-from rforce.config.settings import UNGROUPED, fields_of
-from rforce.errors import InputError
-from rforce.part import Part
+from rforce.config.options import GROUPS, PARTS
+from rforce.config.settings import UNGROUPED, Running
+from rforce.errors import InputError, shown, suggestion
+from rforce.part import Part, fields_of
 
 MOST_TRIALS = 1_000_000
 
 
 @dataclass
-class Cell:
-    """One method at one value of each swept key, not yet checked."""
+class Point:
+    """A point of a sweep: one method at one value of each swept key, not yet checked."""
 
-    method: str | None
-    grid: str | None
     options: dict[str, Option]
     values: dict[str, Any]
     """Every key of these parts, down to the defaults."""
@@ -34,11 +31,13 @@ class Cell:
     """Those that the experiment and the user set."""
     swept: list[str]
     """Keys that some layer sweeps or a grid sets, even if a higher layer pins them."""
+    method: str | None = None
+    grid: str | None = None
 
 
-def cells(
+def experiment_points(
     catalog: Catalog, experiment: Experiment, scale: Scale, command_line: dict[str, Any]
-) -> Iterator[Cell]:
+) -> Iterator[Point]:
     grids: dict[Any, Grid] = experiment.grids or {None: Grid()}
     methods: dict[Any, Any] = experiment.methods or {None: {}}
     for grid_name, grid in grids.items():
@@ -51,10 +50,10 @@ def cells(
                     f"The grid {grid_name} names a method, {method}, that is not listed."
                 )
             stack = [experiment.settings, methods[method], grid.settings, scale.settings, at_scale]
-            layers = [_expand_sweep(catalog, layer) for layer in (*stack, command_line)]
-            for options, values, chosen, swept in _spread(catalog, layers):
-                by_grid = [key for key in layers[2] if key in chosen and key != "seeds"]
-                yield Cell(method, grid_name, options, values, chosen, [*swept, *by_grid])
+            of_grid = _expand_sweep(catalog, grid.settings)
+            for point in points(catalog, *stack, command_line):
+                point.swept += [key for key in of_grid if key in point.chosen and key != "seeds"]
+                yield replace(point, method=method, grid=grid_name)
 
 
 def keys_of(options: dict[str, Option]) -> dict[str, tuple[type[Part], str]]:
@@ -63,6 +62,29 @@ def keys_of(options: dict[str, Option]) -> dict[str, tuple[type[Part], str]]:
     return {
         prefix + name: (kind, name) for prefix, kind in kinds.items() for name in fields_of(kind)
     }
+
+
+def check_known(
+    catalog: Catalog, keys: Iterable[str], planned: list[Point], origin: str = ""
+) -> None:
+    """`origin` names the file that has the keys, if they are not from the command line."""
+    distinct = {tuple(option.name for option in point.options.values()): point for point in planned}
+    known = {key for point in distinct.values() for key in keys_of(point.options)}
+    known |= {*PARTS, "sweep"} if origin else {*GROUPS, *fields_of(Running)}
+    for key in keys:
+        if key not in known:
+            raise InputError(origin + _unknown(catalog, key, known))
+
+
+def _unknown(catalog: Catalog, key: str, known: set[str]) -> str:
+    group = key.partition(".")[0]
+    message = f"{key}: no part of this run has that key.{suggestion(key, known)}"
+    near = sorted(name for name in known if name.startswith(f"{group}."))
+    if group not in PARTS:
+        near = near or sorted(name for name in known if "." not in name)
+    elif owners := [n for n in catalog.names(group) if key in catalog.option(group, n).keys]:
+        message += f" It belongs to {group}={' or '.join(owners)}."
+    return f"{message}\nKnown keys: {', '.join(near) or 'none in that group'}."
 
 
 def _expand_sweep(catalog: Catalog, layer: dict[str, Any]) -> dict[str, Any]:
@@ -88,9 +110,9 @@ def _defaults(catalog: Catalog, options: dict[str, Option]) -> dict[str, Any]:
     return {group: option.name for group, option in options.items()} | resolved(values, early=True)
 
 
-def _spread(
-    catalog: Catalog, layers: list[dict[str, Any]]
-) -> Iterator[tuple[dict[str, Option], dict[str, Any], dict[str, Any], list[str]]]:
+def points(catalog: Catalog, *stack: dict[str, Any]) -> Iterator[Point]:
+    """Each combination of the swept values. A later layer of settings overrules an earlier one."""
+    layers = [_expand_sweep(catalog, layer) for layer in stack]
     merged = {key: value for layer in layers for key, value in layer.items()}
     if merged.get("g", 0) is None:
         del merged["g"]
@@ -114,7 +136,7 @@ def _spread(
             or (key in PARTS and type(value) is list)
         ]
         for values in _product(everything, lists):
-            yield options, values, named | {key: values[key] for key in own}, swept + lists
+            yield Point(options, values, named | {key: values[key] for key in own}, swept + lists)
 
 
 def _product(values: dict[str, Any], swept: list[str]) -> Iterator[dict[str, Any]]:

@@ -1,21 +1,21 @@
 """`load=`: a saved model fixes the network and its learner, and offers its target."""
 
+import copy
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from rforce.config.catalog import Catalog, Option
-from rforce.config.experiment import Experiment
-from rforce.config.messages import shown
-from rforce.config.settings import make
-from rforce.errors import InputError
+from rforce.errors import InputError, shown
+from rforce.files.digests import file_digest
+from rforce.files.source import Source
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
-from rforce.planning.identity import file_digest
-from rforce.planning.trial import Parts
+from rforce.part import make
 from rforce.simulation.loop import ports_for
 from rforce.targets.base import Signal, Target
+from rforce.training import Parts
 
 _NEW_TARGET = (
     "This is not the model's own target. It starts from its beginning, in no fixed phase to the "
@@ -26,10 +26,11 @@ _NEW_TARGET = (
 class Resumption:
     """A loaded model, with the command line's settings on top of its own."""
 
-    def __init__(self, catalog: Catalog, experiment: Experiment, typed: dict[str, Any]) -> None:
-        if experiment.name or not isinstance(typed["load"], str):
-            raise InputError("load= takes one model, and cannot be combined with an experiment.")
-        self._model = model = SavedModel.read(Path(typed["load"]).expanduser())
+    def __init__(self, catalog: Catalog, typed: dict[str, Any], data: Source | None = None) -> None:
+        """`data` is what `rforce.fit` was given in place of a file."""
+        if not isinstance(typed["load"], str):
+            raise InputError("load= takes one model.")
+        self.model = model = SavedModel.read(Path(typed["load"]).expanduser())
         header = model.header
         own: dict[str, Any] = {"g": header.g, "seed": header.seed, "seeds": 1}
         for group, part in header.parts.items():
@@ -41,35 +42,46 @@ class Resumption:
         for key in changed:
             if key.split(".")[0] not in ("load", "target", "duration", "test"):
                 raise InputError(
-                    f"{key}={shown(typed[key])} would have no effect: a loaded model brings its "
+                    f"{key}={shown(typed[key])} would have no effect: a loaded model keeps its "
                     "own network, learner and seed. Only the target, the durations and test.* can "
                     "change."
                 )
         self.settings = {"duration.settle": 0} | own | typed
-        # A data file is known by its content, wherever it now lies.
+        # Data is known by its content, wherever it now lies.
         key = f"target.{Target.data_setting}"
-        path = self.settings.get(key)
-        if isinstance(path, str):
-            if key not in typed and not Path(path).exists():
-                raise InputError(
-                    f"{model.origin} was trained on {path}, which is not there. Say where it is "
-                    f"with {key}=, or generate without it: rforce.load(path).generate(n)."
-                )
-            same_data = file_digest(Path(path).expanduser()) == header.data_digest
-            changed = changed - {key} if same_data else changed | {key}
+        path: Any = self.settings.get(key)
+        if (
+            key in own
+            and key not in typed
+            and header.data_digest
+            and not (path and Path(path).exists())
+        ):
+            raise InputError(_ask_for_data(model, key, path))
+        if data or isinstance(path, str):
+            given = data.digest() if data else file_digest(Path(path).expanduser())
+            changed = changed - {key} if given == header.data_digest else changed | {key}
         same_target = not any(key.startswith("target") for key in changed)
         self.first_step = header.step if same_target else 0
         self.notes = [] if same_target else [_NEW_TARGET]
 
     def check_fits(self, parts: Parts, signal: Signal) -> None:
-        model, saved = self._model, self._model.header.ports
+        model, saved = self.model, self.model.header.ports
         needed = ports_for(signal, parts.learner)
         if needed != saved:
             raise InputError(
                 f"{model.origin} has {saved.outputs} outputs and {saved.inputs} inputs, but this "
                 f"target= needs {needed.outputs} and {needed.inputs}."
             )
-        model.restore(parts.network, parts.initializer.blank(parts.network.size), parts.learner)
+        network, learner = copy.deepcopy((parts.network, parts.learner))
+        model.restore(network, parts.initializer.blank(network.size), learner)
+
+
+def _ask_for_data(model: SavedModel, key: str, path: str | None) -> str:
+    cause = f"{path}, which is not there" if path else "data from Python, which it does not hold"
+    return (
+        f"{model.origin} was trained on {cause}. Say where the data is with {key}=, give it to "
+        "rforce.fit, or generate without it: rforce.load(path).generate(n)."
+    )
 
 
 def restore_network(catalog: Catalog, model: SavedModel) -> Network:
@@ -90,9 +102,9 @@ def restore_network(catalog: Catalog, model: SavedModel) -> Network:
 
 def _known(catalog: Catalog, model: SavedModel, group: Any) -> Option:
     name = model.header.parts[group].option
-    if name not in catalog.names(group):
-        raise InputError(
-            f"{model.origin} was made with {group}={name}, which is not known here. "
-            "If that is a plug-in, name its folder with plugins=."
-        )
-    return catalog.option(group, name)
+    if option := catalog.saved_option(group, name):
+        return option
+    raise InputError(
+        f"{model.origin} was made with {group}={name}, which is not known here. If that is a "
+        "plug-in, name its folder with plugins=. If it is a class of your own, define it first."
+    )
