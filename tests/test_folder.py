@@ -18,8 +18,10 @@ from rforce.execution.local import Local
 from rforce.files.archive import read_archive, write_archive
 from rforce.reports import report as reporting
 from rforce.reports.folder import Folder, report_files
+from rforce.reports.page import write_index
 from rforce.reports.report import write_report
 from running import TINY, InProcess, compute, plan, stored_results
+from support import RELEASED
 
 SEARCH = ("g=interval(1,2)", "search.trials=2")
 MULTIRUN = ("-m", "g=1.1,1.2")
@@ -243,6 +245,24 @@ def test_an_index_without_hashes_outlasts_an_early_interruption(monkeypatch):
         paper_tables._run(PAPER)
     assert contents() == before
     assert Folder(Path("out")).holds_a_run
+
+
+def test_an_index_keeps_the_latex_of_experiments_that_it_did_not_reach():
+    report = write_report(compute(*TINY), Path("out/own"), "")
+    write_index([report], {}, Path("out"), "first", [])
+    (table,) = Path("out").glob("*.tex")
+    mine = plant("paper.tex")
+    page = write_index([], {}, Path("out"), "second", [report.results.plan])
+    assert "<pre>second</pre>" in page.read_text()
+    assert table.exists()
+    write_index([], {}, Path("out"), "third", [])
+    assert list(Path("out").glob("*.tex")) == [mine]
+
+
+def test_the_frozen_results_folder_can_be_used_again():
+    shutil.copytree(RELEASED / "results", "out")
+    run("g=1.1")
+    assert ",1.1," in Path("out/trials.csv").read_text()
 
 
 def test_a_save_keeps_the_mode_and_the_link():
