@@ -10,7 +10,7 @@ from published import ROOT, fill, made_with, read_json, read_trials
 from rforce.config.catalog import Catalog
 from rforce.reports.figures import style
 from rforce.reports.tables import markdown
-from rforce.results.finding import WITHHELD
+from rforce.results.statistics import WITHHELD
 
 DOCS, BEYOND = ROOT / "docs", ROOT / "outputs" / "beyond"
 BENCH = ROOT / "outputs" / "bench" / "bench.json"

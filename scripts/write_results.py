@@ -13,7 +13,7 @@ import published
 from rforce.config.experiment import Experiment
 from rforce.papers import PAPERS
 from rforce.reports.tables import markdown, markdown_text
-from rforce.results.finding import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, UNDECIDED, WITHHELD
+from rforce.results.statistics import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, UNDECIDED, WITHHELD
 
 DOCS = published.ROOT / "docs"
 NOT_RUN = "no published run"

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 
-from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED
+from rforce.results.statistics import NOT_REPRODUCED, REPRODUCED, UNDECIDED
 
 GOOD, BAD = 0.002, 0.7
 VERDICTS = REPRODUCED, NOT_REPRODUCED, UNDECIDED

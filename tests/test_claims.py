@@ -11,15 +11,11 @@ import yaml
 
 from made_up import BAD, GOOD, VERDICTS, MadeUp, verdicts
 from rforce.config.catalog import Catalog
-from rforce.papers.beyond import claims as beyond, forecasting
-from rforce.papers.composite import claims as composite
-from rforce.papers.full_force import claims as full_force
-from rforce.papers.full_force.scores import first_learned_pair
-from rforce.papers.full_force.tables import accuracy
-from rforce.papers.power_law import claims as power_law
-from rforce.papers.rforce import claims as rforce, spiking_claims as spiking
+from rforce.papers import beyond, composite, full_force, power_law
+from rforce.papers.full_force import accuracy, first_learned_pair
+from rforce.papers.rforce import claims as rforce, spiking
 from rforce.results import checks
-from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED
+from rforce.results.statistics import NOT_REPRODUCED, REPRODUCED, UNDECIDED
 from rforce.signals import Timing
 from rforce.streams import Streams
 from rforce.targets.flows import Lorenz
@@ -54,8 +50,7 @@ def pick(true, if_true, if_false):
 @case(rforce.tenfold_over_all_g, ["FORCE"], 7)
 @case(rforce.better_at_their_best, ["FORCE"])
 @case(rforce.better_at_their_best, ["FORCE"], spread=True)
-@case(rforce.beats_rivals, "R-FORCE", ["FORCE"], {}, 1.5)
-@case(spiking.lower_error, {}, 0.85)
+@case(checks.lower, "R-FORCE", ["FORCE"], {"g": 1.5}, 0.85)
 @case(spiking.lower_error_at_best_gain, 0.85)
 @case(spiking.tighter_interval, {}, 0.925)
 def rforce_ahead(true, seeds):
@@ -72,8 +67,8 @@ def rforce_ahead(true, seeds):
 
 @case(checks.most_learn, {})
 @case(checks.one_learns, {}, ["g"])
-@case(rforce.works_at_every_g, {})
-@case(spiking.learned, {})
+@case(checks.most_learn, {}, ["target", "g"])
+@case(checks.one_learns, {}, ["method"])
 @case(composite.runs_free, "FORCE")
 @case(power_law.learns, {})
 @case(power_law.other_powers_learn)
@@ -85,7 +80,7 @@ def all_learn(true, seeds):
 
 
 @case(checks.most_fail, {})
-@case(rforce.mostly_fail, {})
+@case(checks.most_fail, {}, ["method"])
 def all_fail(true, seeds):
     return MadeUp(lambda t: pick(true, BAD, GOOD), seeds, g=GS)
 
@@ -247,8 +242,8 @@ def powers(true, seeds):
 
 @case(beyond.never_fails, 0.0038)
 @case(beyond.beats_rforce, {"sines": 3})
-@case(beyond.affordable, 4)
-@case(beyond.as_accurate_as_dense, 1.5)
+@case(checks.lower, "Robust", ["R-FORCE"], {"grid": ["sines", "others"]}, 4, "seconds")
+@case(checks.lower, "Structured", ["R-FORCE"], {"grid": "couplings"}, 1.5)
 def ours_ahead(true, seeds):
     return MadeUp(
         lambda t: 0.02 if t.method == "R-FORCE" else pick(true, GOOD, 0.15),
@@ -258,8 +253,8 @@ def ours_ahead(true, seeds):
     )
 
 
-@case(forecasting.lasts, {"narma": {"lorenz": 4}})
-@case(forecasting.learns_narma, 0.2)
+@case(beyond.lasts, {"narma": {"lorenz": 4}})
+@case(beyond.learns_narma, 0.2)
 def forecasts(true, seeds):
     scores = {"valid_lyapunov_times": pick(true, 9, 1), "test_nmse": pick(true, 0.01, 0.5)}
     return MadeUp(

@@ -16,7 +16,7 @@ from rforce.config.experiment import Claim
 from rforce.reports.claims import judge_claims
 from rforce.reports.report import write_report
 from rforce.reports.summary import readable, summarize
-from rforce.results.finding import Finding
+from rforce.results.statistics import Finding
 from running import TINY, compute
 
 NAME = r"=<b>a&b_c 5% $\x{$ [1] é α"

@@ -11,15 +11,20 @@ from scipy import stats
 from made_up import BAD, GOOD, MadeUp
 from rforce.papers.rforce.claims import better_at_their_best
 from rforce.results.checks import lower, lower_as_observed
-from rforce.results.finding import NOT_REPRODUCED, REPRODUCED, UNDECIDED, Decision, every, some
 from rforce.results.statistics import (
+    NOT_REPRODUCED,
+    REPRODUCED,
+    UNDECIDED,
+    Decision,
     best_on_other_seeds,
     by_seed,
+    every,
     exists,
     mean_share,
     most,
     paired_ratio,
     rate,
+    some,
 )
 
 RUNS = 600

@@ -41,16 +41,16 @@ scales:
   paper: {note: Five stretches of each system.}
 tables:
   valid_times:
-    _target_: rforce.papers.beyond.forecasting.valid_times
+    _target_: rforce.papers.beyond.valid_times
     caption: >-
       Mean valid time in Lyapunov times, that of holding the last value, and the share of the
       networks for which g = 0 was chosen.
   narma:
-    _target_: rforce.papers.beyond.forecasting.narma
+    _target_: rforce.papers.beyond.narma
     caption: Test NRMSE on NARMA-10.
 figures:
   valid_times:
-    _target_: rforce.papers.beyond.forecasting.by_system
+    _target_: rforce.papers.beyond.by_system
     caption: Valid time on each system. Dots are stretches, and bars their means.
   forecasts:
     _target_: rforce.reports.figures.forecast.forecast_over_truth
@@ -65,16 +65,16 @@ claims:
       The mean valid time is at least 25 on Lorenz, 18 on Rössler, 15 on Halvorsen, 12 on Aizawa,
       7 on Mackey-Glass, 5 on Thomas and 3.5 on Chua, by Student's interval.
     check:
-      _target_: rforce.papers.beyond.forecasting.lasts
+      _target_: rforce.papers.beyond.lasts
       goals:
         clean: {lorenz: 25, rossler: 18, halvorsen: 15, aizawa: 12, mackey_glass: 7, thomas: 5, chua: 3.5}
   - number: "8"
     statement: It forecasts Lorenz through 1% noise, and from x alone.
     rule: The mean valid time is at least 4 with noise and 6 from x alone, by Student's interval.
     check:
-      _target_: rforce.papers.beyond.forecasting.lasts
+      _target_: rforce.papers.beyond.lasts
       goals: {noisy: {lorenz: 4}, x alone: {lorenz: 6}}
   - number: "9"
     statement: It learns NARMA-10.
     rule: The test NRMSE is under 0.20, by Student's interval.
-    check: {_target_: rforce.papers.beyond.forecasting.learns_narma, limit: 0.2}
+    check: {_target_: rforce.papers.beyond.learns_narma, limit: 0.2}

@@ -44,10 +44,10 @@ probes:
   kick: {duration: 480, seeds: 1, where: *examples}
 tables:
   targets:
-    _target_: rforce.papers.beyond.tables.by_target
+    _target_: rforce.papers.beyond.by_target
     caption: Test MAE, pooled over g and seeds. The cost is the mean processor time over R-FORCE's.
   stability:
-    _target_: rforce.papers.beyond.tables.stability
+    _target_: rforce.papers.beyond.stability
     caption: >-
       The trained loops of the first seed on four sines: the largest Lyapunov exponent, and the
       return from a kick.
@@ -57,7 +57,7 @@ figures:
     caption: Test error against g. Dots are trials, and lines their means.
     panels: target
   checking:
-    _target_: rforce.papers.beyond.figures.checking
+    _target_: rforce.papers.beyond.checking
     caption: >-
       How well the check on the train phase foretells the test, and which feedback it chose. On the
       noisy target, the check cannot see the error in the cycle that it has recovered.
@@ -66,22 +66,28 @@ claims:
     statement: On Table 1's protocol, the robust learner has a tenth of R-FORCE's published error.
     published: R-FORCE has 0.038
     rule: The ratio of each seed's mean test MAE to 0.0038 is under 1, and no trial fails.
-    check: {_target_: rforce.papers.beyond.claims.never_fails, limit: 0.0038}
+    check: {_target_: rforce.papers.beyond.never_fails, limit: 0.0038}
   - number: "2"
     statement: With the same settings it learns the five-sine, square, triangle and noisy targets.
     rule: >-
       On each, no trial fails, and the paired ratio of each seed's mean test MAE to R-FORCE's is
       under 1/3 (1/2 on the noisy target).
     check:
-      _target_: rforce.papers.beyond.claims.beats_rforce
+      _target_: rforce.papers.beyond.beats_rforce
       factors: {five_sines: 3, square: 3, triangle: 3, noisy_sines: 2}
   - number: "3"
     statement: It costs at most four plain trials.
     rule: Over the five targets, the paired ratio of its processor time to R-FORCE's is under 4.
-    check: {_target_: rforce.papers.beyond.claims.affordable, limit: 4}
+    check:
+      _target_: rforce.results.checks.lower
+      own: Robust
+      rivals: [R-FORCE]
+      where: {grid: [sines, others]}
+      limit: 4
+      metric: seconds
   - number: "4"
     statement: It carries over to a signal on which it was not developed.
     rule: On the random oscillators, no trial fails, and that ratio is under 1/3.
     check:
-      _target_: rforce.papers.beyond.claims.beats_rforce
+      _target_: rforce.papers.beyond.beats_rforce
       factors: {oscillators: 3}

@@ -39,11 +39,11 @@ scales:
   paper: {note: "Three seeds at each size, up to a million units, and 8 seeds at each g."}
 tables:
   sizes:
-    _target_: rforce.papers.beyond.tables.by_size
+    _target_: rforce.papers.beyond.by_size
     caption: Processor time, peak memory and test error of a trial at g = 1.5.
 figures:
   sizes:
-    _target_: rforce.papers.beyond.figures.scaling
+    _target_: rforce.papers.beyond.scaling
     caption: Processor time, peak memory and test error against the number of units, at g = 1.5.
   couplings:
     _target_: rforce.reports.figures.errors.error_curve
@@ -54,11 +54,16 @@ claims:
     statement: A network of 100,000 units learns four sines in 5 minutes and 1 GB on one core.
     rule: Every trial of that size takes under 300 s of processor time and 1000 MB, and none fails.
     check:
-      _target_: rforce.papers.beyond.claims.fits_a_laptop
+      _target_: rforce.papers.beyond.fits_a_laptop
       size: 100000
       seconds: 300
       megabytes: 1000
   - number: "6"
     statement: With 1000 units, the structured matrix is as accurate as the dense one.
     rule: The paired ratio of each seed's mean test MAE over all g is under 1.5.
-    check: {_target_: rforce.papers.beyond.claims.as_accurate_as_dense, margin: 1.5}
+    check:
+      _target_: rforce.results.checks.lower
+      own: Structured
+      rivals: [R-FORCE]
+      where: {grid: couplings}
+      limit: 1.5

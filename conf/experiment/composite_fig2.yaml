@@ -18,5 +18,5 @@ published:
   - {where: {target.mode: driven}, value: 0.0136, source: "Composite FORCE, Table 1"}
 figures:
   learning:
-    _target_: rforce.papers.composite.figures.learning
+    _target_: rforce.papers.composite.learning
     caption: (a) The start of training. (b) The driven test. (c) The readout's norm. (d) The free-running test.

@@ -29,7 +29,7 @@ probes:
   weights: {}
 figures:
   weight_paths:
-    _target_: rforce.papers.composite.figures.weight_paths
+    _target_: rforce.papers.composite.weight_paths
     caption: Above, ten weights of the first seed. Below, every seed's norm over its final value.
     where: {grid: main}
 claims:
@@ -38,7 +38,7 @@ claims:
     published: their norm is constant after about 2000 steps
     rule: On most seeds, the norm stays within 5% of its final value from step 2000 on.
     check:
-      _target_: rforce.papers.composite.claims.settles
+      _target_: rforce.papers.composite.settles
       method: Composite FORCE
       expected: true
       where: {grid: main}
@@ -49,7 +49,7 @@ claims:
       Take the norm's largest distance from its final value after step 2000. Its paired ratio is
       under 1.
     check:
-      _target_: rforce.papers.composite.claims.settles_sooner
+      _target_: rforce.papers.composite.settles_sooner
       method: Composite FORCE
       rival: FORCE
       where: {grid: main}
@@ -58,7 +58,7 @@ claims:
     published: the norm of plain RLS does not converge
     rule: As for 2b. The paper does not say that it skipped samples, but that is usual with this series.
     check:
-      _target_: rforce.papers.composite.claims.settles_sooner
+      _target_: rforce.papers.composite.settles_sooner
       method: Composite FORCE
       rival: FORCE
       where: {grid: every_tenth}

@@ -14,5 +14,5 @@ probes:
   units: {count: 3, interval: 0.1, phases: [train]}
 figures:
   units:
-    _target_: rforce.papers.composite.figures.units
+    _target_: rforce.papers.composite.units
     caption: Each unit's state x, and the filtered rate r that the readout sees.

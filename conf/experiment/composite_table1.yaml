@@ -44,25 +44,25 @@ published:
   - {where: {method: Composite LMS, grid: main, target.mode: driven}, value: 0.0366, source: "Composite FORCE, Table 1"}
 tables:
   table1:
-    _target_: rforce.papers.composite.tables.errors
+    _target_: rforce.papers.composite.errors
     caption: >-
       Mean MSE over seeds, ± its 99% interval. The baseline repeats the last input when driven,
       and is the best constant when free.
     published_training: {FORCE: 0.0223, Composite FORCE: 0.0093, Composite LMS: 0.0483}
   free_running:
-    _target_: rforce.papers.composite.tables.free_running
+    _target_: rforce.papers.composite.free_running
     caption: >-
       Medians over seeds. Distances are in standard deviations of the series, and the floor is
       the distance of the true test stretch.
 figures:
   errors:
-    _target_: rforce.papers.composite.figures.errors
+    _target_: rforce.papers.composite.errors_by_seed
     caption: Training, driven and free-running errors. Each dot is a seed, and each large mark a median.
   error_against_size:
-    _target_: rforce.papers.composite.figures.error_against_size
+    _target_: rforce.papers.composite.error_against_size
     caption: Median driven test error of plain RLS against its size, and of composite RLS at 100 units.
   error_against_beta:
-    _target_: rforce.papers.composite.figures.error_against_beta
+    _target_: rforce.papers.composite.error_against_beta
     caption: What the weight of recent errors does in training and in the driven test. Lines are medians, and β = 0 is plain RLS.
 claims:
   - number: 1a
@@ -70,7 +70,7 @@ claims:
     published: MSE 0.0093 against 0.0223
     rule: The paired ratio of training MSEs is under 1.
     check:
-      _target_: rforce.papers.composite.claims.beats
+      _target_: rforce.papers.composite.beats
       better: Composite FORCE
       worse: FORCE
       metric: train_mse
@@ -79,7 +79,7 @@ claims:
     published: MSE 0.0042 against 0.0136
     rule: The paired ratio of MSEs in the driven test is under 1.
     check:
-      _target_: rforce.papers.composite.claims.beats
+      _target_: rforce.papers.composite.beats
       better: Composite FORCE
       worse: FORCE
       metric: test_mse
@@ -87,7 +87,7 @@ claims:
       Its advantage lasts only while the weights keep changing: it does have the lower error in
       training.
     cause_check:
-      _target_: rforce.papers.composite.claims.beats
+      _target_: rforce.papers.composite.beats
       better: Composite FORCE
       worse: FORCE
       metric: train_mse
@@ -96,7 +96,7 @@ claims:
     published: MSE 0.0223 against 0.0483
     rule: None. The figures are those of claim 1a's rule.
     check:
-      _target_: rforce.papers.composite.claims.beats
+      _target_: rforce.papers.composite.beats
       better: FORCE
       worse: Composite LMS
       metric: train_mse
@@ -108,7 +108,7 @@ claims:
     published: MSE 0.0136 against 0.0366
     rule: None. The figures are those of claim 1b's rule.
     check:
-      _target_: rforce.papers.composite.claims.beats
+      _target_: rforce.papers.composite.beats
       better: FORCE
       worse: Composite LMS
       metric: test_mse
@@ -122,7 +122,7 @@ claims:
       The paired ratio of driven test MSEs, of composite RLS with 100 units to plain RLS at each
       size under 500, is under 0.8.
     check:
-      _target_: rforce.papers.composite.claims.needs_more_units
+      _target_: rforce.papers.composite.needs_more_units
       grid: growing_radius
       reference: main
     cause: At the paper's g, plain RLS does better with 100 units than with 500.
@@ -135,7 +135,7 @@ claims:
     statement: It also does so when the spectral radius does not grow with the size.
     rule: The same, with every matrix scaled to the radius of the paper's.
     check:
-      _target_: rforce.papers.composite.claims.needs_more_units
+      _target_: rforce.papers.composite.needs_more_units
       grid: fixed_radius
       reference: fixed_radius_composite
   - number: "4"
@@ -144,7 +144,7 @@ claims:
     rule: >-
       Running free, some seed of composite RLS keeps to the attractor: its distance is at most 0.2
       above that of the true series, and it stays valid for longer than a constant does.
-    check: {_target_: rforce.papers.composite.claims.runs_free, method: Composite FORCE}
+    check: {_target_: rforce.papers.composite.runs_free, method: Composite FORCE}
     cause: The same networks follow the series as long as it keeps coming in as their input.
     cause_check:
       _target_: rforce.results.checks.most_learn

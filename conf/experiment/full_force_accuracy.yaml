@@ -35,7 +35,7 @@ scales:
     settings: {seeds: 5}
 tables:
   accuracy:
-    _target_: rforce.papers.full_force.tables.accuracy
+    _target_: rforce.papers.full_force.accuracy
     caption: >-
       Per cent, as the mean over seeds and their range. The published figures for the comparison
       leave out the episodes with no clear response.

@@ -29,5 +29,5 @@ probes:
   teacher: {seeds: 1}
 figures:
   outputs_and_units:
-    _target_: rforce.papers.full_force.figures.outputs_and_units
+    _target_: rforce.papers.full_force.outputs_and_units
     caption: The last two episodes of the test. Above, the output and the target; below, five units and the teacher's.

@@ -56,32 +56,32 @@ published:
   - {where: {method: full-FORCE, size: 300}, value: 1.0e-4, source: "full-FORCE, Fig. 6 (one network)"}
 figures:
   error_against_size:
-    _target_: rforce.papers.full_force.figures.error_against_size
+    _target_: rforce.papers.full_force.error_against_size
     caption: Each dot is a seed, and the line is their median.
 claims:
   - number: 1a
     statement: full-FORCE solves the oscillation with 200 units.
     published: reliably at N = 200
     rule: Most seeds at N = 200 have an NMSE under 0.01.
-    check: {_target_: rforce.papers.full_force.claims.solves, method: full-FORCE, size: 200}
+    check: {_target_: rforce.papers.full_force.solves, method: full-FORCE, size: 200}
   - number: 1b
     statement: FORCE solves it with 400 units.
     published: N = 400 is required
     rule: Most seeds at N = 400 have an NMSE under 0.01.
-    check: {_target_: rforce.papers.full_force.claims.solves, method: FORCE, size: 400}
+    check: {_target_: rforce.papers.full_force.solves, method: FORCE, size: 400}
     cause: >-
       FORCE's transition comes at a larger size: most seeds solve the task with 600 units.
-    cause_check: {_target_: rforce.papers.full_force.claims.solves, method: FORCE, size: 600}
+    cause_check: {_target_: rforce.papers.full_force.solves, method: FORCE, size: 600}
   - number: 1c
     statement: full-FORCE needs fewer units than FORCE.
     published: 200 against 400
     rule: >-
       Take the size from which a seed's NMSE stays under 0.01. Of the seeds at which the methods
       differ in it, most need fewer units with full-FORCE.
-    check: {_target_: rforce.papers.full_force.claims.needs_fewer_units}
+    check: {_target_: rforce.papers.full_force.needs_fewer_units}
   - number: 1d
     statement: full-FORCE degrades more gradually as the network shrinks.
     rule: >-
       Count the sizes at which a seed lies between success and failure, with an NMSE from 0.001 to
       0.1. Of the seeds at which the methods differ in it, most have more with full-FORCE.
-    check: {_target_: rforce.papers.full_force.claims.degrades_gradually}
+    check: {_target_: rforce.papers.full_force.degrades_gradually}

@@ -43,7 +43,7 @@ scales:
     settings: {seeds: 200}
 figures:
   error_against_training:
-    _target_: rforce.papers.full_force.figures.median_error
+    _target_: rforce.papers.full_force.median_error
     caption: The median over seeds. Larger networks are lighter. Below the dotted line the task is solved.
     x: target.train_episodes
     lines: size
@@ -54,4 +54,4 @@ claims:
     rule: >-
       Wherever most seeds of a method and size have an NMSE over 0.1 after one batch, most are still
       not under 0.01 after the longest training, which must last 10 batches or more.
-    check: {_target_: rforce.papers.full_force.claims.training_does_not_rescue}
+    check: {_target_: rforce.papers.full_force.training_does_not_rescue}

@@ -49,7 +49,7 @@ scales:
     grids: {more_force: null}
 figures:
   error_under_noise:
-    _target_: rforce.papers.full_force.figures.median_error
+    _target_: rforce.papers.full_force.median_error
     caption: The median over seeds. More noise is lighter. Below the dotted line the task is solved.
     x: size
     lines: network.noise
@@ -59,11 +59,11 @@ claims:
     rule: >-
       Take the sizes at which both methods of a seed solve the task without noise, and the geometric
       mean NMSE over those and the levels of noise. Its paired ratio is under 1.
-    check: {_target_: rforce.papers.full_force.claims.stands_more_noise}
+    check: {_target_: rforce.papers.full_force.stands_more_noise}
   - number: 3b
     statement: Under noise, FORCE gets worse with size over some range.
     rule: >-
       At some level of noise, the paired ratio of FORCE's NMSE from one size to the next is above 1,
       allowing for the number of such comparisons. Each step shows its clearest level, beside the
       ratio without noise: the verdict does not say that noise is the reason.
-    check: {_target_: rforce.papers.full_force.claims.worsens_with_size}
+    check: {_target_: rforce.papers.full_force.worsens_with_size}

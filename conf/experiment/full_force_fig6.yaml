@@ -41,7 +41,7 @@ probes:
   learned_spectrum: {}
 figures:
   spectra:
-    _target_: rforce.papers.full_force.figures.learned_spectra
+    _target_: rforce.papers.full_force.learned_spectra
     caption: >-
       Eigenvalues (above) and their moduli in order (below). The dotted lines mark g, the radius
       of the untrained matrix.
@@ -52,4 +52,4 @@ claims:
     rule: >-
       Take each seed's smallest size at which both methods have an NMSE under 0.01. On most seeds,
       over half of full-FORCE's moduli are below FORCE's of the same rank.
-    check: {_target_: rforce.papers.full_force.claims.smaller_eigenvalues}
+    check: {_target_: rforce.papers.full_force.smaller_eigenvalues}

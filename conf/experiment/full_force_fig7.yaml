@@ -46,13 +46,13 @@ published:
   - {where: {target.hints: true}, value: 0.91, source: "full-FORCE, Fig. 7"}
 tables:
   accuracy:
-    _target_: rforce.papers.full_force.tables.accuracy
+    _target_: rforce.papers.full_force.accuracy
     caption: Per cent, as the mean over seeds and their range.
     tests:
       Interval matching: {target: interval_matching, published: [4, 91]}
 figures:
   interval_matching:
-    _target_: rforce.papers.full_force.figures.interval_matching
+    _target_: rforce.papers.full_force.interval_matching
     caption: >-
       Above, the test episodes whose gaps are nearest to 0.1, 0.6, 1.1, 1.6 and 2.1 s, for the seed
       with the median score with hints.
@@ -62,13 +62,13 @@ claims:
     statement: Hints raise the share of correct responses in interval matching.
     published: from 4% to 91%
     rule: The mean gain over seeds is above 0.
-    check: {_target_: rforce.papers.full_force.claims.hints_help, score: correct}
+    check: {_target_: rforce.papers.full_force.hints_help, score: correct}
   - number: 5b
     statement: With hints, a network gets 91% correct.
     published: 91%, in one network
     rule: With 1000 units, some seed comes within 10 points of that, or does better.
     check:
-      _target_: rforce.papers.full_force.claims.matches_published
+      _target_: rforce.papers.full_force.matches_published
       score: correct
       published: [0.04, 0.91]
       hints: true
@@ -78,13 +78,13 @@ claims:
     rule: >-
       With 1000 units, some seed has at least three correct responses, and 90% of them have such a
       gap.
-    check: {_target_: rforce.papers.full_force.claims.only_short_gaps}
+    check: {_target_: rforce.papers.full_force.only_short_gaps}
   - number: 5d
     statement: Without hints, a network gets 4% correct.
     published: 4%, in one network
     rule: With 1000 units, some seed comes within 10 points of that.
     check:
-      _target_: rforce.papers.full_force.claims.matches_published
+      _target_: rforce.papers.full_force.matches_published
       score: correct
       published: [0.04, 0.91]
       hints: false

@@ -47,7 +47,7 @@ scales:
     grids: {more_seeds: null}
 tables:
   accuracy:
-    _target_: rforce.papers.full_force.tables.accuracy
+    _target_: rforce.papers.full_force.accuracy
     caption: >-
       Per cent, as the mean over seeds and their range. The published figures leave out the episodes
       with no clear response.
@@ -56,7 +56,7 @@ tables:
       Comparison, extrapolating: {target: delayed_comparison, prefix: extrapolation_, published: [53, 94]}
 figures:
   delayed_comparison:
-    _target_: rforce.papers.full_force.figures.delayed_comparison
+    _target_: rforce.papers.full_force.delayed_comparison
     caption: >-
       Above, from the bottom up, an easy "+", a hard "−" and an easy "−" episode, for the seed with
       the median score with hints. Below, the answer in every test episode of every seed.
@@ -68,18 +68,18 @@ claims:
     rule: >-
       By the paper's measure, the share correct of the clear responses, the mean gain over seeds is
       above 0.
-    check: {_target_: rforce.papers.full_force.claims.hints_help, score: accuracy}
+    check: {_target_: rforce.papers.full_force.hints_help, score: accuracy}
   - number: 6b
     statement: Hints raise it in the extrapolation test, too.
     published: from 53% to 94%
     rule: The same, for the extrapolation episodes.
-    check: {_target_: rforce.papers.full_force.claims.hints_help, score: extrapolation_accuracy}
+    check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_accuracy}
   - number: 6c
     statement: With hints, a network has an accuracy of 95%.
     published: 95%, in one network
     rule: With 1000 units, some seed comes within 10 points of that, or does better.
     check:
-      _target_: rforce.papers.full_force.claims.matches_published
+      _target_: rforce.papers.full_force.matches_published
       score: accuracy
       published: [0.71, 0.95]
       hints: true
@@ -88,7 +88,7 @@ claims:
     published: 94%, in one network
     rule: With 1000 units, some seed comes within 10 points of that, or does better.
     check:
-      _target_: rforce.papers.full_force.claims.matches_published
+      _target_: rforce.papers.full_force.matches_published
       score: extrapolation_accuracy
       published: [0.53, 0.94]
       hints: true
@@ -97,7 +97,7 @@ claims:
     published: 71%, in one network
     rule: With 1000 units, some seed comes within 10 points of that.
     check:
-      _target_: rforce.papers.full_force.claims.matches_published
+      _target_: rforce.papers.full_force.matches_published
       score: accuracy
       published: [0.71, 0.95]
       hints: false
@@ -108,14 +108,14 @@ claims:
       With 1000 units, some seed comes within 10 points of that, over all gaps from 0.02 to 2 s. The
       paper may mean only the gaps that training never had, which this does not judge.
     check:
-      _target_: rforce.papers.full_force.claims.matches_published
+      _target_: rforce.papers.full_force.matches_published
       score: extrapolation_accuracy
       published: [0.53, 0.94]
       hints: false
     cause: >-
       Our networks fail to extrapolate by giving no clear response, which the paper's measure leaves
       out. Of all episodes, they too get far fewer right than with hints.
-    cause_check: &of_all {_target_: rforce.papers.full_force.claims.hints_help, score: extrapolation_correct}
+    cause_check: &of_all {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
   - number: 6g
     statement: Hints raise the share of all extrapolation episodes that are answered correctly.
     published: only the network with hints extrapolates

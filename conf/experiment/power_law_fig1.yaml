@@ -25,7 +25,7 @@ probes:
   rescaling: {couplings: [1.2], where: {grid: rescaled}}
 figures:
   scale_invariance:
-    _target_: rforce.papers.power_law.dynamics.scale_invariance
+    _target_: rforce.papers.power_law.scale_invariance
     caption: >-
       (A) Transfer functions. (B, C) The five of the first seed's 50 recorded units that vary most,
       at two couplings. (D) Solutions at two couplings, each with the other rescaled onto it.
@@ -35,8 +35,8 @@ claims:
     rule: >-
       On most seeds at each coupling, the second half of the run neither rests (fluctuations
       under 0.1% of the state) nor repeats (to 10% of its fluctuations, at some lag).
-    check: {_target_: rforce.papers.power_law.claims.irregular, where: {grid: activity}}
+    check: {_target_: rforce.papers.power_law.irregular, where: {grid: activity}}
   - number: 1b
     statement: Solutions at two values of g are rescalings of each other.
     rule: On every seed, the rescaled states differ by under 1e-9 of their length for the first 10 τ.
-    check: {_target_: rforce.papers.power_law.claims.states_agree}
+    check: {_target_: rforce.papers.power_law.states_agree}

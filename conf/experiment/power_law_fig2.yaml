@@ -30,7 +30,7 @@ probes:
   rescaling: {couplings: [0.1, 1.0e-3, 1.0e-5], refractory: 1.0}
 figures:
   refractory_limit:
-    _target_: rforce.papers.power_law.dynamics.refractory_limit
+    _target_: rforce.papers.power_law.refractory_networks
     caption: >-
       (A) The transfer functions. (B to D) The most active of five units in the first network of each
       kind, with the refractory copies scaled back, and below it their distance over all units.
@@ -41,19 +41,19 @@ claims:
     rule: >-
       In every network, the largest distance between the two over the first 10 τ falls with each
       weaker coupling, and is under 1% at g = 1e-5.
-    check: {_target_: rforce.papers.power_law.claims.refractory_limit}
+    check: {_target_: rforce.papers.power_law.refractory_limit}
   - number: 2b
     statement: Such a solution can be chaotic, at N = 2000.
     published: one network
     rule: Some large network is irregular, by the rule of claim 1a.
-    check: {_target_: rforce.papers.power_law.claims.regimes, only: irregular}
+    check: {_target_: rforce.papers.power_law.regimes, only: irregular}
   - number: 2c
     statement: It can oscillate, at N = 50.
     published: one network
     rule: Some small network repeats.
-    check: {_target_: rforce.papers.power_law.claims.regimes, only: oscillating}
+    check: {_target_: rforce.papers.power_law.regimes, only: oscillating}
   - number: 2d
     statement: It can be at rest, at N = 50.
     published: one network
     rule: Some small network rests.
-    check: {_target_: rforce.papers.power_law.claims.regimes, only: at rest}
+    check: {_target_: rforce.papers.power_law.regimes, only: at rest}

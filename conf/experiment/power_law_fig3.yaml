@@ -30,35 +30,35 @@ probes:
   units: {count: 4, interval: 0.2, seeds: 1, where: {grid: [square_root, powers]}}
 tables:
   outcomes:
-    _target_: rforce.papers.power_law.learning.outcomes
+    _target_: rforce.papers.power_law.outcomes
     caption: A network has learned if its test MAE is under half that of the best constant.
 figures:
   square_root:
-    _target_: rforce.papers.power_law.learning.output_and_rates
+    _target_: rforce.papers.power_law.output_and_rates
     caption: (A) The first seed's output at k = ½ and g = 1. (B) Four of its units.
     where: {grid: square_root}
   powers:
-    _target_: rforce.papers.power_law.learning.powers
+    _target_: rforce.papers.power_law.powers
     caption: (C) The first seed's output for four powers at g = 1.5. (D) Four units in each of these networks.
 claims:
   - number: 3a
     statement: A network with k = ½ can learn the oscillators.
     published: one network, at g = 1
     rule: Some seed learns, with a test MAE under half the best constant's.
-    check: {_target_: rforce.papers.power_law.claims.learns, where: {grid: square_root}}
+    check: {_target_: rforce.papers.power_law.learns, where: {grid: square_root}}
     cause: >-
       It does learn at g = 3, which by the paper's lemma is g = 1 with weaker feedback and a smaller
       α. The paper gives no α.
-    cause_check: {_target_: rforce.papers.power_law.claims.learns, where: {grid: stronger}}
+    cause_check: {_target_: rforce.papers.power_law.learns, where: {grid: stronger}}
   - number: 3b
     statement: So can networks with other powers below 1.
     published: four powers, not named
     rule: Some seed learns at each of two powers other than ½, at g = 1.5.
-    check: {_target_: rforce.papers.power_law.claims.other_powers_learn}
+    check: {_target_: rforce.papers.power_law.other_powers_learn}
   - number: 3c
     statement: Networks with k > 1 blow up or fall silent.
     published: not shown
     rule: >-
       On most seeds, every such trial is diagnosed so: its rates or its output grow far out of
       range, or its rates vanish or its output goes flat.
-    check: {_target_: rforce.papers.power_law.claims.blows_up_or_falls_silent}
+    check: {_target_: rforce.papers.power_law.blows_up_or_falls_silent}

@@ -50,7 +50,7 @@ scales:
     grids: {more_seeds: null}
 figures:
   error_against_power:
-    _target_: rforce.papers.power_law.learning.error_against_power
+    _target_: rforce.papers.power_law.error_against_power
     caption: Each dot is a seed. The lines are the mean of the logarithm, and that mean ± its standard deviation.
 claims:
   - number: 4a
@@ -59,8 +59,8 @@ claims:
     rule: >-
       Split the powers up to 0.9 into thirds, and take each seed's geometric mean test MSE in each.
       The paired ratio of each third to the one before is under 1.
-    check: {_target_: rforce.papers.power_law.claims.error_falls}
+    check: {_target_: rforce.papers.power_law.error_falls}
   - number: 4b
     statement: Near k = 1 the networks lose their stability or their accuracy.
     rule: The paired ratio of the test MSE at k = 0.9 to that at k = 1 is under 1.
-    check: {_target_: rforce.papers.power_law.claims.worse_at_one}
+    check: {_target_: rforce.papers.power_law.worse_at_one}

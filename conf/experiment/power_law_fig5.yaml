@@ -29,21 +29,21 @@ probes:
   rescaling: {couplings: [1.9, 1.0], where: {grid: rossler}}
 tables:
   rescaled:
-    _target_: rforce.papers.power_law.learning.rescaled_errors
+    _target_: rforce.papers.power_law.rescaled_errors
     caption: >-
       The Rössler networks and their copies. Distances to the attractor are in standard deviations,
       and the floor is the distance of the true test stretch.
 figures:
   oscillators:
-    _target_: rforce.papers.power_law.learning.output_and_rates
+    _target_: rforce.papers.power_law.output_and_rates
     caption: (A) The first seed's output on the oscillators, and five of its units.
     where: {grid: oscillators}
   rossler:
-    _target_: rforce.papers.power_law.learning.output_and_rates
+    _target_: rforce.papers.power_law.output_and_rates
     caption: (B) The first seed's three outputs on the Rössler system. (C) Five of its units.
     where: {grid: rossler}
   rescaled:
-    _target_: rforce.papers.power_law.learning.rescaled_network
+    _target_: rforce.papers.power_law.rescaled_network
     caption: >-
       (D, E) The same units in the test phase, as trained and rescaled. (F) The phase portraits,
       and how far the copies' outputs are from the network's.
@@ -52,18 +52,18 @@ claims:
     statement: A network with k = ½ can learn the oscillators at g = 1.1 too.
     published: one network
     rule: Some seed learns, with a test MAE under half the best constant's.
-    check: {_target_: rforce.papers.power_law.claims.learns, where: {grid: oscillators}}
+    check: {_target_: rforce.papers.power_law.learns, where: {grid: oscillators}}
   - number: 3e
     statement: It can learn the Rössler system.
     published: one network
     rule: >-
       Some seed's distance to the attractor is at most 0.2 above that of the true test stretch, and
       it stays valid for longer than a constant does.
-    check: {_target_: rforce.papers.power_law.claims.learns, where: {grid: rossler}}
+    check: {_target_: rforce.papers.power_law.learns, where: {grid: rossler}}
   - number: "5"
     statement: A trained network, rescaled to another g, is exactly as accurate.
     published: Theorem 1
     rule: >-
       On every seed, each copy's output is within 1e-9 of the network's for the first 10 τ, and its
       MSE over the whole test phase is within 1%.
-    check: {_target_: rforce.papers.power_law.claims.equally_accurate}
+    check: {_target_: rforce.papers.power_law.equally_accurate}

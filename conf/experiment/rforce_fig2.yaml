@@ -30,7 +30,7 @@ tables:
     caption: The Jacobian's eigenvalues at the end of training, for the first seed.
 figures:
   spectra:
-    _target_: rforce.papers.rforce.spectra.before_and_after_training
+    _target_: rforce.papers.rforce.figures.before_and_after_training
     caption: >-
       Panel A. Eigenvalues of the recurrent matrix, and of the extended matrix and the Jacobian at
       the end of training.

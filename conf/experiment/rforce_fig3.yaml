@@ -35,7 +35,7 @@ probes:
   spectrum: {seeds: 1, where: {grid: panels, g: 1.5}}
 figures:
   spectra_and_errors:
-    _target_: rforce.papers.rforce.spectra.spectra_and_errors
+    _target_: rforce.papers.rforce.figures.spectra_and_errors
     caption: Each spectrum at g = 1.5, above its test error. Dots are trials, and lines their means.
     where: {grid: panels}
     titles:

@@ -26,10 +26,10 @@ probes:
   spectra: {seeds: 1, settle: [0.3, 0.65, 1.0], train: [0.3, 0.65, 1.0], test: [0.3, 0.65, 1.0]}
 figures:
   entries:
-    _target_: rforce.papers.rforce.spectra.entries
+    _target_: rforce.papers.rforce.figures.entries
     caption: Panels A to C. The spectrum, a histogram of the entries, and their normal Q-Q plot.
   jacobian:
-    _target_: rforce.papers.rforce.spectra.jacobian_through_time
+    _target_: rforce.papers.rforce.figures.jacobian_through_time
     caption: >-
       Panel D. The Jacobian's eigenvalues at three moments of each phase, with a close-up of the
       edge of Euler's disc.

@@ -51,7 +51,7 @@ tables:
     where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8], seed: [0, 1, 2]}
 figures:
   spectra:
-    _target_: rforce.papers.rforce.spectra.before_and_after_training
+    _target_: rforce.papers.rforce.figures.before_and_after_training
     caption: >-
       Panel A. Eigenvalues of the recurrent matrix, and of the extended matrix and the Jacobian at
       the end of training.
@@ -88,8 +88,9 @@ claims:
     statement: On four sines, R-FORCE works at every g from 1 to 2.
     rule: Most seeds learn at each g.
     check:
-      _target_: rforce.papers.rforce.claims.works_at_every_g
+      _target_: rforce.results.checks.most_learn
       where: {method: R-FORCE, target: sines}
+      each: [target, g]
   - number: 1d
     statement: R-FORCE learns five sines and the square wave at g = 1.0, 1.5 and 1.8.
     published: one network for each

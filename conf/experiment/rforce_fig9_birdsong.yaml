@@ -35,7 +35,7 @@ published:
   - {where: {method: R-FORCE, target.clock: true}, value: 0.0254, ci: 0.0055, source: "R-FORCE, Fig. 9E (another song)"}
 tables:
   by_clock:
-    _target_: rforce.papers.rforce.spiking_claims.by_clock
+    _target_: rforce.papers.rforce.spiking.by_clock
     caption: >-
       Means over the seeds, with the 99% interval over the bands. The baseline is the error of each
       band's best constant.
@@ -75,22 +75,24 @@ claims:
     published: FORCE 0.0308, R-FORCE 0.0254
     rule: The paired ratio of test MAEs is under 0.9, which is half the claimed gain.
     check:
-      _target_: rforce.papers.rforce.spiking_claims.lower_error
+      _target_: rforce.results.checks.lower
+      own: R-FORCE
+      rivals: [FORCE]
       where: {target.clock: true}
-      at_most: 0.9
+      limit: 0.9
   - number: 12d
     statement: Its 99% interval over the bands is about 15% smaller (here with the clock).
     published: FORCE ± 0.0063, R-FORCE ± 0.0055
     rule: The paired ratio of each seed's interval over the bands is under 0.925.
     check:
-      _target_: rforce.papers.rforce.spiking_claims.tighter_interval
+      _target_: rforce.papers.rforce.spiking.tighter_interval
       where: {target.clock: true}
       at_most: 0.925
   - number: 12e
     statement: Both methods reproduce the song with the network as described, which has no clock.
     published: The spectrograms differ almost negligibly from the target.
     rule: None. The figures count the seeds that learn our song without the clock.
-    check: {_target_: rforce.papers.rforce.spiking_claims.learned, where: {target.clock: false}}
+    check: {_target_: rforce.results.checks.one_learns, where: {target.clock: false}, each: [method]}
     not_testable: >-
       The paper's song and its scaling are unknown, and a song that stands in cannot show whether
       that one is learned without a clock.

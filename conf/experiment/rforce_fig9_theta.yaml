@@ -33,7 +33,7 @@ published:
   - {where: {method: R-FORCE, network.coupling: 50.0}, value: 0.122, source: "R-FORCE, section 3.2 (G not given)"}
 tables:
   by_gain:
-    _target_: rforce.papers.rforce.spiking_claims.by_gain
+    _target_: rforce.papers.rforce.spiking.by_gain
     caption: >-
       Means over the seeds. The best constant has an MAE of 2/π. The frequency error is the median,
       and the last column counts the seeds at which the method has the lower test MAE.
@@ -58,13 +58,15 @@ claims:
     published: FORCE 0.193, R-FORCE 0.122
     rule: The paired ratio of test MAEs is under 0.85, which is half the claimed gain.
     check:
-      _target_: rforce.papers.rforce.spiking_claims.lower_error
+      _target_: rforce.results.checks.lower
+      own: R-FORCE
+      rivals: [FORCE]
       where: {network.coupling: 50.0}
-      at_most: 0.85
+      limit: 0.85
   - number: 12b
     statement: That also holds when each method has its own best G.
     published: FORCE 0.193, R-FORCE 0.122
     rule: >-
       The first quarter of the seeds chooses each method's G by its mean error. On the others, the
       paired ratio is under 0.85.
-    check: {_target_: rforce.papers.rforce.spiking_claims.lower_error_at_best_gain, at_most: 0.85}
+    check: {_target_: rforce.papers.rforce.spiking.lower_error_at_best_gain, at_most: 0.85}

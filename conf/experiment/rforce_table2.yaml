@@ -97,7 +97,7 @@ claims:
     published: 2.7 against 3.8 (× 0.01)
     rule: On the same target, the paired ratio of each seed's mean test MAE over all g is under 1.
     check:
-      _target_: rforce.papers.rforce.claims.beats_rivals
-      method: R-FORCE (RankN)
+      _target_: rforce.results.checks.lower
+      own: R-FORCE (RankN)
       rivals: [R-FORCE]
       where: {grid: [main, rank1]}

@@ -28,10 +28,10 @@ probes:
   spectrum: {seeds: 1, where: {g: 1.5}}
 figures:
   spectra_and_errors:
-    _target_: rforce.papers.rforce.spectra.spectra_and_errors
+    _target_: rforce.papers.rforce.figures.spectra_and_errors
     caption: Each spectrum at g = 1.5, above its test error. Dots are trials, and lines their means.
 claims:
   - number: "7"
     statement: The antisymmetric matrix, with or without diffusion, does not do (arXiv text).
     rule: With each of the two, most seeds fail at half of the values of g or more.
-    check: {_target_: rforce.papers.rforce.claims.mostly_fail, where: {grid: antisymmetric}}
+    check: {_target_: rforce.results.checks.most_fail, where: {grid: antisymmetric}, each: [method]}

@@ -1,4 +1,4 @@
-"""A folder for each paper, with the tables, figures and rules that its experiments name."""
+"""The tables, figures and claim rules of each paper, which its experiments name."""
 
 PAPERS = {
     "rforce": "R-FORCE",

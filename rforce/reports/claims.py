@@ -4,7 +4,8 @@ import pandas as pd
 
 from rforce.config.experiment import Call, Claim
 from rforce.config.plugins import find
-from rforce.results.finding import (
+from rforce.results.results import Results
+from rforce.results.statistics import (
     NOT_REPRODUCED,
     NOT_TESTABLE,
     REPRODUCED,
@@ -13,7 +14,6 @@ from rforce.results.finding import (
     Decision,
     Finding,
 )
-from rforce.results.results import Results
 
 COLUMNS = ["claim", "published", "ours", "verdict", "rule", "cause"]
 

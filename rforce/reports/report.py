@@ -23,8 +23,8 @@ from rforce.reports.folder import Folder, saves_folder
 from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.summary import Metric, finding, readable, results_table, summarize
-from rforce.results.comparisons import comparisons
 from rforce.results.results import Results
+from rforce.results.statistics import comparisons
 from rforce.signals import Phase, Units
 
 T = TypeVar("T")

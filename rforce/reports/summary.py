@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from rforce.reports.tables import Bold, as_heading, as_symbol, cell_text, in_words
-from rforce.results.comparisons import compare
 from rforce.results.results import Results
-from rforce.results.statistics import half_width
+from rforce.results.statistics import compare, half_width
 
 _COLUMNS = (
     "metric", "n", "mean", "ci99", "ci_over", "median", "worst", "failures", "diverged", "errors",

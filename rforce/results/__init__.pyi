@@ -1,2 +1,2 @@
-from .finding import Finding as Finding
 from .results import Results as Results
+from .statistics import Finding as Finding

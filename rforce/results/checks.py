@@ -7,9 +7,8 @@ from typing import Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from rforce.results.finding import Decision, every
 from rforce.results.results import Results
-from rforce.results.statistics import by_seed, exists, most, paired_ratio, seeds_in
+from rforce.results.statistics import Decision, by_seed, every, exists, most, paired_ratio, seeds_in
 
 Where = dict[str, Any]
 """Columns or settings, each with the value or the values that pick trials."""
@@ -94,8 +93,8 @@ def _in_each(
     trials: pd.DataFrame, keys: Sequence[str], rule: Callable[[ArrayLike], Decision], outcome: str
 ) -> Decision:
     parts = []
-    for values, cell in trials.groupby(list(keys), sort=False) if keys else [((), trials)]:
-        failed = by_seed(cell, "failed", worst=1) >= 0.5
+    for values, group in trials.groupby(list(keys), sort=False) if keys else [((), trials)]:
+        failed = by_seed(group, "failed", worst=1) >= 0.5
         found = rule(failed if outcome == "fail" else ~failed)
         place = f"{_named(dict(zip(keys, values, strict=True)))}: " if keys else ""
         parts.append(found.saying(f"{place}{found.figures} {outcome}"))

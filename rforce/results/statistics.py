@@ -1,13 +1,14 @@
-"""Intervals over seeds, and the decisions that follow from them.
+"""Intervals over seeds, and the verdicts and comparisons that follow from them.
 
 The seed is the unit: trials that share one share their weights, so they are averaged first.
 A diverged trial has the worst score, which costs its method that seed and no more.
 """
 
 import math
-from collections.abc import Callable, Sized
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sized
+from dataclasses import dataclass, replace
 from functools import cache
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +17,105 @@ import scipy  # its parts load on first use, which keeps a plain run light
 from numpy.typing import ArrayLike
 
 from rforce.arrays import Array
-from rforce.results.finding import CONFIDENCE, Decision
+from rforce.results.results import Results
 
+REPRODUCED = "reproduced"
+NOT_REPRODUCED = "not reproduced"
+UNDECIDED = "undecided at this scale"
+NOT_TESTABLE = "not testable"
+WITHHELD = "withheld"
+
+CONFIDENCE = 0.95
+"""Of the two-sided intervals from which verdicts come."""
+
+_SEED_COUNTS = (
+    *range(3, 21),
+    *(25, 30, 40, 50, 60, 80),
+    *(step * scale for scale in (10, 100, 1000) for step in (10, 15, 20, 30, 50, 70)),
+    100_000,
+)
 RARE = 0.2
 """An existence claim is refuted once the rate of success is known to be under this."""
 
 _LARGEST_LOG = 1e4  # stands for infinity, so that two opposite ones average to 0
 _MOST_EXACT_SEEDS = 500  # the exact rank sums cost the cube of this, and are normal by then
+_COLUMNS = ("metric", "n", "ratio", "ci99_low", "ci99_high", "interval")
+
+
+# What a claim's check returns
+
+
+class Finding(NamedTuple):
+    """A verdict on a claim."""
+
+    verdict: str
+    ours: str
+    """The figures on which the verdict rests."""
+
+    @classmethod
+    def of(cls, holds: bool | None, ours: str) -> "Finding":
+        """The finding for a claim that holds, does not, or (None) that the data cannot decide."""
+        return cls(UNDECIDED if holds is None else REPRODUCED if holds else NOT_REPRODUCED, ours)
+
+
+@dataclass(frozen=True)
+class Decision:
+    """A finding that can be taken again at another confidence, or as if there were more seeds."""
+
+    holds: Callable[[float, int], bool | None]
+    """Takes the confidence, and the count of seeds to which a smaller sample is stretched."""
+    seeds: int = 0
+    """How many it rests on. 0 if more would not change it."""
+    figures: str = ""
+
+    @classmethod
+    def fixed(cls, holds: bool | None, figures: str = "") -> "Decision":
+        """For what involves no sampling, such as an identity that one counterexample refutes."""
+        return cls(lambda *_: holds, 0, figures)
+
+    def saying(self, figures: str) -> "Decision":
+        return replace(self, figures=figures)
+
+    @property
+    def verdict(self) -> str:
+        return Finding.of(self.holds(CONFIDENCE, 0), "").verdict
+
+    @property
+    def ours(self) -> str:
+        if self.verdict != UNDECIDED or not self.seeds:
+            return self.figures
+        enough = (n for n in _SEED_COUNTS if self.holds(CONFIDENCE, n) is not None)
+        count = next((f"About {n:,}" for n in enough), f"Only more than {_SEED_COUNTS[-1]:,}")
+        return f"{self.figures}. {count} seeds like these would decide it."
+
+
+def every(parts: Iterable[Decision]) -> Decision:
+    """All parts hold. As any one can refute that, they share the chance of doing so wrongly."""
+    return _joined(list(parts), decisive=False)
+
+
+def some(parts: Iterable[Decision]) -> Decision:
+    """At least one part holds. They share the chance of confirming that wrongly."""
+    return _joined(list(parts), decisive=True)
+
+
+def _joined(parts: list[Decision], decisive: bool) -> Decision:
+    if not parts:
+        return Decision.fixed(None, "this run has no trials for it")
+    sampled = [part.seeds for part in parts if part.seeds]
+
+    def holds(confidence: float, seeds: int) -> bool | None:
+        stricter = 1 - (1 - confidence) / max(len(sampled), 1)  # Bonferroni
+        if any(part.holds(stricter, seeds) is decisive for part in parts):
+            return decisive
+        others = all(part.holds(confidence, seeds) is (not decisive) for part in parts)
+        return (not decisive) if others else None
+
+    figures = "; ".join(part.figures for part in parts if part.figures)
+    return Decision(holds, min(sampled, default=0), figures)
+
+
+# Estimates
 
 
 class Interval(NamedTuple):
@@ -73,7 +166,7 @@ def scores(trials: pd.DataFrame, metric: str, worst: float = math.inf) -> pd.Ser
 def by_seed(
     trials: pd.DataFrame, metric: str, worst: float = math.inf, geometric: bool = False
 ) -> pd.Series:
-    """Each seed's mean score. Seeds that ran in only some of the cells are left out."""
+    """Each seed's mean score. Seeds that ran at only some of the settings are left out."""
     trials = trials.drop_duplicates("trial")
     values = scores(trials, metric, worst)
     seeds = (np.log(values) if geometric else values).groupby(trials.seed)
@@ -203,3 +296,38 @@ def _signed_rank_cdf(count: int) -> Array:
     for rank in range(1, count + 1):
         chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
     return np.cumsum(chances)
+
+
+# Each pair of methods, seed by seed
+
+
+def compare(own: pd.DataFrame, other: pd.DataFrame, metric: str, worst: float) -> dict:
+    """The columns of comparisons.csv for two sets of trials."""
+    own_scores, other_scores = (
+        by_seed(trials, metric, worst).clip(lower=0)  # an explained variance can be negative
+        for trials in (own, other)
+    )
+    count = len(own_scores.index.intersection(other_scores.index))
+    interval, method = reported_ratio(own_scores, other_scores)
+    return dict(zip(_COLUMNS, (metric, count, *interval, method), strict=True))
+
+
+def comparisons(results: Results, metric: str, worst: float) -> pd.DataFrame:
+    """A row for each pair of methods at each swept value. `worst` is a diverged trial's score."""
+    keys, records = results.plan.swept, []
+    finished = results.pooled[results.trials.status != "error"]
+    groups = {
+        method: [group for _, group in own.groupby(["method", *keys], sort=False, dropna=False)]
+        for method, own in finished.groupby("method", sort=False)
+    }
+    for first, second in combinations(groups, 2):
+        values = [
+            [group[keys].iloc[0].to_dict() for group in groups[name]] for name in (first, second)
+        ]
+        for (i, own), (j, other) in product(*map(enumerate, values)):
+            # A method that lacks a swept key meets the other at each of its values.
+            own, other = ({k: v for k, v in each.items() if pd.notna(v)} for each in (own, other))
+            if all(own[key] == other[key] for key in own.keys() & other.keys()):
+                found = compare(groups[first][i], groups[second][j], metric, worst)
+                records.append({"method": first, "versus": second, **own, **other, **found})
+    return pd.DataFrame(records, columns=["method", "versus", *keys, *_COLUMNS])

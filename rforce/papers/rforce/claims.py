@@ -3,16 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from rforce.papers.rforce.spectra import normal_line
+from rforce.papers.rforce.figures import normal_line
 from rforce.papers.rforce.tables import stability
-from rforce.results.checks import Where, compare, less_spread, lower, most_fail, most_learn
-from rforce.results.finding import Decision, every
+from rforce.results.checks import Where, compare, less_spread, lower, most_fail
 from rforce.results.results import Results
 from rforce.results.statistics import (
+    Decision,
     Interval,
     best_on_other_seeds,
     by_seed,
     counted,
+    every,
     exists,
     mean_share,
     most,
@@ -31,14 +32,6 @@ def works_only_between(results: Results, where: Where, low: float, high: float) 
     failed = within.failed.astype(bool).groupby(within.seed).all()
     works = exists(~failed)
     return every([works.saying(f"{works.figures} learn at some g within"), fails])
-
-
-def works_at_every_g(results: Results, where: Where) -> Decision:
-    return most_learn(results, where, each=["target", "g"])
-
-
-def mostly_fail(results: Results, where: Where) -> Decision:
-    return most_fail(results, where, each=["method"])
 
 
 def tenfold_over_all_g(results: Results, rivals: list[str], factor: float) -> Decision:
@@ -102,17 +95,10 @@ def normal_but_for_a_tail(results: Results, close: float, far: float) -> Decisio
 
 
 def few_unstable_modes(results: Results, most: float) -> Decision:
-    return every(_few(g, cell, most) for g, cell in stability(results).groupby("g"))
+    return every(_few(g, trials, most) for g, trials in stability(results).groupby("g"))
 
 
-def _few(g: float, cell: pd.DataFrame, share: float) -> Decision:
-    outside = cell["outside Euler's disc"]
-    found = most(outside <= share * cell.eigenvalues)
+def _few(g: float, trials: pd.DataFrame, share: float) -> Decision:
+    outside = trials["outside Euler's disc"]
+    found = most(outside <= share * trials.eigenvalues)
     return found.saying(f"g = {g:g}: so on {found.figures}, median {outside.median():g} outside")
-
-
-def beats_rivals(
-    results: Results, method: str, rivals: list[str], where: Where, also_at: float | None = None
-) -> Decision:
-    scopes = [where] if also_at is None else [where, where | {"g": also_at}]
-    return every(lower(results, method, rivals, scope) for scope in scopes)

@@ -31,7 +31,7 @@ def readouts(results: Results, where: dict[str, Any]) -> Figure:
     names, color = signal.units().names, style.method_color(results, trial.method)
     shown = spread(len(names), _READOUTS)
     levels = -2.6 * np.arange(len(shown))
-    figure, ((sketch, course),) = style.grid(1, 2, (4.4, 3.8), sharey=True, width_ratios=[2, 3])
+    figure, ((sketch, traces),) = style.grid(1, 2, (4.4, 3.8), sharey=True, width_ratios=[2, 3])
 
     place = np.arange(60)  # a sunflower's spiral fills a disc evenly
     units = np.sqrt(place / 60) * np.exp(2.4j * place) - 1
@@ -50,11 +50,11 @@ def readouts(results: Results, where: dict[str, Any]) -> Figure:
     early = test["time"] < test["time"][0] + 3 * (signal.period or np.inf)
     for level, channel in zip(levels, shown, strict=True):
         time, output, target = (test[key][early] for key in ("time", "output", "target"))
-        course.plot(time, output[:, channel] + level, color=color, lw=1.8, label=trial.method)
-        course.plot(time, target[:, channel] + level, "--", c=style.TARGET, lw=0.8, label="target")
-    course.set_yticks(levels, [names[channel] for channel in shown])
-    course.tick_params(labelleft=True)
-    course.set(xlabel="time (s of the network; a frame lasts one)", xmargin=0)
+        traces.plot(time, output[:, channel] + level, color=color, lw=1.8, label=trial.method)
+        traces.plot(time, target[:, channel] + level, "--", c=style.TARGET, lw=0.8, label="target")
+    traces.set_yticks(levels, [names[channel] for channel in shown])
+    traces.tick_params(labelleft=True)
+    traces.set(xlabel="time (s of the network; a frame lasts one)", xmargin=0)
     style.legend_above(figure)
     return figure
 

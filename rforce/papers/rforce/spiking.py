@@ -1,4 +1,4 @@
-"""The panels of R-FORCE's Fig. 9."""
+"""R-FORCE's section 3.2, on spiking networks."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,11 +13,77 @@ from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
 from rforce.reports.figures.outputs import draw_phases
 from rforce.reports.figures.spectrograms import draw_bands, nothing_to_show, stretch, sung
+from rforce.reports.summary import statistics
+from rforce.results.checks import Where, compare
 from rforce.results.results import Results
-from rforce.results.statistics import half_width
+from rforce.results.statistics import Decision, best_on_other_seeds, by_seed, half_width
 
+_METHODS = ("R-FORCE", "FORCE")
 GAIN, CLOCK = "network.coupling", "target.clock"
 _CLOCK_TITLES = {True: "with the clock", False: "without a clock"}
+
+
+# Tables and claims
+
+
+def by_gain(results: Results) -> pd.DataFrame:
+    rows = []
+    for (gain, method), trials in results.trials.groupby([GAIN, "method"]):
+        summary = statistics(results, trials)
+        lowest = results.select({GAIN: gain}).groupby("seed").test_mae.min()
+        rows.append(
+            {
+                "G": gain,
+                "method": method,
+                "test MAE": summary["mean"],
+                "± (99%)": summary["ci99"],
+                "first-second MAE": statistics(results, trials, "first_second_mae")["mean"],
+                "frequency error": statistics(results, trials, "frequency_error")["median"],
+                "firing rate (Hz)": statistics(results, trials, "firing_rate")["mean"],
+                "failed": f"{summary['failures']} of {summary['n']}",
+                "ahead": int((by_seed(trials, "test_mae") <= lowest).sum()),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def by_clock(results: Results) -> pd.DataFrame:
+    rows = []
+    for (clock, method), trials in results.trials.groupby([CLOCK, "method"], sort=False):
+        summary = statistics(results, trials)
+        rows.append(
+            {
+                "method": method,
+                "clock": "yes" if clock else "no",
+                "test MAE": summary["mean"],
+                "± (99%)": summary["ci99"],
+                "baseline": summary["baseline"],
+                "MAE / baseline": summary["mean"] / summary["baseline"],
+                "firing rate (Hz)": statistics(results, trials, "firing_rate")["mean"],
+                "failed": f"{summary['failures']} of {summary['n']}",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def lower_error_at_best_gain(results: Results, at_most: float) -> Decision:
+    (own_gain, own), (gain, force) = (
+        best_on_other_seeds(results.select(method=method), GAIN, "test_mae") for method in _METHODS
+    )
+    found = compare(by_seed(own, "test_mae"), by_seed(force, "test_mae"), "FORCE", at_most)
+    return found.saying(f"R-FORCE at G = {own_gain:g} and FORCE at {gain:g}: {found.figures}")
+
+
+def tighter_interval(results: Results, where: Where, at_most: float) -> Decision:
+    def widths(method: str) -> pd.Series:
+        trials = results.select(where, method=method)
+        found = [half_width(results.arrays(one, "channels")["test_mae"]) for one in trials.trial]
+        return by_seed(trials.assign(width=found), "width")
+
+    return compare(widths("R-FORCE"), widths("FORCE"), "FORCE", at_most)
+
+
+# The panels of Fig. 9
 
 
 def sine_outputs(results: Results) -> Figure:
@@ -50,7 +116,7 @@ def against_gain(results: Results) -> Figure:
 
 def voltages(results: Results, window: float) -> Figure:
     """Each method's recorded neurons, stacked, over the last `window` seconds of each phase."""
-    trials = _carrying(results, "units")
+    trials = _with_probe(results, "units")
     figure, axes = style.grid(len(trials), 3, (3.4, 2.6), sharex="col", sharey="row")
     for row, trial in zip(axes, trials, strict=True):
         units, spikes = (results.arrays(trial.trial, name) for name in ("units", "spikes"))
@@ -72,7 +138,7 @@ def voltages(results: Results, window: float) -> Figure:
 
 
 def raster(results: Results, window: float) -> Figure:
-    trials = _carrying(results, "spikes")
+    trials = _with_probe(results, "spikes")
     figure, axes = style.grid(len(trials), 3, (3.4, 2.2), sharex="col", sharey=True)
     for row, trial in zip(axes, trials, strict=True):
         spikes = results.arrays(trial.trial, "spikes")
@@ -147,7 +213,7 @@ def _first_seed(results: Results) -> pd.DataFrame:
     return style.examples(results, len(results.trials))
 
 
-def _carrying(results: Results, probe: str) -> list[pd.Series]:
+def _with_probe(results: Results, probe: str) -> list[pd.Series]:
     return [trial for _, trial in results.trials.iterrows() if results.has(trial.trial, probe)]
 
 

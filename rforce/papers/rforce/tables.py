@@ -13,7 +13,7 @@ from rforce.results.results import Results
 
 _PRINTED_GS = (1.0, 1.5, 1.8)
 
-Cells = dict[str, dict[str, Any]]
+Columns = dict[str, dict[str, Any]]
 """For each column's heading, the settings that pick its trials."""
 
 
@@ -22,13 +22,13 @@ def by_g(
 ) -> pd.DataFrame:
     """Tables 1 and 2. `also_printed` holds figures for which summary.csv has no place."""
     trials = results.select(where)
-    cells: Cells = {f"g = {g}": {"g": g} for g in _PRINTED_GS}
-    cells[f"g ∈ [{trials.g.min()}, {trials.g.max()}]"] = {}
+    columns: Columns = {f"g = {g}": {"g": g} for g in _PRINTED_GS}
+    columns[f"g ∈ [{trials.g.min()}, {trials.g.max()}]"] = {}
     printed = _printed(results, also_printed)
     records = []
     for method in trials.method.unique():
         own = (where or {}) | {"method": method}
-        rows = _ours_and_printed(results, printed, own, cells, {"ours": own})
+        rows = _ours_and_printed(results, printed, own, columns, {"ours": own})
         records += [{"Method": method} | row for row in rows]
     return pd.DataFrame(records).fillna("")
 
@@ -38,7 +38,7 @@ def by_movement(
 ) -> pd.DataFrame:
     """Table 3, with a row for each of our two readings of it."""
     trials = results.select(where)
-    cells: Cells = {
+    columns: Columns = {
         name.replace("_", " ").capitalize(): {"target.movement": name}
         for name in trials["target.movement"].unique()
     }
@@ -51,7 +51,7 @@ def by_movement(
                 _reading(results, rows): own | {"grid": grid}
                 for grid, rows in group.groupby("grid", sort=False)
             }
-            rows = _ours_and_printed(results, printed, own, cells, ours)
+            rows = _ours_and_printed(results, printed, own, columns, ours)
             records += [{"g": g, "N": size, "Method": method} | row for row in rows]
     table = pd.DataFrame(records).fillna("")
     return pd.concat(
@@ -136,19 +136,19 @@ def _ours_and_printed(
     results: Results,
     printed: list[Published],
     row: dict[str, Any],
-    cells: Cells,
+    columns: Columns,
     ours: dict[str, dict[str, Any]],
 ) -> list[dict[str, str]]:
-    """One row for each of our selections, then one for each text that prints any of the cells."""
+    """One row for each of our selections, then one for each text that prints any of the columns."""
     sources = {
-        source: {heading: _measured(results, where | cell) for heading, cell in cells.items()}
+        source: {heading: _measured(results, where | column) for heading, column in columns.items()}
         for source, where in ours.items()
     }
     for entry in printed:
         where = entry.where | {"method": results.label(entry.where["method"])}
         where.pop("grid", None)
-        for heading, cell in cells.items():
-            if where == {key: value for key, value in (row | cell).items() if key != "grid"}:
+        for heading, column in columns.items():
+            if where == {key: value for key, value in (row | column).items() if key != "grid"}:
                 text = f"{100 * entry.value:g}" + (f" ± {100 * entry.ci:g}" if entry.ci else "")
                 sources.setdefault(entry.source, {})[heading] = text
     return [{"Source": source} | texts for source, texts in sources.items()]

@@ -1,22 +1,138 @@
-"""The figures of the composite FORCE paper."""
+"""Composite FORCE (Li, Hu, Nakajima and Pan 2022): its claims, tables and figures."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rforce.papers.composite.claims import DRIVEN, SETTLED_BY, SETTLED_WITHIN
 from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
-from rforce.results.checks import Where
+from rforce.reports.summary import baseline, statistics
+from rforce.results.checks import Where, compare, lower, one_learns
 from rforce.results.results import Results
+from rforce.results.statistics import Decision, by_seed, every, most
 from rforce.signals import Phase
 
+SETTLED_BY = 2000
+SETTLED_WITHIN = 0.05
+DRIVEN = {"grid": "main", "target.mode": "driven"}
+_MATCHES = 1.25  # an error within this factor of another is "comparable"
 _STEPS_OF_OUTPUT = 3000
 _STEPS_OF_UNITS = 500
 
 
-def errors(results: Results) -> Figure:
+# Claims
+
+
+def beats(results: Results, better: str, worse: str, metric: str) -> Decision:
+    return lower(results, better, [worse], DRIVEN, metric=metric)
+
+
+def needs_more_units(results: Results, grid: str, reference: str) -> Decision:
+    composite = DRIVEN | {"grid": reference, "method": "Composite FORCE"}
+    own = by_seed(results.select(composite), "test_mse")
+    return every(
+        compare(own, by_seed(plain, "test_mse"), f"plain RLS with {size} units", 1 / _MATCHES)
+        for size, plain in results.select(grid=grid).groupby("size")
+        if size < 500
+    )
+
+
+def runs_free(results: Results, method: str) -> Decision:
+    where = {"target.mode": "free", "grid": "main", "method": method}
+    found, errors = one_learns(results, where), by_seed(results.select(where), "test_mse")
+    return found.saying(f"{found.figures}; median MSE {errors.median():.3g}")
+
+
+def settles(results: Results, method: str, expected: bool, where: Where | None = None) -> Decision:
+    changes = _late_changes(results, method, where)
+    found = most((changes <= SETTLED_WITHIN) == expected)
+    return found.saying(
+        f"so on {found.figures}; after step {SETTLED_BY} the norm strays from its final value by "
+        f"a median of {changes.median():.0%}"
+    )
+
+
+def settles_sooner(
+    results: Results, method: str, rival: str, where: Where | None = None
+) -> Decision:
+    own, other = (_late_changes(results, name, where) for name in (method, rival))
+    return compare(own, other, rival)
+
+
+def _late_changes(results: Results, method: str, where: Where | None) -> pd.Series:
+    def change(trial: str) -> float:
+        weights = results.arrays(trial, "weights")
+        late = weights["norm"][weights["step"] >= SETTLED_BY]
+        return np.abs(late / late[-1] - 1).max() if len(late) else np.inf
+
+    trials = results.select(where, method=method)
+    return by_seed(trials.assign(change=trials.trial.map(change)), "change")
+
+
+# Tables
+
+
+def errors(results: Results, published_training: dict[str, float]) -> pd.DataFrame:
+    """Table 1, with the free-running test beside the driven one."""
+    published_test = {
+        each.where["method"]: each.value for each in results.plan.experiment.published
+    }
+    driven, free = ({"grid": "main", "target.mode": mode} for mode in ("driven", "free"))
+    records = [
+        {
+            "method": results.label(method),
+            "training": _mean(results, results.select(driven, method=method), "train_mse"),
+            "published training": published_training[method],
+            "driven test": _mean(results, results.select(driven, method=method), "test_mse"),
+            "published test": published_test[method],
+            "free-running test": _mean(results, results.select(free, method=method), "test_mse"),
+        }
+        for method in results.plan.experiment.methods
+    ]
+    without_network = {
+        "method": "baseline",
+        "driven test": _baseline(results.select(driven)),
+        "free-running test": _baseline(results.select(free)),
+    }
+    return pd.DataFrame([*records, without_network])
+
+
+def free_running(results: Results) -> pd.DataFrame:
+    """How long and how well each learner's network runs on its own."""
+    scores = ["test_mse", "valid_time", "attractor_distance", "attractor_floor"]
+    records = []
+    free = results.select({"target.mode": "free"})
+    for (grid, method), trials in free.groupby(["grid", "method"], sort=False):
+        medians = trials.reindex(columns=scores).median()
+        records.append(
+            {
+                "method": method,
+                "input": "none" if grid == "no_input" else "its last output",
+                "test MSE": medians.test_mse,
+                "valid time (s)": medians.valid_time,
+                "attractor distance": medians.attractor_distance,
+                "floor": medians.attractor_floor,
+                "on the attractor": f"{len(trials) - trials.failed.sum()} of {len(trials)}",
+            }
+        )
+    return pd.DataFrame(records)
+
+
+def _mean(results: Results, trials: pd.DataFrame, metric: str) -> str:
+    found = statistics(results, trials, metric)
+    remark = f" ({found['diverged']} diverged)" if found["diverged"] else ""
+    return f"{found['mean']:.2g} ± {found['ci99']:.2g}{remark}"
+
+
+def _baseline(trials: pd.DataFrame) -> str:
+    return f"{baseline(trials[trials.status == 'ok'], 'test_mse'):.2g}"
+
+
+# Figures
+
+
+def errors_by_seed(results: Results) -> Figure:
     """Table 1, seed by seed."""
     figure, axes = style.grid(1, 3, (3.4, 3.4), sharey=True)
     panels = [

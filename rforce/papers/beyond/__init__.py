@@ -1,1 +1,0 @@
-"""This project's own claims, which go beyond the papers."""

@@ -1,1 +1,0 @@
-"""Composite FORCE (Li, Hu, Nakajima and Pan 2022)."""

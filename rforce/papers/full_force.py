@@ -1,0 +1,407 @@
+"""full-FORCE (DePasquale, Cueva, Rajan, Escola and Abbott 2018): its claims, table and figures."""
+
+import math
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from rforce.reports.figures import style
+from rforce.reports.figures.tasks import draw_episodes, marked_episodes
+from rforce.results.checks import compare
+from rforce.results.results import Results
+from rforce.results.statistics import (
+    REPRODUCED,
+    Decision,
+    Estimate,
+    by_seed,
+    every,
+    exists,
+    mean_share,
+    most,
+    paired_ratio,
+    scores,
+    seeds_in,
+    some,
+)
+from rforce.targets.pulse_pairs import BUMP
+
+METHODS = "full-FORCE", "FORCE"
+HINTS = {False: "without hints", True: "with hints"}
+SOLVED = 0.01
+"""The NMSE under which a network has learned the oscillation."""
+_FAILED = 0.1
+_BATCH = 100
+_PAPER_SIZE = 1000
+_NOISE, _LENGTH = "network.noise", "target.train_episodes"
+_NAMES = {
+    "size": "units, N",
+    "target.train_episodes": "episodes of training",
+    "network.noise": "noise, 2D (1/s)",
+}
+_DOTS = {"linestyle": "", "markersize": 3, "markeredgewidth": 0, "alpha": 0.75}
+
+
+# What is read from the trials
+
+
+def errors(results: Results, method: str) -> pd.DataFrame:
+    """A method's trials. The NMSE of one that diverged is infinite."""
+    trials = results.select(method=method)
+    trials = trials[trials.status != "error"]
+    return trials.assign(test_nmse=scores(trials, "test_nmse"))
+
+
+def shares(results: Results, score: str, hints: bool, worst: float = 0, **where: str) -> pd.Series:
+    """A score by seed, with or without hints. A trial that diverged or has none gets `worst`."""
+    return by_seed(results.select({"target.hints": hints, **where}), score, worst)
+
+
+def episodes(results: Results, hints: bool) -> pd.DataFrame:
+    """The test episodes of all seeds."""
+    columns = ["gap", "difference", "mark", "peak"]
+    found = (
+        marked_episodes(results, trial) for trial in results.select({"target.hints": hints}).trial
+    )
+    tables = [pd.DataFrame({name: one[name] for name in columns}) for one in found if one]
+    return pd.concat(tables) if tables else pd.DataFrame(columns=columns, dtype=float)
+
+
+def first_learned_pair(results: Results) -> tuple[pd.DataFrame, str]:
+    """The two trials of the first size and seed at which FORCE learned, and how they were found."""
+    force = errors(results, "FORCE").sort_values(["size", "seed"], ignore_index=True)
+    learned = force.index[force.test_nmse < SOLVED]
+    chosen = force.iloc[learned[0] if len(learned) else 0]
+    tried = force.iloc[: learned[0] + 1] if len(learned) else force
+    counts = ", ".join(f"{len(own)} at N = {size}" for size, own in tried.groupby("size"))
+    outcome = "the first at which FORCE learned" if len(learned) else "FORCE learned at none"
+    pair = pd.concat(errors(results, method) for method in METHODS)
+    pair = pair[(pair["size"] == chosen["size"]) & (pair.seed == chosen.seed)]
+    return pair, f"N = {chosen['size']}, seed {chosen.seed}: {outcome} (seeds tried: {counts})"
+
+
+# Claims, whose rules the experiments state in words
+
+
+def _by_size(results: Results) -> list[pd.DataFrame]:
+    """Each method's NMSE as seeds × sizes, for the seeds that ran at every size."""
+    return [
+        errors(results, method).groupby(["seed", "size"]).test_nmse.mean().unstack().dropna()
+        for method in METHODS
+    ]
+
+
+def solves(results: Results, method: str, size: int) -> Decision:
+    nmse = by_seed(results.select(method=method, size=size), "test_nmse")
+    found = most(nmse < SOLVED)
+    return found.saying(f"so on {found.figures}; median NMSE {nmse.median():.2g}")
+
+
+def needs_fewer_units(results: Results) -> Decision:
+    def needed(nmse: pd.DataFrame) -> pd.Series:
+        from_here_on = (nmse < SOLVED).iloc[:, ::-1].cummin(axis=1)
+        return (from_here_on * from_here_on.columns).where(from_here_on, np.inf).min(axis=1)
+
+    full, force = map(needed, _by_size(results))
+    found = _wins(full, force)
+    medians = f"medians {full.median():g} and {force.median():g} units".replace("inf", "∞")
+    return found.saying(f"fewer on {found.figures} at which they differ; {medians}")
+
+
+def degrades_gradually(results: Results) -> Decision:
+    full, force = (((n > SOLVED / 10) & (n < _FAILED)).sum(axis=1) for n in _by_size(results))
+    found = _wins(force, full)
+    return found.saying(
+        f"more on {found.figures} at which they differ; {full.sum()} trials against {force.sum()}"
+    )
+
+
+def _wins(own: pd.Series, other: pd.Series) -> Decision:
+    """The sign test, for counts, which are often tied."""
+    own, other = own.align(other, join="inner")
+    return most((own < other)[own != other])
+
+
+def training_does_not_rescue(results: Results) -> Decision:
+    parts = []
+    for (method, size), trials in results.trials.groupby(["method", "size"]):
+        longest = trials[_LENGTH].max()
+        first, last = (
+            by_seed(trials[trials[_LENGTH] == n], "test_nmse") for n in (_BATCH, longest)
+        )
+        if longest >= 10 * _BATCH and most(first > _FAILED).verdict == REPRODUCED:
+            found = most(last >= SOLVED)
+            change = f"median NMSE {first.median():.2g} → {last.median():.2g}"
+            figures = f"{method} at N = {size}: unsolved on {found.figures}, {change}"
+            parts.append(found.saying(figures))
+    return every(parts)
+
+
+def stands_more_noise(results: Results) -> Decision:
+    trials = pd.concat(errors(results, method) for method in METHODS)
+    quietest = trials[_NOISE] == trials[_NOISE].min()
+    control = trials.test_nmse.where(quietest).groupby([trials.seed, trials["size"]])
+    noisy = trials[(control.transform("max") < SOLVED) & ~quietest]
+    # Seeds differ in the sizes that count, but the two methods of one seed do not.
+    logs = np.log(noisy.test_nmse).groupby([noisy.seed, noisy.method]).mean().unstack()
+    logs = logs.reindex(columns=list(METHODS)).dropna()
+    if logs.empty:
+        return Decision.fixed(None, "the two methods never both learned without noise")
+    return compare(np.exp(logs[METHODS[0]]), np.exp(logs[METHODS[1]]), METHODS[1])
+
+
+def worsens_with_size(results: Results) -> Decision:
+    trials = errors(results, "FORCE")
+    levels = sorted(set(trials[_NOISE]) - {0})
+
+    def growth(noise: float, small: int, large: int) -> Estimate:
+        own = trials[trials[_NOISE] == noise]
+        return paired_ratio(*(by_seed(own[own["size"] == n], "test_nmse") for n in (large, small)))
+
+    parts = []
+    for small, large in pairwise(sorted(trials["size"].unique())):
+        ratios = {noise: growth(noise, small, large) for noise in levels}
+        clearest = max(ratios, key=lambda noise: ratios[noise].interval().low, default=None)
+        control = growth(0, small, large).interval()
+        for noise, ratio in ratios.items():
+            figures = (
+                f"from {small} to {large} units: {ratio.interval():.3g} times at 2D = {noise:g}, "
+                f"and without noise {control:.3g}"
+            )
+            parts.append(ratio.above(1).saying(figures if noise == clearest else ""))
+    return some(parts)
+
+
+def smaller_eigenvalues(results: Results) -> Decision:
+    def moduli(trial: str) -> np.ndarray:
+        return np.sort(np.abs(results.arrays(trial, "learned_spectrum")["eigenvalues"]))
+
+    full, force = (errors(results, method) for method in METHODS)
+    pairs = full.merge(force, on=["seed", "size"])
+    pairs = pairs[(pairs.test_nmse_x < SOLVED) & (pairs.test_nmse_y < SOLVED)]
+    pairs = pairs.sort_values("size").drop_duplicates("seed")
+    if pairs.empty:
+        return Decision.fixed(None, "the two methods never both learned")
+    smaller = np.array([np.mean(moduli(p.trial_x) < moduli(p.trial_y)) for p in pairs.itertuples()])
+    found = most(smaller > 0.5)
+    return found.saying(f"so on {found.figures}; a median of {np.median(smaller):.0%} are smaller")
+
+
+def _per_cents(values: pd.Series) -> str:
+    return ", ".join(f"{share:.0%}" for share in values)
+
+
+def hints_help(results: Results, score: str) -> Decision:
+    without, hinted = (shares(results, score, hints) for hints in HINTS)
+    without, hinted = without.align(hinted, join="inner")
+    gain = mean_share(100 * (hinted - without))
+    return gain.above(0).saying(
+        f"{without.mean():.0%} without hints and {hinted.mean():.0%} with them, a gain of "
+        f"{gain.interval():z.0f} points over {seeds_in(hinted)}"
+    )
+
+
+def matches_published(
+    results: Results, score: str, published: list[float], hints: bool | None = None
+) -> Decision:
+    """`published` is without and with hints. `hints` picks one of the two."""
+    parts = []
+    for hinted, value in zip(HINTS, published, strict=True):
+        if hints in (None, hinted):
+            ours = shares(results, score, hinted)
+            found = exists((ours >= value - 0.1) & (hinted | (ours <= value + 0.1)))
+            each = _per_cents(ours)
+            if score.endswith("accuracy"):  # of few clear responses, it says little
+                unclear = shares(results, score.replace("accuracy", "undetermined"), hinted, 1)
+                each += f", leaving out {_per_cents(unclear)} of the episodes"
+            parts.append(found.saying(f"so on {found.figures}; {HINTS[hinted]}: {each}"))
+    return _at_the_papers_size(results, every(parts))
+
+
+def only_short_gaps(results: Results) -> Decision:
+    counts = []
+    for trial in results.select({"target.hints": False}).trial:
+        marked = marked_episodes(results, trial)
+        gaps = marked["gap"][marked["mark"] == 1] if marked else np.empty(0)
+        counts.append((int((gaps < 0.3).sum()), len(gaps)))
+    found = exists([correct >= 3 and short >= 0.9 * correct for short, correct in counts])
+    each = ", ".join(f"{short} of {correct}" for short, correct in counts)
+    figures = f"so on {found.figures}; correct responses with a short gap: {each}"
+    return _at_the_papers_size(results, found.saying(figures))
+
+
+def _at_the_papers_size(results: Results, found: Decision) -> Decision:
+    if results.trials["size"].min() >= _PAPER_SIZE:
+        return found
+    return Decision.fixed(None, f"{found.figures}. It takes {_PAPER_SIZE} units to decide.")
+
+
+# The accuracies that the paper gives in its text
+
+
+def accuracy(results: Results, tests: dict[str, dict[str, Any]]) -> pd.DataFrame:
+    """A row for each test, without and with hints.
+
+    A mark looks at the response alone, so the NMSE says how the output behaved in between.
+    """
+    rows = []
+    for name, test in tests.items():
+        target, prefix = test["target"], test.get("prefix", "")
+        for hints, published in zip(HINTS, test["published"], strict=True):
+            correct = shares(results, f"{prefix}correct", hints, target=target)
+            clear = shares(results, f"{prefix}accuracy", hints, math.nan, target=target)
+            nmse = shares(results, "test_nmse", hints, math.inf, target=target)
+            rows.append(
+                {
+                    "test": name,
+                    "hints": "yes" if hints else "no",
+                    "seeds": len(correct),
+                    "correct, of all": _per_cent(correct),
+                    "correct, of the clear": _per_cent(clear),
+                    "published": published,
+                    "median NMSE of the whole test": nmse.median(),
+                }
+            )
+    return pd.DataFrame(rows)
+
+
+def _per_cent(values: pd.Series) -> str:
+    known = 100 * values.dropna()
+    spread = f" ({known.min():.0f} to {known.max():.0f})" if len(known) > 1 else ""
+    return f"{known.mean():.0f}{spread}" if len(known) else ""
+
+
+# Figs. 2 to 8
+
+
+def outputs_and_units(results: Results) -> Figure:
+    figure, axes = style.grid(2, 2, (4.8, 2.5), sharex=True, sharey="row", height_ratios=[1, 2])
+    dotted: dict[str, Any] = {"color": style.TARGET, "linestyle": ":", "label": "target, teacher"}
+    for (above, below), method in zip(axes.T, METHODS, strict=True):
+        trial = errors(results, method).iloc[0]
+        above.set(title=f"{method}, NMSE {trial.test_nmse:.2g}", ylabel="output")
+        below.set(xlabel="time (s)", ylabel="rate of unit (from −1 to 1)")
+        found = results.arrays(trial.trial, "teacher")
+        if not len(found["time"]):
+            continue
+        time, color = found["time"] - found["time"][0], style.method_color(results, method)
+        above.plot(time, found["output"], color=color, linewidth=1.8, label=method)
+        above.plot(time, found["target"], **dotted)
+        levels = 2.4 * np.arange(found["rates"].shape[1])
+        below.plot(time, found["rates"] + levels, color=color, linewidth=1.8)
+        below.plot(time, found["teacher_rates"] + levels, **dotted)
+        below.set_yticks(levels, range(1, len(levels) + 1))
+    style.legend_above(figure)
+    return figure
+
+
+def error_against_size(results: Results) -> Figure:
+    figure, axes = style.grid(1, 2, (4.2, 3.2), sharey=True)
+    for panel, method in zip(axes.flat, METHODS, strict=True):
+        trials, color = errors(results, method), style.method_color(results, method)
+        medians = trials.groupby("size").test_nmse.median()
+        panel.plot(trials["size"], trials.test_nmse, "o", color=color, alpha=0.45, mew=0)
+        panel.plot(medians.index, medians, color=color, label=f"{method}, median")
+        _error_axes(panel, "size", method, int(np.isinf(trials.test_nmse).sum()))
+    style.legend_above(figure)
+    return figure
+
+
+def median_error(results: Results, x: str, lines: str) -> Figure:
+    """The median NMSE against one column, with a line for each value of another."""
+    figure, axes = style.grid(1, 2, (4.6, 3.2), sharey=True)
+    for panel, method in zip(axes.flat, METHODS, strict=True):
+        trials = errors(results, method)
+        medians = trials.groupby([x, lines]).test_nmse.median().unstack()
+        color = np.array(to_rgb(style.method_color(results, method)))
+        for index, (value, line) in enumerate(medians.items()):
+            place = index / max(medians.shape[1] - 1, 1)
+            shade = (0.35 + 0.65 * place) * color + 0.3 * place**2 * (1 - color)
+            marker = style.MARKERS[index % len(style.MARKERS)]
+            panel.plot(line.index, line, color=shade, marker=marker, label=f"{value:g}")
+        panel.legend(title=_NAMES[lines], loc="center left", bbox_to_anchor=(1, 0.5))
+        _error_axes(panel, x, method, int(np.isinf(trials.test_nmse).sum()))
+        panel.set_xscale("log")
+        panel.set_xticks(medians.index, [f"{value:g}" for value in medians.index])
+        panel.xaxis.set_minor_locator(NullLocator())
+    return figure
+
+
+def _error_axes(axes: Axes, x: str, method: str, diverged: int) -> None:
+    axes.axhline(SOLVED, color=style.GREY, linestyle=":", label="solved below this")
+    title = f"{method} ({diverged} diverged)" if diverged else method
+    axes.set(xlabel=_NAMES[x], ylabel="test NMSE", yscale="log", title=title)
+
+
+def learned_spectra(results: Results) -> Figure:
+    pair, origin = first_learned_pair(results)
+    figure, axes = style.grid(2, 2, (3.8, 3.0), sharex="row", sharey="row", height_ratios=[3, 2])
+    for (above, below), trial in zip(axes.T, pair.itertuples(), strict=False):
+        eigenvalues = results.arrays(trial.trial, "learned_spectrum")["eigenvalues"]
+        color = style.method_color(results, trial.method)
+        circle = trial.g * np.exp(2j * np.pi * np.linspace(0, 1, 200))
+        above.plot(
+            eigenvalues.real, eigenvalues.imag, "o", color=color, label=trial.method, **_DOTS
+        )
+        above.plot(circle.real, circle.imag, ":", color=style.TARGET, label="radius g")
+        above.set(xlabel="real part", ylabel="imaginary part", aspect="equal")
+        above.set_title(f"{trial.method}, NMSE {trial.test_nmse:.2g}")
+        moduli = np.sort(np.abs(eigenvalues))[::-1]
+        below.plot(np.arange(len(moduli)) + 1, moduli, "o", color=color, **_DOTS)
+        below.axhline(trial.g, color=style.TARGET, linestyle=":")
+        below.set(xlabel="rank", ylabel="modulus")
+    figure.supxlabel(origin, fontsize=8)
+    style.legend_above(figure)
+    return figure
+
+
+def _episode_panels(results: Results) -> tuple[Figure, Any]:
+    """The median seed's episodes without and with hints, over a pair of axes left to fill."""
+    figure, axes = style.grid(2, 2, (4.4, 3.6), sharex="row")
+    ranked = shares(results, "correct", hints=True).sort_values(kind="stable")
+    seed = ranked.index[(len(ranked) - 1) // 2]
+    for panel, (hints, title) in zip(axes[0], HINTS.items(), strict=True):
+        trial = results.select({"target.hints": hints}, seed=seed).iloc[0]
+        draw_episodes(
+            panel, marked_episodes(results, trial.trial), style.method_color(results, trial.method)
+        )
+        panel.set_title(f"{title}, seed {seed}")
+    axes[1, 1].sharey(axes[1, 0])
+    return figure, axes[1]
+
+
+def interval_matching(results: Results) -> Figure:
+    figure, axes = _episode_panels(results)
+    for panel, hints in zip(axes, HINTS, strict=True):
+        marked = episodes(results, hints)
+        for mark, color, label in (0, style.GREY, "not correct"), (1, style.VERMILION, "correct"):
+            own = marked[marked.mark == mark]
+            panel.plot(own.gap + BUMP / 2, own.peak, "o", color=color, label=label, **_DOTS)
+        panel.axline((1, 1), slope=1, color=style.TARGET, linewidth=0.6)
+        panel.set(
+            xlabel="target's peak after the second pulse (s)",
+            ylabel="output's peak after the second pulse (s)",
+        )
+    style.legend_above(figure)
+    return figure
+
+
+def delayed_comparison(results: Results) -> Figure:
+    figure, axes = _episode_panels(results)
+    kinds = (0, "x", style.GREY, "no answer"), (1, "^", style.SKY, "answered +")
+    for panel, hints in zip(axes, HINTS, strict=True):
+        marked = episodes(results, hints)
+        answers = marked.mark * np.sign(marked.difference)
+        panel.axvspan(0.1, 1.0, color=style.PHASE_SHADES["train"], label="gaps of training")
+        panel.axhline(0, color=style.TARGET, linewidth=0.6)
+        for answer, marker, color, label in (*kinds, (-1, "v", style.VERMILION, "answered −")):
+            own = marked[answers == answer]
+            panel.plot(own.gap, own.difference, marker, color=color, label=label, ms=3, mew=0.5)
+        panel.set(xlabel="gap (s)", ylabel="first pulse's height less the second's")
+    style.legend_above(figure, 4)
+    return figure

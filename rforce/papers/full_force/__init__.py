@@ -1,1 +1,0 @@
-"""full-FORCE (DePasquale, Cueva, Rajan, Escola and Abbott 2018)."""

@@ -1,1 +1,0 @@
-"""Threshold power-law reservoirs (Nicola)."""
