@@ -1,0 +1,2 @@
+_target_: documented_parts.Arc
+implied: true

@@ -1,0 +1,3 @@
+_target_: documented_parts.Linear
+leak: 0.5
+prefers: {initializer: ring}

@@ -1,0 +1,1 @@
+_target_: documented_parts.Tally
