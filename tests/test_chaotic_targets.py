@@ -163,6 +163,9 @@ def test_the_right_points_in_a_random_order_fail(target):
 @pytest.mark.parametrize("target", [*CHAOTIC, MackeyGlass()])
 def test_a_test_phase_of_one_step_can_be_judged(target):
     scores = judged(opened(target, train=0, test=0.1), np.copy).scores
+    if "skill" in scores:  # a constant fits one step exactly, which leaves no skill to measure
+        assert scores.pop("best_baseline") in ("constant", "persistence")
+        assert np.isnan(scores.pop("skill"))
     assert np.isfinite(list(scores.values())).all()
 
 
@@ -172,5 +175,31 @@ def test_the_driven_baseline_repeats_the_last_input():
     scored = judged(signal, lambda test: test + 0.05)
     assert scored.scores["baseline_mae"] == pytest.approx(np.abs(changes).mean())
     assert scored.scores["baseline_mse"] == pytest.approx(np.square(changes).mean())
-    assert not scored.failed
+
+
+@pytest.mark.parametrize("share", [0.5, 0.99, 1.01, 12.7])
+def test_a_driven_trial_must_beat_persistence(share):
+    signal = opened(MackeyGlass())
+    persistence = np.abs(np.diff(signal.block(5999, 12_000).target, axis=0)).mean()
+    scored = judged(signal, lambda test: test + share * persistence)
+    assert scored.scores["skill"] == pytest.approx(1 - share)
+    assert scored.scores["best_baseline"] == "persistence"
+    assert scored.failed == (share > 1)
+    assert not signal.notes
+
+
+def test_a_tie_with_persistence_is_no_pass():
+    signal = opened(MackeyGlass())
+    assert judged(signal, lambda _: signal.block(5999, 11_999).target).failed
+
+
+def test_a_series_that_is_sampled_too_seldom_for_persistence_must_beat_a_constant():
+    signal = MackeyGlass(speed=250).signal(Timing(0.1, train=20, test=20), Streams(0))
+    scored = judged(signal, lambda test: np.full_like(test, test.mean()))
+    assert (scored.scores["best_baseline"], scored.failed) == ("constant", True)
+
+
+def test_the_papers_rule_asks_for_half_the_error_of_a_constant():
+    signal = opened(MackeyGlass(must_beat="constant"))
+    assert not judged(signal, lambda test: test + 0.05).failed
     assert judged(signal, lambda test: test + 0.15).failed

@@ -4,7 +4,7 @@ description: >-
   The first seed's output in training and in the test, and the norm of its readout. The paper's
   test is the driven one; the free-running test is added.
 metric: test_mse
-settings: {network: esn, target: mackey_glass, target.mode: [driven, free]}
+settings: {network: esn, target: mackey_glass, target.must_beat: constant, target.mode: [driven, free]}
 methods:
   Composite FORCE: {learner: composite}
 scales:

@@ -2,7 +2,7 @@ title: "Composite FORCE, Fig. 5: the paths of the readout's weights"
 paper: composite
 description: Ten of the readout's weights through training, and the norm of all of them.
 metric: test_mse
-settings: {network: esn, target: mackey_glass}
+settings: {network: esn, target: mackey_glass, target.must_beat: constant}
 methods:
   FORCE: {learner: force}
   Composite FORCE: {learner: composite}

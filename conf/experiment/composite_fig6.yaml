@@ -2,7 +2,7 @@ title: "Composite FORCE, Fig. 6: the activity of three units"
 paper: composite
 description: Three units of the first seed's network over the first 500 steps of composite RLS.
 metric: test_mse
-settings: {network: esn, target: mackey_glass}
+settings: {network: esn, target: mackey_glass, target.must_beat: constant}
 methods:
   Composite FORCE: {learner: composite}
 scales:

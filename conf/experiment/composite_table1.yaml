@@ -7,7 +7,7 @@ description: >-
   Further grids vary the size, at the paper's g and at a fixed spectral radius, vary β, and
   take the input away.
 metric: test_mse
-settings: {network: esn, target: mackey_glass}
+settings: {network: esn, target: mackey_glass, target.must_beat: constant}
 methods:
   FORCE: {learner: force}
   Composite FORCE: {learner: composite}

@@ -1,4 +1,5 @@
 _target_: rforce.targets.mackey_glass.MackeyGlass
 mode: driven  # or free
 speed: 1.0
+must_beat: persistence  # or constant
 figures: [rforce.reports.figures.outputs.attractor]

@@ -1,6 +1,7 @@
 """The Mackey-Glass series of the composite FORCE paper."""
 
-from typing import Literal
+import math
+from typing import Any, Literal
 
 import numpy as np
 
@@ -26,8 +27,11 @@ class MackeyGlass(Target):
     """The input in the test phase: the true series (`driven`) or the last output (`free`)."""
     speed: Positive = 1.0
     """The system's time units that pass in a second. The default durations follow it."""
+    must_beat: Literal["persistence", "constant"] = "persistence"
+    """When driven: the better of persistence and a constant, or half the best constant's MAE."""
 
     numerics_version = 2
+    added_settings = {"must_beat": "constant"}
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         return _MackeyGlassSignal(self, timing)
@@ -43,17 +47,14 @@ class _MackeyGlassSignal(Signal):
     def __init__(self, target: MackeyGlass, timing: Timing) -> None:
         super().__init__(timing.dt, timing.phases(0, 600 / target.speed, 600 / target.speed), 1)
         self._is_free = target.mode == "free"
+        self._is_papers_rule = target.must_beat == "constant"
         self._step = _STEP / target.speed
         self._history = np.full((_DELAY_STEPS + 1, 1), _HISTORY)
         self._orbit = Orbit(self._history, _extend, self._step)
         if self._is_free:
             self.deciding_score = DecidingScore("valid_time", True)
-        else:
-            self.notes.append(
-                "Mackey-Glass is driven: the network receives the true series in the test phase "
-                "too. Its baseline repeats the last input, but a trial fails only above half the "
-                "best constant's MAE. With target.mode=free it runs on its own."
-            )
+        elif not self._is_papers_rule:
+            self.deciding_score = DecidingScore("test_mae", False, ("skill",))
 
     def block(self, start: int, stop: int) -> Block:
         steps = np.arange(start, stop)
@@ -69,7 +70,7 @@ class _MackeyGlassSignal(Signal):
             return ChaosScorer(self.dt, attractor, spacing, lag)
         before_test = max(self.phases.test.start - 1, 0)
         last_input = self.block(before_test, before_test + 1).target
-        return _DrivenScorer(self.dt, attractor, spacing, lag, last_input)
+        return _DrivenScorer(self.dt, attractor, spacing, lag, last_input, self._is_papers_rule)
 
     def preparation(self) -> Preparation:
         return Preparation(self.units(), closes_loop=self._is_free)
@@ -87,28 +88,46 @@ class _MackeyGlassSignal(Signal):
 
 
 class _DrivenScorer(ChaosScorer):
-    """The baseline repeats the last input. Failure is an MAE above half the best constant's."""
+    """The baseline repeats the last input. Under the paper's rule, it need not be beaten."""
 
     def __init__(
-        self, dt: float, attractor: Array, attractor_dt: float, lag: float, last_input: Array
+        self,
+        dt: float,
+        attractor: Array,
+        attractor_dt: float,
+        lag: float,
+        last_input: Array,
+        is_papers_rule: bool,
     ) -> None:
         super().__init__(dt, attractor, attractor_dt, lag)
-        self._last_input = last_input
-        self._steps, self._absolute, self._squared = 0, 0.0, 0.0
+        self._last_input, self._is_papers_rule = last_input, is_papers_rule
+        self._steps, self._absolute, self._squared, self._error = 0, 0.0, 0.0, 0.0
 
     def observe(self, block: Block, outputs: Array) -> None:
         super().observe(block, outputs)
         changes = np.diff(block.target, axis=0, prepend=self._last_input)
         self._last_input = block.target[-1:]
         self._steps += len(block)
+        self._error += float(np.abs(outputs - block.target).sum())
         self._absolute += float(np.abs(changes).sum())
         self._squared += float(np.square(changes).sum())
 
     def task_scores(self, sample: Sample) -> TaskScores:
         scored = super().task_scores(sample)
-        scored.scores["baseline_mae"] = self._absolute / self._steps
+        persistence = self._absolute / self._steps
+        scored.scores["baseline_mae"] = persistence
         scored.scores["baseline_mse"] = self._squared / self._steps
-        constant_mae = np.abs(sample.target - np.median(sample.target)).mean()
-        scored.failed = bool(np.abs(sample.output - sample.target).mean() > constant_mae / 2)
-        scored.reason = "did not follow its input" if scored.failed else ""
+        constant = float(np.abs(sample.target - np.median(sample.target)).mean())
+        error = self._error / self._steps
+        if self._is_papers_rule:
+            scored.failed = bool(np.abs(sample.output - sample.target).mean() > constant / 2)
+            scored.reason = "did not follow its input" if scored.failed else ""
+            return scored
+        best = "constant" if constant < persistence else "persistence"
+        lowest = min(constant, persistence)
+        scores: dict[str, Any] = {"best_baseline": best}
+        scored.scores |= scores | {"skill": 1 - error / lowest if lowest else math.nan}
+        scored.failed = error >= lowest
+        rival = "a constant" if best == "constant" else best
+        scored.reason = f"did not beat {rival}" if scored.failed else ""
         return scored
