@@ -78,7 +78,7 @@ def test_any_text_reads_back(fresh, values, dialect, encoding, newline, preamble
     index = flags["index"] and flags["header"] and separator != " "
     text = frame.to_csv(sep=separator, decimal=decimal, header=flags["header"], index=index)
     lines = [line + separator * flags["trailing"] for line in text.splitlines()]
-    lines[3:3] = [""] * flags["blank"]
+    lines[3:3] = [""] * (flags["blank"] and frame.shape[1] > 1)  # alone, it is an empty cell
     path = fresh(".csv")
     path.write_bytes(newline.join([*preamble, *lines, ""]).encode(encoding))
 
@@ -126,6 +126,7 @@ def test_no_text_causes_a_crash(read_text, text):
     ("text", "column", "names"),
     [
         ("0,5 / -0,25 / 3 / 1,05", [0.5, -0.25, 3, 1.05], ["column_1"]),
+        ("0,5 / -0,25 / 3 / 1e-09", [0.5, -0.25, 3, 1e-9], ["column_1"]),
         ("a,b / 3,05 / 1,5 / 2,7 / 0,1", [3, 1, 2, 0], ["a", "b"]),
         ("a;b / 1.234,5;1 / 1.234;0 / 7;2 / −2 000,5;1", [1234.5, 1234, 7, -2000.5], ["a", "b"]),
         ('a,b / "1,234.5",1 / "1,234",0 / 7,2 / 50%,1', [1234.5, 1234, 7, 0.5], ["a", "b"]),
@@ -139,6 +140,9 @@ def test_no_text_causes_a_crash(read_text, text):
         (",0,1 / 0,3,1 / 1,1,1 / 2,2,1 / 3,0,1", [3, 1, 2, 0], ["0", "1"]),
         ("0 / 3.0 / 1.5 / 2.5 / 0.5", [3, 1.5, 2.5, 0.5], ["0"]),
         ("0 / 3 / 1.5 / 2.5", [0, 3, 1.5, 2.5], ["column_1"]),
+        ("a /  / 3 /  / 1 /  / 2 /  / 0", [3, 1, 2, 0], ["a"]),
+        ("a / 3 / 1 / # pause / 2 / 0", [3, 1, 2, 0], ["a"]),
+        ("t,a / 0,3 / 1,1 / , / 2,2 / 3,0", [3, 1, 2, 0], ["a"]),
         ("x / 1 / 2 / 3 / 4", [1, 2, 3, 4], ["x"]),
         ('who,a,note / S1,3,ok / S1,1, / S1,2,"two / lines" / S1,0', [3, 1, 2, 0], ["a"]),
         ("a,3,1,2,0,5 / b,1,1,2,2,1", [3, 1, 2, 0, 5], ["a", "b"]),
@@ -185,6 +189,9 @@ def test_a_time_column_gives_the_interval(read_text, times, interval):
         ("t,a / 0,3 / 1,1 / 1,2 / 2,0", "row 4.*no later", {"time": "none"}, [0, 1, 1, 2]),
         ("a,b / 3,$1 / 1,$2 / 2,$1 / 0,$3", "row 2, column 2.*columns", {"columns": ("a",)},
          [3, 1, 2, 0]),
+        ("0,1,2 / 3,1,1 / 1,0,2 / 2,2,0 / 0,1,1", "row 1 may number.*skip_rows=1",
+         {"skip_rows": 1, "time_axis": 0}, [3, 1, 2, 0]),
+        ("0 / 73 / 71 / 72 / 70", "row 1 may number", {"skip_rows": 1}, [73, 71, 72, 70]),
         ("Rate,100 / 3.5,1 / 1,1 / 2,1 / 0,1", "skip_rows=1", {"skip_rows": 1}, [3.5, 1, 2, 0]),
     ],
 )  # fmt: skip
@@ -205,6 +212,8 @@ def test_a_refusal_names_the_option_that_settles_it(read_text, text, message, op
         ("a,b / 3.5,1 / 1,1,7 / 2,1 / 0,1", "row 3 has 3 cells"),
         ("who,a / x,3 / y,1 / z,2 / w,0 / Total,6", "row 6 .Total. is no sample"),
         ('a,b / "3.5,1 / 1,1 / 2,1 / 0,1', "row 2 opens a quotation"),
+        ("a / 3 / 1 /  / 2 / 0", "row 4 is empty"),
+        ("a,b / 3,1 / 1,1 / , / 2,1 / 0,1", "row 4 is empty"),
         ("a / 3 / 1e200 / 2 / 0", "row 3, column 1.*beyond"),
     ],
 )
@@ -275,6 +284,12 @@ def test_columns_are_chosen_by_name_or_number(read_text):
             read_text(text, columns=(wrong,))
     with pytest.raises(InputError, match="a is chosen twice"):
         read_text(text, columns=("a",), inputs=(2,))
+
+
+def test_an_empty_row_of_a_sheet_without_times_is_refused(fresh):
+    save_sheets(path := fresh(".xlsx"), gait=[["a", "b"], [3, 1], [1, 1], [], [2, 1], [0, 1]])
+    with pytest.raises(InputError, match="row 4 is empty"):
+        read(path)
 
 
 def test_one_of_several_sheets_must_be_chosen(fresh):

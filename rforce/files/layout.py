@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.files.cells import Converter, is_missing, is_value
+from rforce.files.cells import Converter, is_missing, is_value, to_number
 from rforce.files.source import MOST_CELLS, Source
 from rforce.files.table import Table
 
@@ -33,6 +34,8 @@ class Sheet(NamedTuple):
     comments: dict[int, Cells]
     description: str
     separator: str | None = None
+    lines: Sequence[str] = ()
+    """Of a text file, all of them."""
 
 
 class Layout(NamedTuple):
@@ -60,9 +63,14 @@ def find_layout(source: Source, sheet: Sheet) -> Layout:
     named = first > 0 and sum(map(bool, rows[first - 1])) >= max(2, len(numeric))
     if not named and _is_numbered_header(rows[first], rows[first + 1 :]):
         first += 1
-    elif rows[first] == tuple(map(str, range(width))):
+    elif not named and rows[first] == tuple(map(str, range(width))):
         skip = f"{source.group}.skip_rows={numbers[first]}"
-        notes.append(f"Row {numbers[first]} counts as data. If it numbers the columns, set {skip}.")
+        if _is_unlikely_sample(width, rows[first + 1 :]):
+            raise source.refusal(
+                f"row {numbers[first]} may number the columns. If it does, set {skip}. "
+                "If it is data, put a row of names above it."
+            )
+        notes.append(f"Row {numbers[first]} fits the rows below it, and is read as data.")
     while len(rows) > first + 1 and width > 1 and _is_remark(rows[-1]):
         rows.pop()
         notes.append(f"Row {numbers.pop()}, below the data, is left out.")
@@ -125,7 +133,26 @@ def column_table(source: Source, sheet: Sheet, layout: Layout, columns: Columns)
         else:
             values[:, column] = cells
     Converter(table, texts, sheet.separator).fill()
+    if skipped and source.group == "target":
+        _check_empty_rows(sheet, table, np.array(numbers))
     return table
+
+
+def _check_empty_rows(sheet: Sheet, table: Table, numbers: Array) -> None:
+    """A row of empty cells may be a lost sample, without which all later ones come too early."""
+    has_clock = table.dates or (np.diff(table.values, axis=0) > 0).all(axis=0).any()
+    if has_clock or np.ptp(np.diff(numbers)) == 0:  # double spacing loses nothing
+        return
+    for number in np.setdiff1d(np.arange(numbers[0], numbers[-1]), numbers).tolist():
+        if sheet.separator:
+            line = sheet.lines[number - 1]
+            has_cells = table.width == 1 or sheet.separator in line.strip(" ")
+            if number in sheet.comments or line.strip(sheet.separator + " ") or not has_cells:
+                continue
+        raise table.source.refusal(
+            f"row {number} is empty, and no column gives the time. If a sample is missing there, "
+            "write NaN in its cells. Otherwise delete the row."
+        )
 
 
 def _first_data_row(rows: list[Cells], numeric: list[int], spaced_width: int | None) -> int:
@@ -172,6 +199,18 @@ def _is_numbered_header(cells: Cells, below: list[Cells]) -> bool:
     # A program that writes 1.0 elsewhere would not have written a sample as 0.
     fraction = re.compile(r"[.,]\d" if len(numbers) > 2 else r"^-?\d+[.,]0$")
     return numbers[0] == 0 and any(fraction.search(cell) for row in below for cell in row)
+
+
+def _is_unlikely_sample(width: int, below: list[Cells]) -> bool:
+    """Of a first row 0, 1, 2, ... Many signals do start with `0`, or with `0,1`."""
+    if len(below) + 1 == width or not below:  # a matrix is square only with that row
+        return False
+    if width > 2:
+        return True
+    rows = [to_width(row, width) for row in below[:_SAMPLE_ROWS]]
+    values = np.array([[to_number(cell, ".") for cell in row] for row in rows], dtype=float)
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    return bool((np.abs(np.arange(width) - (low + high) / 2) > 1.5 * (high - low)).any())
 
 
 def _is_remark(cells: Cells) -> bool:

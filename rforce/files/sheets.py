@@ -41,7 +41,7 @@ _SPACED_CELL = re.compile(
     r""""[^"]*"|'[^']*'|\d+[-/.]\d+[-/.]\d+ \d+:[^ \t]+|[^ \t]+(?: [(\[][^ \t]*[)\]])?"""
 )
 _ONLY_NUMBERS = re.compile(r"[-+.,\deE \t]*")
-_COMMA_PAIR = re.compile(r"([-+]?\d+)(?:,(\d+)([eE][-+]?\d+)?)?")
+_COMMA_PAIR = re.compile(r"([-+]?\d+)(?:,(\d+))?([eE][-+]?\d+)?")
 _SAMPLE_LINES = 50
 
 _END_LINES = 1000
@@ -64,6 +64,7 @@ class Text(NamedTuple):
             {number: _split(line, self.separator) for number, line in self.comments.items()},
             f"text separated by {_SEPARATORS[self.separator]}",
             self.separator,
+            self.lines,
         )
 
 
@@ -184,7 +185,7 @@ def long_table(source: Source, text: Text) -> Table | None:
         return None
     ends = text._replace(lines=[*lines[:_END_LINES], *[""] * between, *lines[-_END_LINES:]])
     try:
-        sheet = ends.sheet(source)
+        sheet = ends.sheet(source)._replace(lines=lines)
         layout = find_layout(source, sheet)
         first, last = layout.numbers[0], layout.numbers[-1]
         if first > _END_LINES or last <= _END_LINES:
