@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings, strategies as st
+from hypothesis import assume, given, settings, strategies as st
 from reservoirpy.datasets import santafe_laser
 from scipy.ndimage import gaussian_filter1d
 
@@ -81,6 +81,53 @@ def trending(rng, rows, channels):
     return trend + sine(rng, rows, channels, rng.integers(1, 8))
 
 
+def reach(rng, rows, channels):
+    out = 1 - np.abs(np.linspace(-1, 1, rows, endpoint=False))[:, None]
+    return (10 * out**3 - 15 * out**4 + 6 * out**5) * rng.uniform(1, 2, channels)
+
+
+def bumps(rng, rows, channels, widths, count):
+    time = np.linspace(0, 1, rows)[:, None, None]
+    width = rng.uniform(*widths, (channels, count))
+    centre = rng.uniform(3 * width, 1 - 3 * width)
+    return (rng.uniform(0.3, 1, width.shape) * np.exp(-(((time - centre) / width) ** 2) / 2)).sum(2)
+
+
+def bursts(rng, rows, channels):
+    envelope = bumps(rng, rows, channels, (0.03, 0.12), rng.integers(1, 3))
+    return envelope * sine(rng, rows, channels, rng.uniform(1, 6))
+
+
+def epidemic(rng, rows, channels):
+    """The infected of an SIR model, from a few cases until the wave has passed."""
+    rate, susceptible, infected = rng.uniform(1.5, 4) * rng.uniform(1, 1.3, channels), 1.0, []
+    now = 10 ** rng.uniform(-5, -3, channels)
+    while len(infected) < 50 or (now > 0.005 * np.max(infected[::10], axis=0)).any():
+        infected.append(now)
+        new = 0.1 * rate * susceptible * now
+        susceptible, now = susceptible - new, 0.9 * now + new
+    at = np.linspace(0, len(infected) - 1, rows)
+    return np.column_stack([np.interp(at, range(len(c)), c) for c in np.transpose(infected)])
+
+
+def steps(rng, rows, channels):
+    time, edge = np.linspace(0, 1, rows)[:, None], rng.uniform(0.002, 0.04)
+    up, down = rng.uniform(0.2, 0.45, channels), rng.uniform(0.55, 0.8, channels)
+    return np.tanh((time - up) / edge) - rng.integers(2) * np.tanh((time - down) / edge)
+
+
+def decay(rng, rows, channels):
+    time = np.linspace(0, 1, rows)[:, None] * rng.uniform(8, 20, channels)
+    ringing = np.cos(rng.integers(2) * rng.uniform(0.5, 2) * time)
+    return time ** rng.integers(3) * np.exp(-time) * ringing
+
+
+def one_channel_drifts(rng, rows, channels):
+    values = harmonics(rng, rows, channels)
+    values[:, 0] = np.linspace(0, 1, rows) + 0.01 * values[:, 0]
+    return values
+
+
 RECORDS = {
     "smooth": smooth,
     "noise": lambda rng, rows, channels: rng.normal(size=(rows, channels)),
@@ -95,16 +142,31 @@ RECORDS = {
 }
 
 
+def slow(rng, rows, channels):
+    noise = rng.normal(size=(3 * rows, channels))
+    return gaussian_filter1d(noise, rows / rng.uniform(6, 40), axis=0)[rows : 2 * rows]
+
+
+# By chance, a few of these do end as they began.
+NEAR_CYCLES = {
+    "slow noise": slow,
+    "reach": reach,
+    "waves": lambda rng, rows, channels: bumps(
+        rng, rows, channels, (0.03, 0.1), rng.integers(1, 4)
+    ),
+    "bursts": bursts,
+    "epidemic": epidemic,
+    "steps": steps,
+    "decay": decay,
+    "one channel drifts": one_channel_drifts,
+}
+
+
 def harmonics(rng, rows, channels, turns=1.0):
     angle = 2 * np.pi * turns * np.arange(rows)[:, None] / rows
     highest = rng.integers(1, min(5, rows / turns // 8) + 1)
     phases = rng.uniform(0, 7, (highest + 1, channels))
     return sum(np.sin(k * angle + phases[k]) / k**2 for k in range(1, highest + 1))
-
-
-def reach(rng, rows, channels):
-    out = 1 - np.abs(np.linspace(-1, 1, rows, endpoint=False))[:, None]
-    return (10 * out**3 - 15 * out**4 + 6 * out**5) * rng.uniform(1, 2, channels)
 
 
 CYCLES = {
@@ -115,7 +177,6 @@ CYCLES = {
     "cut between samples": lambda rng, rows, channels: harmonics(
         rng, rows, channels, 1 + rng.uniform(-0.9, 0.9) / rows
     ),
-    "reach": reach,
     "triangle": lambda rng, rows, channels: np.abs(
         (np.arange(rows)[:, None] / rows + rng.random(channels)) % 1 - 0.5
     ),
@@ -126,6 +187,14 @@ def measured(values, rng, noise, levels):
     values = (values - values.min(axis=0)) / np.ptp(values, axis=0)
     values = values + noise * rng.normal(size=values.shape)
     return np.round(values * levels) if levels else values
+
+
+def is_cut_in_motion(cycle):
+    """In most channels. A sum of harmonics may have a crest so flat that it is a rest."""
+    tenth = max(2, len(cycle) // 10)
+    moved = np.ptp(np.roll(cycle, tenth, axis=0)[: 2 * tenth], axis=0)
+    beside = np.minimum(np.ptp(cycle[: 2 * tenth], axis=0), np.ptp(cycle[-2 * tenth :], axis=0))
+    return np.mean(np.minimum(moved, 2 * beside) > 0.1 * np.ptp(cycle, axis=0)) > 0.5
 
 
 SEEDS = st.integers(0, 2**32)
@@ -157,12 +226,49 @@ def test_no_record_is_taken_for_a_cycle(kind, seed, rows, channels, noise, level
 )
 def test_a_cycle_is_recognised(kind, seed, rows, channels, noise, levels):
     rng = np.random.default_rng(seed)
-    assert is_cycle(measured(CYCLES[kind](rng, rows, channels), rng, noise, levels))
+    cycle = CYCLES[kind](rng, rows, channels)
+    assume(is_cut_in_motion(cycle))
+    assert is_cycle(measured(cycle, rng, noise, levels))
+
+
+@pytest.mark.parametrize("kind", NEAR_CYCLES)
+def test_a_signal_that_only_ends_near_its_start_is_seldom_taken_for_a_cycle(kind):
+    taken = 0
+    for rng in map(np.random.default_rng, range(1000, 1100)):
+        values = NEAR_CYCLES[kind](rng, rng.choice([40, 75, 200]), rng.choice([1, 2, 3, 8, 30]))
+        taken += is_cycle(measured(values, rng, rng.choice([0, 0.002, 0.05]), None))
+    assert taken <= 3
+
+
+def test_two_waves_from_rest_to_rest_are_a_record():
+    time = np.linspace(0, 10, 500)
+    assert not is_cycle(np.exp(-((time - 3) ** 2)) + 0.6 * np.exp(-((time - 7) ** 2)))
+
+
+@pytest.mark.parametrize("channels", [3, 30, 66])
+def test_one_channel_that_leaps_at_the_join_makes_a_record(channels):
+    angle = np.linspace(0, 2 * np.pi, 100, endpoint=False)[:, None]
+    rng = np.random.default_rng(0)
+    stride = np.sin(angle * rng.integers(1, 4, channels) + rng.uniform(0, 7, channels))
+    assert is_cycle(stride)
+    stride[:, 0] = np.sin(0.45 * (angle[:, 0] - np.pi)) + 0.1 * np.sin(angle[:, 0] * 3)
+    assert not is_cycle(stride)
+
+
+@pytest.mark.parametrize("rows", [8, 15, 24, 40, 101, 1000])
+@pytest.mark.parametrize("phase", np.linspace(0, np.pi, 9))
+def test_one_period_of_a_sine_is_a_cycle_wherever_it_is_cut(rows, phase):
+    assert is_cycle(np.sin(2 * np.pi * np.arange(rows) / rows + phase))
+
+
+def test_a_constant_is_looped():
+    assert is_cycle(np.ones(50))
 
 
 @given(seed=SEEDS, rows=st.integers(8, 40), channels=CHANNELS, repeats=st.integers(1, 9))
 def test_a_short_exact_cycle_is_recognised_with_up_to_nine_repeats(seed, rows, channels, repeats):
     cycle = harmonics(np.random.default_rng(seed), rows, channels)
+    assume(repeats > 1 or is_cut_in_motion(cycle))
     assert is_cycle(np.tile(cycle, (repeats, 1)))
     assert not is_cycle(np.tile(cycle, (repeats + 9, 1)))
 

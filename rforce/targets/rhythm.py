@@ -45,8 +45,9 @@ def is_cycle(samples: Array, *, strict: bool) -> bool:
     """Whether there is positive evidence that the samples are a closed loop.
 
     A cycle is tested on what it was trained on, so in doubt the answer is no. Any two ends of a
-    rough signal seem to join, and so do those of a bursty one at rest: a join counts only if the
-    signal is regular enough for a mismatch to show. Unless `strict`, a near miss may count too.
+    rough signal seem to join, and so do those of one at rest: a join counts only if the signal
+    moves through it, and is regular enough for a mismatch to show. Any one channel can refute it.
+    Unless `strict`, a near miss may count too.
     """
     unit = _unit_range(samples)
     unit = unit[:, np.ptp(unit, axis=0) > 1]
@@ -61,6 +62,14 @@ def is_cycle(samples: Array, *, strict: bool) -> bool:
         return False
     if repeats > 1 and power[repeats - 1 :: repeats].sum() >= (1 - _EXACT) * power.sum():
         return True
+    if _leaps_at_seam(unit).any():
+        return False
+    resting = np.mean(_rests_at_seam(unit))
+    if not strict and swings <= 3 and resting < 2 / 3 and _returns_to_its_pose(unit):
+        return True
+    # A smooth wave from rest to rest is nearly a few harmonics too, but not so few so exactly.
+    if resting >= 0.5 and power[5:].sum() > _EXACT**2 * power.sum():
+        return False
     if beyond_strongest <= _EXACT and _joins(unit, np.zeros(1)):
         return True
     if swings > 3.5:  # a chaotic orbit passes close to its start every so often
@@ -69,9 +78,7 @@ def is_cycle(samples: Array, *, strict: bool) -> bool:
         return True
     if len(unit) < 4 * _SIDE:  # too few points to judge the seam by
         return False
-    if not strict and swings <= 3 and _returns_to_its_pose(unit):
-        return True
-    misfits = _misfits(_block_means(unit, max(1, round(period / 36))))
+    misfits = np.sqrt(_squares(_block_means(unit, max(1, round(period / 36)))).mean(axis=1))
     if misfits.max() > 0.045 or misfits.mean() > 0.02:  # a random walk's are about twice these
         return False
     # One turn is seldom cut at a sample: it may overlap by one, or lack a few.
@@ -79,9 +86,32 @@ def is_cycle(samples: Array, *, strict: bool) -> bool:
     return _joins(unit, np.append(gaps, 0))
 
 
+def _rests_at_seam(unit: Array) -> Array:
+    """For each channel, whether it is stiller there than one period of a sine is at its crest.
+
+    Either around the seam, or by far on one side of it, and allowing for the channel's noise.
+    """
+    length, size = len(unit), max(1, len(unit) // 80)
+    crest = np.cos(2 * np.pi * (np.arange(length) + 0.5) / length)
+    runs = np.lib.stride_tricks.sliding_window_view(np.column_stack([crest, unit]), size, axis=0)
+    means, near, far = runs.mean(axis=2), max(2, length // 10), max(3, length // 5)
+    around = np.ptp(np.concatenate([means[-near:], means[:near]]), axis=0)
+    beside = np.minimum(np.ptp(means[-far:], axis=0), np.ptp(means[:far], axis=0))
+    noise = 0.0
+    if length >= 8 * _SIDE:  # white noise has fourth differences of 5.6 σ, in the median
+        noise = np.median(np.abs(np.diff(unit, 4, axis=0)), axis=0) / 5.6 / math.sqrt(size)
+    return (around[1:] < 0.85 * around[0] + 2 * noise) | (beside[1:] < around[0] / 4 + 4 * noise)
+
+
+def _leaps_at_seam(unit: Array) -> Array:
+    """For each channel, whether the join is far, both for its range and for its largest step."""
+    jump, step = np.abs(unit[-1] - unit[0]) / 2, np.abs(np.diff(unit, axis=0)).max(axis=0) / 2
+    return jump > np.clip(2.5 * step, 0.25, 0.8)
+
+
 def _returns_to_its_pose(unit: Array) -> bool:
     """A movement of many joints, which ends about where it began in most of them."""
-    if unit.shape[1] < 24:
+    if unit.shape[1] < 24 or len(unit) < 4 * _SIDE:
         return False
     poses = unit[:: len(unit) // 200 + 1]
     # Channels that only copy a few others add no evidence. The fewer, the closer they must return.
@@ -98,9 +128,13 @@ def _joins(unit: Array, gaps: Array) -> bool:
     while len(unit) >= 4 * _SIDE * size:
         blocks = _block_means(unit, size)
         seam = np.concatenate([_block_means(unit[-_SIDE * size :], size), blocks[:_SIDE]])
-        step = np.sqrt(np.mean(np.diff(seam[:_SIDE], axis=0) ** 2)) / size
-        misfits = np.sqrt(np.mean((_off_cubic(gaps / size) @ seam) ** 2, axis=(1, 2)))
-        fitting &= misfits <= 1.5 * _misfits(blocks).max() + slack * step + 1e-9
+        steps = np.mean(np.diff(seam[:_SIDE], axis=0) ** 2, axis=0) / size**2
+        squares, inside = np.mean((_off_cubic(gaps / size) @ seam) ** 2, axis=1), _squares(blocks)
+        allowed = 1.5 * np.sqrt(inside.mean(axis=1).max()) + slack * np.sqrt(steps.mean())
+        fitting &= np.sqrt(squares.mean(axis=1)) <= allowed + 1e-9
+        # One channel's roughness is less well known than that of all, so it gets more room.
+        allowed = 4 * np.sqrt(inside.max(axis=0)) + slack * np.sqrt(steps)
+        fitting &= (np.sqrt(squares) <= allowed + 0.01).all(axis=1)
         size *= 2
     return bool(fitting.any())
 
@@ -109,11 +143,11 @@ def _block_means(unit: Array, size: int) -> Array:
     return unit[: len(unit) // size * size].reshape(-1, size, unit.shape[1]).mean(axis=1)
 
 
-def _misfits(unit: Array) -> Array:
-    """For each run of points, their root mean square distance from the best cubic."""
+def _squares(unit: Array) -> Array:
+    """For each run of points and each channel, the mean square distance from the best cubic."""
     runs = np.lib.stride_tricks.sliding_window_view(unit, 2 * _SIDE, axis=0)
-    squares = sum(np.mean((runs @ row) ** 2, axis=1) for row in _off_cubic(np.zeros(1))[0])
-    return np.sqrt(squares / (2 * _SIDE))
+    squares = ((runs @ row) ** 2 for row in _off_cubic(np.zeros(1))[0])
+    return sum(squares, np.zeros(runs.shape[:2])) / (2 * _SIDE)
 
 
 def _off_cubic(gaps: Array) -> Array:
