@@ -1,6 +1,7 @@
 """Ridge regression that stays accurate at tiny penalties, in memory that does not grow."""
 
 import math
+from contextlib import suppress
 from typing import ClassVar
 
 import numpy as np
@@ -61,9 +62,10 @@ class LeastSquares(Stateful):
     def solve_each(self, alphas: Array) -> list[Array]:
         """The same for each of these further penalties, from one decomposition."""
         square, projection = self._centred()
-        if not np.isfinite(self.factor).all():
+        found = _svd(square) if np.isfinite(self.factor).all() else None
+        if found is None:  # readouts that lose to any other
             return [self._with_intercept(np.full(projection.shape, np.nan))] * len(alphas)
-        left, values, right = np.linalg.svd(square)
+        left, values, right = found
         projection = left.T @ projection
         gains = (values / (values**2 + alpha) for alpha in alphas)
         return [self._with_intercept(right.T @ (gain[:, None] * projection)) for gain in gains]
@@ -77,6 +79,15 @@ class LeastSquares(Stateful):
         means = self.factor[: self._weights.start] / (self.factor[0, 0] or 1.0)
         intercept = means[:, self._weights.stop :] - means[:, self._weights] @ weights
         return np.ascontiguousarray(np.vstack([weights, intercept]).T)
+
+
+def _svd(square: Array) -> tuple[Array, Array, Array] | None:
+    """Divide and conquer is fast, but may not converge where many values are nearly zero."""
+    with suppress(np.linalg.LinAlgError):
+        return np.linalg.svd(square)
+    with suppress(np.linalg.LinAlgError):
+        return scipy.linalg.svd(square, lapack_driver="gesvd")
+    return None
 
 
 def predictions(coefficients: Array, rates: Array) -> Array:

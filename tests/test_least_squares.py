@@ -1,0 +1,33 @@
+"""A ridge solve survives a decomposition that does not converge."""
+
+from unittest import mock
+
+import numpy as np
+
+from rforce.learners.least_squares import LeastSquares
+
+RATES, TARGETS = np.split(np.random.default_rng(0).normal(size=(8, 14)), [12], axis=1)
+
+
+def not_converging(library):
+    error = np.linalg.LinAlgError("SVD did not converge")
+    return mock.patch(f"{library}.linalg.svd", side_effect=error)
+
+
+def solved(alpha):
+    fit = LeastSquares(12, 2, intercept=False)
+    fit.add(RATES, TARGETS)
+    return fit.solve_each(np.array([alpha]))[0]
+
+
+def test_another_driver_gives_the_solution():
+    expected = np.linalg.solve(RATES.T @ RATES + 0.1 * np.eye(12), RATES.T @ TARGETS).T
+    with not_converging("numpy"):
+        np.testing.assert_allclose(solved(0.1), expected, atol=1e-10)
+
+
+def test_without_any_the_readout_is_not_a_number():
+    with not_converging("numpy"), not_converging("scipy"):
+        readout = solved(0.1)
+    assert readout.shape == (2, 12)
+    assert np.isnan(readout).all()
