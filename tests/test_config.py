@@ -132,3 +132,10 @@ def test_a_hydra_app_that_calls_rforce_keeps_its_own_config(tmp_path):
     with hydra.initialize_config_dir(str(tmp_path), version_base="1.3"):
         rforce.run(*TINY, "dry_run=true")
         assert hydra.compose("app").mine == 1
+
+
+@pytest.mark.parametrize("key", ["g", "target.path"])
+@pytest.mark.parametrize(("left", "right"), ["[]", ("{a:", "}"), ("int(", ")"), ("[']',", "]")])
+def test_brackets_nested_too_deep_are_refused(key, left, right):
+    with pytest.raises(InputError, match=f"{key}: brackets may be nested at most 20 deep"):
+        plan(f"{key}={left * 3000}1{right * 3000}")

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -17,6 +18,8 @@ from rforce.errors import InputError
 
 _PATH_KEY = re.compile(r"load|plugins|.*[._](path|folder|file|dir)")
 _LONGEST_SWEEP = 100_000
+_DEEPEST = 20
+"""Brackets within brackets. Hydra's parser and ours recurse into each."""
 
 
 class Interval(NamedTuple):
@@ -56,6 +59,8 @@ def parse(arguments: Iterable[str], multirun: bool = False) -> Overrides:
             )
         written_key, equals, text = argument.partition("=")
         key = written_key.lstrip("+")
+        if _depth(text) > _DEEPEST:
+            raise InputError(f"{key}: brackets may be nested at most {_DEEPEST} deep.")
         if re.match(r"~?hydra[./]", key):
             overrides.hydra.append(_hydra_argument(written_key, text) if equals else argument)
             continue
@@ -70,6 +75,11 @@ def parse(arguments: Iterable[str], multirun: bool = False) -> Overrides:
         overrides.values.pop(key, None)
         overrides.values[key] = value
     return overrides
+
+
+def _depth(text: str) -> int:
+    unquoted = re.sub(r"""(['"]).*?\1""", "", text)
+    return max(accumulate((c in "[{(") - (c in "]})") for c in unquoted), default=0)
 
 
 def _value(key: str, text: str) -> tuple[Any, bool]:
