@@ -67,6 +67,11 @@ def test_a_bad_search_is_refused_before_any_work(overrides, message):
         rforce.run(*TINY, *overrides.split())
 
 
+def test_a_search_of_too_many_candidates_is_refused():
+    with pytest.raises(InputError, match=r"search\.trials=1000000000.* 10000"):
+        rforce.run(*TINY, *INTERVALS, "search.trials=1000000000")
+
+
 def test_a_plain_sweep_warns_that_its_best_row_uses_the_test():
     assert "uses the test" in advice(compute(*TINY, "g=[1,1.5]"))[0]
     assert advice(compute(*TINY, "seeds=2")) == []

@@ -54,8 +54,8 @@ class Channels(Part):
 class Searching(Part):
     """A search, over the keys that are given as `interval(low,high)`."""
 
-    trials: Count
-    """How many candidates to try."""
+    trials: Annotated[Count, pydantic.Field(le=10_000)]
+    """How many candidates to try, up to 10,000."""
 
 
 class Running(Part):
