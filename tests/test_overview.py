@@ -45,7 +45,7 @@ def test_the_table_has_methods_down_values_across_and_the_best_in_bold(tmp_path)
     assert lines[2:5] == [
         "| FORCE | 0.110 ± 0.057 | **0.110 ± 0.057** |",  # t(0.995, 2) × 0.01/√3
         "| Composite FORCE | **0.0600 ± 0.0573** | 0.160 ± 0.057 |",
-        "| Ridge | 0.310 ± 0.057 (3) | 0.0525 ± 0.3183† (1) |",
+        "| Ridge | 0.310 ± 0.057 (3) | ∞ (1) |",
     ]
     assert "n = 3 seeds ± the half-width of its 99% confidence interval" in lines[-1]
     assert pd.read_csv(report.folder / "tables/results.csv").shape == (3, 3)

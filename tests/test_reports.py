@@ -14,8 +14,10 @@ import yaml
 
 from rforce.config.experiment import Claim
 from rforce.reports.claims import judge_claims
+from rforce.reports.extras import beside_the_metric
+from rforce.reports.figures.errors import overview
 from rforce.reports.report import write_report
-from rforce.reports.summary import readable, summarize
+from rforce.reports.summary import paper_statistics, readable, summarize
 from rforce.results.statistics import Finding
 from running import TINY, compute
 
@@ -105,15 +107,31 @@ def test_a_trial_that_blows_up_is_counted_and_drawn(tmp_path):
     assert list(pd.read_csv(tmp_path / "out/summary.csv").diverged) == [0, 2]
 
 
-def test_the_mean_leaves_out_a_diverged_trial_and_says_so():
+def test_a_diverged_trial_makes_the_mean_error_infinite():
     results = compute(*TINY, "seeds=4")
     results.trials["test_mae"] = [0.1, 0.2, 0.6, np.inf]
     results.trials["status"] = ["ok", "ok", "ok", "diverged"]
     summary = summarize(results)
     (row,) = summary.itertuples()
     assert (row.n, row.diverged, row.worst) == (4, 1, np.inf)
-    assert (row.mean, row.median) == pytest.approx((0.3, 0.4))
-    assert readable(summary)["mean"][0] == "0.3†"
+    assert (row.mean, row.median) == pytest.approx((np.inf, 0.4))
+    assert readable(summary)["mean"][0] == np.inf
+    assert paper_statistics(results, results.trials)["mean"] == pytest.approx(0.3)
+    assert [np.inf] in [list(line.get_ydata()) for line in overview(results).axes[0].lines]
+
+
+def test_a_diverged_forecast_was_valid_for_no_time():
+    results = compute(*TINY, "target=chaotic", "seeds=3")
+    metric = results.plan.experiment.metric
+    results.trials[metric] = [30, 60, np.nan]
+    results.trials["valid_to_end"] = [1, 1, np.nan]
+    results.trials["status"] = ["ok", "ok", "diverged"]
+    (row,) = summarize(results).itertuples()
+    assert (row.mean, row.median, row.worst) == (30, 30, 0)
+    beside = beside_the_metric(results).iloc[0]
+    assert beside[metric] == 30
+    assert np.isnan(beside.valid_to_end)
+    assert [30] in [list(line.get_ydata()) for line in overview(results).axes[0].lines[1:]]
 
 
 def test_published_figures_stand_only_beside_their_own_protocol(experiment):

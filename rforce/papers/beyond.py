@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
-from rforce.reports.summary import statistics
+from rforce.reports.summary import paper_statistics
 from rforce.results.checks import compare, lower
 from rforce.results.results import Results
 from rforce.results.statistics import Decision, by_seed, every, mean_share
@@ -54,7 +54,7 @@ def by_target(results: Results) -> pd.DataFrame:
     for target, trials in results.trials.groupby("target", sort=False):
         plain = trials.seconds[trials.method == "R-FORCE"].mean()
         for method, own in trials.groupby("method", sort=False):
-            found = statistics(results, own)
+            found = paper_statistics(results, own)
             records.append(
                 {"target": target, "method": method}
                 | {"values of g": own.g.nunique(), "seeds": own.seed.nunique()}

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
-from rforce.reports.summary import baseline, statistics
+from rforce.reports.summary import baseline, paper_statistics
 from rforce.results.checks import Where, compare, lower, one_learns
 from rforce.results.results import Results
 from rforce.results.statistics import Decision, by_seed, every, most
@@ -120,7 +120,7 @@ def free_running(results: Results) -> pd.DataFrame:
 
 
 def _mean(results: Results, trials: pd.DataFrame, metric: str) -> str:
-    found = statistics(results, trials, metric)
+    found = paper_statistics(results, trials, metric)
     remark = f" ({found['diverged']} diverged)" if found["diverged"] else ""
     return f"{found['mean']:.2g} ± {found['ci99']:.2g}{remark}"
 

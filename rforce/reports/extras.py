@@ -11,6 +11,7 @@ from rforce.arrays import Arrays
 from rforce.config.catalog import Catalog
 from rforce.config.plugins import find
 from rforce.files.archive import write_archive
+from rforce.reports.summary import counting_diverged
 from rforce.results.results import Results
 
 
@@ -48,8 +49,14 @@ def beside_the_metric(results: Results) -> pd.DataFrame | None:
     beside = [*(score.beside if score else ()), *results.probe_scores]
     if plan.experiment.name or not (columns := [n for n in beside if n in results.trials]):
         return None
-    groups = results.pooled.groupby(["method", *plan.swept], sort=False, dropna=False)
-    return groups[[plan.experiment.metric, *columns]].mean().reset_index()
+    metric, trials = plan.experiment.metric, results.pooled
+    trials = trials.assign(**{metric: counting_diverged(results, trials, metric)})
+    keys = [trials[key] for key in ("method", *plan.swept)]
+    values = trials[[metric, *columns]]
+    # A mean of only the trials that stayed finite would flatter the row, so it is left empty.
+    lost = values.isna().mul(trials.status == "diverged", axis=0)
+    means = values.groupby(keys, sort=False, dropna=False).mean()
+    return means.mask(lost.groupby(keys, sort=False, dropna=False).any().to_numpy()).reset_index()
 
 
 def conditions(results: Results) -> pd.DataFrame | None:

@@ -22,7 +22,7 @@ from rforce.reports.extras import beside_the_metric, extras
 from rforce.reports.folder import Folder, saves_folder
 from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
 from rforce.reports.page import provenance, render_page, write_provenance
-from rforce.reports.summary import Metric, finding, readable, results_table, summarize
+from rforce.reports.summary import DIVERGED, Metric, finding, readable, results_table, summarize
 from rforce.results.results import Results
 from rforce.results.statistics import comparisons
 from rforce.signals import Phase, Units
@@ -204,7 +204,7 @@ def _write_tables(report: Report, folder: Path) -> None:
                 report.tables.append(Table(name, caption, tables.as_text(table, exact)))
     caption = "ci99: half-width of the 99% interval. baseline: the score without a network."
     if report.summary.diverged.any():
-        caption += " † leaves out the trials that diverged."
+        caption += f" {DIVERGED}."
     report.tables.append(
         Table("summary", caption, tables.as_text(readable(report.summary), plan.swept))
     )

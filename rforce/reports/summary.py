@@ -14,6 +14,8 @@ _COLUMNS = (
     "metric", "n", "mean", "ci99", "ci_over", "median", "worst", "failures", "diverged", "errors",
     "baseline", "published", "published_ci99", "source", "note",
 )  # fmt: skip
+_NEVER_NEGATIVE = ("valid_", "correct", "accuracy")
+DIVERGED = "A diverged trial counts as the worst value of the metric"
 
 
 def summarize(results: Results) -> pd.DataFrame:
@@ -32,12 +34,26 @@ def summarize(results: Results) -> pd.DataFrame:
     return summary.astype({"published": float, "published_ci99": float})
 
 
+def worst_value(results: Results, metric: str) -> float:
+    """What a diverged trial scores."""
+    experiment = results.plan.experiment
+    if not (experiment.higher_is_better and metric == experiment.metric):
+        return math.inf
+    return 0.0 if metric.startswith(_NEVER_NEGATIVE) else -math.inf
+
+
+def counting_diverged(results: Results, trials: pd.DataFrame, metric: str) -> pd.Series:
+    """A column of trials.csv, with its worst value for each diverged trial."""
+    column = trials.reindex(columns=[metric])[metric].astype(float)
+    return column.mask(trials.status == "diverged", worst_value(results, metric))
+
+
 def statistics(
     results: Results, trials: pd.DataFrame, metric: str | None = None, ci_over: str | None = None
 ) -> dict[str, Any]:
     """One row of the summary, for any selection of trials. A trial counts once.
 
-    A diverged trial counts as infinitely bad in `median` and `worst`, and is left out of `mean`.
+    A diverged trial counts as the worst value of the metric.
     """
     experiment = results.plan.experiment
     sign = -1 if experiment.higher_is_better and metric in (None, experiment.metric) else 1
@@ -45,13 +61,11 @@ def statistics(
     trials = trials.drop_duplicates("trial")
     finished, good = trials[trials.status != "error"], trials[trials.status == "ok"]
     diverged = len(finished) - len(good)
-    values = _column(good, metric)
-    everything = np.append(values, np.full(diverged, sign * np.inf))
-    sample = values
+    sample = values = counting_diverged(results, finished, metric).dropna().to_numpy()
     if ci_over == "channels" and metric in results.channels:
-        channels = results.channels[results.channels.trial.isin(good.trial)]
+        channels = results.channels[results.channels.trial.isin(finished.trial)]
         sample = channels.drop_duplicates(["trial", "channel"]).groupby("channel")[metric].mean()
-    remarks = [f"the mean leaves out {diverged} diverged"] if diverged else []
+    remarks = []
     if results.plan.changes:
         remarks.append("modified protocol")
     if results.partial:
@@ -62,14 +76,22 @@ def statistics(
         "mean": _mean(values),
         "ci99": half_width(sample),
         "ci_over": ci_over,
-        "median": np.median(everything) if len(everything) else math.nan,
-        "worst": sign * np.max(sign * everything) if len(everything) else math.nan,
+        "median": np.median(values) if len(values) else math.nan,
+        "worst": sign * np.max(sign * values) if len(values) else math.nan,
         "failures": int(finished.failed.sum()),
         "diverged": diverged,
         "errors": len(trials) - len(finished),
         "baseline": baseline(good if len(good) else finished, metric),
         "note": "; ".join(remarks),
     }
+
+
+def paper_statistics(
+    results: Results, trials: pd.DataFrame, metric: str | None = None
+) -> dict[str, Any]:
+    """The same for a paper's own tables, whose means are of the trials that stayed finite."""
+    finite = statistics(results, trials[trials.status == "ok"], metric)
+    return statistics(results, trials, metric) | {key: finite[key] for key in ("mean", "ci99")}
 
 
 def baseline(trials: pd.DataFrame, metric: str) -> float:
@@ -90,12 +112,8 @@ def _mean(values: np.ndarray) -> float:
 
 
 def readable(summary: pd.DataFrame) -> pd.DataFrame:
-    """The summary for people: without empty columns, and with a dagger on a partial mean."""
-    table = summary.drop(columns="note").astype({"mean": object})
-    marked = summary.diverged > 0
-    table.loc[marked, "mean"] = [
-        f"{'' if math.isnan(m) else f'{m:.3g}'}†" for m in summary["mean"][marked]
-    ]
+    """The summary for people: without empty columns."""
+    table = summary.drop(columns="note")
     unused = [
         name for name in ("published", "published_ci99", "source") if table[name].isna().all()
     ]
@@ -176,13 +194,11 @@ def _entry(point: dict[str, Any], rivals: list[dict[str, Any]], metric: Metric) 
     is_plain = 1e-3 <= abs(mean) < 1e5 and not width >= 1e5
     spec = f".{max(0, 2 - math.floor(math.log10(abs(mean))))}f" if is_plain else ".2g"
     text = " ± ".join(f"{value:{spec}}" for value in (mean, width) if not math.isnan(value)) or "–"
-    text += "†" * bool(point["diverged"]) + f" ({point['failures']})" * bool(point["failures"])
-    # A mean that leaves out diverged trials cannot be the best.
-    whole = [c["mean"] for c in rivals if not (c["diverged"] or math.isnan(c["mean"]))]
-    best = (max if metric.higher_is_better else min)(whole, default=None)
-    return (
-        Bold(text) if len(rivals) > 1 and not point["diverged"] and point["mean"] == best else text
-    )
+    text = text.replace("inf", "∞")
+    text += f" ({point['failures']})" * bool(point["failures"])
+    finite = [rival["mean"] for rival in rivals if math.isfinite(rival["mean"])]
+    best = (max if metric.higher_is_better else min)(finite, default=None)
+    return Bold(text) if len(rivals) > 1 and mean == best else text
 
 
 def _caption(summary: pd.DataFrame, metric: Metric, has_bold: bool) -> str:
@@ -201,7 +217,7 @@ def _caption(summary: pd.DataFrame, metric: Metric, has_bold: bool) -> str:
     failed = summary.failures.any()
     sentences.append("In parentheses: the trials that failed" if failed else "No trial failed")
     if summary.diverged.any():
-        sentences.append("† leaves out those that diverged")
+        sentences.append(DIVERGED)
     return ". ".join(sentences) + "."
 
 

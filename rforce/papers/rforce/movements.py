@@ -17,7 +17,7 @@ from rforce.reports.figures.skeletons import (
     outline,
     project,
 )
-from rforce.reports.summary import statistics
+from rforce.reports.summary import paper_statistics
 from rforce.results.results import Results
 from rforce.simulation.preview import spread
 
@@ -151,7 +151,7 @@ def errors_by_movement(results: Results, where: dict[str, Any]) -> Figure:
 def _draw_by_movement(axes: Axes, results: Results, trials: pd.DataFrame) -> None:
     movements, methods = list(trials["target.movement"].unique()), results.plan.methods
     for (movement, method), own in trials.groupby(["target.movement", "method"], sort=False):
-        number, found = methods.index(method), statistics(results, own)
+        number, found = methods.index(method), paper_statistics(results, own)
         across = movements.index(movement) + 0.6 * ((number + 0.5) / len(methods) - 0.5)
         color, marker = style.method_color(results, method), style.MARKERS[number]
         axes.errorbar(across, found["mean"], found["ci99"], fmt=marker, c=color, label=method)

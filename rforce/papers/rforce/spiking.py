@@ -13,7 +13,7 @@ from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
 from rforce.reports.figures.outputs import draw_phases
 from rforce.reports.figures.spectrograms import draw_bands, nothing_to_show, stretch, sung
-from rforce.reports.summary import statistics
+from rforce.reports.summary import paper_statistics
 from rforce.results.checks import Where, compare
 from rforce.results.results import Results
 from rforce.results.statistics import Decision, best_on_other_seeds, by_seed, half_width
@@ -29,7 +29,7 @@ _CLOCK_TITLES = {True: "with the clock", False: "without a clock"}
 def by_gain(results: Results) -> pd.DataFrame:
     rows = []
     for (gain, method), trials in results.trials.groupby([GAIN, "method"]):
-        summary = statistics(results, trials)
+        summary = paper_statistics(results, trials)
         lowest = results.select({GAIN: gain}).groupby("seed").test_mae.min()
         rows.append(
             {
@@ -37,9 +37,9 @@ def by_gain(results: Results) -> pd.DataFrame:
                 "method": method,
                 "test MAE": summary["mean"],
                 "± (99%)": summary["ci99"],
-                "first-second MAE": statistics(results, trials, "first_second_mae")["mean"],
-                "frequency error": statistics(results, trials, "frequency_error")["median"],
-                "firing rate (Hz)": statistics(results, trials, "firing_rate")["mean"],
+                "first-second MAE": paper_statistics(results, trials, "first_second_mae")["mean"],
+                "frequency error": paper_statistics(results, trials, "frequency_error")["median"],
+                "firing rate (Hz)": paper_statistics(results, trials, "firing_rate")["mean"],
                 "failed": f"{summary['failures']} of {summary['n']}",
                 "ahead": int((by_seed(trials, "test_mae") <= lowest).sum()),
             }
@@ -50,7 +50,7 @@ def by_gain(results: Results) -> pd.DataFrame:
 def by_clock(results: Results) -> pd.DataFrame:
     rows = []
     for (clock, method), trials in results.trials.groupby([CLOCK, "method"], sort=False):
-        summary = statistics(results, trials)
+        summary = paper_statistics(results, trials)
         rows.append(
             {
                 "method": method,
@@ -59,7 +59,7 @@ def by_clock(results: Results) -> pd.DataFrame:
                 "± (99%)": summary["ci99"],
                 "baseline": summary["baseline"],
                 "MAE / baseline": summary["mean"] / summary["baseline"],
-                "firing rate (Hz)": statistics(results, trials, "firing_rate")["mean"],
+                "firing rate (Hz)": paper_statistics(results, trials, "firing_rate")["mean"],
                 "failed": f"{summary['failures']} of {summary['n']}",
             }
         )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rforce.config.experiment import Published
 from rforce.probes.spectra import outside_euler_disc
-from rforce.reports.summary import statistics
+from rforce.reports.summary import paper_statistics
 from rforce.results.results import Results
 
 _PRINTED_GS = (1.0, 1.5, 1.8)
@@ -84,7 +84,7 @@ def by_gain(results: Results) -> pd.DataFrame:
         whole = results.select(grid="main", method=method, g=g, seed=halved.seed.tolist())
         record = {"Method": method, "g": g}
         for trials in (whole, halved):
-            found = statistics(results, trials)
+            found = paper_statistics(results, trials)
             gain = f"gain {results.settings(trials.trial.iloc[0])['network.feedback_gain']:g}"
             record[f"Median, {gain}"] = 100 * found["median"]
             record[f"Failed, {gain}"] = f"{found['failures']} of {found['n']}"
@@ -158,7 +158,7 @@ def _measured(results: Results, where: dict[str, Any]) -> str:
     trials = results.select(where)
     if trials.empty:
         return ""
-    found = statistics(results, trials)
+    found = paper_statistics(results, trials)
     numbers = [100 * found[key] for key in ("mean", "ci99") if not math.isnan(found[key])]
     text = " ± ".join(f"{number:.2g}" if number < 10 else f"{number:.0f}" for number in numbers)
     return f"{text} ({found['diverged']} diverged)".strip() if found["diverged"] else text

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
-from rforce.reports.summary import baseline, varied_keys
+from rforce.reports.summary import baseline, counting_diverged, varied_keys, worst_value
 from rforce.results.results import Results
 from rforce.results.statistics import half_width
 
@@ -77,12 +77,16 @@ def draw_errors(
     center: str = "mean",
     log: bool = True,
 ) -> None:
-    """Diverged trials are triangles on the top edge, and the dotted line is the baseline."""
+    """Diverged trials are triangles on the worse edge, and the dotted line is the baseline.
+
+    They count as the worst value, except in a paper's figures, which follow its tables.
+    """
     metric = metric or results.plan.experiment.metric
     trials = trials[trials.status != "error"].reindex(columns=list({*trials.columns, metric}))
     positions, numeric = _positions(axes, trials[x])
     trials = trials.assign(position=positions)
     methods = trials.groupby("method", sort=False)
+    edge, triangle = (1, "^") if worst_value(results, metric) > 0 else (0, "v")
     intervals = []
     for place, (method, own) in enumerate(methods):
         if x != "method":  # side by side, so that their intervals do not hide each other
@@ -92,7 +96,8 @@ def draw_errors(
         marker = style.MARKERS[results.plan.methods.index(method) % len(style.MARKERS)]
         good, diverged = own[own.status == "ok"], own.position[own.status == "diverged"]
         axes.plot(good.position, good[metric], ".", color=color, alpha=0.45, mew=0, ms=6)
-        by_position = good.groupby("position")[metric]
+        counted = good if results.plan.experiment.paper else own
+        by_position = counting_diverged(results, counted, metric).groupby(counted.position)
         middle = by_position.agg(center)
         line, size = ("-", 4) if numeric else ("", 6)
         label = f"_{name}" if x == "method" else name  # the ticks already name it
@@ -102,10 +107,10 @@ def draw_errors(
             intervals.append((middle.index, middle - widths, middle + widths, color))
         if len(diverged):
             (marks,) = axes.plot(
-                diverged, [1] * len(diverged), "^", transform=axes.get_xaxis_transform()
+                diverged, [edge] * len(diverged), triangle, transform=axes.get_xaxis_transform()
             )
             marks.set(color=color, markerfacecolor="none", clip_on=False, label="_")
-            axes.plot([], [], "^", color=style.GREY, markerfacecolor="none", label="diverged")
+            axes.plot([], [], triangle, color=style.GREY, markerfacecolor="none", label="diverged")
     _draw_baselines(axes, results, trials, metric)
     if log and (trials[metric][trials.status == "ok"] > 0).any():
         axes.set_yscale("log")
@@ -199,7 +204,9 @@ def heat_map(results: Results, x: str, y: str) -> Figure:
         methods.ngroups, (style.COLUMN - 0.4, 2.1), 1 + (methods.ngroups > 3)
     )
     for panel, (method, own) in zip(axes, methods, strict=True):
-        medians = own.groupby([y, x])[metric].median().unstack()
+        medians = (
+            counting_diverged(results, own, metric).groupby([own[y], own[x]]).median().unstack()
+        )
         image = panel.imshow(medians, origin="lower", aspect="auto", norm=norm, cmap="viridis")
         for axis, values in ((panel.xaxis, medians.columns), (panel.yaxis, medians.index)):
             ticks = range(0, len(values), math.ceil(len(values) / 6))
