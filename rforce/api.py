@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from rforce.config.catalog import Catalog
-from rforce.config.choice import choice_notes, validation_shortfall
+from rforce.config.choice import choice_notes
 from rforce.config.interpolation import resolved
 from rforce.config.layers import check_known, points
 from rforce.config.overrides import Interval, parse
@@ -29,6 +29,7 @@ from rforce.model.model import Model
 from rforce.networks.base import Network
 from rforce.part import Part, set_by_hand
 from rforce.targets.base import Target
+from rforce.targets.skill import remark
 from rforce.training import Training
 
 _FOR_RUNS = (
@@ -42,6 +43,7 @@ _FOR_RUNS = (
     "workers",
     "search",
 )
+_OF_THE_CHECK = ("failed", "skill", "best_baseline", "autoregression_skill")
 # A loaded model's keys say how its own file was laid out, which data from Python need not be.
 _ANY_FILE: dict[str, Any] = {
     "target.variable": None, "target.time_axis": None, "target.skip_rows": 0,
@@ -64,7 +66,8 @@ def fit(
 ) -> Model:
     """Train one network on all of a signal, and return the model.
 
-    It warns if the network diverged, or fails the test that `rforce.run` would give it.
+    It warns if the training fails the test that `rforce.run` would give it. For a record, that
+    takes a second network, which is trained without the end.
 
     Args:
         target: samples × channels or conditions × samples × channels, as an array, a DataFrame or
@@ -105,12 +108,21 @@ def fit(
     with threadpool_limits(1):  # as in a run, so that the numbers are the same
         training = Training(checked.recipe)
         scores = training.run().scores
-        failure = _why_it_failed(training, scores)
-    for note in choice_notes(checked.implied, scores):
+        tested = _tested(training, scores)
+    for note in filter(None, [*choice_notes(checked.implied, scores), remark(tested)]):
         print(note)
-    if failure:
-        warnings.warn(failure, stacklevel=2)
-    return Model(training.model(), training.setup.network)
+    if scores["status"] == "diverged":
+        warnings.warn(
+            "The network diverged. Try a lower g or a larger learner.alpha.", stacklevel=2
+        )
+    elif tested["failed"]:
+        advice = checked.signal.advice(checked.recipe.options["learner"])
+        warnings.warn(f"Learning failed: it {tested['diagnosis']}. {advice}".strip(), stacklevel=2)
+    saved = training.model()
+    saved.header.scores = saved.header.scores | {
+        key: tested[key] for key in _OF_THE_CHECK if key in tested
+    }
+    return Model(saved, training.setup.network)
 
 
 def load(path: str | PathLike[str], *, plugins: str | PathLike[str] | None = None) -> Model:
@@ -161,7 +173,7 @@ def _joined(catalog: Catalog, typed: dict[str, Any], arguments: dict[str, Any]) 
 def _checked(catalog: Catalog, typed: dict[str, Any], data: Source | None) -> Checked:
     loaded = Resumption(catalog, typed, data) if typed.get("load") is not None else None
     settings = loaded.settings if loaded else typed
-    planned = list(points(catalog, settings))
+    planned = list(points(catalog, settings, data=data))
     check_known(catalog, settings, planned)
     checked = Checker((total_memory(), "this machine has"), loaded, data).check(planned[0])
     if (count := len(planned) * checked.general.seeds * len(checked.channels)) > 1:
@@ -171,13 +183,12 @@ def _checked(catalog: Catalog, typed: dict[str, Any], data: Source | None) -> Ch
     return checked
 
 
-def _why_it_failed(training: Training, scores: dict[str, Any]) -> str:
-    signal = training.setup.signal
-    if scores["status"] == "diverged":
-        return "The network diverged. Try a lower g or a larger learner.alpha."
-    failure = validation_shortfall(scores)
-    if not failure and signal.phases.train:
-        tested = scores if signal.phases.test else training.check()
-        failure = f"in its test it {tested['diagnosis']}" if tested["failed"] else ""
-    advice = signal.advice(training.recipe.options["learner"])
-    return failure and f"Learning failed: {failure}. {advice}".strip()
+def _tested(training: Training, scores: dict[str, Any]) -> dict[str, Any]:
+    """The scores by which a run would pass or fail this training."""
+    phases = training.setup.signal.phases
+    if scores["failed"] or phases.test or not phases.train:
+        return scores
+    try:
+        return training.check()
+    except InputError:
+        return {"failed": True, "diagnosis": "had too few new samples to hold some out and tell"}

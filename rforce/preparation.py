@@ -1,14 +1,43 @@
-"""How a user's data becomes a network's. It is fitted once, in training, and a model keeps it."""
+"""How a user's data becomes a network's. It is fitted once, in training, and a model keeps it.
 
+No prepared sample owes anything to a later one. Values are samples × channels, or conditions ×
+samples × channels, with NaN where a sample is missing or masked.
+"""
+
+import math
+import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rforce.signals import Clock, Units
+import numpy as np
+import scipy
+
+from rforce.arrays import Array
+from rforce.signals import Clock, Scaling, Units
+
+_MADE_UP_NAME = re.compile(r"(column_|channel_|inputs_)?\d+|inputs")
 
 
 @dataclass(frozen=True)
 class Preparation:
     units: Units
     """The channels' names, their scaling and the time scale."""
+    input_names: tuple[str, ...] = ()
+    """Of the inputs that the user gave, if they are known."""
+    hint_scales: tuple[tuple[float, float], ...] = ()
+    """The offset and the scale of each hint."""
+    time: str = "auto"
+    """The name of the column that told the time, or `none` if times are to be ignored."""
+    timed: bool = False
+    """Whether `units.sample_interval` is the data's own, and no mere count of samples."""
+    smooth: float = 0.0
+    fills_gaps: bool = False
+    resets: bool = False
+    """Whether each trial starts from a reset."""
+    fitted_to: tuple[int, str] = (0, "")
+    """Of a record, how many samples were open to training, and their hash."""
+    causal: bool = True
+    """False for a model from before format 3, whose output between two steps is interpolated."""
     horizon: int | None = None
     """Set if the first inputs are the true target, this many samples earlier."""
     clock: Clock | None = None
@@ -17,6 +46,71 @@ class Preparation:
     """After training the inputs are zero, and the last output enters through their weights."""
 
     @property
-    def input_count(self) -> int:
-        """The inputs that the user supplies. A clock or a closed loop needs none."""
-        return 0 if self.clock or self.closes_loop else len(self.units.inputs.scale)
+    def input_scaling(self) -> Scaling:
+        """Of the inputs that the user gives. A clock or a closed loop needs none."""
+        if self.clock or self.closes_loop:
+            return Scaling.identity(0)
+        return self.units.inputs.of(slice(len(self.units.names) if self.horizon else 0, None))
+
+    def target(self, values: Array) -> Array:
+        """Smoothed, filled and scaled."""
+        return _filled(self.units.outputs.normalize(smoothed(values, self.smooth)))
+
+    def inputs(self, values: Array) -> Array:
+        """Filled and scaled."""
+        return _filled(self.input_scaling.normalize(values))
+
+    def hints(self, values: Array) -> Array:
+        """Filled and scaled."""
+        return _filled(Scaling(*np.reshape(self.hint_scales, (-1, 2)).T).normalize(values))
+
+    def has_rate(self, interval: float, samples: int) -> bool:
+        """Whether so many samples, this far apart, are sampled as the training data was."""
+        drift = abs(interval / self.units.sample_interval - 1)
+        # Months differ in length, so a short stretch may be off by a small part of a sample.
+        return not self.timed or drift <= max(0.002, 0.15 / max(samples - 1, 1))
+
+
+def are_made_up(names: Sequence[str]) -> bool:
+    """Whether these only number the columns, as for a plain array."""
+    return all(map(_MADE_UP_NAME.fullmatch, names))
+
+
+def smoothing_weights(width: float) -> Array:
+    """Half a Gaussian: the weight of the present sample, and then those of the earlier ones."""
+    return np.exp(-0.5 * (np.arange(math.ceil(3 * width) + 1) / (width or 1)) ** 2)
+
+
+def smoothed(values: Array, width: float) -> Array:
+    """The weighted mean of the real samples up to each. One that is missing stays so."""
+    if not width:
+        return values
+    weights, real = smoothing_weights(width)[::-1], ~np.isnan(values)
+    total, weight = (
+        scipy.ndimage.correlate1d(each, weights, -2, mode="nearest", origin=(len(weights) - 1) // 2)
+        for each in (np.where(real, values, 0), real.astype(float))
+    )
+    return total / np.where(real, weight, np.nan)
+
+
+def carried_forward(values: Array) -> Array:
+    """Each missing sample takes the last real value. Before the first, it stays missing."""
+    if not (missing := np.isnan(values)).any():
+        return values
+    numbers = np.where(missing, 0, np.arange(values.shape[-2])[:, None])
+    return np.take_along_axis(values, np.maximum.accumulate(numbers, axis=-2), axis=-2)
+
+
+def _filled(scaled: Array) -> Array:
+    return np.nan_to_num(carried_forward(scaled))
+
+
+def on_grid(values: Array, positions: Array) -> Array:
+    """Rows that fall at these ascending positions, as evenly spaced samples.
+
+    Each goes to the nearest sample, and a sample with none is missing. Of two, the first counts.
+    """
+    slots, rows = np.unique(np.round(positions).astype(int), return_index=True)
+    samples = np.full((*values.shape[:-2], slots[-1] + 1, values.shape[-1]), np.nan)
+    samples[..., slots, :] = values[..., rows, :]
+    return samples

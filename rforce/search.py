@@ -59,6 +59,7 @@ class Search:
             )
         if settings["duration.train"] < 5 * settings["network.dt"]:
             raise InputError("A search validates on a fifth of duration.train, which is too short.")
+        dataclasses.replace(plan.trials[0], validating=True).recipe().open_task()
         if not find_spec("optuna"):
             raise InputError("A search needs the `search` extra: pip install '.[search]'.")
 
@@ -149,6 +150,10 @@ class Search:
         # Shares and valid times often tie, and then the error decides.
         loss = (-value if experiment.higher_is_better else value) if math.isfinite(value) else 0.0
         loss += 1e-6 * error / (1 + error)
+        if "skill" in trials:  # one that passes on held-out data comes before any that does not
+            scores |= {"skill": trials.skill.mean(), "failed": bool(trials.failed.any())}
+            scores["best_baseline"] = trials.best_baseline.mode()[0]
+            loss += 1e7 * trials.failed.mean()
         return scores | {"validation": value, "validation_mae": error, "loss": loss, "problem": ""}
 
 

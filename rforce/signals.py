@@ -113,6 +113,8 @@ class Block:
         """What the output is scored against: the target without its noise."""
         self.counted = counted
         """For each step, whether it is learned from and scored. None if all are."""
+        self.real: Array | None = None
+        """For each value of the target, False if it only fills a gap. None if none does."""
         self.follows_reset = False
         """Whether the network was reset just before the first step."""
 
@@ -123,6 +125,12 @@ class Block:
     def counts(self) -> Array:
         """`counted`, also if all steps are."""
         return np.ones(len(self), dtype=bool) if self.counted is None else self.counted
+
+    @cached_property
+    def scored(self) -> Array:
+        """For each value of the target, whether it is real and its step counts."""
+        real = np.ones(self.target.shape, dtype=bool) if self.real is None else self.real
+        return real & self.counts[:, None]
 
     @cached_property
     def taught(self) -> Array:
@@ -144,19 +152,22 @@ class Scaling(NamedTuple):
     def fit(cls, values: Array, method: str) -> "Scaling":
         """Map each column to [−1, 1] (`minmax`) or unit variance (`zscore`); a constant to 0.
 
-        `peak` divides all columns by the largest magnitude of any.
+        `peak` divides all columns by the largest magnitude of any. NaN is passed over.
         """
         if method == "none":
             return cls.identity(values.shape[1])
         if method == "peak":
-            peak = np.abs(values).max() or 1.0
+            peak = np.nanmax(np.abs(values)) or 1.0
             return cls(np.zeros(values.shape[1]), np.full(values.shape[1], peak))
-        low, high = values.min(axis=0), values.max(axis=0)
+        low, high = np.nanmin(values, axis=0), np.nanmax(values, axis=0)
         offset, scale = (high + low) / 2, (high - low) / 2
         if method == "zscore":
-            offset, scale = values.mean(axis=0), values.std(axis=0)
+            offset, scale = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
         constant = high - low <= 1e-12 * np.abs(offset)
         return cls(offset, np.where(constant, 1.0, scale))
+
+    def of(self, channels: slice) -> "Scaling":
+        return Scaling(self.offset[channels], self.scale[channels])
 
     def normalize(self, values: Array) -> Array:
         return (values - self.offset) / self.scale

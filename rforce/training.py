@@ -74,7 +74,10 @@ class Recipe:
     """Whether it is tested on the end of its train phase, and never meets its test phase."""
 
     def open_task(self) -> Signal:
-        signal = self.parts.target.signal(self.timing, Streams(self.seed))
+        target = self.parts.target
+        if self.loaded and self.loaded.has_scaling():
+            target = target.continuing(self.loaded.preparation())
+        signal = target.signal(self.timing, Streams(self.seed))
         if self.validating:
             signal = signal.for_validation(*signal.split()[:2])
         return signal if self.channel is None else signal.channel(self.channel)
@@ -113,10 +116,12 @@ class Training:
         )
 
         def wire(g: float) -> Wiring:
-            return initializer.wiring(network.size, g, streams.generator("recurrent"))
+            wiring = initializer.wiring(network.size, g, streams.generator("recurrent"))
+            is_off = "network.feedback_gain" in signal.fixed_settings()
+            return replace(wiring, feedback=None) if is_off else wiring
 
         if not self.chosen and learner.open_keys() and signal.phases.train:
-            ports, rehearsal = ports_for(signal, learner), TrainPhase(signal)
+            ports, rehearsal = ports_for(signal, learner), TrainPhase(signal.for_choosing())
             self.chosen = learner.choose_settings(network, setup.g, wire, ports, rehearsal, streams)
         setup.g = self.chosen.get("g", setup.g)
         for group, part in (("network", network), ("learner", learner)):
@@ -172,11 +177,16 @@ class Training:
         """After a run without a test: the scores of the test that the task has by default.
 
         If that holds out data which this network was trained on, another is trained without it.
+        Raises `InputError` if there is too little data for that.
         """
-        setup, timing = self.setup, self.recipe.timing
-        tested = replace(self.recipe, timing=replace(timing, test=None))
-        signal = tested.open_task()
+        setup, timing = self.setup, replace(self.recipe.timing, test=None)
+        try:
+            signal = (tested := replace(self.recipe, timing=timing)).open_task()
+        except InputError:  # the durations that were chosen leave no room for a test
+            timing = replace(timing, settle=None, train=None)
+            signal = (tested := replace(self.recipe, timing=timing)).open_task()
         if signal.phases.train != setup.signal.phases.train:
+            setup.learner.check_signal(signal)
             return Training(tested).run().scores
         now = range(signal.phases.test.start, signal.phases.test.start)
         signal.phases = signal.phases._replace(settle=now, train=now)

@@ -116,7 +116,7 @@ def fuzz(kind: str, seconds: int) -> None:
         path.write_bytes(data)
         source = Source.open("target", path)
         for read in (
-            lambda: read_recording(source, Choices(interpolate=len(data) % 2 == 1)).samples(),
+            lambda: read_recording(source, Choices(interpolate=len(data) % 2 == 1)),
             lambda: read_connectivity(source).recurrent,
         ):
             try:

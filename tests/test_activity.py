@@ -10,7 +10,7 @@ from running import compute, saved
 TIME = np.arange(120)[:, None]
 INPUTS = 5 + np.sin(TIME / 3)
 TARGET = np.hstack([20 + 4 * np.sin(TIME / 3 - 1), np.cos(TIME / 5)])
-SMALL = ("network.size=30", "network.precision=float64")
+SMALL = ("learner=force", "network.size=30", "network.precision=float64")
 
 
 def fitted(*overrides):
@@ -42,7 +42,7 @@ def test_simulate_gives_what_generate_would_and_leaves_the_model_as_it_was(dt):
 
 @pytest.mark.parametrize("arguments", ["learner.readout_size=20", "initializer=structured"])
 def test_a_run_from_a_state_with_silenced_units_follows_the_equations(arguments):
-    model = rforce.fit(TARGET, "network.size=30", "target.dt=0.1", arguments, inputs=INPUTS)
+    model = rforce.fit(TARGET, *SMALL[:2], "target.dt=0.1", arguments, inputs=INPUTS)
     start, silent = np.linspace(-1, 1, 30), [0, 7, 25]
     run = model.simulate(30, INPUTS[:30], state=start, silence=silent)
     np.testing.assert_allclose(run.states, by_hand(model, INPUTS[:30], start, silent), atol=1e-4)

@@ -102,17 +102,15 @@ def test_held_out_conditions_reach_neither_the_training_nor_the_scaling(argument
         ("target.held_out=0.5", {"inputs": np.empty(0)}, "without inputs"),
         ("seed=0", {"mask": MASK * [[1], [0], [1], [1]]}, "all through condition 2"),
         ("seed=0", {"mask": np.stack([MASK, ~MASK], axis=2)}, "differs between the channels"),
-        ("learner=robust", {"mask": MASK}, "cannot follow a mask"),
+        ("seed=0", {"mask": np.ones(3)}, "mask is 3 of type"),
+        ("seed=0", {"mask": MASK.T}, "mask is 10 × 4 .* conditions × time, 4 × 10"),
+        ("seed=0", {"mask": MASK * np.arange(1, 11)}, "mask holds weights"),
         ("target.reset=true", {"target": TARGET[0], "inputs": INPUTS[0]}, "is for conditions"),
     ],
 )
 def test_what_cannot_be_played_is_refused(arguments, overrides, arrays, message):
     with pytest.raises(InputError, match=message):
         plan(*arguments(overrides, **arrays))
-
-
-def test_a_mask_that_does_not_fit_is_named(arguments):
-    assert any("mask is not used" in note for note in plan(*arguments(mask=np.ones(3))).notes)
 
 
 def test_the_report_has_the_conditions_table_and_figure(arguments, tmp_path):
@@ -126,7 +124,7 @@ def test_the_guessed_pace_lets_a_pulse_last_three_time_constants(arguments, widt
     time = np.arange(4000)[:, None]
     pulses = (time % 100 < width) + 0.01 * RNG.normal(size=time.shape)
     overrides = arguments(target=np.sin(time / 200), inputs=pulses)[:2]
-    assert f"target.dt={expected} s" in plan(*overrides).notes[-1]
+    assert f"target.dt={expected} s" in plan(*overrides, "learner=force").notes[-1]
 
 
 @pytest.mark.slow

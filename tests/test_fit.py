@@ -164,6 +164,7 @@ GAP = np.where(TIME == 7, np.nan, RECORD)
         ([pd.DataFrame({"x": GAP})], {}, r"^target: row 8, column 1 \(x\)"),
         ([RECORD], {"inputs": RECORD[:9]}, "inputs is 9 × 1"),
         ([RECORD, RECORD], {}, "inputs=u"),
+        ([[RECORD, RECORD]], {}, "^target is a list of vectors"),
         ([RECORD, ["learner=auto"]], {}, "An override is text"),
         ([RECORD], {"g": -1}, "^g=-1"),
         ([RECORD], {"seed": 0.5}, "^seed=0.5"),

@@ -211,39 +211,11 @@ def test_a_forecast_is_in_the_users_units_and_leaves_the_model_as_it_was(sample_
         model.predict(LORENZ)
 
 
-def test_a_context_too_short_to_forget_the_start_gets_a_warning():
-    model = rforce.fit(LORENZ[:1200], *RIDGE, "target.dt=0.1", "target.mode=record")
-    with pytest.warns(UserWarning, match="context of 2 samples"):
-        model.forecast(LORENZ[1300:1302], 5)
-    with warnings.catch_warnings(action="error"):
-        model.forecast(LORENZ[1300:1400], 5)
-
-
-@pytest.mark.parametrize("dated", [False, True])
-def test_a_context_at_another_rate_or_with_a_gap_gets_a_warning(dated):
-    table = pd.DataFrame(LORENZ, columns=["a", "b", "c"])
-    if dated:
-        table.index = pd.date_range("2020-01-01", periods=len(table), freq="20ms")
-    else:
-        table["time"] = 0.02 * table.index
-    model = rforce.fit(table[:1200], *RIDGE, "target.mode=record")
-    with pytest.warns(UserWarning, match="steps of 0.04, but the model learned from steps of 0.02"):
-        model.forecast(table[1200::2], 5)
-    with pytest.warns(UserWarning, match="even steps") as caught:
-        model.forecast(pd.concat([table[1200:1300], table[1310:]]), 5)
-    assert caught[0].filename == __file__
-    untimed = rforce.fit(LORENZ[:1200], *RIDGE, "target.mode=record")
-    with warnings.catch_warnings(action="error"):
-        model.forecast(table[1200:], 5)
-        model.forecast(LORENZ[1200:], 5)
-        untimed.forecast(table[1200:][["a", "b", "c"]], 5)
-
-
 def test_fit_warns_when_learning_failed_and_only_then():
     cycle = np.sin(np.arange(100) * 2 * np.pi / 100)
     with pytest.warns(UserWarning, match="Learning failed.*learner=auto"):
         rforce.fit(cycle, "initializer=gaussian", "g=3", "network.size=100")
-    with pytest.warns(UserWarning, match="did not beat the baseline"):
+    with pytest.warns(UserWarning, match="did not beat the constant"):
         rforce.fit(np.random.default_rng(0).normal(size=400), *AUTO, "network.feedback_gain=0")
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -252,8 +224,8 @@ def test_fit_warns_when_learning_failed_and_only_then():
 
 def test_a_failed_run_on_a_file_suggests_auto_and_channels_may_be_independent(tmp_path):
     overrides = (*record(tmp_path, LORENZ[:300]), "network.size=10", "channels.independent=true")
-    report = write_report(compute(*overrides), tmp_path / "out", "rforce-run")
-    assert list(report.summary.metric) == ["test_mae"]
+    report = write_report(compute(*overrides, "learner=force"), tmp_path / "out", "rforce-run")
+    assert list(report.summary.metric) == ["valid_samples"]
     assert "learner=auto" in report.advice[-1]
 
 
@@ -272,7 +244,7 @@ def test_auto_is_not_suggested_where_it_cannot_help(tmp_path):
         ("target.horizon=2 target.dt=0.5", "one step"),
         ("target.horizon=2 target.mode=cycle", "no effect"),
         ("learner=ridge learner.washout=100000", "learner.washout"),
-        ("learner=auto duration.train=1", "needs 20 steps"),
+        ("learner=auto duration.train=0.3", "needs 4 steps"),
         ("network=lif learner.intercept=true", "learner.intercept"),
     ],
 )

@@ -11,7 +11,7 @@ from rforce.files.intake import source_of
 ROWS = np.arange(40)
 WAVE = np.sin(2 * np.pi * ROWS / 40)
 DATES = pd.date_range("2024-03-30", periods=40, freq="h", tz="Europe/Berlin")
-SMALL = ("network.size=50", "duration.train=20")
+SMALL = ("learner=force", "network.size=50", "duration.train=20")
 
 
 @pytest.mark.parametrize(
@@ -57,8 +57,8 @@ def test_masked_values_are_gaps(tmp_path, masked):
     arrays[masked] = np.ma.masked_equal(np.where(ROWS == 5, -999, 2 * ROWS), -999)
     with pytest.raises(rforce.InputError, match=r"row 6, column 1.*target.interpolate=true"):
         rforce.fit(arrays["target"], *SMALL, inputs=arrays["inputs"])
-    samples = read(source_of(**arrays), interpolate=True).samples()
-    np.testing.assert_array_equal(samples[0].T, [2 * ROWS] * 2)
+    values = read(source_of(**arrays), interpolate=True).values[0]
+    assert np.argwhere(np.isnan(values)).tolist() == [[5, masked == "inputs"]]
 
 
 def test_fit_learns_a_frames_channels():

@@ -1,5 +1,6 @@
 """Spike times and calcium series, from NWB files and from lists of spikes."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -9,7 +10,7 @@ from rforce.errors import InputError
 from rforce.files.recording import Choices, read_recording
 from rforce.files.regions import read_regions
 from rforce.files.source import Source
-from rforce.files.spike_trains import smoothed
+from rforce.preparation import smoothed
 from support import shared_file
 
 pynwb = pytest.importorskip("pynwb")
@@ -19,7 +20,9 @@ TRACES = np.random.default_rng(0).normal(size=(30, 2))
 
 
 def read(path, variable=None, width=None, smooth=None):
-    return read_recording(Source.open("target", path, variable).with_bins(width, smooth), Choices())
+    return read_recording(
+        replace(Source.open("target", path, variable), bin=width, smooth=smooth), Choices()
+    )
 
 
 @pytest.fixture(scope="module")
@@ -57,14 +60,16 @@ def session(tmp_path_factory):
 
 def test_spikes_are_counted_in_bins(session):
     recording = read(session, width=0.1, smooth=0)
-    edges = recording.sampling.start + 0.1 * (np.arange(recording.length + 1) - 0.5)
+    edges = recording.sampling.start + 0.1 * (np.arange(recording.values.shape[1] + 1) - 0.5)
     expected = np.column_stack([np.histogram(train, edges)[0] for train in TRAINS])
     np.testing.assert_allclose(recording.values[0] * 0.1, expected)
     assert read_regions("location", recording.source, recording.names) == ["CA1", "CA1", "CA3"]
 
 
 def test_smoothing_loses_no_spike(session):
-    np.testing.assert_allclose(read(session, width=0.1).values[0].sum(axis=0) * 0.1, [4, 0, 2])
+    recording = read(session, width=0.1)
+    assert recording.smooth == 3
+    np.testing.assert_allclose(smoothed(recording.values[0], 3).sum(axis=0) * 0.1, [4, 0, 2])
 
 
 @pytest.mark.parametrize("width", [1, 2, 0.4])
@@ -81,7 +86,7 @@ def test_a_calcium_series_has_its_units_its_rate_and_its_cells(session):
     np.testing.assert_allclose(recording.values[0], 100 * TRACES)
     assert recording.names == ("roi_0", "roi_2")
     assert recording.sampling.interval == pytest.approx(0.05)
-    np.testing.assert_allclose(read(session, "dff", smooth=2).values[0], smoothed(100 * TRACES, 2))
+    assert (recording.smooth, read(session, "dff", smooth=2).smooth) == (0, 2)
 
 
 def test_an_array_of_an_nwb_file_can_still_be_named_by_its_path(session):

@@ -70,10 +70,8 @@ def test_a_model_keeps_its_names_and_scores_and_goes_on_when_saved_again(name, t
 
 
 @pytest.mark.parametrize("name", models_with("from_context"))
-def test_a_model_forecasts_or_predicts_as_it_did(name, request):
-    if name == "format_2/smooth":
-        reason = "On record is the forecast from a context that is smoothed as in training."
-        request.applymarker(pytest.mark.xfail(reason=reason, strict=True))
+def test_a_model_forecasts_or_predicts_as_it_did(name):
+    """For the model with smoothing, that is what it gave for a context smoothed beforehand."""
     found = from_context(opened(name), MODELS[name], read_record(RELEASED / "format_2"))
     assert_as_recorded(found, MODELS[name]["from_context"], 1e-5)
 

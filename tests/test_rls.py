@@ -7,7 +7,7 @@ from scipy.signal import lfilter
 
 from rforce.initializers import Gaussian, Wiring
 from rforce.learners import Composite, Force, InverseCorrelation
-from rforce.model.migrations import migrated
+from rforce.model.migrations import _from_format_1
 from rforce.networks import Rate
 from support import ArraySignal, outputs_of
 
@@ -132,5 +132,5 @@ def test_an_old_inverse_is_factored_even_if_rounding_had_spoiled_it(flaw):
     waiting = np.vstack([np.full(6, 0.1), np.full(6, 99.0)])
     old = {"p.lower": np.tril(p + 0.01), "p.deferred": waiting, "p.deferred_count": np.array(1)}
     inverse = InverseCorrelation(6, 1.0)
-    inverse.restore({key[2:]: value for key, value in migrated(old, 1).items()})
+    inverse.restore({key[2:]: value for key, value in _from_format_1(old, {})[0].items()})
     np.testing.assert_allclose([inverse @ unit for unit in np.eye(6)], p, atol=1e-10)

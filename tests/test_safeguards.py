@@ -239,13 +239,6 @@ def test_any_character_gives_latex_that_compiles(tmp_path):
     assert done.returncode == 0, done.stdout[-600:]
 
 
-def test_fit_says_what_to_do_about_a_cache_that_it_cannot_write(tmp_path, monkeypatch):
-    (tmp_path / "file").touch()
-    monkeypatch.setenv("RFORCE_CACHE_DIR", str(tmp_path / "file" / "cache"))
-    with pytest.raises(InputError, match="RFORCE_CACHE_DIR"):
-        rforce.fit(np.sin(np.arange(40) / 3), "network.size=9")
-
-
 def test_each_kind_of_processor_has_its_own_folder_of_kernels():
     def folder(**variables):
         code = "from rforce.kernels.compiler import _CACHE_FOLDER as f; print(f)"

@@ -1,11 +1,10 @@
-"""Put into words what a learner chose by itself, and how its choice fared in validation."""
+"""Put into words what a learner chose by itself."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from rforce.errors import shown
-from rforce.targets.forecasts import outlasts
 
 _PREFIX = "chosen."
 
@@ -36,20 +35,3 @@ def choice_notes(implied: dict[str, Any], scores: Mapping[str, Any]) -> list[str
     if chosen.get("g") == 0:
         notes.append("It chose g=0: the network has no recurrent connections.")
     return notes
-
-
-def validation_shortfall(scores: Mapping[str, Any]) -> str:
-    """Empty unless the learner's own validation found it no better than the baseline."""
-    steps, held = (scores.get(f"validation_{k}steps", math.nan) for k in ("", "baseline_"))
-    if steps >= 0 and not (outlasts(steps, held) or scores["validation_to_end"] == 1):
-        return (
-            "in validation it did not beat the baseline by a clear margin: its forecasts were "
-            f"valid for {steps:.3g} steps, and persistence for {held:.3g}"
-        )
-    error, level = (scores.get(f"validation_{k}error", math.nan) for k in ("", "baseline_"))
-    if error >= max(level, 1e-9) and not math.isnan(level):
-        return (
-            f"in validation it did not beat the baseline: its RMS error was {error:.3g} standard "
-            f"deviations, against {level:.3g} without a network"
-        )
-    return ""

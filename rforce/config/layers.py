@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
@@ -15,9 +15,13 @@ from rforce.config.interpolation import resolved
 from rforce.config.options import GROUPS, PARTS
 from rforce.config.settings import UNGROUPED, Running
 from rforce.errors import InputError, shown, suggestion
-from rforce.part import Part, fields_of
+from rforce.files.source import Source
+from rforce.networks.capabilities import require
+from rforce.part import Part, fields_of, make
+from rforce.targets.base import Target
 
 MOST_TRIALS = 1_000_000
+_DEFAULT_LEARNER = "The default for a record is learner={} (learner={} overrules it)."
 
 
 @dataclass
@@ -33,6 +37,13 @@ class Point:
     """Keys that some layer sweeps or a grid sets, even if a higher layer pins them."""
     method: str | None = None
     grid: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def make(self, group: str, values: dict[str, Any]) -> Any:
+        """One of its parts, from values that are resolved."""
+        prefix = f"{group}."
+        own = {k.removeprefix(prefix): v for k, v in values.items() if k.startswith(prefix)}
+        return make(self.options[group].kind, prefix, own)
 
 
 def experiment_points(
@@ -110,8 +121,11 @@ def _defaults(catalog: Catalog, options: dict[str, Option]) -> dict[str, Any]:
     return {group: option.name for group, option in options.items()} | resolved(values, early=True)
 
 
-def points(catalog: Catalog, *stack: dict[str, Any]) -> Iterator[Point]:
-    """Each combination of the swept values. A later layer of settings overrules an earlier one."""
+def points(catalog: Catalog, *stack: dict[str, Any], data: Source | None = None) -> Iterator[Point]:
+    """Each combination of the swept values. A later layer of settings overrules an earlier one.
+
+    `data` is what `rforce.fit` was given in place of a file.
+    """
     layers = [_expand_sweep(catalog, layer) for layer in stack]
     merged = {key: value for layer in layers for key, value in layer.items()}
     if merged.get("g", 0) is None:
@@ -136,7 +150,33 @@ def points(catalog: Catalog, *stack: dict[str, Any]) -> Iterator[Point]:
             or (key in PARTS and type(value) is list)
         ]
         for values in _product(everything, lists):
+            if "learner" not in named and (
+                learner := _default_learner(catalog, options, values, data)
+            ):
+                pinned = named | {key: values[key] for key in lists} | {"learner": learner}
+                for point in points(catalog, *stack, pinned):
+                    point.notes.append(_DEFAULT_LEARNER.format(learner, values["learner"]))
+                    yield point
+                continue
             yield Point(options, values, named | {key: values[key] for key in own}, swept + lists)
+
+
+def _default_learner(
+    catalog: Catalog, options: dict[str, Option], values: dict[str, Any], data: Source | None
+) -> str | None:
+    """The learner that the target's data calls for, if the network can take it."""
+    kind: Any = options["target"].kind
+    if kind.default_learner is Target.default_learner:
+        return None
+    try:
+        target = Point(options, values, {}, []).make("target", resolved(values))
+        vars(target)["data"] = data
+        if name := target.default_learner():
+            learner: Any = catalog.option("learner", name).kind
+            require(options["network"].kind, learner.needs)
+    except InputError:  # bad input is refused when the point is checked
+        return None
+    return name
 
 
 def _product(values: dict[str, Any], swept: list[str]) -> Iterator[dict[str, Any]]:

@@ -14,7 +14,7 @@ from rforce.config.settings import Channels, Duration, General, Testing, pick
 from rforce.errors import InputError, shown
 from rforce.files.digests import digest
 from rforce.files.source import Source
-from rforce.part import Cost, TrialLayout, make, plain_settings
+from rforce.part import Cost, TrialLayout, plain_settings
 from rforce.signals import MOST_STEPS, Timing
 from rforce.simulation.loop import ports_for
 from rforce.simulation.preview import spread
@@ -83,6 +83,14 @@ class Checker:
                     f"needs network.size={size} for this target."
                 )
             return self.check(replace(point, values=point.values | {"network.size": size}))
+        fixed = {} if self._loaded else signal.fixed_settings()
+        if any(point.chosen.get(key) != value for key, (value, _) in fixed.items()):
+            decided = {key: value for key, (value, _) in fixed.items()}
+            checked = self.check(
+                replace(point, values=point.values | decided, chosen=point.chosen | decided)
+            )
+            checked.unused |= {key: reason for key, (_, reason) in fixed.items()}
+            return checked
         damage.check(network)
         if any(damage) and not signal.phases.test:
             raise InputError("test.noise and test.lesion need a test phase. Set duration.test.")
@@ -106,25 +114,23 @@ class Checker:
         keys = [*option.prefers, *option.trial_defaults, "learner.every", "learner.intercept"]
         keys += signal.settings_from_tau()
         implied = {key: settings[key] for key in keys if key in settings and key not in idle}
-        notes = signal.notes + ([] if self._loaded else initializer.notes())
+        notes = signal.notes + point.notes + ([] if self._loaded else initializer.notes())
         unused = self._unused_settings(parts, trained, timing)
         return Checked(recipe, general, signal, split, cost, settings, idle, unused, implied, notes)
 
     def _make_parts(self, point: Point) -> tuple[dict[str, Any], Parts]:
-        def made(group: str) -> Any:
-            prefix = f"{group}."
-            own = {k.removeprefix(prefix): v for k, v in values.items() if k.startswith(prefix)}
-            return make(point.options[group].kind, prefix, own)
-
         values = resolved(point.values)
-        if not self._loaded and (size := made("initializer").fixed_size()) is not None:
+        if (
+            not self._loaded
+            and (size := point.make("initializer", values).fixed_size()) is not None
+        ):
             if point.chosen.get("network.size", size) != size:
                 raise InputError(
                     f"network.size={values['network.size']}, but the initializer's matrix has "
                     f"{size} units. Leave network.size out."
                 )
             values = resolved(point.values | {"network.size": size})
-        parts = Parts(*map(made, PARTS))
+        parts = Parts(*(point.make(group, values) for group in PARTS))
         if self._data:
             vars(parts.target)["data"] = self._data
         fixed = {"g"} if parts.initializer.ignores_g() else set()

@@ -19,8 +19,9 @@ from rforce.training import Parts
 
 _NEW_TARGET = (
     "This is not the model's own target. It starts from its beginning, in no fixed phase to the "
-    "network, and with a scaling of its own, which a model saved from this run takes over."
+    "network."
 )
+_OF_THE_PREPARATION = ("target.normalize", "target.smooth", "target.horizon")
 
 
 class Resumption:
@@ -46,6 +47,11 @@ class Resumption:
                     "own network, learner and seed. Only the target, the durations and test.* can "
                     "change."
                 )
+            if key in _OF_THE_PREPARATION and key in own:
+                raise InputError(
+                    f"{key}={shown(typed[key])}: a loaded model prepares all data as it did its "
+                    f"first, with {key}={shown(own[key])}. Leave it out, or train a new model."
+                )
         self.settings = {"duration.settle": 0} | own | typed
         # Data is known by its content, wherever it now lies.
         key = f"target.{Target.data_setting}"
@@ -60,7 +66,14 @@ class Resumption:
         if data or isinstance(path, str):
             given = data.digest() if data else file_digest(Path(path).expanduser())
             changed = changed - {key} if given == header.data_digest else changed | {key}
+        if changed & {key, "target.held_out"} == {"target.held_out"}:
+            raise InputError(
+                "target.held_out cannot change for a loaded model's own data: it could then be "
+                "tested on what it was trained on."
+            )
         same_target = not any(key.startswith("target") for key in changed)
+        if not same_target and self.settings["target"] == "file" and "duration.settle" not in typed:
+            del self.settings["duration.settle"]  # a new record settles until its training or test
         self.first_step = header.step if same_target else 0
         self.notes = [] if same_target else [_NEW_TARGET]
 

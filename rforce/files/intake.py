@@ -1,48 +1,127 @@
 """Arrays and DataFrames from Python, laid out so that they are read as any file is."""
 
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
+from rforce.files.cells import field_table
+from rforce.files.recording import distinct
 from rforce.files.source import Source
-from rforce.files.times import TIME_NAME
+from rforce.files.table import Table
+from rforce.files.times import TIME_NAME, row_times
 
 
 def source_of(target: ArrayLike, inputs: ArrayLike | None = None) -> Source:
     """A copy of the data, as the arrays that an NPZ file would hold."""
-    if isinstance(target, pd.Series):
-        target = target.to_frame("column_1" if target.name is None else target.name)
-    is_frame = isinstance(target, pd.DataFrame)
-    arrays = _table(target) if is_frame else _array(target)
-    if inputs is not None:
+    is_list = isinstance(target, list | tuple) and {np.ndim(each) for each in target} == {1}
+    if is_list and len(target) < len(target[0]):  # type: ignore[arg-type, index]
+        raise InputError(
+            "target is a list of vectors, which may be trials, channels or samples. Give a list of "
+            "samples × channels arrays for trials, or np.column_stack(target) for channels."
+        )
+    frame, given = as_frame(target), as_frame(inputs)
+    arrays = {"target": _numbers(target, "target")} if frame is None else _table(frame, "target")
+    if given is not None:
+        arrays |= _labelled_inputs(Labelled("inputs", given), frame)
+    elif inputs is not None:
         arrays["inputs"] = _numbers(inputs, "inputs")
     return Source.in_memory("target", arrays)
 
 
-def frame_times(frame: pd.DataFrame, channels: tuple[str, ...]) -> Array | None:
-    """The first dates or durations, in seconds, or else numbers that are named as the time."""
-    arrays = _table(frame)
-    fields = zip(arrays["names"], arrays["table"].dtype.names or (), strict=True)
-    columns = {name: arrays["table"][field] for name, field in fields if name not in channels}
-    for values in columns.values():
-        if values.dtype.kind in "mM":
-            return (values - values[0]) / np.timedelta64(1, "s")
-    named = (columns[name] for name in filter(TIME_NAME.fullmatch, columns))
-    return next((values for values in named if values.dtype.kind == "f"), None)
+def as_frame(values: Any) -> pd.DataFrame | None:
+    """None for data without labels."""
+    if isinstance(values, pd.Series):
+        return values.to_frame("column_1" if values.name is None else values.name)
+    if getattr(getattr(values, "dtype", None), "names", None):
+        return pd.DataFrame(values)
+    return values if isinstance(values, pd.DataFrame) else None
 
 
-def _array(target: ArrayLike) -> Arrays:
-    if getattr(getattr(target, "dtype", None), "names", None):
-        return _table(pd.DataFrame(target))
-    return {"target": _numbers(target, "target")}
+class Labelled:
+    """A DataFrame, read as the same table in a file is, with the columns that tell its time.
+
+    Args:
+        argument: the name by which the user knows it.
+        channels: columns that are no clock, whatever they are called.
+        time: the name of the column to prefer as the clock, or `none` for no clock.
+    """
+
+    def __init__(
+        self, argument: str, frame: pd.DataFrame, channels: Sequence[str] = (), time: str = "auto"
+    ) -> None:
+        arrays = _table(frame, argument)
+        self._fields = [arrays["table"][field] for field in arrays["table"].dtype.names or ()]
+        self.names = distinct((name, c) for c, name in enumerate(arrays["names"].tolist()))
+        self.table = _read(argument, dict(zip(self.names, self._fields, strict=True)))
+        others = (c for c, name in enumerate(self.names) if name not in channels)
+        free = [c for c in others if c not in self.table.labels]
+        clocks = [c for c in free if c in self.table.dates or TIME_NAME.fullmatch(self.names[c])]
+        self.columns = [
+            c for c in range(self.table.width) if c not in (*clocks, *self.table.labels)
+        ]
+        """Those of numbers that may be channels."""
+        if time in self.names and time not in channels:
+            clocks = [self.names.index(time), *(c for c in clocks if self.names[c] != time)]
+        self.clocks = [] if time == "none" else clocks
+
+    def times(self) -> Array | None:
+        """Dates count in seconds."""
+        return row_times(self.table, self.clocks) if self.clocks else None
+
+    def times_beside(self, other: "Labelled") -> tuple[Array, Array]:
+        """Its times and the other's, from one origin. Both must have a clock."""
+        fields = {}
+        for own, theirs in list(zip(self.clocks, other.clocks, strict=False))[:2]:
+            both = [self._fields[own], other._fields[theirs]]
+            if (own in self.table.dates) != (theirs in other.table.dates):
+                raise other.table.source.refusal(
+                    f"its time and that of {self.table.source.path} cannot be matched: only one of "
+                    "them is in dates."
+                )
+            same_type = both[0].dtype.kind == both[1].dtype.kind
+            fields[self.names[own]] = np.concatenate(
+                [f if same_type else f.astype(str) for f in both]
+            )
+        joined = _read(str(other.table.source.path), fields)
+        times = row_times(joined, list(range(joined.width)))
+        return times[: len(self.table.values)], times[len(self.table.values) :]
 
 
-def _table(frame: pd.DataFrame) -> Arrays:
+def _read(argument: str, fields: Arrays) -> Table:
+    return field_table(Source("target", Path(argument), 0, ()), fields, argument)
+
+
+def _labelled_inputs(inputs: Labelled, target: pd.DataFrame | None) -> Arrays:
+    """The inputs with their names. If both have times, the rows are those at the target's."""
+    own = None if target is None else Labelled("target", target)
+    columns, rows = inputs.columns, np.arange(len(inputs.table.values))
+    if own and own.clocks and inputs.clocks:
+        wanted, given = own.times_beside(inputs)
+        order = np.argsort(given)
+        slack = 0.25 * np.median(np.abs(np.diff(wanted))) if len(wanted) > 1 else 0
+        rows = order[np.searchsorted(given[order], wanted - slack).clip(max=len(given) - 1)]
+        if (unmatched := np.abs(given[rows] - wanted) > slack).any():
+            raise InputError(
+                f"inputs has no row at the time of row {unmatched.argmax() + 1} of target. Give "
+                "inputs of the same times, or a plain array to have them taken in order."
+            )
+    if not columns:
+        raise InputError("inputs has no column of numbers other than its time.")
+    inputs.table.require_readable(columns)
+    names = np.array([inputs.names[column] for column in columns])
+    return {"inputs": inputs.table.values[rows][:, columns], "input_names": names}
+
+
+def _table(frame: pd.DataFrame, argument: str) -> Arrays:
     """A field for each column, after one for the index if that tells the time."""
     if frame.empty:
-        raise InputError(f"target has shape {frame.shape}, and should be samples × channels.")
+        raise InputError(f"{argument} has shape {frame.shape}, and should be samples × channels.")
     columns = [(_name(label), column) for label, column in frame.items()]
     index = frame.index
     dated = isinstance(index, pd.DatetimeIndex | pd.TimedeltaIndex | pd.PeriodIndex)

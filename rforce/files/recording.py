@@ -1,5 +1,6 @@
 """A user's signal: which columns are the target, the inputs, the hints and the time."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from rforce.arrays import Array
 from rforce.files.cells import as_texts
 from rforce.files.formats import read
 from rforce.files.source import Source, listed, shape_text
-from rforce.files.spike_trains import COUNTS, listed_trains, rates, smoothed
+from rforce.files.spike_trains import COUNTS, SMOOTH, listed_trains, rates
 from rforce.files.table import FEWEST_SAMPLES, Table, guess_time_axis, with_time_down
 from rforce.files.times import TIME_NAME, Sampling, rises, sampling_of, time_columns
 from rforce.files.trials import Trials, read_trials
@@ -45,36 +46,22 @@ class Choices(NamedTuple):
 class Recording:
     source: Source
     values: Array
-    """Conditions × rows × channels: the target's, then the inputs, then the hints."""
+    """Conditions × rows × channels: the target's, then the inputs, then the hints.
+
+    NaN where a value is missing or masked, and in padding.
+    """
     names: tuple[str, ...]
     """Of the target's channels."""
-    input_count: int
+    input_names: tuple[str, ...]
     sampling: Sampling
     notes: tuple[str, ...]
-    trials: Trials | None = None
-    """Set if there are several conditions."""
+    trials: Trials
+    smooth: float
+    """The width that the target is to be smoothed with, in samples."""
 
     @property
-    def length(self) -> int:
-        positions = self.sampling.positions
-        return self.values.shape[1] if positions is None else round(positions[-1]) + 1
-
-    def samples(self, cut: int | None = None) -> Array:
-        """Evenly spaced and without gaps. Those before `cut` owe nothing to later rows."""
-        if self.sampling.positions is None and not np.isnan(self.values).any():
-            return self.values
-        grid = np.arange(self.length)
-        positions = grid if self.sampling.positions is None else self.sampling.positions
-        samples = np.empty((len(self.values), self.length, self.values.shape[2]))
-        for end in (self.length, cut or self.length):
-            for condition, channel in np.ndindex(samples.shape[::2]):
-                values = self.values[condition, :, channel]
-                known = ~np.isnan(values) & (positions < end - 0.5)
-                if not known.any():
-                    raise self.source.refusal("a column has no number in the part to train on.")
-                filled = np.interp(grid[:end], positions[known], values[known])
-                samples[condition, :end, channel] = filled
-        return samples
+    def input_count(self) -> int:
+        return len(self.input_names)
 
 
 @lru_cache(maxsize=4)
@@ -82,7 +69,6 @@ class Recording:
 def read_recording(source: Source, choices: Choices) -> Recording:
     table, arrays, guess_time = _main_table(source, choices)
     table = replace(table, notes=list(table.notes))
-    trials = read_trials(table, arrays)
     length = table.values.shape[-2]
     if length < FEWEST_SAMPLES:
         raise source.refusal(f"it has {length} samples, and at least {FEWEST_SAMPLES} are needed.")
@@ -102,6 +88,8 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         twice = table.name(max(taken, key=taken.count))
         raise source.refusal(f"{twice} is chosen twice among target.columns, inputs and hints.")
     free = [c for c in range(table.width) if c not in taken and c not in table.labels]
+    mask, free = _mask(table, arrays, choices, free)
+    trials = read_trials(table, mask)
     clock, untaught = _clock(table, arrays, choices, free, guess_time)
     notes = list(table.notes)
     if not outputs:
@@ -118,16 +106,15 @@ def read_recording(source: Source, choices: Choices) -> Recording:
             notes.append(f"{table.name(first)} only rises. If it is the time, set target.time.")
 
     parts = [*outputs, *roles["inputs"], *roles["hints"]]
-    if trials:
-        used = [trials.counted] * len(outputs) + [trials.present] * (len(parts) - len(outputs))
-        parts = [part.without_gaps_outside(rows) for part, rows in zip(parts, used, strict=True)]
-    values = np.concatenate([part.checked(choices.interpolate) for part in parts], axis=-1)
-    if gaps := np.isnan(values).sum():
-        notes.append(f"Missing values are interpolated: {gaps}.")
+    used = [trials.counted] * len(outputs) + [trials.present] * (len(parts) - len(outputs))
+    checked = [
+        part.checked(rows, choices.interpolate) for part, rows in zip(parts, used, strict=True)
+    ]
+    values = np.concatenate(checked, axis=-1)
+    if gaps := sum(np.isnan(each[rows]).sum() for each, rows in zip(checked, used, strict=True)):
+        notes.append(f"Missing values, which are filled and not scored: {gaps}.")
     sampling, time_note = _sampling(clock, _rate(source, arrays), choices, outputs)
     names = _names(outputs)
-    if source.smooth and COUNTS not in arrays:
-        values[..., : len(names)] = smoothed(values[..., : len(names)], source.smooth)
     conditions = f"{len(values)} conditions of " if len(values) > 1 else ""
     heading = [
         f"Read {source.path.name} ({table.description}): {conditions}{length} samples.",
@@ -135,28 +122,39 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         *(f"{role.title()}: {listed(_names(found))}." for role, found in roles.items() if found),
         time_note,
     ]
-    input_count = len(_names(roles["inputs"]))
+    smooth = (SMOOTH if COUNTS in arrays else 0.0) if source.smooth is None else source.smooth
+    inputs = tuple(_names(roles["inputs"]))
     return Recording(
-        source, values, tuple(names), input_count, sampling, (*heading, *notes), trials
+        source, values, tuple(names), inputs, sampling, (*heading, *notes), trials, smooth
     )
+
+
+def _mask(
+    table: Table, arrays: Variables, choices: Choices, free: list[int]
+) -> tuple[Array | None, list[int]]:
+    """The array or the column named `mask`, unless it has another use, and the free columns."""
+    if "mask" in arrays and "mask" not in (*choices.columns, *choices.inputs, *choices.hints):
+        mask = load(table.source, arrays, "mask")
+        is_turned = choices.time_axis == 0 and table.values.ndim == 3 and mask.ndim > 1
+        return mask.swapaxes(0, 1) if is_turned else mask, free
+    for column in free:
+        if table.name(column) == "mask":
+            return table.numbers([column], "Use 1 or 0.")[..., 0], [c for c in free if c != column]
+    return None, free
 
 
 class _Part(NamedTuple):
     table: Table
     columns: list[int]
 
-    def without_gaps_outside(self, used: Array) -> "_Part":
-        """NaN is no flaw in padding, or in a target that does not count."""
-        values = self.table.values
-        values = np.where(np.isnan(values) & ~used[..., None], 0, values)
-        return _Part(replace(self.table, values=values), self.columns)
-
-    def checked(self, gaps: bool) -> Array:
-        """Conditions × rows × these columns."""
-        self.table.require_readable(self.columns, "target.columns chooses the columns to learn.")
-        advice = "Fill it in, or set target.interpolate=true."
-        self.table.require_finite(self.columns, advice, gaps=gaps)
-        values = self.table.values[..., self.columns]
+    def checked(self, used: Array, gaps: bool) -> Array:
+        """Conditions × rows × these columns. Rows not `used` may hold anything, and get NaN."""
+        table, used = self.table, used.reshape(*self.table.values.shape[:-1], 1)
+        if not used.all():
+            table = replace(table, values=np.where(used, table.values, 0))
+        table.require_readable(self.columns, "target.columns chooses the columns to learn.")
+        table.require_finite(self.columns, "Fill it in, or set target.interpolate=true.", gaps=gaps)
+        values = np.where(used, table.values[..., self.columns], np.nan)
         if (np.abs(values) > _LARGEST).any():
             *_, row, column = np.argwhere(np.abs(values) > _LARGEST)[0]
             place = self.table.place(row, self.columns[column])
@@ -165,13 +163,16 @@ class _Part(NamedTuple):
 
 
 def _names(parts: list[_Part]) -> list[str]:
+    return distinct((table.name(c), c) for table, columns in parts for c in columns)
+
+
+def distinct(columns: Iterable[tuple[str, int]]) -> list[str]:
+    """Of names with their columns, the names. One that repeats gets its column's number."""
     names: dict[str, None] = {}
-    for table, columns in parts:
-        for column in columns:
-            name = table.name(column)
-            while name in names:
-                name = f"{name}_{column + 1}"
-            names[name] = None
+    for name, column in columns:
+        while name in names:
+            name = f"{name}_{column + 1}"
+        names[name] = None
     return list(names)
 
 
@@ -270,6 +271,8 @@ def _aligned(table: Table, arrays: Variables, name: str) -> Table:
         )
     width = values.shape[-1]
     names = [name] if width == 1 else [f"{name}_{index + 1}" for index in range(width)]
+    if name == "inputs" and _size(arrays, "input_names") == width:
+        names = as_texts(load(table.source, arrays, "input_names"))
     return replace(other, values=values, names=names)
 
 
@@ -310,7 +313,7 @@ def _sampling(
 ) -> tuple[Sampling, str]:
     if clock is None:
         if rate:
-            return Sampling(1 / rate), f"Time: {rate:g} samples a second."
+            return Sampling(1 / rate, clock="auto"), f"Time: {rate:g} samples a second."
         return Sampling(), "Time: no column, so it is counted in samples (target.time names one)."
     table, columns = clock
     keys = [
@@ -323,10 +326,10 @@ def _sampling(
     name, unit = table.name(columns[0]), " s" * (columns[0] in table.dates)
     note = f"{name}, in steps of {sampling.interval:g}{unit}"
     if sampling.positions is not None:
-        note += ", to which its uneven samples are interpolated"
+        note += ", to which its uneven rows are moved"
     elif rate and choices.time == "auto":
         decades = np.log10(rate * sampling.interval)  # whole if only the units differ, as ms and s
         if abs(decades - np.round(decades)) > 0.01:
             other = f"This disagrees with {note} (target.time={name} uses that)."
-            return Sampling(1 / rate), f"Time: {rate:g} samples a second. {other}"
-    return sampling, f"Time: {note} (target.time=none if it is a channel)."
+            return Sampling(1 / rate, clock="auto"), f"Time: {rate:g} samples a second. {other}"
+    return sampling._replace(clock=name), f"Time: {note} (target.time=none if it is a channel)."

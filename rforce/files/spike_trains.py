@@ -1,9 +1,8 @@
-"""From spike times to rates, and the smoothing of any channel."""
+"""From spike times to rates."""
 
 import math
 
 import numpy as np
-import scipy
 
 from rforce.arrays import Array
 from rforce.files.source import MOST_VALUES, Source
@@ -11,25 +10,11 @@ from rforce.files.table import Table
 from rforce.files.variables import Variables, held
 
 COUNTS = "spike_counts"
-"""The variable by which rates that were made here, and are smoothed already, are known."""
+"""The variable by which rates that were made here are known."""
 _BINS = 2000
-_SMOOTH = 3.0
+SMOOTH = 3.0
 _TIMES = ("time", "times", "t", "spike_time", "spike_times", "timestamp", "timestamps")
 _UNITS = ("unit", "unit_id", "neuron", "neuron_id", "cell", "cluster", "cluster_id")
-
-
-def smoothed(values: Array, width: float) -> Array:
-    """Along the last axis but one, by the half of a Gaussian that looks back.
-
-    No sample owes anything to a later one, so nothing that is held out reaches the training.
-    """
-    if not width:
-        return values
-    reach = min(math.ceil(3 * width), values.shape[-2] - 1)
-    kernel = np.exp(-0.5 * (np.arange(-reach, 1) / width) ** 2)
-    return scipy.ndimage.correlate1d(
-        values, kernel / kernel.sum(), axis=-2, mode="nearest", origin=reach // 2
-    )
 
 
 def rates(source: Source, trains: dict[str, Array]) -> Variables:
@@ -38,7 +23,7 @@ def rates(source: Source, trains: dict[str, Array]) -> Variables:
     if not every.size or not np.isfinite(every).all():
         raise source.refusal("it has no spike times, or some that are not finite.")
     width = source.bin or _round_width(float(np.ptp(every)) / _BINS)
-    smooth = _SMOOTH if source.smooth is None else source.smooth
+    smooth = SMOOTH if source.smooth is None else source.smooth
     # With an empty bin before the first spike and a few after the last, smoothing loses none.
     first = np.floor(every.min() / width) - 1
     length = np.floor(every.max() / width) - first + 1 + np.ceil(3 * smooth)
@@ -54,7 +39,7 @@ def rates(source: Source, trains: dict[str, Array]) -> Variables:
         f"target.bin={width:g} s, smoothed over target.smooth={smooth:g} bins."
     )
     return {
-        "target": held(smoothed(counts / width, smooth), note),
+        "target": held(counts / width, note),
         "names": held(np.array(list(trains))),
         "time": held((first + 0.5 + np.arange(len(counts))) * width),
         COUNTS: held(counts),

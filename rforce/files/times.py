@@ -185,6 +185,8 @@ class Sampling(NamedTuple):
     start: float = 0.0
     positions: Array | None = None
     """Where the rows fall among the samples, if they are unevenly spaced."""
+    clock: str | None = None
+    """The name of the column that told the time, `auto` for a sample rate, or None for neither."""
 
 
 def is_on_grid(times: Array) -> bool:
@@ -194,7 +196,7 @@ def is_on_grid(times: Array) -> bool:
 
 def sampling_of(table: Table, clocks: list[int], uneven: bool, in_row_order: str) -> Sampling:
     """By the first of the `clocks`. `in_row_order` gives the settings that do without them."""
-    times, column = _times(table, clocks), clocks[0]
+    times, column = row_times(table, clocks), clocks[0]
     steps = np.diff(times)
     no_clock = (
         f"To take the rows as evenly spaced, set {in_row_order}. "
@@ -225,7 +227,7 @@ def sampling_of(table: Table, clocks: list[int], uneven: bool, in_row_order: str
     return Sampling(interval, float(times[0]), elapsed / interval)
 
 
-def _times(table: Table, clocks: list[int]) -> Array:
+def row_times(table: Table, clocks: list[int]) -> Array:
     """The times of the first column, joined with the second if they are a date and a clock."""
     table.numbers(clocks[:1], "Every row needs its time.")
     times = table.column(clocks[0])

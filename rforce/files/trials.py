@@ -1,4 +1,4 @@
-"""Which samples of a file's conditions exist, and which of them count."""
+"""Which samples of a series or of conditions exist, and which of them count."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,6 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.files.source import shape_text
 from rforce.files.table import Table
-from rforce.files.variables import Variables, load
 
 
 class Trials(NamedTuple):
@@ -19,13 +18,17 @@ class Trials(NamedTuple):
     """False there too, and where the file's `mask` is 0."""
 
 
-def read_trials(table: Table, arrays: Variables) -> Trials | None:
-    """None for a table that is one stretch of time. What was found goes into its notes."""
-    if table.values.ndim < 3 or len(table.values) < 2:
-        if "mask" in arrays:
-            table.notes.append("Warning: mask is not used. It is for conditions × time × channels.")
-        return None
-    counted = _mask(table, arrays)
+def read_trials(table: Table, mask: Array | None) -> Trials:
+    """What was found goes into the table's notes."""
+    counted = _counted(table, mask)
+    if not counted.all():
+        table.notes.append(
+            f"By mask, {counted.mean():.0%} of the samples are learned from and scored."
+        )
+    if len(counted) == 1:
+        if not counted.any():
+            raise table.source.refusal("mask is 0 throughout, which leaves nothing to learn.")
+        return Trials(np.ones_like(counted), counted)
     filled = np.asarray(~np.isnan(table.values).all(axis=2))
     present = np.logical_or.accumulate(filled[:, ::-1], axis=1)[:, ::-1]
     lengths = present.sum(axis=1)
@@ -40,26 +43,24 @@ def read_trials(table: Table, arrays: Variables) -> Trials | None:
     if not counted.any(axis=1).all():
         empty = counted.any(axis=1).argmin() + 1
         raise table.source.refusal(f"mask is 0 all through condition {empty}. Leave that one out.")
-    if (counted != present).any():
-        share = counted.sum() / present.sum()
-        table.notes.append(f"By mask, {share:.0%} of the samples are learned from and scored.")
     return Trials(present, counted)
 
 
-def _mask(table: Table, arrays: Variables) -> Array:
-    source, shape = table.source, table.values.shape[:2]
-    if "mask" not in arrays:
+def _counted(table: Table, mask: Array | None) -> Array:
+    source, shape = table.source, (1, *table.values.shape)[-3:-1]
+    if mask is None:
         return np.ones(shape, dtype=bool)
-    mask = load(source, arrays, "mask")
-    fits = mask.dtype.kind in "biuf" and mask.ndim <= 3
-    if fits and mask.size == shape[1] and mask.size in mask.shape:  # one for all conditions
+    given = mask.shape
+    if mask.size == shape[1] and mask.size in given:  # one for all conditions
         mask = np.broadcast_to(mask.ravel(), shape)
-    if not fits or mask.shape[:2] != shape:
-        table.notes.append(
-            f"Warning: mask is not used. It is {shape_text(mask.shape)}, and should be numbers, "
-            f"as conditions × time ({shape_text(shape)})."
+    elif table.values.ndim == 2:
+        mask = (mask.T if table.transposed else mask)[None]
+    if mask.dtype.kind not in "biuf" or mask.ndim > 3 or mask.shape[:2] != shape:
+        wanted = f"conditions × time, {shape_text(shape)}" if shape[0] > 1 else f"{shape[1]} values"
+        raise source.refusal(
+            f"mask is {shape_text(given)} of type {mask.dtype}, and should be numbers: {wanted}. "
+            "If it is no mask of samples, rename it."
         )
-        return np.ones(shape, dtype=bool)
     mask = np.nan_to_num(mask.reshape(*shape, -1).astype(float))
     if (mask < 0).any():
         raise source.refusal("mask has negative values. Use 1 where a sample counts, and else 0.")
@@ -67,8 +68,11 @@ def _mask(table: Table, arrays: Variables) -> Array:
     if (counted != counted[..., :1]).any():
         raise source.refusal(
             "mask differs between the channels, which are learned together. Give one mask for "
-            "all of them, as conditions × time."
+            "all of them, with a value for each sample."
         )
-    if np.ptp(mask[counted]) if counted.any() else False:
-        table.notes.append("Warning: mask holds weights, but all that are above 0 count equally.")
+    if len(np.unique(mask[counted])) > 1:
+        raise source.refusal(
+            "mask holds weights, but samples can only count or not. Use 1 where one counts, and "
+            "else 0. If it is no mask of samples, rename it."
+        )
     return counted[..., 0].copy()

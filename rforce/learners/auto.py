@@ -23,7 +23,7 @@ Key = Literal[
     "g", "network.tau", "network.feedback_gain", "network.input_gain", "network.bias",
     "learner.alpha", "learner.washout",
 ]  # fmt: skip
-_FEWEST_STEPS = 20
+_FEWEST_STEPS = 4
 CANDIDATES = 22
 
 
@@ -41,7 +41,7 @@ class Auto(Ridge):
     choose: tuple[Key, ...] = get_args(Key)
     """The keys to choose. Any that you set are taken off this list."""
 
-    numerics_version = 2
+    numerics_version = 3
     needs = RateDynamics
 
     def open_keys(self) -> tuple[str, ...]:

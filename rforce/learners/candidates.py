@@ -51,6 +51,8 @@ _PENALTIES = 10.0 ** np.arange(-26, 4)
 _EXACT = 1e-9
 """A free run's error, in standard deviations, at which the search stops."""
 _RISK = 1.2
+_NOISY = VALID_ERROR / 2
+"""With a larger error one step ahead, it is the noise that ends a forecast, and at random."""
 
 
 class Result(NamedTuple):
@@ -96,6 +98,7 @@ class Validation:
         self._forecasts, self._starts = bool(starts), starts or (self._held_out.start,)
         survey = rehearsal.block(steps[: 2**15])
         self._spread = forecasts.spread_of(survey.taught)
+        self._scored_spread = forecasts.spread_of(survey.taught, math.inf)  # constants earn nothing
         self._constant = np.median(survey.target[: len(self._fit)], axis=0)
         self._driven = survey.inputs.values.shape[1] > 0
         self._input_spread = forecasts.spread_of(survey.inputs.values)
@@ -154,6 +157,10 @@ class Validation:
             and errors[least] > 5 * rival.error
         ):
             return best  # long runs are dear, and these cannot be the best
+        if self._forecasts and _NOISY < errors[least] < math.inf:
+            is_best = not rival or (0, errors[least]) < rival[:2]
+            scores = self._forecast(network, readouts[least], moments)[1] if is_best else {}
+            return 0.0, float(errors[least]), float(alphas[least]), scores
         # A heavier penalty than is best for one step often makes the loop more stable.
         heavier = (0, 2, 4, 7) if self._forecasts else (0, 2, 4, 7, 10, 14, 18)
         for place in (least + n for n in heavier[: None if network.feedback.any() else 1]):
@@ -226,13 +233,13 @@ class Validation:
         for start, stop in itertools.pairwise(edges):
             moments[start] = checkpoint(network)
             for block, rates in self._driven_rates(network, range(start, stop)):
-                each = np.split(predictions(stacked, rates), len(readouts), axis=1)
-                squares += [self._squares(outputs, block) for outputs in each]
+                each = predictions(stacked, rates).reshape(len(block), len(readouts), -1)
+                squares += self._squares(each.swapaxes(0, 1), block)
         return np.nan_to_num(np.sqrt(squares / len(self._held_out)), nan=math.inf), moments
 
-    def _squares(self, outputs: Array, block: Block) -> float:
-        errors = forecasts.relative_errors(outputs, block.target, self._spread)
-        return float(np.square(errors[block.counts]).sum())
+    def _squares(self, outputs: Array, block: Block) -> Array:
+        errors = forecasts.relative_errors(outputs, block, self._scored_spread)
+        return np.square(errors).sum(axis=-1)
 
     def _forecast(
         self, network: Network, readout: Array, moments: dict[int, Arrays]
@@ -246,8 +253,8 @@ class Validation:
             network.restore(moment)
             network.coefficients = readout
             blocks = self._rehearsal.blocks(self._ahead_of(start), forecasts.SHORT_BLOCK)
-            errors = forecasts.valid_errors(network, blocks, self._spread)
-            to_end.append(len(errors) == len(self._ahead_of(start)))
+            errors, lasted = forecasts.valid_errors(network, blocks, self._scored_spread)
+            to_end.append(lasted)
             loss += float(np.log(np.maximum(errors, 1e-16) / VALID_ERROR).sum())
             lengths.append(len(errors))
         scores = {"validation_steps": np.mean(lengths), "validation_to_end": np.mean(to_end)}
@@ -264,7 +271,7 @@ class Validation:
         network.coefficients = readout
         square = 0.0
         for block, outputs, _ in rollout(network, self._rehearsal.blocks(self._held_out, 128)):
-            square += self._squares(outputs, block) / len(self._held_out)
+            square += float(self._squares(outputs, block)) / len(self._held_out)
             if not math.sqrt(square) <= bound:
                 return math.inf
         return math.sqrt(square)
@@ -277,7 +284,7 @@ class Validation:
             for start in self._starts:
                 last = rehearsal.block(range(start - 1, start)).target
                 blocks = rehearsal.blocks(self._ahead_of(start))
-                lengths.append(forecasts.persistence_length(last, blocks, self._spread))
+                lengths.append(forecasts.persistence_length(last, blocks, self._scored_spread))
             return {"validation_baseline_steps": float(np.mean(lengths))}
         steps = self._steps[self.washout :] if self._folds else self._held_out
         squares = [

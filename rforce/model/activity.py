@@ -2,19 +2,22 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rforce.arrays import Array
 from rforce.errors import InputError
+from rforce.files.source import listed
 from rforce.model.arguments import numbers
 from rforce.networks.base import Network
 from rforce.networks.capabilities import Noisy, RateDynamics, require
 from rforce.networks.rollout import run_block
-from rforce.preparation import Preparation
+from rforce.preparation import Preparation, are_made_up
 from rforce.signals import Inputs
 from rforce.simulation.fixed_points import FixedPoint, fixed_points, move_to, noiseless_copy
+from rforce.targets.sampled import ROUNDING, last_steps
 
 _EPISODES = 200
 _PULSE, _PAUSE = 3, 7
@@ -61,23 +64,26 @@ class Recorder:
     Args:
         positions: of the samples, in steps. They may fall between two.
         first: the step with which the rollout begins.
+        driven: as for `outputs_at`.
     """
 
-    def __init__(self, network: Network, positions: Array, first: int) -> None:
-        self._network, self._positions = network, np.maximum(positions.round(6), first - 1)
-        around = np.concatenate([[first - 1], np.floor(self._positions), np.ceil(self._positions)])
-        self._steps = np.unique(around).astype(int)
+    def __init__(self, network: Network, positions: Array, first: int, driven: bool) -> None:
+        self._network, self._later = network, np.maximum(last_steps(positions, driven), first - 1)
+        beyond = positions - self._later
+        self._beyond = np.where(np.abs(beyond) > ROUNDING, beyond, 0)
+        self._earlier = np.maximum(self._later - (self._beyond != 0), first - 1)
+        self._steps = np.unique(np.concatenate([[first - 1], self._earlier, self._later]))
         self.stops = self._steps[1:].tolist()
         self._values = np.empty((2, len(self._steps), network.size))
         self._noted = 0
         self.note(first - 1)
 
     def rates_and_states(self) -> Array:
-        before, after = (
-            self._values[:, np.searchsorted(self._steps, rounded(self._positions))]
-            for rounded in (np.floor, np.ceil)
+        earlier, later = (
+            self._values[:, np.searchsorted(self._steps, steps)]
+            for steps in (self._earlier, self._later)
         )
-        return before + (self._positions % 1)[:, None] * (after - before)
+        return later + self._beyond[:, None] * (later - earlier)
 
     def note(self, step: int) -> None:
         self._values[:, self._noted] = self._network.sent_rates(), self._network.state
@@ -89,11 +95,18 @@ def model_fixed_points(
 ) -> list[FixedPoint]:
     """As `Model.fixed_points`."""
     require(network, RateDynamics, "A search for fixed points")
-    units, count = preparation.units, preparation.input_count
+    units, count = preparation.units, len(preparation.input_scaling.scale)
+    count += len(units.names) * bool(preparation.horizon)
     constant = np.zeros(len(network.input_weights))
     if inputs is not None and not count:
         raise InputError("inputs were given, but this model takes none.")
     if count:
+        names = preparation.input_names
+        if hasattr(inputs, "keys") and not (preparation.horizon or are_made_up(names)):
+            named: Any = inputs  # a Series or a dict
+            if lacking := [name for name in names if name not in named]:
+                raise InputError(f"inputs lacks {listed(lacking)}.")
+            inputs = [named[name] for name in names]
         given = constant if inputs is None else numbers("inputs", inputs, (count,), np.atleast_1d)
         constant = units.inputs.normalize(given)
     if starts is None:

@@ -1,7 +1,7 @@
 """The model file: arrays and a JSON header in one .npz. docs/outputs.md describes the format."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, Literal
 
@@ -48,6 +48,15 @@ class Header(pydantic.BaseModel):
     data_digest: str | None = None
     """Of the target's file or arrays, if it has any."""
     horizon: int | None = None
+    input_names: tuple[str, ...]
+    hint_scales: tuple[tuple[float, float], ...]
+    time: str
+    timed: bool
+    smooth: pydantic.NonNegativeFloat
+    fills_gaps: bool
+    resets: bool
+    fitted_to: tuple[int, str]
+    causal: bool
     scores: dict[str, Any] = {}
     """Of the last training and its validation, and none of a test."""
 
@@ -91,7 +100,7 @@ class SavedModel:
                 f"{VERSION}. A newer rforce wrote it: upgrade to open it."
             )
         try:
-            arrays = migrated(arrays, header.pop("version"))
+            arrays, header = migrated(arrays, header)
             saved = cls(Header(**header), arrays, str(path))
             saved.preparation()
         except (ValueError, KeyError, TypeError, IndexError) as error:
@@ -114,8 +123,15 @@ class SavedModel:
             ports.inputs,
         ):
             raise ValueError("the units do not match the outputs and the inputs")
-        header = self.header
-        return Preparation(units, header.horizon, header.clock, header.closes_loop)
+        described = (field.name for field in fields(Preparation) if field.name != "units")
+        return Preparation(units, **{name: getattr(self.header, name) for name in described})
+
+    def has_scaling(self) -> bool:
+        """False for a model of a made-up signal, whose units say nothing about a user's data."""
+        offset, scale = self.preparation().units.outputs
+        return self.header.parts["target"].option == "file" or bool(
+            offset.any() or (scale != 1).any()
+        )
 
     def restore(self, network: Network, blank: Array | Operator, learner: Learner | None) -> None:
         """Bring a fresh network, and its learner if there is to be more training, to this state."""

@@ -2,22 +2,23 @@
 
 import copy
 import math
-import warnings
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.model.arguments import input_rows, series_of
+from rforce.model.arguments import input_names, read_inputs, read_series
 from rforce.networks.base import BiasedNetwork, Network
 from rforce.networks.rollout import drive, rollout
-from rforce.preparation import Preparation
-from rforce.targets.sampled import ROUNDING, NewData, outputs_at
+from rforce.preparation import Preparation, carried_forward
+from rforce.targets.sampled import ROUNDING, NewData, last_steps, outputs_at
 
 _FORGOTTEN = 0.01
 """In the scaled units of the target."""
-_LONGEST_MEMORY = 2000
+_FIRST_SAMPLES = 5
+"""Of a forecast, which must not show how the network started."""
+_LONGEST_MEMORY = 4096
 
 
 def forecast(
@@ -36,30 +37,60 @@ def forecast(
     if preparation.clock or not (network.feedback.any() or network.input_weights.any()):
         cause = "is driven by a clock" if preparation.clock else "has no feedback"
         raise InputError(f"This model {cause}, so it cannot take a context. Use model.generate.")
-    past = units.outputs.normalize(series_of("context", context, units))
-    needed = preparation.input_count
-    given = input_rows(inputs, len(past) + samples, needed, "sample of the context and to forecast")
-    given = units.inputs.normalize(given) if needed else given
-    # The context's last sample falls on step 0, so no step before it knows any later sample.
-    data = NewData(network.dt, preparation, past, given, len(past) - 1)
-    steps_a_sample = units.sample_dt / network.dt
-
-    def continued(twin: Network, positions: Array) -> Array:
-        twin.set_loop_closed(preparation.closes_loop)
-        drive(twin, data.blocks(range(math.ceil((1 - len(past)) * steps_a_sample - ROUNDING), 1)))
-        ahead = range(1, math.ceil(positions.max(initial=0) - ROUNDING) + 1)
-        before = np.array([twin.output] * 2)
-        return outputs_at(positions, rollout(twin, data.blocks(ahead)), before, 1)[0]
-
-    positions = np.arange(1, samples + 1) * steps_a_sample
-    outputs = continued(_at_rest(network), positions)
-    if _differ(outputs[:1], continued(_as_it_is(network), positions[:1])).any():
-        warnings.warn(
-            f"After a context of {len(past)} samples the network has not forgotten how it started, "
-            "so this forecast may be far off. Give it a longer one.",
-            stacklevel=3,
-        )
+    series = read_series("context", context, units.names, preparation)
+    if np.isnan(series.samples).all(axis=0).any():
+        raise InputError("context has a channel without any number.")
+    given = preparation.inputs(
+        read_inputs(inputs, input_names(preparation), preparation, series, samples)
+    )
+    past = preparation.target(series.samples)
+    if not (preparation.resets or _forgets(network, preparation, past, given)):
+        raise InputError(_too_short(network, preparation, past, given[: len(past)]))
+    outputs = _continued(_at_rest(network, preparation), preparation, past, given, samples)
     return units.outputs.to_user(outputs[:, : len(units.names)])
+
+
+def _continued(
+    twin: Network, preparation: Preparation, past: Array, given: Array, samples: int
+) -> Array:
+    # The context's last sample falls on step 0, so no step before it knows any later sample.
+    data = NewData(twin.dt, preparation, past, given, len(past) - 1)
+    twin.set_loop_closed(preparation.closes_loop)
+    drive(twin, data.blocks(range(math.ceil((1 - len(past)) * data.steps_a_sample - ROUNDING), 1)))
+    positions, driven = (
+        np.arange(1, samples + 1) * data.steps_a_sample,
+        preparation.causal and data.input_count > 0,
+    )
+    run = rollout(twin, data.blocks(range(1, last_steps(positions, driven).max(initial=0) + 1)))
+    return outputs_at(positions, run, np.array([twin.output] * 2), 1, driven)[0]
+
+
+def _forgets(network: Network, preparation: Preparation, past: Array, given: Array) -> bool:
+    """Whether the forecast after this context is the same from rest as from the present state."""
+    twins = _at_rest(network, preparation), _as_it_is(network)
+    first = [
+        _continued(twin, preparation, past, given[: len(past)], _FIRST_SAMPLES) for twin in twins
+    ]
+    return not _differ(*first).any()
+
+
+def _too_short(network: Network, preparation: Preparation, past: Array, given: Array) -> str:
+    """Finds how long a context it takes, on this one played back and forth."""
+    rows = len(past)
+    while (rows := math.ceil(1.5 * rows)) <= _LONGEST_MEMORY:
+        longer = (
+            np.pad(each, ((rows - len(past), 0), (0, 0)), "symmetric") for each in (past, given)
+        )
+        if _forgets(network, preparation, *longer):
+            return (
+                f"context has {len(past)} rows, after which the network has not forgotten how it "
+                f"started. Give it at least {math.ceil(1.5 * rows)}."
+            )
+    return (
+        "This network does not forget how it started, however long a context like this one is, so "
+        "it cannot forecast from it. Use model.generate to go on from the end of its training, or "
+        "fit it with learner=auto."
+    )
 
 
 def predict(
@@ -71,20 +102,17 @@ def predict(
             "This model has no horizon. Use model.forecast(context, samples), or fit it with "
             "target.horizon=."
         )
-    past = series_of("series", series, units)
-    needed = preparation.input_count - len(units.names)
-    others = input_rows(inputs, len(past), needed, "of the series")
-    values = units.inputs.normalize(np.hstack([past, others]))
-    data = NewData(network.dt, preparation, past, values, 0)
-
-    def driven(twin: Network, rows: int) -> Array:
-        return np.concatenate([each.outputs for each in rollout(twin, data.blocks(range(rows)))])
-
-    outputs = driven(_at_rest(network), len(values))
-    start = outputs[:_LONGEST_MEMORY]
-    remembers = np.logical_and.accumulate(_differ(start, driven(_as_it_is(network), len(start))))
-    start[remembers] = np.nan
-    return units.outputs.to_user(outputs[:, : len(units.names)])
+    read = read_series("series", series, units.names, preparation)
+    past = preparation.target(read.samples)
+    others = preparation.inputs(read_inputs(inputs, input_names(preparation), preparation, read, 0))
+    data = NewData(network.dt, preparation, past, np.hstack([past, others]), 0)
+    outputs, from_present = (
+        np.concatenate([each.outputs for each in rollout(twin, data.blocks(range(len(past))))])
+        for twin in (_at_rest(network, preparation), _as_it_is(network))
+    )
+    unseen = np.isnan(carried_forward(read.samples)).any(axis=1)
+    outputs[np.logical_and.accumulate(_differ(outputs, from_present)) | unseen] = np.nan
+    return units.outputs.to_user(outputs[read.places, : len(units.names)])
 
 
 def _differ(outputs: Array, others: Array) -> Array:
@@ -98,10 +126,12 @@ def _as_it_is(network: Network) -> Network:
     return twin
 
 
-def _at_rest(network: Network) -> Network:
+def _at_rest(network: Network, preparation: Preparation) -> Network:
     """A copy whose activity, unless it spikes, does not depend on what the model did last."""
     twin = _as_it_is(network)
-    if isinstance(twin, BiasedNetwork):
+    if preparation.resets:
+        twin.restart()
+    elif isinstance(twin, BiasedNetwork):
         zeroed = ("state", "rates", "output", "current", "steps_taken")
         present = twin.snapshot()
         twin.restore(present | {k: np.zeros_like(present[k]) for k in zeroed if k in present})

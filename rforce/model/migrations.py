@@ -1,10 +1,12 @@
 """Bring a model of an older format up to the present one, a version at a time."""
 
-from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from rforce.arrays import Array, Arrays
+
+Header = dict[str, Any]
 
 
 def _factors(inverse: Array) -> tuple[Array, Array]:
@@ -36,7 +38,7 @@ def _qr_factor(correlation: Array, projection: Array) -> Array:
     return factor
 
 
-def _from_format_1(stored: Arrays) -> Arrays:
+def _from_format_1(stored: Arrays, header: Header) -> tuple[Arrays, Header]:
     """It held each P itself, and the updates of P and of J that were still to be made."""
     arrays = dict(stored)
     for key in [key for key in stored if key.endswith(".deferred_count")]:
@@ -74,17 +76,44 @@ def _from_format_1(stored: Arrays) -> Arrays:
             arrays[f"network.decoded{end}"] = np.where(
                 changed, anew, arrays[f"network.decoded{end}"]
             )
-    return arrays
+    return arrays, header
 
 
-_STEPS: dict[int, Callable[[Arrays], Arrays]] = {1: _from_format_1}
-"""For each older version, what turns its arrays into those of the next."""
+def _from_format_2(arrays: Arrays, header: Header) -> tuple[Arrays, Header]:
+    """Of its preparation it held only the units. The rest follows from its target's settings."""
+    target = header["parts"]["target"]
+    settings = target["settings"] if target["option"] == "file" else {}
+    count = len(arrays["units.input_scale"]) - len(header["names"]) * bool(header.get("horizon"))
+    inputs, time = settings.get("inputs", []), settings.get("time")
+    smooth = settings.get("smooth")
+    is_binned = settings.get("bin") or (
+        settings
+        and header["names"][0].startswith("unit_")
+        and str(settings["path"]).endswith(".nwb")
+    )
+    return arrays, header | {
+        "input_names": inputs
+        if len(inputs) == count and all(type(n) is str for n in inputs)
+        else [],
+        "hint_scales": [],
+        "time": time if isinstance(time, str) else "auto",
+        "timed": header["sample_interval"] != 1,
+        "smooth": 3.0 * bool(is_binned) if smooth is None else smooth,
+        "fills_gaps": settings.get("interpolate", False),
+        "fitted_to": (0, ""),
+        "causal": False,
+        "resets": settings.get("reset", False),
+    }
+
+
+_STEPS = {1: _from_format_1, 2: _from_format_2}
+"""For each older version, what turns its arrays and its header into those of the next."""
 
 VERSION = len(_STEPS) + 1
 
 
-def migrated(arrays: Arrays, version: int) -> Arrays:
+def migrated(arrays: Arrays, header: Header) -> tuple[Arrays, Header]:
     with np.errstate(all="ignore"):  # a model that diverged opens too
-        for older in range(version, VERSION):
-            arrays = _STEPS[older](arrays)
-    return arrays
+        for older in range(header["version"], VERSION):
+            arrays, header = _STEPS[older](arrays, header)
+    return arrays, header | {"version": VERSION}

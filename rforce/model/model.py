@@ -13,14 +13,15 @@ from numpy.typing import ArrayLike
 from rforce.arrays import Array, under
 from rforce.errors import InputError
 from rforce.model import activity, forecasting
-from rforce.model.arguments import check_count, input_rows
+from rforce.model.arguments import check_count, input_names, read_inputs
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
 from rforce.networks.rollout import rollout
 from rforce.networks.weights import Weights
+from rforce.preparation import carried_forward
 from rforce.simulation.fixed_points import FixedPoint
 from rforce.simulation.loop import block_length
-from rforce.targets.sampled import ROUNDING, NewData, outputs_at
+from rforce.targets.sampled import ROUNDING, NewData, last_steps, outputs_at
 
 
 class Model:
@@ -45,16 +46,16 @@ class Model:
         return self._preparation.units.names
 
     @property
-    def scores(self) -> dict[str, float]:
-        """The training's scores and any validation's, by their names in trials.csv."""
+    def scores(self) -> dict[str, Any]:
+        """Of the training, any validation and `fit`'s check, by their names in trials.csv."""
         return dict(self._saved.header.scores)
 
     def forecast(self, context: ArrayLike, samples: int, inputs: ArrayLike | None = None) -> Array:
         """The samples that follow `context`, as samples × channels. The model is left as it was.
 
         Args:
-            context: samples × channels, sampled as the training data was. It warns if that is too
-                short for the network to forget how it started.
+            context: samples × channels, sampled as the training data was. It is refused if it is
+                too short for the network to forget how it started.
             samples: how many to forecast.
             inputs: if it takes any, a row for each row of the context and each of the samples.
         """
@@ -73,29 +74,51 @@ class Model:
         """The next samples, as samples × channels. Each call goes on where the last one stopped.
 
         A network that was trained with inputs needs them, as samples × inputs in their own units.
+        If it was trained with resets, each call is a trial of its own, and starts from one.
         """
         check_count(samples)
-        return self._generate(samples, inputs)
+        given = self._given(inputs, samples)
+        self._begin_call()
+        return self._generate(given)
 
-    def _generate(self, samples: int, inputs: ArrayLike | None, **watching: Any) -> Array:
+    def _given(self, inputs: ArrayLike | None, samples: int) -> Array:
+        """The scaled inputs, with NaN in gaps. With a horizon, the target's past comes first."""
+        preparation, names = self._preparation, input_names(self._preparation)
+        if preparation.horizon:
+            if inputs is None or preparation.smooth:
+                raise InputError("This model has a horizon. Use model.predict(series).")
+            names = [*self.names, *names]
+        values = read_inputs(inputs, names, preparation, None, samples)
+        return preparation.units.inputs.normalize(values) if names else values
+
+    def _begin_call(self) -> None:
+        if self._preparation.resets:
+            self.network.restart()
+            self._step = self._sample = 0
+            self._last_outputs, self._last_input = (
+                np.array([self.network.output] * 2),
+                self._last_input[:0],
+            )
+
+    def _generate(self, given: Array, **watching: Any) -> Array:
         network, preparation, channels = self.network, self._preparation, len(self.names)
-        each = "sample (model.predict takes the series itself)" if preparation.horizon else "sample"
-        given = input_rows(inputs, samples, preparation.input_count, each)
-        if not samples:
+        if not len(given):
             return np.empty((0, channels))
-        first, rows = 0, given[:1]
-        if preparation.input_count:
+        first, rows, driven = 0, given[:1], preparation.causal and given.size > 0
+        if given.size:
             first = self._sample - len(self._last_input)
-            rows = np.concatenate([self._last_input, preparation.units.inputs.normalize(given)])
+            rows = np.nan_to_num(carried_forward(np.concatenate([self._last_input, given])))
             self._last_input = rows[-1:]
         data = NewData(network.dt, preparation, np.zeros((1, channels)), rows, -first)
-        positions = (self._sample + np.arange(samples)) * self._steps_a_sample
-        steps = range(self._step, max(self._step, math.ceil(positions[-1] - ROUNDING) + 1))
+        positions = (self._sample + np.arange(len(given))) * self._steps_a_sample
+        steps = range(self._step, max(self._step, last_steps(positions[-1:], driven)[0] + 1))
         network.set_loop_closed(preparation.closes_loop)
         network.begin_test()
         run = rollout(network, data.blocks(steps, block_length(network)), **watching)
-        outputs, self._last_outputs = outputs_at(positions, run, self._last_outputs, steps.start)
-        self._step, self._sample = steps.stop, self._sample + samples
+        outputs, self._last_outputs = outputs_at(
+            positions, run, self._last_outputs, steps.start, driven
+        )
+        self._step, self._sample = int(steps.stop), self._sample + len(given)
         return preparation.units.outputs.to_user(outputs[:, :channels])
 
     def simulate(
@@ -115,13 +138,16 @@ class Model:
             silence: the units, numbered from 0, whose rates are held at zero.
         """
         check_count(samples)
-        twin = self._detached()
+        given, twin = self._given(inputs, samples), copy.copy(self)
+        twin._begin_call()
         activity.prepare(twin.network, state, noise, silence)
         if state is not None or np.size(silence):
             twin._last_outputs = np.array([twin.network.output] * 2)
-        numbers = self._sample + np.arange(samples)
-        recorder = activity.Recorder(twin.network, numbers * self._steps_a_sample, self._step)
-        outputs = twin._generate(samples, inputs, stops=recorder.stops, at_stop=recorder.note)
+        numbers = twin._sample + np.arange(samples)
+        positions = numbers * self._steps_a_sample
+        driven = self._preparation.causal and given.size > 0
+        recorder = activity.Recorder(twin.network, positions, twin._step, driven)
+        outputs = twin._generate(given, stops=recorder.stops, at_stop=recorder.note)
         time = self._preparation.units.time_of(numbers)
         return activity.Activity(time, outputs, *recorder.rates_and_states())
 
@@ -140,12 +166,13 @@ class Model:
             starts: states to search from, such as `simulate(...).states`. By default, those that
                 the network visits between random pulses at its inputs.
         """
-        network = self._detached().network
+        network = copy.copy(self).network
         return activity.model_fixed_points(network, self._preparation, inputs, starts)
 
-    def _detached(self) -> "Model":
+    def __copy__(self) -> "Model":
         """A copy with a network of its own, ready to generate."""
-        twin = copy.copy(self)
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
         twin.network = copy.deepcopy(self.network)
         twin.network.set_loop_closed(self._preparation.closes_loop)
         return twin
@@ -158,7 +185,9 @@ class Model:
             "sampler.last_input": self._last_input,
         }
         arrays |= {f"network.{key}": value for key, value in self.network.snapshot().items()}
-        header = self._saved.header.model_copy(update={"step": self._step}, deep=True)
+        header = self._saved.header.model_copy(deep=True)
+        if not self._preparation.resets:  # or a call's steps count from its own reset
+            header.step = self._step
         header.parts["network"].settings |= self._edited_settings()
         SavedModel(header, arrays).write(Path(path).expanduser())
 

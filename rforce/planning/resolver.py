@@ -56,7 +56,7 @@ class Resolver:
         if any(damage) or any(name.startswith("test.") for name in point.swept):
             common.training = key
         written = {key: value for key, value in point.values.items() if is_pending(value)}
-        is_scored = signal.phases.test and checked.channels == [None]
+        trained = signal if checked.channels == [None] else signal.channel(0)
         rows = [
             Row(
                 {"method": label, "grid": point.grid, "size": parts.network.size, "seed": seed},
@@ -66,7 +66,7 @@ class Resolver:
                 checked.implied,
                 written,
                 signal.advice(recipe.options["learner"]),
-                deciding_score=signal.deciding_score if is_scored else None,
+                deciding_score=trained.deciding_score if signal.phases.test else None,
             )
             for seed in range(general.seed, general.seed + general.seeds)
         ]

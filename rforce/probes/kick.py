@@ -14,8 +14,9 @@ from rforce.networks.capabilities import RateDynamics, require
 from rforce.networks.rollout import rollout
 from rforce.part import Positive
 from rforce.probes.base import Probe
-from rforce.signals import Block, Phase
+from rforce.signals import Block, Phase, stretches
 from rforce.simulation.loop import Setup
+from rforce.targets.base import BLOCK
 
 _POINTS = 600
 
@@ -89,8 +90,11 @@ class Kick(Probe):
 
     def _follow(self, network: Network, steps: int) -> Array:
         signal, first = self.signal, self.signal.phases.test.start
-        stretches = rollout(network, signal.blocks(range(first, first + steps)))
-        return np.concatenate([each.outputs[:, : signal.output_count] for each in stretches])
+        ahead = range(first, first + steps)
+        # A task without inputs is followed past its end, where it need have no target.
+        empty = (Block(own.start, np.empty((len(own), 0))) for own in stretches(ahead, BLOCK))
+        run = rollout(network, signal.blocks(ahead) if signal.input_count else empty)
+        return np.concatenate([each.outputs[:, : signal.output_count] for each in run])
 
     def result(self) -> Mapping[str, Storable]:
         return self._found

@@ -2,8 +2,9 @@
 
 import pandas as pd
 
-from rforce.config.choice import choice_notes, validation_shortfall
+from rforce.config.choice import choice_notes
 from rforce.results.results import Results
+from rforce.targets.skill import remark
 
 _MOST_CHOICES = 3
 
@@ -50,22 +51,28 @@ def _search_instead(trials: pd.DataFrame, keys: list[str]) -> str:
 def _choices(results: Results) -> list[str]:
     each = []
     for row, scores in zip(results.rows, results.trials.to_dict("records"), strict=True):
-        if notes := choice_notes(row.implied, scores):
-            if shortfall := validation_shortfall(scores):
-                notes.append(f"{shortfall[0].upper()}{shortfall[1:]}.")
-            keys = [*results.plan.swept, "seed"] if len(results.rows) > 1 else []
+        notes = choice_notes(row.implied, scores)
+        if skill := remark(scores):
+            notes.append(f"{skill} It {scores['diagnosis']}." if scores["failed"] else skill)
+        if notes:
+            keys = (
+                [*["method"] * (len(results.plan.methods) > 1), *results.plan.swept, "seed"]
+                if len(results.rows) > 1
+                else []
+            )
             which = " ".join(f"{key}={scores[key]}" for key in keys)
             each.append((f"At {which}, " if which else "") + "\n".join(notes))
     if len(each) > _MOST_CHOICES:
-        each[_MOST_CHOICES:] = ["The other choices are in the columns chosen.* of trials.csv."]
+        each[_MOST_CHOICES:] = ["trials.csv has the others."]
     return each
 
 
 def _search_note(results: Results, search: pd.DataFrame) -> str:
     (best,) = search[search.winner].to_dict("records")
+    failed = ", and none passed" * bool("skill" in best and best["failed"])
     return (
-        f"The search scored {len(search)} candidates on the last fifth of the train phase "
-        f"(search.csv). The best had {best['metric']} {best['validation']:.3g} there. The table "
-        f"shows its one test, on fresh seeds. To repeat that:\n  {best['overrides']} "
+        f"The search scored {len(search)} candidates on a held-out fifth of the training "
+        f"(search.csv). The best had {best['metric']} {best['validation']:.3g} there{failed}. "
+        f"The table shows its one test, on fresh seeds. To repeat that:\n  {best['overrides']} "
         f"seed={results.trials.seed.min()}"
     )

@@ -55,8 +55,13 @@ def beside_the_metric(results: Results) -> pd.DataFrame | None:
     values = trials[[metric, *columns]]
     # A mean of only the trials that stayed finite would flatter the row, so it is left empty.
     lost = values.isna().mul(trials.status == "diverged", axis=0)
-    means = values.groupby(keys, sort=False, dropna=False).mean()
+    summaries = {name: _commonest if name == "best_baseline" else "mean" for name in values}
+    means = values.groupby(keys, sort=False, dropna=False).agg(summaries)
     return means.mask(lost.groupby(keys, sort=False, dropna=False).any().to_numpy()).reset_index()
+
+
+def _commonest(names: pd.Series) -> str:
+    return " or ".join(names.mode())
 
 
 def conditions(results: Results) -> pd.DataFrame | None:

@@ -17,6 +17,7 @@ from rforce.planning.plan import Plan, Row
 from rforce.signals import Units
 from rforce.simulation.scores import has_failed, over_channels
 from rforce.targets.base import Signal
+from rforce.targets.skill import judge_together
 
 _SCORES = (
     "status",
@@ -165,7 +166,10 @@ class Results:
         read = [read_archive(self.store.path(trial.id), "channels.") for trial in row.trials]
         channels = {key: np.concatenate([one[key] for one in read]) for key in read[0]}
         independent = row.trials[0].channel is not None
-        scores = _gathered(each, channels) if independent else each[0]
+        scores = each[0]
+        if independent:
+            tasks = [read_archive(self.store.path(trial.id), "task.") for trial in row.trials]
+            scores = _gathered(each, channels, tasks)
         numbers = (
             [t.channel for t in row.trials] if independent else range(len(channels["variance"]))
         )
@@ -177,16 +181,24 @@ class Results:
         return scores | {"cached": all(trial.id in self.execution.cached for trial in row.trials)}
 
 
-def _gathered(each: list[dict[str, Any]], channels: Arrays) -> dict[str, Any]:
+def _gathered(each: list[dict[str, Any]], channels: Arrays, tasks: list[Arrays]) -> dict[str, Any]:
     """Several one-channel networks, scored as one network with all their channels would be."""
-    scores: dict[str, Any] = over_channels(channels)
     diverged = any(one["status"] == "diverged" for one in each)
+    scores: dict[str, Any] = over_channels(channels)
     failed = diverged or has_failed(scores["test_mae"], scores["baseline_mae"])
     diagnoses = Counter(one["diagnosis"] for one in each if one["failed"])
+    diagnosis = diagnoses.most_common(1)[0][0] if failed and diagnoses else ""
+    if not diverged and (verdict := judge_together(tasks)):
+        varies = np.array(["skill" in one for one in each])
+        if varies.any():
+            means = pd.DataFrame(each)[varies].select_dtypes("number").mean()
+            scores = means.filter(regex="^(?!chosen|candidates)").to_dict()
+            scores |= over_channels(channels, varies) | verdict.scores
+        failed, diagnosis = bool(verdict.failed), verdict.reason
     return scores | {
         "status": "diverged" if diverged else "ok",
         "failed": failed,
-        "diagnosis": diagnoses.most_common(1)[0][0] if failed and diagnoses else "",
+        "diagnosis": diagnosis,
         "seconds": sum(one["seconds"] for one in each),
         "peak_memory_mb": max(one["peak_memory_mb"] for one in each),
     }

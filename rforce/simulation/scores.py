@@ -34,14 +34,14 @@ class Scorer(Observer, Stateful):
         self._stride = max(1, math.ceil(len(test) * channels / _SAMPLE_VALUES))
         self._target = np.full((len(test[:: self._stride]), channels), np.nan)
         self._output = self._target.copy()
-        self._uncounted = np.zeros((len(Phase), 1))
-        self._counted = np.ones(len(self._target), dtype=bool)
+        self._uncounted = np.zeros((len(Phase), channels))
+        self._counted = np.ones(self._target.shape, dtype=bool)
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         error = outputs - block.clean
-        if block.counted is not None:
-            error[~block.counted] = 0
-            self._uncounted[phase] += np.sum(~block.counted)
+        if block.counted is not None or block.real is not None:
+            error[~block.scored] = 0
+            self._uncounted[phase] += np.sum(~block.scored, axis=0)
         self._absolute[phase] += np.abs(error).sum(axis=0)
         self._squared[phase] += np.square(error).sum(axis=0)
         if phase == Phase.TEST:
@@ -50,7 +50,7 @@ class Scorer(Observer, Stateful):
             first = math.ceil(elapsed / self._stride)
             rows = slice(first, first + len(outputs[kept]))
             self._target[rows], self._output[rows] = block.clean[kept], outputs[kept]
-            self._counted[rows] = block.counts[kept]
+            self._counted[rows] = block.scored[kept]
 
     def give_up(self, last_step: int) -> None:
         """Count the phases that a trial did not finish as infinitely wrong."""
@@ -62,7 +62,7 @@ class Scorer(Observer, Stateful):
             self.observe(Phase.TEST, block, np.full(block.clean.shape, np.inf))
 
     def test_sample(self) -> Sample:
-        kept = self._counted if self._counted.any() else slice(None)
+        kept = self._counted.any(axis=1) if self._counted.any() else slice(None)
         return Sample(self._target[kept], self._output[kept], self._signal.dt * self._stride)
 
     def channels(self) -> Arrays:
@@ -70,21 +70,25 @@ class Scorer(Observer, Stateful):
         steps = np.array([[len(phase)] for phase in self._signal.phases]) - self._uncounted
         steps[steps == 0] = np.nan
         mae, mse = self._absolute / steps, self._squared / steps
-        target = self.test_sample().target
-        target = target if len(target) else np.full((1, mae.shape[1]), np.nan)
+        target = np.ma.masked_array(self._target, ~self._counted)
+        if not len(target):
+            target = np.ma.masked_all((1, mae.shape[1]))
         return {
             "train_mae": mae[Phase.TRAIN],
             "train_mse": mse[Phase.TRAIN],
             "test_mae": mae[Phase.TEST],
             "test_mse": mse[Phase.TEST],
-            "baseline_mae": np.abs(target - np.median(target, axis=0)).mean(axis=0),
-            "variance": target.var(axis=0),
+            "baseline_mae": np.abs(target - np.ma.median(target, axis=0))
+            .mean(axis=0)
+            .filled(np.nan),
+            "variance": target.var(axis=0).filled(np.nan),
         }
 
 
-def over_channels(channels: Arrays) -> dict[str, float]:
-    """A trial's scores from those of its channels."""
-    scores = {name: float(values.mean()) for name, values in channels.items()}
+def over_channels(channels: Arrays, counted: Array | None = None) -> dict[str, float]:
+    """A trial's scores from those of its channels, or of those that count."""
+    kept = slice(None) if counted is None else counted
+    scores = {name: float(values[kept].mean()) for name, values in channels.items()}
     variance = scores["baseline_mse"] = scores.pop("variance")
     scores["test_nmse"] = scores["test_mse"] / variance if variance > 0 else math.nan
     return scores
@@ -176,7 +180,7 @@ def run_and_score(
             scores |= {"status": "diverged", "failed": True, "diagnosis": "blew up"}
         elif signal.phases.test:
             scored = watcher.task_scorer.task_scores(scorer.test_sample())
-            scores |= scored.scores | network.scores()
+            scores |= over_channels(channels, scored.channels) | scored.scores | network.scores()
             scores |= _diagnose(network, signal, scorer.test_sample(), scored, scores)
     task = learned.arrays | scored.arrays
     arrays = {"channels": channels, "preview": preview.arrays(), "task": task}
@@ -199,5 +203,9 @@ def _diagnose(
         found |= {"drift": drift, "shape_mae": alignment.shape}
     if failed and not found["diagnosis"]:
         explanation = explain_failure(sample, alignment, baseline)
+        if "freedom" in scored.arrays and explanation != "blew up":
+            explanation = (
+                None  # a flat output is the right one for noise, and the verdict says more
+            )
         found["diagnosis"] = explanation or scored.reason or "missed the target"
     return found

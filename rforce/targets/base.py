@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class Sample(NamedTuple):
 class TaskScores:
     """What a task has to say about a test phase, beyond the pointwise error."""
 
-    scores: dict[str, float] = field(default_factory=dict)
+    scores: dict[str, Any] = field(default_factory=dict)
     """Columns of trials.csv. `baseline_mae` replaces the best constant's error."""
     failed: bool | None = None
     """None leaves it to the usual rule: an MAE above half the baseline."""
@@ -61,6 +61,8 @@ class TaskScores:
     """Why it failed, in a few words."""
     arrays: Arrays = field(default_factory=dict)
     """Small arrays for figures, stored with the trial."""
+    channels: Array | None = None
+    """For each channel, whether it counts in the trial's errors. By default, all do."""
 
 
 class DecidingScore(NamedTuple):
@@ -157,6 +159,14 @@ class Signal(ABC):
         twin.phases = self.phases._replace(train=fit, test=held_out)
         return twin
 
+    def for_choosing(self) -> Self:
+        """The same task, with a `split` that stands in for its test while settings are chosen."""
+        return self
+
+    def fixed_settings(self) -> dict[str, tuple[Any, str]]:
+        """The dotted keys of other parts that this task decides, with their values and reasons."""
+        return {}
+
     def settings_from_tau(self) -> tuple[str, ...]:
         """The keys whose defaults this task took from the network's time constant."""
         return ()
@@ -202,7 +212,7 @@ class _OneChannel(Signal):
 
     def units(self) -> Units:
         units = self._whole.units()
-        outputs = Scaling(units.outputs.offset[self._column], units.outputs.scale[self._column])
+        outputs = units.outputs.of(self._column)
         return replace(units, names=units.names[self._column], outputs=outputs)
 
 
@@ -212,6 +222,14 @@ class Target(Part, ABC):
     config_group = "target"
     data_setting: ClassVar[str] = "path"
     """The setting, if there is one, whose file a saved model knows by its content."""
+
+    def default_learner(self) -> str | None:
+        """The option to take if the user names none, and that depends on the data."""
+        return None
+
+    def continuing(self, preparation: Preparation) -> Self:
+        """The same target for a loaded model, which has been trained with this preparation."""
+        return self
 
     def data_digest(self) -> str | None:
         """A hash of its data, if it has any."""

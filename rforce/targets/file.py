@@ -1,10 +1,13 @@
 """A user's own signal."""
 
+import copy
+import hashlib
 import math
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictInt
@@ -13,9 +16,11 @@ from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.files.recording import Choices, Recording, read_recording
 from rforce.files.regions import read_regions
-from rforce.files.source import Decimal, Name, Source
+from rforce.files.source import Decimal, Name, Source, listed
 from rforce.files.table import FEWEST_SAMPLES
+from rforce.files.times import Sampling
 from rforce.part import Count, Index, NonNegative, Positive
+from rforce.preparation import Preparation, are_made_up, smoothed
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets import rhythm
@@ -23,8 +28,7 @@ from rforce.targets.base import Signal, Target
 from rforce.targets.conditions import open_conditions
 from rforce.targets.record import FreeRecord, RecordAhead
 from rforce.targets.replay import Replay
-from rforce.targets.rhythm import sample_dt_for_pulses
-from rforce.targets.sampled import Cycle, Samples
+from rforce.targets.sampled import Cycle, Samples, on_samples
 
 
 def _as_list(value: object) -> object:
@@ -80,7 +84,7 @@ class FromFile(Target):
     variable: Name | None = None
     """The array or sheet to read, if the file has several."""
     interpolate: bool = False
-    """Fill gaps and even out the sampling, linearly. Otherwise both are refused."""
+    """Fill gaps and even out the sampling. Otherwise both are refused."""
     skip_rows: Index = 0
     """Rows to leave out at the top of a text file or sheet. Titles are found without it."""
     decimal: Decimal = "auto"
@@ -96,7 +100,7 @@ class FromFile(Target):
     regions: Regions = None
     """For `learner=data_constrained`: each channel's region, as a list, a file or an array."""
 
-    numerics_version = 4
+    numerics_version = 5
     added_settings = {
         "bin": None,
         "smooth": None,
@@ -109,6 +113,18 @@ class FromFile(Target):
 
     data: ClassVar[Source | None] = None
     """What `rforce.fit` was given in place of a file."""
+    kept: ClassVar[Preparation | None] = None
+    """That of a loaded model."""
+
+    def continuing(self, preparation: Preparation) -> Self:
+        twin = copy.copy(self)
+        vars(twin)["kept"] = preparation
+        return twin
+
+    def default_learner(self) -> str | None:
+        recording = self._recording()
+        is_other = len(recording.values) > 1 or self.passes or self._is_cycle(recording)
+        return None if is_other else "auto"
 
     def data_files(self) -> list[Path]:
         regions = [Path(self.regions)] if isinstance(self.regions, str) else []
@@ -131,10 +147,7 @@ class FromFile(Target):
         return any(getattr(self, name) for name in _OF_A_RECORD)
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
-        choices = Choices(
-            self.columns, self.inputs, self.hints, self.time, self.time_axis, self.interpolate
-        )
-        recording = read_recording(self._source(), choices)
+        recording = self._recording()
         if len(recording.values) > 1:
             signal = self._conditions(recording, timing, streams)
         elif self.passes:
@@ -146,15 +159,44 @@ class FromFile(Target):
         else:
             signal = self._record(recording, timing)
         sample_dt = signal.units().sample_dt
-        origin = (
-            ""
-            if self.dt or self.horizon
-            else ", chosen from the signal's frequencies and any pulses"
-        )
+        origin = ", chosen from the signal's frequencies and any pulses"
+        if self.kept or self.dt or self.horizon:
+            origin = ". The scaling is the loaded model's" if self.kept else ""
         steps = f"{sample_dt / timing.dt:.3g}"
         pace = f"A sample lasts target.dt={sample_dt:g} s, or {steps} step{'s' * (steps != '1')}"
         signal.notes = [*recording.notes, *signal.notes, f"{pace}{origin}."]
         return signal
+
+    def _recording(self) -> Recording:
+        choices = Choices(
+            self.columns, self.inputs, self.hints, self.time, self.time_axis, self.interpolate
+        )
+        recording = read_recording(self._source(), choices)
+        return self._as_kept(recording, self.kept) if self.kept else recording
+
+    def _as_kept(self, recording: Recording, kept: Preparation) -> Recording:
+        """The recording with a loaded model's columns, in the model's order."""
+        interval, own = recording.sampling.interval, kept.units
+        is_told = self.dt not in (None, own.sample_dt)
+        if recording.sampling.clock and not (
+            is_told or kept.has_rate(interval, recording.values.shape[1])
+        ):
+            raise recording.source.refusal(
+                f"its time has steps of {interval:g}, and the model learned from steps of "
+                f"{own.sample_interval:g}. Resample it, or if both are in the same unit, set "
+                f"target.dt={own.sample_dt * interval / own.sample_interval:.6g}."
+            )
+        given = (*recording.names, *recording.input_names)
+        names = _matched(recording, "columns", own.names, recording.names, given, self.columns)
+        inputs = _matched(
+            recording, "inputs", kept.input_names, recording.input_names, given, self.inputs
+        )
+        order = [given.index(name) for name in names]
+        order += [len(given) - 1 - given[::-1].index(name) for name in inputs]
+        values = recording.values[..., [*order, *range(len(given), recording.values.shape[2])]]
+        return replace(
+            recording, values=values, names=names, input_names=inputs, smooth=kept.smooth
+        )
 
     def _source(self) -> Source:
         source = self.data or Source.open("target", self.path)
@@ -164,20 +206,21 @@ class FromFile(Target):
     def _is_cycle(self, recording: Recording) -> bool:
         if self.mode != "auto" or self._must_be_a_record():
             return self.mode == "cycle"
-        samples = recording.samples()[0]
+        samples = _interpolated(recording)[0]
         samples = samples[:-1] if rhythm.repeats_first_sample(samples) else samples
         return rhythm.is_cycle(samples, strict=recording.input_count > 0)
 
     def _cycle(self, recording: Recording, timing: Timing) -> Signal:
-        values = recording.samples()
+        values = _interpolated(recording)
         notes = ["Taken as one cycle, and looped (target.mode=record holds out its end instead)."]
         if rhythm.repeats_first_sample(values[0]):
             values = values[:, :-1]
             notes.append("The last sample repeats the first, and is left out of the loop.")
-        elif not rhythm.is_cycle(values[0], strict=True):
-            jump = rhythm.seam_jump(values[0])
+        elif (jump := rhythm.seam_jump(values[0])) > 0.01 and not rhythm.is_cycle(
+            values[0], strict=True
+        ):
             notes.append(f"From its end to its start it jumps by {jump:.0%} of its range.")
-        samples = self._scaled(recording, timing, values, values, looped=True)
+        samples = self._prepared(recording, timing, np.ones(values.shape[:2], bool), values)
         period = values.shape[1] * samples.units.sample_dt
         cycles = max(_CYCLES, round(_TRAINING * timing.tau / period))
         signal = Cycle(timing.dt, timing.phases(0.0, cycles * period, _CYCLES * period), samples)
@@ -187,16 +230,26 @@ class FromFile(Target):
     def _record(self, recording: Recording, timing: Timing) -> Signal:
         # The cut does not move with the durations, so a loaded model meets the same scaling.
         whole = timing.test == 0 and timing.train is None and timing.first_step == 0
-        length = recording.length
+        target = on_samples(recording, recording.values)[0, :, : len(recording.names)]
+        length = len(target)
         cut = length if whole else length - max(1, round(length * (self.held_out or _HELD_OUT)))
         if cut < FEWEST_SAMPLES:
             raise recording.source.refusal(
                 f"holding out its end leaves {cut} of {length} samples to train on. "
                 "Lower target.held_out, or set target.mode=cycle."
             )
-        values = recording.samples(cut)
-        samples = self._scaled(recording, timing, values, values[:, :cut])
+        samples = self._prepared(recording, timing, np.arange(length)[None] < cut)
+        samples = samples._replace(
+            preparation=replace(samples.preparation, fitted_to=_start_of(target, cut))
+        )
         phases = _record_phases(timing, samples.units.sample_dt, cut, length)
+        known = self.kept.fitted_to if self.kept else (0, "")
+        if phases.test and cut < known[0] and _start_of(target, known[0]) == known:
+            raise recording.source.refusal(
+                f"the model was trained on its first {known[0]} samples, so a test from sample "
+                f"{cut + 1} on would prove nothing. Test it on later or other data, or add "
+                "duration.test=0."
+            )
         signal: Signal = FreeRecord(timing.dt, phases, samples, self.lyapunov_time)
         if self.horizon:
             _check_horizon(self.horizon, cut, samples.units.sample_dt, timing.dt)
@@ -212,45 +265,142 @@ class FromFile(Target):
                 "target.lyapunov_time and target.passes (which learner=data_constrained sets) are "
                 "for one recording, as time × channels."
             )
-        scaled = partial(self._scaled, recording, timing)
-        return open_conditions(recording, timing, streams, scaled, self.held_out, self.reset)
+        prepared = partial(self._prepared, recording, timing)
+        return open_conditions(recording, timing, streams, prepared, self.held_out, self.reset)
 
     def _replay(self, recording: Recording, timing: Timing, passes: int) -> Signal:
-        values, given = recording.samples(), self.regions
-        samples = self._scaled(recording, timing, values, values)
+        shape, given = on_samples(recording, recording.values).shape, self.regions
+        samples = self._prepared(recording, timing, np.ones(shape[:2], dtype=bool))
         regions = read_regions(given, recording.source, recording.names) if given else []
         return Replay(timing, samples, passes, regions)
 
-    def _scaled(
-        self, recording: Recording, timing: Timing, values: Array, seen: Array, looped: bool = False
+    def _prepared(
+        self, recording: Recording, timing: Timing, seen: Array, loop: Array | None = None
     ) -> Samples:
-        """Scale the values and the time, looking only at `seen`, the part that is trained on."""
-        cut, outputs = seen.shape[1], len(recording.names)
-        scaling = Scaling.fit(seen.reshape(-1, seen.shape[2]), self.normalize)
-        periods = [rhythm.typical_period(one[:, :outputs], looped=looped) for one in seen]
-        period = float(np.exp(np.mean(np.log(periods))))
-        driven = recording.input_count > 0
-        inputs = slice(outputs, outputs + recording.input_count)
-        sample_dt = self.dt or max(
-            _sample_dt(period, cut, timing, driven=driven),
-            sample_dt_for_pulses(seen[..., inputs], timing),
+        """Fit the preparation to the samples that are `seen` in training, and apply it to all.
+
+        Args:
+            seen: conditions × samples.
+            loop: for a cycle, its values without gaps.
+        """
+        given = on_samples(recording, recording.values)[:, : seen.shape[1]]
+        ends = np.cumsum([len(recording.names), recording.input_count])
+        target, inputs, hints = np.split(given if loop is None else loop, ends, axis=2)
+        preparation = self._fitted(
+            recording, [each[seen] for each in (smoothed(target, _width(recording)), inputs, hints)]
         )
-        if self.horizon and not self.dt:
-            sample_dt = timing.dt
-        units = Units(
-            recording.names,
-            Scaling(scaling.offset[:outputs], scaling.scale[:outputs]),
-            Scaling(scaling.offset[inputs], scaling.scale[inputs]),
-            sample_dt,
-            recording.sampling.interval,
-            recording.sampling.start,
+        scaled = [preparation.target(target), preparation.inputs(inputs), preparation.hints(hints)]
+        whole = seen.all(axis=1)
+        is_ragged = (whole != seen.any(axis=1)).any()
+        taught = [each[seen][None] if is_ragged else each[whole] for each in scaled]
+        periods = [rhythm.typical_period(one, looped=loop is not None) for one in taught[0]]
+        period, cut = float(np.exp(np.mean(np.log(periods)))), taught[0].shape[1]
+        sample_dt = self.dt or (
+            self.kept.units.sample_dt if self.kept else timing.dt * bool(self.horizon)
+        )
+        sample_dt = sample_dt or max(
+            _sample_dt(period, cut, timing, driven=recording.input_count > 0),
+            rhythm.sample_dt_for_pulses(taught[1], timing),
         )
         if cut * sample_dt < 2 * timing.dt:
             raise InputError(
                 f"target.dt={sample_dt:g} makes all {cut} samples pass within two steps of "
                 f"network.dt={timing.dt:g}. Raise it, or leave it unset."
             )
-        return Samples(scaling.normalize(values), units, period * sample_dt)
+        units = replace(preparation.units, sample_dt=sample_dt)
+        observed = units.outputs.normalize(given[..., : ends[0]])
+        counted: Array = ~np.asarray(np.isnan(observed).all(axis=2))
+        if loop is not None:  # what is interpolated within a cycle is worth learning
+            counted = (
+                on_samples(recording, recording.trials.counted[..., None])[:, : seen.shape[1], 0]
+                != 0
+            )
+        return Samples(
+            np.concatenate(scaled, axis=2),
+            replace(preparation, units=units),
+            period * sample_dt,
+            observed if recording.smooth or np.isnan(observed).any() else None,
+            None if counted.all() else counted,
+        )
+
+    def _fitted(self, recording: Recording, seen: list[Array]) -> Preparation:
+        """All but the time scale, from the target, the inputs and the hints that are seen."""
+        if any(np.isnan(each).all(axis=0).any() for each in seen):
+            raise recording.source.refusal("a column has no number in the part to train on.")
+        ends = np.cumsum([0, *(each.shape[1] for each in seen)])
+        whole = Scaling.fit(np.hstack(seen), self.normalize)
+        scalings = [whole.of(slice(*own)) for own in pairwise(ends)]
+        sampling, kept = recording.sampling, self.kept
+        if kept:  # where the numbers of channels differ, the model is refused with the cause
+            hints = Scaling(*np.reshape(kept.hint_scales, (-1, 2)).T)
+            pairs = zip((kept.units.outputs, kept.input_scaling, hints), scalings, strict=True)
+            scalings = [old if len(old.scale) == len(new.scale) else new for old, new in pairs]
+            if not sampling.clock:
+                sampling = Sampling(
+                    kept.units.sample_interval, clock=kept.time if kept.timed else None
+                )
+        return Preparation(
+            Units(
+                recording.names,
+                scalings[0],
+                scalings[1],
+                math.nan,
+                sampling.interval,
+                sampling.start,
+            ),
+            input_names=recording.input_names,
+            hint_scales=tuple(map(tuple, np.transpose(scalings[2]).tolist())),
+            time="none" if self.time == "none" else sampling.clock or "auto",
+            timed=sampling.clock is not None,
+            smooth=recording.smooth,
+            fills_gaps=self.interpolate
+            or bool((recording.trials.counted != recording.trials.present).any()),
+        )
+
+
+def _start_of(target: Array, samples: int) -> tuple[int, str]:
+    """How a record is known again in any format, also once it has grown."""
+    return samples, hashlib.sha256(target[:samples].astype(np.float32).tobytes()).hexdigest()
+
+
+def _width(recording: Recording) -> float:
+    if recording.smooth > (length := recording.values.shape[1]):
+        raise InputError(f"target.smooth={recording.smooth:g} is more than all {length} samples.")
+    return recording.smooth
+
+
+def _interpolated(recording: Recording) -> Array:
+    """With straight lines across the gaps. Only a cycle, which has no future, may be played so."""
+    values, positions = recording.values[0], recording.sampling.positions
+    if positions is None and not np.isnan(values).any():
+        return recording.values
+    positions = np.arange(len(values)) if positions is None else positions
+    grid, known = np.arange(round(positions[-1]) + 1), ~np.isnan(values)
+    if not known.any(axis=0).all():
+        raise recording.source.refusal("a column has no number in the part to train on.")
+    columns = zip(values.T, known.T, strict=True)
+    return np.column_stack([np.interp(grid, positions[own], each[own]) for each, own in columns])[
+        None
+    ]
+
+
+def _matched(
+    recording: Recording,
+    key: str,
+    wanted: tuple[str, ...],
+    read: tuple[str, ...],
+    others: tuple[str, ...],
+    chosen: tuple[int | str, ...],
+) -> tuple[str, ...]:
+    """The names that a model wants, if they are among those read or the others. Else those read."""
+    if wanted and set(wanted) <= set(others) and not (chosen and set(read) != set(wanted)):
+        return wanted
+    if are_made_up(wanted) or are_made_up(read) or any(isinstance(name, str) for name in chosen):
+        return read
+    raise recording.source.refusal(
+        f"the model's {key} are {listed(list(wanted))}, and it has {listed(list(read))}. Name "
+        f"those that stand for them, in that order, with target.{key}=[...]."
+    )
 
 
 def _sample_dt(period: float, length: int, timing: Timing, *, driven: bool) -> float:

@@ -1,7 +1,7 @@
 """The Mackey-Glass series of the composite FORCE paper."""
 
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from rforce.signals import Block, Inputs, Timing
 from rforce.streams import Streams
 from rforce.targets.base import DecidingScore, Sample, Signal, Target, TaskScorer, TaskScores
 from rforce.targets.chaos import ChaosScorer, Orbit
+from rforce.targets.skill import in_words
 
 _STEP = 0.1
 _DELAY_STEPS = 170
@@ -54,7 +55,7 @@ class _MackeyGlassSignal(Signal):
         if self._is_free:
             self.deciding_score = DecidingScore("valid_time", True)
         elif not self._is_papers_rule:
-            self.deciding_score = DecidingScore("test_mae", False, ("skill",))
+            self.deciding_score = DecidingScore("test_mae", False, ("skill", "best_baseline"))
 
     def block(self, start: int, stop: int) -> Block:
         steps = np.arange(start, stop)
@@ -125,9 +126,10 @@ class _DrivenScorer(ChaosScorer):
             return scored
         best = "constant" if constant < persistence else "persistence"
         lowest = min(constant, persistence)
-        scores: dict[str, Any] = {"best_baseline": best}
-        scored.scores |= scores | {"skill": 1 - error / lowest if lowest else math.nan}
+        scored.scores |= {
+            "skill": 1 - error / lowest if lowest else math.nan,
+            "best_baseline": best,
+        }
         scored.failed = error >= lowest
-        rival = "a constant" if best == "constant" else best
-        scored.reason = f"did not beat {rival}" if scored.failed else ""
+        scored.reason = f"did not beat {in_words(best)}" if scored.failed else ""
         return scored

@@ -1,24 +1,30 @@
 """A record is played once. It is forecast running free, or predicted a fixed way ahead."""
 
+import copy
 import math
 from dataclasses import replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
-from rforce.arrays import Array
-from rforce.preparation import Preparation
+from rforce.arrays import Array, Arrays
+from rforce.networks.base import Network
+from rforce.networks.rollout import checkpoint, drive, rollout
 from rforce.signals import Block, Phases, Scaling
-from rforce.targets.base import DecidingScore, Sample, Split, TaskScorer, TaskScores
-from rforce.targets.forecasts import ForecastScorer
-from rforce.targets.sampled import Record, Samples
+from rforce.targets.base import DecidingScore, Sample, Signal, Split, TaskScorer, TaskScores
+from rforce.targets.baselines import Autoregression, naive_forecasts
+from rforce.targets.forecasts import ValidTime, spread_of
+from rforce.targets.sampled import ROUNDING, Record, Samples, last_steps, outputs_at
+from rforce.targets.skill import AUTOREGRESSION, NETWORK, PERSISTENCE, judge
 
 _FOLDS = 4
-_MOST_LAGS = 32
-_MOST_REGRESSORS = 256
-_MOST_ROWS = 20_000
+_MOST_FORECASTS = 400
+_APART = 20
+"""The forecasts that should fit into a test without overlapping."""
+_FEWEST_SAMPLES = 8
 _DRAWN = (600, 3)
 """The samples and the channels that are kept for a figure."""
+_SKILL = ("skill", "best_baseline", "autoregression_skill")
 
 
 class FreeRecord(Record):
@@ -42,9 +48,10 @@ class FreeRecord(Record):
         self._clean = None
         if clean is not None:
             self._clean = Record(dt, phases, samples._replace(values=clean[None]))
-        if not self.input_count:
-            beside = ("validlyapunov_times", "baseline_samples", "valid_to_end")
-            self.deciding_score = DecidingScore("valid_samples", True, beside)
+        beside = ("valid_lyapunov_times", "baseline_samples", "valid_to_end", *_SKILL)
+        self.deciding_score = DecidingScore("valid_samples", True, beside)
+        if self.input_count:
+            self.deciding_score = DecidingScore("test_mae", False, _SKILL)
 
     def block(self, start: int, stop: int) -> Block:
         block = super().block(start, stop)
@@ -52,111 +59,203 @@ class FreeRecord(Record):
             block.clean = self._clean.block(start, stop).target
         return block
 
+    def channel(self, index: int) -> Signal:
+        clean = None if self._clean is None else self._clean.samples.values[0, :, index, None]
+        return FreeRecord(
+            self.dt, self.phases, self.samples.channel(index), self.lyapunov_time, clean
+        )
+
     def for_validation(self, fit: range, held_out: range) -> Self:
         twin = super().for_validation(fit, held_out)
         twin._clean = None  # a choice may rest only on what a learner sees
         return twin
 
     def task_scorer(self) -> TaskScorer:
-        return ForecastScorer(self, self.lyapunov_time)
-
-    def is_scored_as_a_whole(self) -> bool:
-        return False
+        return _FreeScorer(self)
 
     def advice(self, learner: str) -> str:
         ahead = "A noisy record may still be predicted a fixed way ahead: try target.horizon=1."
-        return super().advice(learner) or ("" if self.input_count else ahead)
+        can_look_ahead = self.steps_a_sample == 1 and not self.input_count
+        return super().advice(learner) or ahead * can_look_ahead
 
 
 class RecordAhead(Record):
     """A record whose inputs are its own true values, `horizon` samples earlier. A sample a step."""
 
     deciding_score = DecidingScore(
-        "test_mae", False, ("persistence_mae", "autoregression_mae", "test_nrmse")
+        "test_mae", False, ("persistence_mae", "autoregression_mae", "test_nrmse", *_SKILL[:2])
     )
 
     def __init__(self, dt: float, phases: Phases, samples: Samples, horizon: int) -> None:
-        self._horizon = horizon
+        self.horizon, self._given = horizon, samples
         units, values = samples.units, samples.values[0]
         outputs, seen = len(units.names), len(units.names) + len(units.inputs.scale)
-        past = values[np.maximum(np.arange(len(values)) - horizon, 0), :seen]
+        past = _delayed(values[:, :seen], horizon)
         inputs = Scaling(*map(np.concatenate, zip(units.outputs, units.inputs, strict=True)))
         arranged = np.hstack([values[:, :outputs], past, values[:, seen:]])[None]
-        units = replace(units, inputs=inputs)
-        super().__init__(dt, phases, samples._replace(values=arranged, units=units))
+        preparation = replace(
+            samples.preparation, units=replace(units, inputs=inputs), horizon=horizon
+        )
+        super().__init__(dt, phases, samples._replace(values=arranged, preparation=preparation))
 
-    def preparation(self) -> Preparation:
-        return Preparation(self.units(), horizon=self._horizon)
+    def channel(self, index: int) -> Signal:
+        return RecordAhead(self.dt, self.phases, self._given.channel(index), self.horizon)
+
+    def fixed_settings(self) -> dict[str, tuple[Any, str]]:
+        # In training, feedback would carry the last answer, which the test cannot give.
+        return {"network.feedback_gain": (0.0, "target.horizon turns the feedback off")}
 
     def split(self) -> Split:
         return super().split()._replace(folds=_FOLDS)
 
     def baselines(self, block: Block) -> dict[str, Array]:
-        return {"persistence": block.inputs.values[:, : self.output_count]}
+        return {PERSISTENCE: block.inputs.values[:, : self.output_count]}
 
     def task_scorer(self) -> TaskScorer:
         return _AheadScorer(self)
 
-    def is_scored_as_a_whole(self) -> bool:
-        return False
+
+def _delayed(values: Array, samples: int) -> Array:
+    return np.pad(values, ((samples, 0), (0, 0)))[: len(values)]
+
+
+class _HeldOut:
+    """A record's held-out samples, on which forecasts are set against the baselines."""
+
+    def __init__(self, record: Record) -> None:
+        test, samples = record.phases.test, record.samples
+        first = math.ceil((test.start - 1) / record.steps_a_sample - ROUNDING) + 1
+        stop = math.floor((test.stop - 1) / record.steps_a_sample + ROUNDING) + 1
+        self.numbers = np.arange(max(first, 1), stop)
+        self.cut = max(first, 1)
+        self.target, self.inputs, _ = np.split(
+            samples.values[0, :stop], np.cumsum([record.output_count, record.input_count]), axis=1
+        )
+        self._observed = self.target if samples.observed is None else samples.observed[0, :stop]
+        self._smooth = samples.preparation.smooth
+        held_out = self._observed[self.numbers]
+        low, high = (each.reduce(held_out, initial=np.nan) for each in (np.fmin, np.fmax))
+        self.channels = high - low > 1e-12
+        """Those that are not constant here."""
+
+    def scored(self, samples: Array) -> Array:
+        return ~np.isnan(self._observed[samples]) & self.channels
+
+    def judge(self, origins: Array, samples: Array, forecasts: Arrays) -> TaskScores:
+        """`samples` is origins × leads, and each forecast is that × channels."""
+        pairs = np.repeat(origins, samples.shape[1]), samples.ravel()
+        scored, truth = self.scored(samples), self.target[samples]
+        forecasts = forecasts | naive_forecasts(self._observed, self._smooth, *pairs)
+        errors = {
+            name: np.where(scored, np.abs(each.reshape(truth.shape) - truth), 0).sum(axis=(1, 2))
+            for name, each in forecasts.items()
+        }
+        # Forecasts that overlap share their surprises, and a gap holds no evidence.
+        count = int(self.scored(self.numbers).any(axis=1).sum())
+        apart = len(self.numbers) / (2 * (samples[0, -1] - origins[0]))
+        freedom = min(count ** (2 / 3), apart, len(origins) - 1)
+        verdict = judge(errors, int(freedom) if count >= _FEWEST_SAMPLES else 0)
+        verdict.channels = self.channels if self.channels.any() else None
+        return verdict
+
+
+class _FreeScorer(TaskScorer):
+    """A copy of the network forecasts from many origins, with the record fed back up to each."""
+
+    def __init__(self, record: FreeRecord) -> None:
+        self._record = record
+
+    def begin_test(self, network: Network) -> None:
+        self._network = copy.deepcopy(network)
+
+    def task_scores(self, sample: Sample) -> TaskScores:
+        record, held_out = self._record, _HeldOut(self._record)
+        if not len(held_out.numbers):
+            return TaskScores(failed=True, reason="had a test too short to hold a sample")
+        start = checkpoint(self._network)
+        verdict = self._verdict(held_out)
+        self._network.restore(start)
+        # An outlier or a transient in training must not make every forecast valid.
+        before, during = (
+            held_out.target[: held_out.cut][-(2**16) :],
+            held_out.target[held_out.numbers],
+        )
+        spread = np.minimum(spread_of(before, math.inf), 2 * spread_of(during))
+        spread = np.where(held_out.channels, spread, math.inf)
+        scores, arrays = ValidTime(self._network, record, spread).scores()
+        if record.lyapunov_time:
+            scores["valid_lyapunov_times"] = scores["valid_samples"] / record.lyapunov_time
+        verdict.scores |= scores
+        verdict.arrays |= arrays
+        return verdict
+
+    def _verdict(self, held_out: _HeldOut) -> TaskScores:
+        """Each forecast runs for a quarter of a typical period, if the test has room for enough."""
+        record, count = self._record, len(held_out.numbers)
+        period = record.samples.typical_period / record.samples.units.sample_dt
+        length = max(1, min(round(period / 4), count // _APART))
+        stride = max(math.ceil(length / 4), math.ceil(count / _MOST_FORECASTS))
+        origins = held_out.numbers[: count - length + 1 : stride] - 1
+        samples = origins[:, None] + np.arange(1, length + 1)
+        past = np.hstack([_delayed(held_out.target, 1), held_out.inputs])
+        linear = Autoregression(past, held_out.target, held_out.cut).run_free(origins, length)
+        forecasts = {NETWORK: self._forecasts(origins, samples), AUTOREGRESSION: linear}
+        verdict = held_out.judge(origins, samples, forecasts)
+        verdict.scores["skill_samples"] = length
+        return verdict
+
+    def _forecasts(self, origins: Array, samples: Array) -> Array:
+        network, record, found = self._network, self._record, []
+        reached, driven = record.phases.test.start, bool(record.input_count)
+        for origin, positions in zip(origins, samples * record.steps_a_sample, strict=True):
+            start = max(reached, math.floor(origin * record.steps_a_sample + ROUNDING) + 1)
+            drive(network, record.blocks(range(reached, start)))
+            moment, reached = checkpoint(network), start
+            run = rollout(
+                network,
+                record.blocks(range(start, max(start, last_steps(positions, driven)[-1] + 1))),
+            )
+            outputs, _ = outputs_at(positions, run, np.array([network.output] * 2), start, driven)
+            found.append(outputs[:, : record.output_count])
+            network.restore(moment)
+        return np.nan_to_num(found, nan=math.inf)
 
 
 class _AheadScorer(TaskScorer):
-    """The prediction has failed unless it beats both the best constant and persistence."""
-
-    def __init__(self, signal: RecordAhead) -> None:
-        self._signal = signal
+    def __init__(self, record: RecordAhead) -> None:
+        self._record = record
         self._outputs: list[Array] = []
 
     def observe(self, block: Block, outputs: Array) -> None:
         self._outputs.append(outputs.copy())
 
     def task_scores(self, sample: Sample) -> TaskScores:
-        phases = self._signal.phases
-        whole = self._signal.block(0, phases.test.stop)
-        target, past = whole.target[phases.test.start :], whole.inputs.values
-        predicted = {
-            "test": np.concatenate(self._outputs),
-            "persistence": self._signal.baselines(whole)["persistence"][phases.test.start :],
-            "autoregression": autoregression(past, whole.target, phases.test.start),
+        held_out = _HeldOut(self._record)
+        samples, horizon = held_out.numbers, self._record.horizon
+        target, scored = held_out.target[samples], held_out.scored(samples)
+        forecasts = {
+            NETWORK: np.concatenate(self._outputs)[-len(samples) :],
+            AUTOREGRESSION: Autoregression(held_out.inputs, held_out.target, held_out.cut).predict(
+                samples
+            ),
         }
-        mae = {name: float(np.abs(own - target).mean()) for name, own in predicted.items()}
-        constant = np.abs(target - np.median(target, axis=0)).mean()
-        variance, reason = target.var(axis=0).mean(), ""
-        if mae["test"] > max(min(constant, mae["persistence"]), 1e-9):
-            reason = (
-                f"did not beat {'a constant' if constant < mae['persistence'] else 'persistence'}"
-            )
-        scores = {f"{name}_mae": mae[name] for name in ("persistence", "autoregression")}
-        squared = np.square(predicted["test"] - target).mean()
-        scores["test_nrmse"] = math.sqrt(squared / variance) if variance else math.nan
-        drawn = predicted | {"truth": target}
-        arrays = {f"ahead_{name}": own[: _DRAWN[0], : _DRAWN[1]] for name, own in drawn.items()}
-        return TaskScores(
-            scores, bool(reason), reason, arrays | {"first": np.array(phases.test[0])}
-        )
-
-
-def autoregression(past: Array, target: Array, cut: int) -> Array:
-    """A linear prediction of the target from `cut` on, from the latest rows of `past`.
-
-    It is fitted before the cut, with the number of lags that Akaike's criterion prefers.
-    """
-    width = past.shape[1]
-    most = max(1, min(_MOST_LAGS, _MOST_REGRESSORS // width, cut // (4 * width)))
-
-    def lagged(rows: Array, lags: int) -> Array:
-        columns = (past[np.maximum(rows - lag, 0)] for lag in range(lags))
-        return np.hstack([np.ones((len(rows), 1)), *columns])
-
-    rows = np.arange(min(most, cut - 1), cut)[-_MOST_ROWS:]
-    fits = []
-    for lags in sorted({min(2**power, most) for power in range(_MOST_LAGS.bit_length())}):
-        regressors = lagged(rows, lags)
-        weights = np.linalg.lstsq(regressors, target[rows])[0]
-        squared = np.square(regressors @ weights - target[rows]).mean()
-        fits.append((len(rows) * math.log(squared + 1e-300) + 2 * len(weights), lags, weights))
-    _, lags, weights = min(fits, key=lambda fit: fit[0])
-    later = np.arange(cut, len(target))
-    parts = np.array_split(later, math.ceil(len(later) / _MOST_ROWS))
-    return np.concatenate([lagged(part, lags) @ weights for part in parts])
+        verdict = held_out.judge(np.maximum(samples - horizon, 0), samples[:, None], forecasts)
+        if scored.any():
+            for name in (PERSISTENCE, AUTOREGRESSION):
+                verdict.scores[f"{name}_mae"] = (
+                    verdict.arrays[f"errors.{name}"].sum() / scored.sum()
+                )
+            values = np.ma.masked_array(target, ~scored)
+            squared = np.square(forecasts[NETWORK] - values).mean()
+            verdict.scores["test_nrmse"] = math.sqrt(squared / values.var(axis=0).mean())
+        drawn = {
+            "truth": target,
+            "test": forecasts[NETWORK],
+            AUTOREGRESSION: forecasts[AUTOREGRESSION],
+        }
+        drawn[PERSISTENCE] = held_out.inputs[samples, : target.shape[1]]
+        verdict.arrays |= {
+            f"ahead_{name}": own[: _DRAWN[0], : _DRAWN[1]] for name, own in drawn.items()
+        }
+        verdict.arrays["first"] = samples[0]
+        return verdict

@@ -34,7 +34,7 @@ class Replay(Conditions):
             self.notes.append(f"Regions: {', '.join(sizes)}.")
 
     def task_scorer(self) -> TaskScorer:
-        return _FitScorer(self, self._samples.values[0, :, : self.output_count], self._regions)
+        return _FitScorer(self, self.samples.values[0, :, : self.output_count], self._regions)
 
     def is_scored_as_a_whole(self) -> bool:
         return True
@@ -53,11 +53,13 @@ class _FitScorer(TaskScorer):
 
     def observe(self, block: Block, outputs: Array) -> None:
         samples = self._signal.locate(range(block.start, block.start + len(block)))[0][:, 1]
-        first = np.diff(samples, prepend=self._last) != 0
+        first = (np.diff(samples, prepend=self._last) != 0) & block.scored.all(axis=1)
         self._output[samples[first]], self._last = outputs[first], samples[-1]
 
     def task_scores(self, sample: Sample) -> TaskScores:
         played = np.flatnonzero(np.isfinite(self._output[:, 0]))
+        if not len(played):
+            return TaskScores(failed=True, reason="had no sample without a gap to be scored on")
         data, output = self._data[played], self._output[played]
         baseline = explained_variance(data, data.mean(axis=0))
         scores = {

@@ -1,27 +1,57 @@
 """Signals that play a user's samples, with straight lines between them."""
 
+import copy
 from collections.abc import Iterable
-from itertools import chain
+from dataclasses import replace
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array, interpolate
+from rforce.arrays import Array
+from rforce.files.recording import Recording
 from rforce.networks.rollout import Stretch
-from rforce.preparation import Preparation
+from rforce.preparation import Preparation, on_grid
 from rforce.signals import Block, Inputs, Phases, Units
 from rforce.targets.base import Signal
 
 ROUNDING = 1e-6
 """In steps: a sample this close to a step falls on it."""
 
+Place = tuple[Array | int, Array]
+"""The conditions and the numbers of some samples."""
+
 
 class Samples(NamedTuple):
     values: Array
     """Conditions × samples × channels, scaled: the target's, then the inputs, then the hints."""
-    units: Units
+    preparation: Preparation
     typical_period: float
     """In simulated time."""
+    observed: Array | None = None
+    """The target, scaled but neither smoothed nor filled, if that is any different."""
+    counted: Array | None = None
+    """Conditions × samples: which are learned from and scored. None if all are."""
+
+    @property
+    def units(self) -> Units:
+        return self.preparation.units
+
+    def channel(self, index: int) -> "Samples":
+        """With only this channel of the target."""
+        own, units = slice(index, index + 1), self.units
+        values = np.concatenate([self.values[..., own], self.values[..., len(units.names) :]], 2)
+        units = replace(units, names=units.names[own], outputs=units.outputs.of(own))
+        observed = None if self.observed is None else self.observed[..., own]
+        return self._replace(
+            values=values, preparation=replace(self.preparation, units=units), observed=observed
+        )
+
+
+def on_samples(recording: Recording, values: Array) -> Array:
+    """Values for the recording's rows, on its evenly spaced samples."""
+    positions = recording.sampling.positions
+    return values if positions is None else on_grid(values, positions)
 
 
 class SampledSignal(Signal):
@@ -30,43 +60,70 @@ class SampledSignal(Signal):
 
     def __init__(self, dt: float, phases: Phases, samples: Samples) -> None:
         super().__init__(dt, phases, len(samples.units.names))
-        self._samples = samples
-        self._length = samples.values.shape[1]
-        self.input_count = len(samples.units.inputs.scale)
+        self._play(samples)
+
+    def _play(self, samples: Samples) -> None:
+        self.samples, self._length = samples, samples.values.shape[1]
+        self.output_count, self.input_count = (
+            len(samples.units.names),
+            len(samples.units.inputs.scale),
+        )
         self.hint_count = samples.values.shape[2] - self.output_count - self.input_count
+        ends = (0, self.output_count, self.output_count + self.input_count, None)
+        self._columns = [slice(*own) for own in pairwise(ends)]
+        self.steps_a_sample = samples.units.sample_dt / self.dt
+        missing = np.array(False) if samples.observed is None else np.isnan(samples.observed)
+        self._real = ~missing if missing.any() else None
+
+    def channel(self, index: int) -> Signal:
+        twin = copy.copy(self)
+        twin._play(self.samples.channel(index))
+        return twin
+
+    def is_scored_as_a_whole(self) -> bool:
+        return False
 
     def _between_samples(self, start: int, stop: int) -> tuple[Array, Array]:
         """For each step, the sample before it, and how far it is towards the next."""
-        position = np.arange(start, stop) * (self.dt / self._samples.units.sample_dt)
+        position = np.arange(start, stop) * (self.dt / self.samples.units.sample_dt)
         # A step that falls on a sample takes it alone, whatever the rounding.
         number = np.floor(position + 1e-6).astype(np.int64)
         return number + self._origin, np.where(position - number < 1e-6, 0, position - number)
 
-    def _as_block(self, start: int, values: Array) -> Block:
-        ends = np.cumsum([self.output_count, self.input_count])
-        target, inputs, hints = map(np.ascontiguousarray, np.split(values, ends, axis=1))
-        return Block(start, target, inputs=Inputs.dense(inputs), hints=hints)
+    def _between(self, start: int, before: Place, after: Place, share: Array) -> Block:
+        """The block whose steps lie between these samples."""
+        first, counted = self.samples.values[before], self.samples.counted
+        values = first + share[:, None] * (self.samples.values[after] - first)
+        target, inputs, hints = (np.ascontiguousarray(values[:, own]) for own in self._columns)
+        block = Block(start, target, inputs=Inputs.dense(inputs), hints=hints)
+        if counted is not None:
+            block.counted = counted[before] & counted[after]
+        if self._real is not None:
+            block.real = self._real[before] & self._real[after]
+        return block
 
     def advice(self, learner: str) -> str:
         return "" if learner == "auto" else "Try learner=auto, which chooses the settings."
 
     def resolution(self) -> float:
-        return max(self.dt, self._samples.typical_period / 60)
+        return max(self.dt, self.samples.typical_period / 60)
 
     def units(self) -> Units:
-        return self._samples.units
+        return self.samples.units
+
+    def preparation(self) -> Preparation:
+        return self.samples.preparation
 
 
 class Record(SampledSignal):
     """The samples in their order. Before the first and after the last, those are held."""
 
-    def _at(self, numbers: Array) -> Array:
-        return self._samples.values[0, np.clip(numbers, 0, self._length - 1)]
+    def _at(self, numbers: Array) -> Place:
+        return 0, np.maximum(np.minimum(numbers, self._length - 1), 0)
 
     def block(self, start: int, stop: int) -> Block:
         number, share = self._between_samples(start, stop)
-        before = self._at(number)
-        return self._as_block(start, before + share[:, None] * (self._at(number + 1) - before))
+        return self._between(start, self._at(number), self._at(number + (share > 0)), share)
 
 
 class Cycle(Record):
@@ -74,8 +131,8 @@ class Cycle(Record):
         super().__init__(dt, phases, samples)
         self.period = self._length * samples.units.sample_dt
 
-    def _at(self, numbers: Array) -> Array:
-        return self._samples.values[0, numbers % self._length]
+    def _at(self, numbers: Array) -> Place:
+        return 0, numbers % self._length
 
     def settings_from_tau(self) -> tuple[str, ...]:
         return "duration.train", "duration.test"
@@ -95,7 +152,7 @@ class NewData(Record):
         rows = np.arange(max(len(target), len(inputs)))
         values = np.hstack([each.take(rows, axis=0, mode="clip") for each in (target, inputs)])
         no_phases = Phases(range(0), range(0), range(0))
-        super().__init__(dt, no_phases, Samples(values[None], preparation.units, dt))
+        super().__init__(dt, no_phases, Samples(values[None], preparation, dt))
         self.input_count, self.clock, self._origin = inputs.shape[1], preparation.clock, origin
 
     def block(self, start: int, stop: int) -> Block:
@@ -106,19 +163,28 @@ class NewData(Record):
 
 
 def outputs_at(
-    positions: Array, stretches: Iterable[Stretch], before: Array, first: int
+    positions: Array, stretches: Iterable[Stretch], before: Array, first: int, driven: bool
 ) -> tuple[Array, Array]:
     """A rollout's outputs at the samples, which may fall between its steps, and its last two.
 
     Args:
         positions: of the samples, in steps and ascending.
         before: the outputs of the two steps before step `first`, with which the rollout begins.
+        driven: whether the task has inputs. The step after a sample has then seen some of the next
+            input, so the output is extended from the two steps before.
     """
     found, done = np.empty((len(positions), before.shape[1])), 0
+    later = last_steps(positions, driven)
     for outputs in chain([before[:0]], (stretch.outputs for stretch in stretches)):
         known, end = np.concatenate([before, outputs]), first + len(outputs)
-        reached = int(np.searchsorted(positions, end - 1 + ROUNDING, side="right"))
-        steps = np.arange(first - 2, end)
-        found[done:reached] = interpolate(positions[done:reached], steps, known)
-        before, done, first = known[-2:], reached, end
+        own = slice(done, int(np.searchsorted(later, end)))
+        rows, beyond = later[own] - first + 2, (positions[own] - later[own])[:, None]
+        slopes = np.where(np.abs(beyond) > ROUNDING, known[rows] - known[rows - 1], 0)
+        found[own] = known[rows] + beyond * slopes
+        before, done, first = known[-2:], own.stop, end
     return found, before
+
+
+def last_steps(positions: Array, driven: bool) -> Array:
+    """For each of these samples, the last step that `outputs_at` needs."""
+    return (np.floor(positions + ROUNDING) if driven else np.ceil(positions - ROUNDING)).astype(int)

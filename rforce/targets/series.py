@@ -10,6 +10,7 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.part import NonNegative
+from rforce.preparation import Preparation
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets import rhythm
@@ -92,7 +93,7 @@ class Chaotic(Target):
     observed: Literal["all", "x"] = "all"
     """The variables that are recorded."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         phases, system = _phases(timing, 6000), SYSTEMS[self.system]
@@ -109,7 +110,7 @@ class Chaotic(Target):
         return FreeRecord(
             timing.dt,
             phases,
-            Samples(scaling.normalize(seen)[None], units, period),
+            Samples(scaling.normalize(seen)[None], Preparation(units, timed=True), period),
             1 / (system.exponent * system.interval),
             scaling.normalize(clean) if self.noise else None,
         )
@@ -121,7 +122,7 @@ class Narma(Target):
     y[n+1] = 0.3·y[n] + 0.05·y[n]·Σ y[n−9 … n] + 1.5·u[n−9]·u[n] + 0.1, with u from U(0, 0.5).
     """
 
-    numerics_version = 1
+    numerics_version = 2
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         phases = _phases(timing, 2000)
@@ -137,9 +138,9 @@ class Narma(Target):
         values = np.column_stack([outputs[101:], inputs[100:]])
         scalings = [Scaling(np.full(1, half), np.full(1, half)) for half in (0.5, 0.25)]
         units = Units(("y",), scalings[0], scalings[1], timing.dt, 1.0)
-        samples = Samples((values / [0.5, 0.25] - 1)[None], units, 10 * timing.dt)
+        samples = Samples((values / [0.5, 0.25] - 1)[None], Preparation(units), 10 * timing.dt)
         signal = FreeRecord(timing.dt, phases, samples)
-        signal.deciding_score = DecidingScore("test_nmse", False)
+        signal.deciding_score = DecidingScore("test_nmse", False, ("skill", "best_baseline"))
         return signal
 
 

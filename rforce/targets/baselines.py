@@ -1,0 +1,127 @@
+"""What can be forecast of a record with no network.
+
+A forecast is of sample `samples[i]` from all up to `origins[i]`. Results are pairs × channels.
+"""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+import scipy
+
+from rforce.arrays import Array, Arrays
+from rforce.preparation import carried_forward, smoothing_weights
+from rforce.targets.skill import CONSTANT, PERSISTENCE, SEASONAL
+
+_CALENDAR = (4, 5, 7, 12, 24, 52, 168, 365)
+"""Seasons that are always tried, in samples."""
+_PEAKS = 3
+_MOST_LAGS = 32
+_MOST_REGRESSORS = 256
+_MOST_ROWS = 20_000
+
+
+def naive_forecasts(observed: Array, smooth: float, origins: Array, samples: Array) -> Arrays:
+    """The constant that turns out best, persistence, and seasonal naive.
+
+    Each forecasts the `observed` values, and is then smoothed as the target is, with the past that
+    is known. So whatever smoothing gives away, they have too.
+    """
+    real, known = ~np.isnan(observed), np.nan_to_num(carried_forward(observed))
+    scored, weights = real[samples], smoothing_weights(smooth)
+
+    def smoothed(value_at: Callable[[Array], Array]) -> Array:
+        total, weight = np.zeros((2, *scored.shape))
+        for lag, share in enumerate(weights):
+            rows = np.maximum(samples - lag, 0)
+            total += share * real[rows] * value_at(rows)
+            weight += share * real[rows]
+        return total / np.where(scored, weight, 1)
+
+    def repeating(season: int) -> Array:
+        return smoothed(
+            lambda rows: known[rows - season * np.maximum(-((origins - rows) // season), 0)]
+        )
+
+    truth = smoothed(known.__getitem__)
+    past = smoothed(lambda rows: known[rows] * (rows <= origins)[:, None])
+    open_share = smoothed(lambda rows: (rows > origins)[:, None])
+    level = _weighted_median((truth - past) / np.where(scored, open_share, 1), open_share * scored)
+    season = _season(known[: origins.min() + 1], np.unique(samples - origins))
+    return {
+        CONSTANT: past + open_share * level,
+        PERSISTENCE: repeating(1),
+        SEASONAL: repeating(season),
+    }
+
+
+def _weighted_median(values: Array, weights: Array) -> Array:
+    order = np.argsort(values, axis=0)
+    reached = np.cumsum(np.take_along_axis(weights, order, 0), axis=0)
+    middle = (reached >= reached[-1] / 2).argmax(axis=0)
+    return np.take_along_axis(values, order, 0)[middle, np.arange(values.shape[1])]
+
+
+def _season(past: Array, leads: Array) -> int:
+    """The one that would have forecast the past best at these leads.
+
+    It is among the calendar's and the peaks in the autocorrelation of the values and their changes.
+    """
+    found = set(_CALENDAR)
+    for series in (past, np.diff(past, axis=0)) if len(past) > 3 else ():
+        power = np.abs(scipy.fft.rfft(series - series.mean(axis=0), 2 * len(series), axis=0)) ** 2
+        covariance = scipy.fft.irfft(power.sum(axis=1))[: len(series) // 2 + 2]
+        inner = covariance[1:-1]
+        peaks = 1 + np.flatnonzero((inner > covariance[:-2]) & (inner >= covariance[2:]))
+        found |= set(peaks[np.argsort(-covariance[peaks])[:_PEAKS]].tolist())
+
+    @cache
+    def error(lag: int) -> float:
+        return float(np.abs(past[lag:] - past[:-lag]).mean()) if lag < len(past) else math.inf
+
+    seasons = [season for season in sorted(found) if 1.5 * season <= len(past)] or [1]
+    return min(seasons, key=lambda s: sum(error(s * math.ceil(lead / s)) for lead in leads))
+
+
+class Autoregression:
+    """A linear prediction of the target from the latest rows of `past`, fitted before `cut`.
+
+    The number of lags is the one that Akaike's criterion prefers.
+    """
+
+    def __init__(self, past: Array, target: Array, cut: int) -> None:
+        self._past, self._channels = past, target.shape[1]
+        width = past.shape[1]
+        most = max(1, min(_MOST_LAGS, _MOST_REGRESSORS // width, cut // (4 * width)))
+        rows = np.arange(min(most, cut - 1), cut)[-_MOST_ROWS:]
+        fits = []
+        for lags in sorted({min(2**power, most) for power in range(_MOST_LAGS.bit_length())}):
+            regressors = _with_ones(self._latest(rows, lags))
+            weights = np.linalg.lstsq(regressors, target[rows])[0]
+            squared = np.square(regressors @ weights - target[rows]).mean()
+            fits.append((len(rows) * math.log(squared + 1e-300) + 2 * len(weights), lags, weights))
+        _, self._lags, self._weights = min(fits, key=lambda fit: fit[0])
+
+    def _latest(self, rows: Array, lags: int) -> Array:
+        return self._past[np.maximum(rows[:, None] - np.arange(lags), 0)]
+
+    def predict(self, rows: Array) -> Array:
+        parts = np.array_split(rows, math.ceil(len(rows) / _MOST_ROWS))
+        return np.concatenate(
+            [_with_ones(self._latest(part, self._lags)) @ self._weights for part in parts]
+        )
+
+    def run_free(self, origins: Array, length: int) -> Array:
+        """Origins × length × channels, if `past` begins with the target of the sample before."""
+        latest = self._latest(origins + 1, self._lags)
+        found = [_with_ones(latest) @ self._weights]
+        for lead in range(2, length + 1):
+            newest = np.hstack([found[-1], self._past[origins + lead, self._channels :]])
+            latest = np.concatenate([newest[:, None], latest[:, :-1]], axis=1)
+            found.append(_with_ones(latest) @ self._weights)
+        return np.stack(found, axis=1)
+
+
+def _with_ones(latest: Array) -> Array:
+    return np.column_stack([np.ones(len(latest)), latest.reshape(len(latest), -1)])
