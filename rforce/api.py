@@ -29,7 +29,7 @@ from rforce.model.model import Model
 from rforce.networks.base import Network
 from rforce.part import Part, set_by_hand
 from rforce.targets.base import Target
-from rforce.targets.skill import remark
+from rforce.targets.skill import remark, remedy
 from rforce.training import Training
 
 _FOR_RUNS = (
@@ -116,7 +116,7 @@ def fit(
             "The network diverged. Try a lower g or a larger learner.alpha.", stacklevel=2
         )
     elif tested["failed"]:
-        advice = checked.signal.advice(checked.recipe.options["learner"])
+        advice = remedy(tested["diagnosis"], checked.advice)
         warnings.warn(f"Learning failed: it {tested['diagnosis']}. {advice}".strip(), stacklevel=2)
     saved = training.model()
     saved.header.scores = saved.header.scores | {

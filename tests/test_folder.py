@@ -123,7 +123,12 @@ def test_a_runs_own_input_is_neither_replaced_nor_moved():
     trial = run("save=[trace,model]").trials.trial[0]
     saves = {path: data for path, data in contents().items() if trial in path.parts}
     rforce.run(f"load=out/trials/{trial}/model.npz", *TINY[1:], "hydra.run.dir=out")
-    run("target=file", f"target.path=out/trials/{trial}/trace.csv", "target.columns=[3]")
+    run(
+        "learner=force",
+        "target=file",
+        f"target.path=out/trials/{trial}/trace.csv",
+        "target.columns=[3]",
+    )
     assert saves.items() <= contents().items()
     plant("trials.csv", "\n".join(map(str, np.sin(np.arange(300) / 5))))
     assert_refused(

@@ -15,6 +15,7 @@ from hypothesis.extra.numpy import arrays
 from reading import read, save_mat73, save_sheets
 from rforce.errors import InputError
 from rforce.files import formats, source
+from rforce.targets.sampled import on_samples
 
 NAMES = ["hip", "knée (°)", "ankle angle", "x;y", "z, filtered"]
 TIME = np.arange(40) / 8
@@ -181,7 +182,7 @@ def test_a_time_column_gives_the_interval(read_text, times, interval):
         ("a;b / 987;1 / 1.234;2 / 5;1 / 6;0", "row 3, column 1.*decimal", {"decimal": "comma"},
          [987, 1234, 5, 6]),
         ("t,a / 0,3 / 1,1 / 2,2 / 5,8 / 6,0", "row 5, column 1.*interpolate", {"interpolate": True},
-         [3, 1, 2, 4, 6, 8, 0]),
+         [3, 1, 2, np.nan, np.nan, 8, 0]),
         ("a,b / 3,1 / ,1 / 2,1 / 0,1", "row 3, column 1.*interpolate", {"interpolate": True},
          [3, np.nan, 2, 0]),
         ('a / 3 / "" / 2 / 0', "row 3, column 1.*NaN", {"interpolate": True}, [3, np.nan, 2, 0]),
@@ -198,7 +199,8 @@ def test_a_time_column_gives_the_interval(read_text, times, interval):
 def test_a_refusal_names_the_option_that_settles_it(read_text, text, message, options, column):
     with pytest.raises(InputError, match=message):
         read_text(text)
-    np.testing.assert_array_equal(read_text(text, **options).values[0, :, 0], column)
+    recording = read_text(text, **options)
+    np.testing.assert_array_equal(on_samples(recording, recording.values)[0, :, 0], column)
 
 
 @pytest.mark.parametrize(

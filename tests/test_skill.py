@@ -152,7 +152,7 @@ def test_a_signal_that_repeats_exactly_passes_only_if_it_is_matched():
 
 
 def test_fit_says_when_the_test_is_too_short_to_tell():
-    with pytest.warns(UserWarning, match="too short to tell"):
+    with pytest.warns(UserWarning, match="too short to tell.*more data"):
         rforce.fit(WAVES[:30], "network.size=30", "target.mode=record")
     with pytest.warns(UserWarning, match="too few new samples"):
         rforce.fit(NOISE[:4], "network.size=5", "target.mode=record")
@@ -223,6 +223,12 @@ def test_held_out_conditions_with_nothing_to_learn_fail_and_the_advice_runs(file
     assert results.trials.failed[0]
     assert "Try learner=auto" in advice(results)[-1]
     assert compute(*overrides, "learner=auto").trials.status[0] == "ok"
+
+
+def test_auto_is_not_suggested_for_a_network_that_cannot_take_it(file):
+    results = compute(*file(NOISE), "network=esn")
+    assert results.trials.failed[0]
+    assert not any("learner=auto" in line for line in advice(results))
 
 
 def test_a_search_validates_on_other_conditions(file):

@@ -14,6 +14,7 @@ from rforce.config.settings import Channels, Duration, General, Testing, pick
 from rforce.errors import InputError, shown
 from rforce.files.digests import digest
 from rforce.files.source import Source
+from rforce.networks.capabilities import RateDynamics, offers
 from rforce.part import Cost, TrialLayout, plain_settings
 from rforce.signals import MOST_STEPS, Timing
 from rforce.simulation.loop import ports_for
@@ -45,6 +46,8 @@ class Checked:
     implied: dict[str, Any]
     """What the learner's option has set, and must be spelled out to repeat a choice of its."""
     notes: list[str]
+    advice: str
+    """What to try if learning fails."""
 
 
 class Checker:
@@ -116,7 +119,12 @@ class Checker:
         implied = {key: settings[key] for key in keys if key in settings and key not in idle}
         notes = signal.notes + point.notes + ([] if self._loaded else initializer.notes())
         unused = self._unused_settings(parts, trained, timing)
-        return Checked(recipe, general, signal, split, cost, settings, idle, unused, implied, notes)
+        # A loaded model keeps its learner, and the one that tasks suggest needs continuous rates.
+        can_change = not self._loaded and offers(network, RateDynamics)
+        advice = signal.advice(values["learner"]) if can_change else ""
+        return Checked(
+            recipe, general, signal, split, cost, settings, idle, unused, implied, notes, advice
+        )
 
     def _make_parts(self, point: Point) -> tuple[dict[str, Any], Parts]:
         values = resolved(point.values)

@@ -81,9 +81,14 @@ _ADVICE: dict[type, str] = {
 Capability = TypeVar("Capability")
 
 
+def offers(network: object, capability: type) -> bool:
+    """Whether a network, or its class, has all methods of this capability."""
+    return all(hasattr(network, name) for name in vars(capability) if name[0] != "_")
+
+
 def require(network: object, capability: type[Capability], needed_by: str = "This") -> Capability:
     """The network, as one with this capability. Raises `InputError` if it lacks a method of it."""
-    if not all(hasattr(network, name) for name in vars(capability) if name[0] != "_"):
+    if not offers(network, capability):
         raise InputError(f"{needed_by} needs {_ADVICE[capability]}.")
     return network  # type: ignore[return-value]
 

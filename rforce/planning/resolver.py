@@ -65,7 +65,7 @@ class Resolver:
                 point.options,
                 checked.implied,
                 written,
-                signal.advice(recipe.options["learner"]),
+                checked.advice,
                 deciding_score=trained.deciding_score if signal.phases.test else None,
             )
             for seed in range(general.seed, general.seed + general.seeds)

@@ -4,7 +4,7 @@ import pandas as pd
 
 from rforce.config.choice import choice_notes
 from rforce.results.results import Results
-from rforce.targets.skill import remark
+from rforce.targets.skill import remark, remedy
 
 _MOST_CHOICES = 3
 
@@ -35,9 +35,10 @@ def advice(results: Results) -> list[str]:
     failed = undamaged[undamaged.failed & (undamaged.status != "error")]
     # A remedy is worth saying only if every method in the run calls for the same.
     remedies = {results.rows[index].advice for index in undamaged.index}
-    if len(failed) and len(remedies) == 1 and (remedy := remedies.pop()):
+    if len(failed) and len(remedies) == 1:
         which = " in some trials" * (len(failed) < len(undamaged))
-        found.append(f"Learning failed{which}. {remedy}")
+        if text := remedy(failed.diagnosis.mode()[0], remedies.pop()):
+            found.append(f"Learning failed{which}. {text}")
     return found
 
 

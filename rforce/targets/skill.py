@@ -22,6 +22,7 @@ _LEAST_SKILL = 0.01
 """Any less is a tie, however steady."""
 _WORTH_KNOWING = 0.1
 """A test that cannot rule out this much skill is too short to tell."""
+_TOO_SHORT = "too short to tell"
 _EXACT, _CLOSE = 1e-3, 0.05
 """Shares of the constant's error."""
 
@@ -59,7 +60,7 @@ def judge(errors: Arrays, freedom: int) -> TaskScores:
         doubtful = min(set(rivals) - beaten or {best}, key=totals.__getitem__)
         reason = f"did not beat {in_words(doubtful)}{' by more than chance' * (skill > 0)}"
         if freedom < 1 or (skill > 0 and skill + margins[doubtful] / floor > _WORTH_KNOWING):
-            reason = f"had a test too short to tell whether it beats {in_words(doubtful)}"
+            reason = f"had a test {_TOO_SHORT} whether it beats {in_words(doubtful)}"
     return TaskScores(scores, bool(reason), reason, arrays)
 
 
@@ -100,3 +101,8 @@ def remark(scores: Mapping[str, Any]) -> str:
         how = "better" if linear > skill + _WORTH_KNOWING else "as well"
         text += f" Plain autoregression does {how}, with {linear:.3g}."
     return text
+
+
+def remedy(diagnosis: str, otherwise: str) -> str:
+    """What to try after a failure. No other setting helps a test that is too short."""
+    return "Give it more data, or raise target.held_out." if _TOO_SHORT in diagnosis else otherwise
