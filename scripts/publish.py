@@ -10,7 +10,7 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 import published
-from rejudge import claims_from_trials
+from rejudge import claims_from_trials, gather_trials
 from rforce.cli.console import Display, exit_with
 from rforce.config.overrides import parse
 from rforce.errors import InputError
@@ -73,6 +73,8 @@ def _put_in_cache(folders: dict[str, Path], plan: Plan, store: Store) -> None:
 
 def _rejudge_without_cache(folder: Path, plan: Plan) -> str:
     """Return what was done."""
+    if plan.experiment.claims and not folder.exists():
+        gather_trials(folder, plan)
     if not (plan.experiment.claims and published.is_current(folder, plan)):
         return "left as it is, since the cache lacks some of its trials."
     claims, kept = claims_from_trials(folder, plan)

@@ -6,11 +6,12 @@ from typing import Any, NoReturn
 import pandas as pd
 
 import published
+from rforce.config.experiment import Claim
 from rforce.errors import InputError
 from rforce.execution.executor import Execution
 from rforce.execution.store import Store
 from rforce.planning.plan import Plan, Row
-from rforce.reports.claims import COLUMNS, claim_record
+from rforce.reports.claims import COLUMNS, UNCONFIRMED, claim_record, described
 from rforce.results.results import Results
 
 
@@ -36,23 +37,36 @@ class PublishedResults(Results):
 def claims_from_trials(folder: Path, plan: Plan) -> tuple[pd.DataFrame, list[str]]:
     """A current result's claims.csv, and the numbers of the claims that only the cache can judge.
 
-    Those keep the rows that they have. One that has no row yet is refused.
+    Those keep their figures and verdicts. One that is new, or has a new rule, is refused.
     """
     results, records, kept = PublishedResults(plan, folder), [], []
     for claim in plan.experiment.claims:
         try:
             records.append(claim_record(results, claim))
         except NeedsCacheError:
-            records.append(_published_record(folder, claim.number))
+            records.append(_published_record(folder, claim))
             kept.append(claim.number)
     return pd.DataFrame(records, columns=COLUMNS), kept
 
 
-def _published_record(folder: Path, number: str) -> list[str]:
-    for record in published.read_claims(folder).values.tolist():
-        if record[0].startswith(f"{number}. "):
-            return record
+def _published_record(folder: Path, claim: Claim) -> dict[str, str]:
+    for record in published.read_claims(folder).to_dict("records"):
+        if record["claim"].startswith(f"{claim.number}. ") and record["rule"] == claim.rule:
+            return record | described(claim, record["verdict"].removesuffix(UNCONFIRMED))
     raise InputError(
-        f"{folder}: claim {number} is new, and its rule needs more than trials.csv. "
-        "Delete the folder and run the experiment again."
+        f"{folder}: claim {claim.number} is new or has a new rule, which needs more than "
+        "trials.csv. Delete the folder and run the experiment again."
     )
+
+
+def gather_trials(folder: Path, plan: Plan) -> None:
+    """Write the folder's trials.csv, if other experiments have published all of its trials."""
+    records: dict[str, dict] = {}
+    for file in sorted(folder.parent.glob("*/trials.csv")):
+        trials = pd.read_csv(file, dtype=str, keep_default_na=False).set_index("trial")
+        records = trials.loc[~trials.index.duplicated(), "status":].to_dict("index") | records
+    if not all(row.id in records for row in plan.rows):
+        return
+    folder.mkdir()
+    rows = pd.DataFrame({"trial": row.id, **row.columns, **records[row.id]} for row in plan.rows)
+    rows.to_csv(folder / "trials.csv", index=False)

@@ -5,6 +5,7 @@ The goals in docs/beyond.md come from `make beyond`, and are left as they are wi
 """
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,12 +13,37 @@ from pathlib import Path
 import published
 from rforce.config.experiment import Experiment
 from rforce.papers import PAPERS
+from rforce.reports.claims import RULE_FIXED, UNCONFIRMED, described
 from rforce.reports.tables import markdown, markdown_text
-from rforce.results.statistics import NOT_REPRODUCED, NOT_TESTABLE, REPRODUCED, UNDECIDED, WITHHELD
+from rforce.results.statistics import (
+    NO_VERDICT_YET,
+    NOT_REPRODUCED,
+    NOT_TESTABLE,
+    NOTE,
+    REPRODUCED,
+    UNDECIDED,
+    WITHHELD,
+)
 
 DOCS = published.ROOT / "docs"
 NOT_RUN = "no published run"
 STALE = "no longer current"
+AWAITING = "awaiting confirmation"
+KINDS = {
+    REPRODUCED: REPRODUCED,
+    NOT_REPRODUCED: NOT_REPRODUCED,
+    REPRODUCED + UNCONFIRMED: AWAITING,
+    NOT_REPRODUCED + UNCONFIRMED: AWAITING,
+    UNDECIDED: "undecided",
+    NOT_TESTABLE: NOT_TESTABLE,
+    NO_VERDICT_YET: "with no verdict yet",
+    NOT_RUN: "with no verdict yet",
+}
+"""The heading under which each verdict is counted."""
+REMARKS = {
+    "rforce": "R-FORCE here has the spectrum in its authors' code, unless a claim names one of the "
+    "[two that their texts print](papers/rforce.md#spectra). Those do worse (1e, 1f, 2c, 2d)."
+}
 KEY_FIGURES = {
     "rforce_table1": "errors",
     "rforce_table2": "errors",
@@ -53,11 +79,7 @@ class Result:
         if self.folder and (self.folder / "claims.csv").exists():
             records = published.read_claims(self.folder).to_dict("records")
         else:
-            records = [
-                {"claim": f"{claim.number}. {claim.statement}", "verdict": NOT_RUN}
-                | {"published": claim.published, "rule": claim.rule}
-                for claim in self.experiment.claims
-            ]
+            records = [described(claim, NOT_RUN) for claim in self.experiment.claims]
         return [record | {"result": self} for record in records]
 
 
@@ -80,22 +102,38 @@ def verdict_of(claim: dict) -> str:
     return claim["verdict"] + (f" ({STALE})" if claim["result"].stale else "")
 
 
+def as_printed(claims: list[dict]) -> list[dict]:
+    return [claim for claim in claims if not claim["reading"] and claim["verdict"] != NOTE]
+
+
+def counts_of(claims: list[dict]) -> dict[str, int]:
+    found = Counter(KINDS[claim["verdict"]] for claim in claims)
+    return {kind: found[kind] for kind in KINDS.values()}
+
+
+def listed(claims: list[dict]) -> str:
+    lines = [
+        f"| {markdown_text(c['claim'])} | [{verdict_of(c)}]({c['result'].page}#results) "
+        f"| {c['rule_fixed']} |"
+        for c in claims
+    ]
+    return "\n".join(["| Claim | Verdict | Rule fixed |", "| --- | --- | --- |", *lines])
+
+
 def overview(papers: dict[str, list[Result]]) -> str:
-    kinds = [REPRODUCED, NOT_REPRODUCED, UNDECIDED, NOT_TESTABLE, NOT_RUN]
-    counts, sections = [["paper", *kinds]], []
+    counts, apart, sections = [["paper", *counts_of([])]], [], []
     for paper, results in papers.items():
         claims = claims_of(results)
-        counts.append(
-            [PAPERS[paper], *(str(sum(c["verdict"] == k for c in claims)) for k in kinds)]
-        )
-        lines = [
-            f"| {markdown_text(c['claim'])} | [{verdict_of(c)}]({c['result'].page}#results) |"
-            for c in claims
-        ]
-        sections += [
-            f"## {PAPERS[paper]}",
-            "\n".join(["| Claim | Verdict |", "| --- | --- |", *lines]),
-        ]
+        counts.append([PAPERS[paper], *map(str, counts_of(as_printed(claims)).values())])
+        remarks = [REMARKS[paper]] if paper in REMARKS else []
+        sections += [f"## {PAPERS[paper]}", *remarks, listed(as_printed(claims))]
+        if readings := [c for c in claims if c["reading"] and c["verdict"] != NOTE]:
+            name = f"{PAPERS[paper]}, second readings"
+            apart.append([name, *map(str, counts_of(readings).values())])
+            sections += [f"### {name}", listed(readings)]
+        if notes := [c for c in claims if c["verdict"] == NOTE]:
+            links = (f"[{c['claim'].split('.')[0]}]({c['result'].page}#results)" for c in notes)
+            sections.append(f"Notes, on what the paper does not claim: {', '.join(links)}.")
     results = [result for own in papers.values() for result in own]
     states = {
         "These experiments have no published run yet": [r for r in results if not r.folder],
@@ -114,26 +152,21 @@ def overview(papers: dict[str, list[Result]]) -> str:
         "with the figures, the rule and the tables. [Methods](methods.md#verdicts) says how "
         "verdicts are reached, and [Beyond the papers](beyond.md#results) has our own goals."
     )
-    parts = ["# Results", _NOTICE, about, *remarks, markdown(counts).strip(), *sections]
+    parts = ["# Results", _NOTICE, about, *remarks, markdown(counts + apart).strip(), *sections]
     return "\n\n".join(parts) + "\n"
 
 
 def headline(papers: dict[str, list[Result]]) -> str:
-    claims = claims_of([result for own in papers.values() for result in own])
-    phrases = {
-        REPRODUCED: "reproduced",
-        NOT_REPRODUCED: "not reproduced",
-        UNDECIDED: "undecided",
-        NOT_TESTABLE: "not testable",
-        NOT_RUN: "without a published run yet",
-    }
-    verdicts = [claim["verdict"] for claim in claims]
-    counts = [
-        f"{verdicts.count(kind)} {text}" for kind, text in phrases.items() if kind in verdicts
-    ]
+    claims = as_printed(claims_of([result for own in papers.values() for result in own]))
+    counts = [f"{count} {kind}" for kind, count in counts_of(claims).items() if count]
+    fixed = Counter(claim["rule_fixed"] for claim in claims if claim["verdict"] == REPRODUCED)
+    before, midway, after = (fixed[RULE_FIXED[when]] for when in ("before", "midway", "after"))
     stale = sum(claim["result"].stale for claim in claims)
-    remark = f" {stale} of these verdicts are {STALE}." if stale else ""
-    return f"The papers' [{len(claims)} claims](docs/results.md): {', '.join(counts)}.{remark}"
+    return (
+        f"The papers' [{len(claims)} claims](docs/results.md): {', '.join(counts)}. Of those "
+        f"reproduced, {before} had their rule fixed before their data, {midway} after some of it, "
+        f"and {after} after all of it."
+    ) + (f" {stale} of these verdicts are {STALE}." if stale else "")
 
 
 def details(results: list[Result], figure_link: Callable[[Path], str]) -> str:
@@ -141,23 +174,28 @@ def details(results: list[Result], figure_link: Callable[[Path], str]) -> str:
     parts = [_NOTICE]
     for claim in claims_of(results):
         name = claim["result"].experiment.name
+        labels = {
+            "reading": "Second reading",
+            "published": "Published",
+            "ours": "Why" if claim["verdict"] == NO_VERDICT_YET else "Ours",
+            "rule": f"Rule, fixed {claim['rule_fixed']}" if claim["rule_fixed"] else "Rule",
+            "cause": "Note" if claim["verdict"] == NOTE else "Cause",
+            "awaits": "Awaits",
+        }
         fields = [
-            f"- {key.title()}: {markdown_text(claim[key])}"
-            for key in ("published", "ours", "rule", "cause")
+            f"- {label}: {markdown_text(claim[key])}"
+            for key, label in labels.items()
             if claim.get(key)
         ]
         title = f"**{markdown_text(claim['claim'])}** {verdict_of(claim).capitalize()} (`{name}`)."
         parts += [title, "\n".join(fields)]
     for result in (result for result in results if result.folder):
         experiment, folder = result.experiment, result.folder
-        trials = published.read_trials(folder).drop_duplicates("trial")
         parts += [
             f"### {markdown_text(experiment.title)}",
             f"{f'**This result is {STALE}.** ' if result.stale else ''}"
             f"`experiment={experiment.name} scale={result.scale}`. "
-            f"{markdown_text(experiment.scales[result.scale].note)} "
-            f"Its trials took {trials.seconds.sum() / 60:.1f} minutes of one core, at "
-            + published.made_with(published.read_json(folder / "provenance.json")),
+            f"{markdown_text(experiment.scales[result.scale].note)} " + origin(folder),
         ]
         tables = (folder / "tables" / f"{name}.md" for name in experiment.tables)
         parts += [table.read_text("utf-8").strip() for table in tables if table.exists()]
@@ -166,6 +204,14 @@ def details(results: list[Result], figure_link: Callable[[Path], str]) -> str:
             caption = markdown_text(experiment.figures[figure.stem].caption)
             parts += [f"![{markdown_text(experiment.title)}]({figure_link(figure)})", caption]
     return "\n\n".join(parts)
+
+
+def origin(folder: Path) -> str:
+    if not (folder / "provenance.json").exists():
+        return "Its trials are those that the other experiments have published."
+    minutes = published.read_trials(folder).drop_duplicates("trial").seconds.sum() / 60
+    made_with = published.made_with(published.read_json(folder / "provenance.json"))
+    return f"Its trials took {minutes:.1f} minutes of one core, at {made_with}"
 
 
 def write_beyond() -> None:

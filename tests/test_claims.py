@@ -11,7 +11,7 @@ import yaml
 
 from made_up import BAD, GOOD, VERDICTS, MadeUp, verdicts
 from rforce.config.catalog import Catalog
-from rforce.papers import beyond, composite, full_force, power_law
+from rforce.papers import PAPERS, beyond, composite, full_force, power_law
 from rforce.papers.full_force import accuracy, first_learned_pair
 from rforce.papers.rforce import claims as rforce, spiking
 from rforce.results import checks
@@ -51,6 +51,9 @@ def pick(true, if_true, if_false):
 @case(rforce.better_at_their_best, ["FORCE"])
 @case(rforce.better_at_their_best, ["FORCE"], spread=True)
 @case(checks.lower, "R-FORCE", ["FORCE"], {"g": 1.5}, 0.85)
+@case(checks.lower, "R-FORCE", ["FORCE"], spread=True)
+@case(rforce.lower_at_each_g, "FORCE", [1.0, 1.5])
+@case(rforce.fails_less, "R-FORCE", "FORCE", 1.5)
 @case(spiking.lower_error_at_best_gain, 0.85)
 @case(spiking.tighter_interval, {}, 0.925)
 def rforce_ahead(true, seeds):
@@ -79,6 +82,7 @@ def all_learn(true, seeds):
     return MadeUp(lambda t: error, seeds, network__power=[0.25, 0.5, 0.9], **columns)
 
 
+@case(full_force.solves, "FORCE", 1000, expected=False)
 @case(checks.most_fail, {})
 @case(checks.most_fail, {}, ["method"])
 def all_fail(true, seeds):
@@ -93,13 +97,13 @@ def narrow_range(true, seeds):
     )
 
 
-@case(rforce.failure_rates, {"FORCE": 0.15}, 0.2)
+@case(rforce.failure_rates, {"FORCE": 0.15}, 0.2, g=1.3)
 def some_fail(true, seeds):
     every_so_many = pick(true, 7, 2)
     return MadeUp(lambda t: GOOD if t.g == 1.3 and t.seed % every_so_many else BAD, 4 * seeds, g=GS)
 
 
-@case(rforce.failure_rates, {"FORCE": 0.15}, 0.2, pooled=True)
+@case(rforce.failure_rates, {"FORCE": 0.15}, 0.2)
 def some_fail_at_one_g(true, seeds):
     failing = pick(true, [1.5], [1.3, 1.5, 1.8])
     return MadeUp(lambda t: BAD if t.g in failing and t.seed % 5 < 3 else GOOD, 2 * seeds, g=GS)
@@ -121,23 +125,31 @@ def entries(true, seeds):
     return MadeUp(lambda t: GOOD, seeds, lambda t: stored)
 
 
-@case(rforce.few_unstable_modes, 0.02)
+@case(rforce.few_unstable_modes, "R-FORCE", "FORCE", 0.02)
+@case(rforce.unstable_modes_grow, "FORCE")
+@case(rforce.right_edge_stays, "R-FORCE", "FORCE")
 def modes(true, seeds):
-    eigenvalues = np.where(np.arange(100) < pick(true, 2, 3), 0.1, -1 + 0j)
-    return MadeUp(
-        lambda t: GOOD, seeds, lambda t: {"time": [0], "dt": 0.1, "jacobian": [eigenvalues]}
-    )
+    """Both methods have few outside, so that alone cannot tell them apart."""
+
+    def stored(t):
+        steady = t.method == pick(true, *PAIR)
+        count, edge = (round(10 / t.g), 0.1) if steady else (round(10 * t.g), t.g / 10)
+        eigenvalues = np.where(np.arange(1000) < count, edge, -1 + 0j)
+        return {"time": [0], "dt": 0.1, "jacobian": [eigenvalues]}
+
+    return MadeUp(lambda t: GOOD, seeds, stored, method=PAIR, g=[1.0, 1.5, 1.8])
 
 
 @case(full_force.needs_fewer_units)
 @case(full_force.degrades_gradually)
+@case(full_force.degrades_gradually, [0.1, 1])
 def sizes(true, seeds):
     def error(t):
         if t.method == pick(true, *FULL):
             return {100: 0.05, 200: 0.005, 400: 1e-4}[t.size]
         return 1e-4 if t.size == 400 else np.inf
 
-    return MadeUp(error, seeds, method=FULL, size=[100, 200, 400])
+    return MadeUp(error, seeds, method=FULL, size=[100, 200, 400], network__noise=[0.1, 1])
 
 
 @case(full_force.training_does_not_rescue)
@@ -166,6 +178,15 @@ def noise_that_learning_overcomes_at_one_level(true, seeds):
     return MadeUp(error, seeds, method=FULL, size=[100, 200], network__noise=[0, 0.1, 1])
 
 
+@case(full_force.smaller_steps_with_noise)
+def steps(true, seeds):
+    def error(t):
+        gradual = t.method == pick(true, *FULL)
+        return 1e-4 if not t.noise else t.noise / 10 if gradual else 0.05
+
+    return MadeUp(error, seeds, method=FULL, network__noise=[0, 0.01, 0.1, 1])
+
+
 @case(full_force.smaller_eigenvalues)
 def spectra(true, seeds):
     return MadeUp(
@@ -180,9 +201,8 @@ def spectra(true, seeds):
 
 
 @case(full_force.hints_help, "correct")
-@case(full_force.matches_published, "correct", [0.04, 0.91])
-@case(full_force.matches_published, "correct", [0.04, 0.91], hints=False)
-@case(full_force.matches_published, "correct", [0.04, 0.91], hints=True)
+@case(full_force.matches_published, "correct", 0.11, hints=False)
+@case(full_force.matches_published, "correct", 0.8, hints=True, or_better=True)
 @case(full_force.only_short_gaps)
 def hints(true, seeds, size=1000):
     gap = np.linspace(0.1, 2.1, 50)
@@ -195,17 +215,34 @@ def hints(true, seeds, size=1000):
     )
 
 
+@case(full_force.hints_extrapolate)
+@case(full_force.errs_at_long_gaps, 1.4)
+def long_gaps(true, seeds):
+    gap = np.linspace(0.1, 2.1, 50)
+
+    def stored(t):
+        correct = pick(true, gap < 1.8, gap > 1.8) if t["target.hints"] else gap < 1.5
+        return {"gap": gap, "mark": correct.astype(int)}
+
+    return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
+
+
 @case(composite.beats, "Composite FORCE", "FORCE", "test_mse")
 @case(composite.needs_more_units, "sizes", "main")
-@case(composite.settles, "Composite FORCE", True)
-@case(composite.settles, "FORCE", False)
+@case(composite.settles, "Composite FORCE")
+@case(composite.settles_sooner, "Composite FORCE", "FORCE", paths=True)
 @case(composite.settles_sooner, "Composite FORCE", "FORCE")
 def composite_ahead(true, seeds):
     methods, step = ["Composite FORCE", "FORCE"], np.arange(0, 6000, 500)
+
+    def stored(t):
+        norm = 1 + t.test_mae * step / 6000
+        return {"step": step, "norm": norm, "paths": np.outer(norm, [0.6, -0.8])}
+
     results = MadeUp(
         lambda t: GOOD if t.method == pick(true, *methods) else BAD,
         seeds,
-        lambda t: {"step": step, "norm": 1 + t.test_mae * step / 6000},
+        stored,
         grid=["main", "sizes"],
         method=methods,
         size=[100],
@@ -302,7 +339,33 @@ def test_every_check_of_an_experiment_is_tried_here():
     catalog = Catalog()
     experiments = map(catalog.experiment, catalog.names("experiment"))
     named = {claim.check.function for experiment in experiments for claim in experiment.claims}
-    assert named <= {f"{check.__module__}.{check.__name__}" for check in (*CASES, *IDENTITIES)}
+    tried = (*CASES, *IDENTITIES, checks.no_verdict_yet)
+    assert named <= {f"{check.__module__}.{check.__name__}" for check in tried}
+
+
+def judged_claims(papers):
+    """Those of the papers' claims that get a verdict."""
+    catalog = Catalog()
+    for experiment in map(catalog.experiment, catalog.names("experiment")):
+        for claim in experiment.claims if experiment.paper in papers else []:
+            if not (claim.note or claim.not_testable or "no_verdict_yet" in claim.check.function):
+                yield f"{experiment.paper} {claim.number}", claim
+
+
+def test_every_verdict_says_when_its_rule_was_fixed():
+    assert [name for name, claim in judged_claims(PAPERS) if not claim.rule_fixed] == []
+
+
+def test_a_rule_that_looks_at_one_method_names_its_rival():
+    one_sided = "most_learn most_fail one_learns works_only_between solves settles"
+    one_sided += " matches_published only_short_gaps few_unstable_modes"
+    without = {
+        name
+        for name, claim in judged_claims(["rforce", "full_force", "composite"])
+        if claim.check.function.rpartition(".")[2] in one_sided.split() and not claim.rival
+    }
+    # full-FORCE 1b holds for both methods, and the others are tried where only they may fail.
+    assert without == {"full_force 1b", "rforce 1e", "rforce 1f"}
 
 
 def test_an_accuracy_is_shown_with_the_share_of_episodes_that_it_leaves_out():
@@ -312,13 +375,37 @@ def test_an_accuracy_is_shown_with_the_share_of_episodes_that_it_leaves_out():
         target__hints=[False, True],
         size=[1000],
     )
-    found = full_force.matches_published(results, "accuracy", [0.71, 0.95], hints=False)
+    found = full_force.matches_published(results, "accuracy", 0.71, hints=False)
     assert "70%, 70%, leaving out 95%, 45% of the episodes" in found.ours
+    assert found.ours.startswith("so on 1 of 2 seeds")
+
+
+@pytest.mark.parametrize(("odd", "seeds"), [({"undetermined": 1}, 5), ({"status": "diverged"}, 6)])
+def test_no_clear_response_is_no_accuracy_but_a_diverged_trial_has_the_worst(odd, seeds):
+    def scores(t):
+        usual = {"accuracy": 0.9 if t.hints else 0.7, "undetermined": 0.1}
+        return odd if t.hints and not t.seed else usual
+
+    found = full_force.hints_help(MadeUp(scores, 6, target__hints=[False, True]), "accuracy")
+    assert f"over {seeds} seeds" in found.ours
+    assert ("leaving out 1" in found.ours) == (found.verdict == REPRODUCED) == (seeds == 5)
+
+
+def test_extrapolation_counts_only_the_gaps_that_training_never_had():
+    gap = np.array([0.05, 0.5, 0.6, 0.7, 1.5])
+    marks = {False: [0, 1, 1, 1, -1], True: [1, 0, 0, 0, 0]}
+    results = MadeUp(
+        lambda t: GOOD,
+        3,
+        lambda t: {"gap": gap, "mark": np.array(marks[t["target.hints"]])},
+        target__hints=[False, True],
+    )
+    assert full_force.hints_extrapolate(results).ours.startswith("0% without hints and 50% with")
 
 
 def test_published_shares_are_judged_at_the_papers_size_only():
     small = hints(True, 24, size=400)
-    assert full_force.matches_published(small, "correct", [0.04, 0.91]).verdict == UNDECIDED
+    assert full_force.matches_published(small, "correct", 0.85, True).verdict == UNDECIDED
     assert full_force.only_short_gaps(small).verdict == UNDECIDED
 
 

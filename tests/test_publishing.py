@@ -13,6 +13,7 @@ from rejudge import claims_from_trials
 from rforce.errors import InputError
 from rforce.execution.store import Store
 from rforce.files.archive import read_archive
+from rforce.reports.claims import RIVAL_PASSES
 from running import InProcess
 from support import MISSING_RECORDINGS, ROOT
 
@@ -109,20 +110,55 @@ def made_up(name, test_mse):
 def test_without_the_cache_verdicts_follow_the_published_trials(checkout, capsys):
     folder = made_up("power_law_fig4", lambda trials: trials["network.power"])
     assert publish.publish([folder.name, "rejudge=true"]) == 0
-    assert list(published.read_claims(folder).verdict) == ["not reproduced", "reproduced"]
+    assert list(published.read_claims(folder).verdict) == [
+        "not reproduced",
+        "reproduced",
+        "reproduced",
+    ]
     assert "judged again from its trials.csv." in capsys.readouterr().out
 
 
 def test_a_verdict_that_needs_the_cache_is_kept_and_named(checkout, capsys):
     folder = made_up("rforce_fig4", 1.0)
-    before = "claim,published,ours,verdict,rule,cause\n8. A tail.,,some,reproduced,A rule.,\n"
-    (folder / "claims.csv").write_text(before, "utf-8")
+    file, real = folder / "claims.csv", ROOT / "outputs/published/rforce_fig4/claims.csv"
+    before = real.read_text("utf-8").replace("10 of 10 seeds", "some seeds")
+    file.write_text(before.replace("8. R-FORCE's entries", "8. Its entries"), "utf-8")
     publish.publish([folder.name, "rejudge=true"])
-    assert (folder / "claims.csv").read_text("utf-8") == before
+    assert file.read_text("utf-8") == before
     assert "but for 8, which only the cache can judge" in capsys.readouterr().out
-    (folder / "claims.csv").write_text(before.replace("8.", "7."), "utf-8")
-    with pytest.raises(InputError, match="claim 8 is new"):
-        publish.publish([folder.name, "rejudge=true"])
+    for old, other in ("8. ", "7. "), ("On most seeds", "On some seeds"):
+        file.write_text(before.replace(old, other), "utf-8")
+        with pytest.raises(InputError, match="claim 8 is new or has a new rule"):
+            publish.publish([folder.name, "rejudge=true"])
+
+
+def test_an_experiment_is_judged_from_the_trials_that_others_have_published(checkout):
+    name, sources = "rforce_across_tables", ["table1", "table2", "variants", "fig3"]
+    for source in (f"rforce_{source}" for source in sources):
+        publish.publish([name, "rejudge=true"])
+        assert not (published.PUBLISHED / name).exists()
+        shutil.copytree(ROOT / "outputs/published" / source, published.PUBLISHED / source)
+    publish.publish([name, "rejudge=true"])
+    claims = published.read_claims(published.PUBLISHED / name)
+    assert claims.equals(published.read_claims(ROOT / "outputs/published" / name))
+
+
+@pytest.mark.parametrize("name", JUDGED)
+def test_no_published_rule_passes_for_its_rival(name):
+    assert (
+        not published.read_claims(published.PUBLISHED / name).ours.str.contains(RIVAL_PASSES).any()
+    )
+
+
+def test_notes_second_readings_and_unconfirmed_verdicts_are_not_counted_as_reproduced():
+    rows = [("reproduced", ""), ("reproduced", "Another."), ("note", "")]
+    rows += [("reproduced (unconfirmed)", "")]
+    claims = [{"verdict": verdict, "reading": reading} for verdict, reading in rows]
+    counts = write_results.counts_of(write_results.as_printed(claims))
+    assert {kind: n for kind, n in counts.items() if n} == {
+        "reproduced": 1,
+        "awaiting confirmation": 1,
+    }
 
 
 def test_what_is_too_large_or_unknown_is_refused(checkout, monkeypatch):

@@ -166,6 +166,11 @@ def test_a_folder_that_is_used_again_shows_one_run_and_loses_no_model(tmp_path):
         (4, {"cause": "Few.", "cause_check": 3}, "not reproduced", "Few. Evidence: 4 trials."),
         (4, {"cause": "Few.", "cause_check": 4}, "not reproduced", ""),
         (3, {"not_testable": "Guessed."}, "not testable", "Guessed."),
+        (3, {"note": "Ours."}, "note", "Ours."),
+        (3, {"awaits": "A run."}, "reproduced (unconfirmed)", ""),
+        (4, {"awaits": "A run.", "cause": "Few."}, "not reproduced (unconfirmed)", "Few."),
+        (3, {"rival": {"count": 4}}, "reproduced", ""),
+        (3, {"rival": {"count": 2}}, "undecided at this scale", ""),
     ],
 )
 def test_a_cause_is_printed_only_where_it_is_true(experiment, count, keys, verdict, cause):

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.spatial.distance import pdist
 
 from made_up import BAD, GOOD, MadeUp
 from rforce.papers.rforce.claims import better_at_their_best
@@ -19,12 +20,13 @@ from rforce.results.statistics import (
     best_on_other_seeds,
     by_seed,
     every,
-    exists,
     mean_share,
     most,
+    not_rare,
     paired_ratio,
     rate,
     some,
+    spread_ratio,
 )
 
 RUNS = 600
@@ -90,6 +92,16 @@ def test_choosing_the_best_g_does_not_make_an_effect(spread):
     assert within_level(decided, 0.05)
 
 
+def test_a_ratio_of_spreads_is_of_all_pairs_of_seeds_in_any_order():
+    rng = np.random.default_rng(2)
+    own, other = all_or_nothing(rng, 30).clip(upper=9), all_or_nothing(rng, 30).clip(upper=9)
+    ours, theirs = (np.median(pdist(errors.to_numpy()[:, None])) for errors in (own, other))
+    found, order = spread_ratio(own, other).interval(), rng.permutation(30)
+    assert found.estimate == pytest.approx(ours / theirs)
+    shuffled = (errors[order].reset_index(drop=True) for errors in (own, other))
+    assert spread_ratio(*shuffled).interval() == found
+
+
 def test_the_best_value_is_tested_on_the_seeds_that_did_not_choose_it():
     results = MadeUp(lambda t: GOOD if (t.g == 1.3) == (t.seed < 2) else BAD, 8, g=[1.3, 1.5])
     best, tested = best_on_other_seeds(results.trials, "g", "test_mae")
@@ -132,9 +144,12 @@ def test_a_seed_counts_only_if_it_ran_in_every_cell():
         (most, 5, 15, NOT_REPRODUCED),
         (most, 5, 0, UNDECIDED),
         (most, 0, 0, UNDECIDED),
-        (exists, 1, 99, REPRODUCED),
-        (exists, 0, 16, UNDECIDED),
-        (exists, 0, 17, NOT_REPRODUCED),
+        (not_rare, 1, 99, NOT_REPRODUCED),
+        (not_rare, 3, 14, UNDECIDED),
+        (not_rare, 8, 9, REPRODUCED),
+        (not_rare, 3, 0, REPRODUCED),
+        (not_rare, 0, 16, UNDECIDED),
+        (not_rare, 0, 17, NOT_REPRODUCED),
     ],
 )
 def test_counts_of_seeds(rule, successes, failures, verdict):
@@ -142,8 +157,8 @@ def test_counts_of_seeds(rule, successes, failures, verdict):
 
 
 def test_an_undecided_claim_says_how_many_seeds_would_decide_it():
-    assert "About 17 seeds" in exists([False] * 3).ours
-    assert "About 20 seeds" in every([exists([True]), exists([False] * 3)]).ours
+    assert "About 17 seeds" in not_rare([False] * 3).ours
+    assert "About 20 seeds" in every([not_rare([True] * 3), not_rare([False] * 3)]).ours
     assert "more than 100,000" in most([True, False] * 4).ours
     assert Decision.fixed(None, "too small").ours == "too small"
 

@@ -16,3 +16,11 @@ figures:
   units:
     _target_: rforce.papers.composite.units
     caption: Each unit's state x, and the filtered rate r that the readout sees.
+claims:
+  - number: "5"
+    statement: The units' activity is not periodic (Fig. 6).
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: >-
+        The figure has three units of one seed over 500 steps, which is about one cycle of the series.

@@ -69,6 +69,7 @@ claims:
     statement: In training, composite RLS beats plain RLS.
     published: MSE 0.0093 against 0.0223
     rule: The paired ratio of training MSEs is under 1.
+    rule_fixed: midway
     check:
       _target_: rforce.papers.composite.beats
       better: Composite FORCE
@@ -78,6 +79,7 @@ claims:
     statement: In prediction, composite RLS beats plain RLS.
     published: MSE 0.0042 against 0.0136
     rule: The paired ratio of MSEs in the driven test is under 1.
+    rule_fixed: midway
     check:
       _target_: rforce.papers.composite.beats
       better: Composite FORCE
@@ -121,6 +123,7 @@ claims:
     rule: >-
       The paired ratio of driven test MSEs, of composite RLS with 100 units to plain RLS at each
       size under 500, is under 0.8.
+    rule_fixed: midway
     check:
       _target_: rforce.papers.composite.needs_more_units
       grid: growing_radius
@@ -133,7 +136,9 @@ claims:
       where: {grid: growing_radius}
   - number: 3b
     statement: It also does so when the spectral radius does not grow with the size.
+    reading: Every matrix has the spectral radius of the paper's, whatever its size.
     rule: The same, with every matrix scaled to the radius of the paper's.
+    rule_fixed: midway
     check:
       _target_: rforce.papers.composite.needs_more_units
       grid: fixed_radius
@@ -142,10 +147,21 @@ claims:
     statement: The trained network generates the series on its own.
     published: MSE 0.0042, in one network
     rule: >-
-      Running free, some seed of composite RLS keeps to the attractor: its distance is at most 0.2
-      above that of the true series, and it stays valid for longer than a constant does.
+      Running free, composite RLS keeps to the attractor on over a fifth of the seeds: its distance
+      is at most 0.2 above that of the true series, and it stays valid for longer than a constant
+      does.
+    rule_fixed: after
     check: {_target_: rforce.papers.composite.runs_free, method: Composite FORCE}
     cause: The same networks follow the series as long as it keeps coming in as their input.
     cause_check:
       _target_: rforce.results.checks.most_learn
       where: {grid: main, target.mode: driven, method: Composite FORCE}
+  - number: "6"
+    statement: Claims 1 to 4 hold with the usual leaky network.
+    reading: >-
+      The usual leaky network, whose recurrent weights read the filtered rates, where the paper's
+      eq. 1 has the state.
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: That network is not implemented.

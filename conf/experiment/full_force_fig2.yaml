@@ -31,3 +31,10 @@ figures:
   outputs_and_units:
     _target_: rforce.papers.full_force.outputs_and_units
     caption: The last two episodes of the test. Above, the output and the target; below, five units and the teacher's.
+claims:
+  - number: 1g
+    statement: full-FORCE's units follow the teacher's, and those of FORCE do not (Fig. 2).
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: The figure has five units of one seed, and no score measures this.

@@ -63,11 +63,14 @@ claims:
     statement: full-FORCE solves the oscillation with 200 units.
     published: reliably at N = 200
     rule: Most seeds at N = 200 have an NMSE under 0.01.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.solves, method: full-FORCE, size: 200}
+    rival: {method: FORCE}
   - number: 1b
     statement: FORCE solves it with 400 units.
     published: N = 400 is required
     rule: Most seeds at N = 400 have an NMSE under 0.01.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.solves, method: FORCE, size: 400}
     cause: >-
       FORCE's transition comes at a larger size: most seeds solve the task with 600 units.
@@ -78,10 +81,25 @@ claims:
     rule: >-
       Take the size from which a seed's NMSE stays under 0.01. Of the seeds at which the methods
       differ in it, most need fewer units with full-FORCE.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.needs_fewer_units}
   - number: 1d
     statement: full-FORCE degrades more gradually as the network shrinks.
     rule: >-
       Count the sizes at which a seed lies between success and failure, with an NMSE from 0.001 to
       0.1. Of the seeds at which the methods differ in it, most have more with full-FORCE.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.degrades_gradually}
+  - number: 1e
+    statement: full-FORCE solves it with 300 units (Fig. 2).
+    rule: Most seeds at N = 300 have an NMSE under 0.01.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.solves, method: full-FORCE, size: 300}
+    rival: {method: FORCE}
+  - number: 1f
+    statement: FORCE does not (Fig. 2).
+    published: but for rare cases
+    rule: Most seeds at N = 300 have an NMSE of 0.01 or more.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.solves, method: FORCE, size: 300, expected: false}
+    rival: {method: full-FORCE}

@@ -54,4 +54,6 @@ claims:
     rule: >-
       Wherever most seeds of a method and size have an NMSE over 0.1 after one batch, most are still
       not under 0.01 after the longest training, which must last 10 batches or more.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.training_does_not_rescue}
+    awaits: A run of the paper's 100 batches. The published one has 10.

@@ -59,6 +59,7 @@ claims:
     rule: >-
       Take the sizes at which both methods of a seed solve the task without noise, and the geometric
       mean NMSE over those and the levels of noise. Its paired ratio is under 1.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.stands_more_noise}
   - number: 3b
     statement: Under noise, FORCE gets worse with size over some range.
@@ -66,4 +67,17 @@ claims:
       At some level of noise, the paired ratio of FORCE's NMSE from one size to the next is above 1,
       allowing for the number of such comparisons. Each step shows its clearest level, beside the
       ratio without noise: the verdict does not say that noise is the reason.
+    rule_fixed: after
     check: {_target_: rforce.papers.full_force.worsens_with_size}
+  - number: 3c
+    statement: full-FORCE degrades more gradually as the noise grows.
+    rule: >-
+      At the sizes of 3a, take the largest factor by which the NMSE grows from one level of noise to
+      the next. The paired ratio of its geometric mean is under 1.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.smaller_steps_with_noise}
+  - number: 3d
+    statement: Under noise, it degrades more gradually as the network shrinks.
+    rule: As for 1d, with the counts of all levels of noise added up.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.degrades_gradually, noises: [0.001, 0.01, 0.1, 1.0]}

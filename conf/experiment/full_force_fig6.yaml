@@ -52,4 +52,5 @@ claims:
     rule: >-
       Take each seed's smallest size at which both methods have an NMSE under 0.01. On most seeds,
       over half of full-FORCE's moduli are below FORCE's of the same rank.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.smaller_eigenvalues}

@@ -62,29 +62,45 @@ claims:
     statement: Hints raise the share of correct responses in interval matching.
     published: from 4% to 91%
     rule: The mean gain over seeds is above 0.
+    rule_fixed: midway
     check: {_target_: rforce.papers.full_force.hints_help, score: correct}
   - number: 5b
     statement: With hints, a network gets 91% correct.
     published: 91%, in one network
-    rule: With 1000 units, some seed comes within 10 points of that, or does better.
+    rule: With 1000 units, over a fifth of the seeds come within 5 points of that, or do better.
+    rule_fixed: after
     check:
       _target_: rforce.papers.full_force.matches_published
       score: correct
-      published: [0.04, 0.91]
+      published: 0.91
       hints: true
+      or_better: true
+    rival: {hints: false}
   - number: 5c
     statement: Without hints, only gaps under 300 ms succeed.
     published: in one network
     rule: >-
-      With 1000 units, some seed has at least three correct responses, and 90% of them have such a
-      gap.
+      With 1000 units, over a fifth of the seeds have at least three correct responses, of which 90%
+      have such a gap.
+    rule_fixed: after
     check: {_target_: rforce.papers.full_force.only_short_gaps}
+    rival: {hints: true}
   - number: 5d
     statement: Without hints, a network gets 4% correct.
     published: 4%, in one network
-    rule: With 1000 units, some seed comes within 10 points of that.
+    rule: With 1000 units, over a fifth of the seeds come within 5 points of that.
+    rule_fixed: after
     check:
       _target_: rforce.papers.full_force.matches_published
       score: correct
-      published: [0.04, 0.91]
+      published: 0.04
       hints: false
+    rival: {hints: true}
+  - number: 5e
+    statement: With hints, most errors come at very long gaps (Fig. 7d).
+    published: in one network
+    rule: >-
+      With 1000 units, over a fifth of the seeds make at least three errors, most of them in the
+      longest third of the gaps.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.errs_at_long_gaps, beyond: 1.433}

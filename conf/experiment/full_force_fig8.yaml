@@ -68,56 +68,84 @@ claims:
     rule: >-
       By the paper's measure, the share correct of the clear responses, the mean gain over seeds is
       above 0.
+    rule_fixed: after
     check: {_target_: rforce.papers.full_force.hints_help, score: accuracy}
+    awaits: A run on fresh seeds.
   - number: 6b
     statement: Hints raise it in the extrapolation test, too.
     published: from 53% to 94%
-    rule: The same, for the extrapolation episodes.
+    rule: >-
+      The same, for the extrapolation episodes. A network that gives no clear response has no
+      accuracy, so its seed is left out here, and counts in 6g.
+    rule_fixed: after
     check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_accuracy}
+    awaits: A run on fresh seeds.
   - number: 6c
     statement: With hints, a network has an accuracy of 95%.
     published: 95%, in one network
-    rule: With 1000 units, some seed comes within 10 points of that, or does better.
+    rule: >-
+      With 1000 units, over a fifth of the seeds come within 5 points of that, or do better. They
+      must answer a quarter of the episodes clearly.
+    rule_fixed: after
     check:
       _target_: rforce.papers.full_force.matches_published
       score: accuracy
-      published: [0.71, 0.95]
+      published: 0.95
       hints: true
+      or_better: true
+    rival: {hints: false}
+    awaits: A run on fresh seeds.
   - number: 6d
     statement: With hints, a network extrapolates with an accuracy of 94%.
     published: 94%, in one network
-    rule: With 1000 units, some seed comes within 10 points of that, or does better.
+    rule: As for 6c.
+    rule_fixed: after
     check:
       _target_: rforce.papers.full_force.matches_published
       score: extrapolation_accuracy
-      published: [0.53, 0.94]
+      published: 0.94
       hints: true
+      or_better: true
+    rival: {hints: false}
+    awaits: A run on fresh seeds.
   - number: 6e
     statement: Without hints, a network has an accuracy of 71%.
     published: 71%, in one network
-    rule: With 1000 units, some seed comes within 10 points of that.
+    rule: >-
+      With 1000 units, over a fifth of the seeds come within 5 points of that. They must answer a
+      quarter of the episodes clearly.
+    rule_fixed: after
     check:
       _target_: rforce.papers.full_force.matches_published
       score: accuracy
-      published: [0.71, 0.95]
+      published: 0.71
       hints: false
+    rival: {hints: true}
+    awaits: A run on fresh seeds.
   - number: 6f
     statement: Without hints, a network extrapolates with an accuracy of 53%.
     published: 53%, in one network
     rule: >-
-      With 1000 units, some seed comes within 10 points of that, over all gaps from 0.02 to 2 s. The
-      paper may mean only the gaps that training never had, which this does not judge.
+      As for 6e, over all gaps from 0.02 to 2 s. The paper may mean only the gaps that training
+      never had, which this does not judge.
+    rule_fixed: after
     check:
       _target_: rforce.papers.full_force.matches_published
       score: extrapolation_accuracy
-      published: [0.53, 0.94]
+      published: 0.53
       hints: false
+    rival: {hints: true}
+    awaits: A run on fresh seeds.
     cause: >-
       Our networks fail to extrapolate by giving no clear response, which the paper's measure leaves
       out. Of all episodes, they too get far fewer right than with hints.
-    cause_check: &of_all {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
+    cause_check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
   - number: 6g
-    statement: Hints raise the share of all extrapolation episodes that are answered correctly.
+    statement: Hints raise the share of correct responses at gaps that training never had.
     published: only the network with hints extrapolates
-    rule: With unclear responses counted as not correct, the mean gain over seeds is above 0.
-    check: *of_all
+    rule: >-
+      Take the episodes with a gap under 0.1 s or over 1 s, and count unclear responses as not
+      correct. The mean gain over seeds is above 0.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.hints_extrapolate}
+    awaits: A run on fresh seeds.

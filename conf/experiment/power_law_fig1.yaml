@@ -35,8 +35,10 @@ claims:
     rule: >-
       On most seeds at each coupling, the second half of the run neither rests (fluctuations
       under 0.1% of the state) nor repeats (to 10% of its fluctuations, at some lag).
+    rule_fixed: midway
     check: {_target_: rforce.papers.power_law.irregular, where: {grid: activity}}
   - number: 1b
     statement: Solutions at two values of g are rescalings of each other.
     rule: On every seed, the rescaled states differ by under 1e-9 of their length for the first 10 τ.
+    rule_fixed: before
     check: {_target_: rforce.papers.power_law.states_agree}

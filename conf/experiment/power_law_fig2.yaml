@@ -41,19 +41,23 @@ claims:
     rule: >-
       In every network, the largest distance between the two over the first 10 τ falls with each
       weaker coupling, and is under 1% at g = 1e-5.
+    rule_fixed: before
     check: {_target_: rforce.papers.power_law.refractory_limit}
   - number: 2b
-    statement: Such a solution can be chaotic, at N = 2000.
+    statement: Such a solution is chaotic in a network of 2000 units, as in the one shown.
     published: one network
-    rule: Some large network is irregular, by the rule of claim 1a.
+    rule: Over a fifth of the large networks are irregular, by the rule of claim 1a.
+    rule_fixed: after
     check: {_target_: rforce.papers.power_law.regimes, only: irregular}
   - number: 2c
-    statement: It can oscillate, at N = 50.
+    statement: It oscillates in a network of 50 units, as in the one shown.
     published: one network
-    rule: Some small network repeats.
+    rule: Over a fifth of the small networks repeat.
+    rule_fixed: after
     check: {_target_: rforce.papers.power_law.regimes, only: oscillating}
   - number: 2d
-    statement: It can be at rest, at N = 50.
+    statement: It comes to rest in another of 50 units, as in the one shown.
     published: one network
-    rule: Some small network rests.
+    rule: Over a fifth of the small networks rest.
+    rule_fixed: after
     check: {_target_: rforce.papers.power_law.regimes, only: at rest}

@@ -44,7 +44,8 @@ claims:
   - number: 3a
     statement: A network with k = ½ can learn the oscillators.
     published: one network, at g = 1
-    rule: Some seed learns, with a test MAE under half the best constant's.
+    rule: Over a fifth of the seeds learn, with a test MAE under half the best constant's.
+    rule_fixed: after
     check: {_target_: rforce.papers.power_law.learns, where: {grid: square_root}}
     cause: >-
       It does learn at g = 3, which by the paper's lemma is g = 1 with weaker feedback and a smaller
@@ -53,7 +54,8 @@ claims:
   - number: 3b
     statement: So can networks with other powers below 1.
     published: four powers, not named
-    rule: Some seed learns at each of two powers other than ½, at g = 1.5.
+    rule: Over a fifth of the seeds learn at each of two powers other than ½, at g = 1.5.
+    rule_fixed: after
     check: {_target_: rforce.papers.power_law.other_powers_learn}
   - number: 3c
     statement: Networks with k > 1 blow up or fall silent.
@@ -61,4 +63,5 @@ claims:
     rule: >-
       On most seeds, every such trial is diagnosed so: its rates or its output grow far out of
       range, or its rates vanish or its output goes flat.
+    rule_fixed: midway
     check: {_target_: rforce.papers.power_law.blows_up_or_falls_silent}

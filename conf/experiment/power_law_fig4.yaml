@@ -59,8 +59,18 @@ claims:
     rule: >-
       Split the powers up to 0.9 into thirds, and take each seed's geometric mean test MSE in each.
       The paired ratio of each third to the one before is under 1.
+    rule_fixed: midway
     check: {_target_: rforce.papers.power_law.error_falls}
   - number: 4b
     statement: Near k = 1 the networks lose their stability or their accuracy.
     rule: The paired ratio of the test MSE at k = 0.9 to that at k = 1 is under 1.
+    rule_fixed: midway
     check: {_target_: rforce.papers.power_law.worse_at_one}
+  - number: 4c
+    statement: Networks train reliably at sufficiently sublinear powers.
+    rule: Most seeds learn at each of the powers 0.1, 0.2, 0.3, 0.4 and 0.5.
+    rule_fixed: after
+    check:
+      _target_: rforce.results.checks.most_learn
+      where: {network.power: [0.1, 0.2, 0.3, 0.4, 0.5]}
+      each: [network.power]

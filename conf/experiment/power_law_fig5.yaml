@@ -51,14 +51,16 @@ claims:
   - number: 3d
     statement: A network with k = ½ can learn the oscillators at g = 1.1 too.
     published: one network
-    rule: Some seed learns, with a test MAE under half the best constant's.
+    rule: Over a fifth of the seeds learn, with a test MAE under half the best constant's.
+    rule_fixed: after
     check: {_target_: rforce.papers.power_law.learns, where: {grid: oscillators}}
   - number: 3e
     statement: It can learn the Rössler system.
     published: one network
     rule: >-
-      Some seed's distance to the attractor is at most 0.2 above that of the true test stretch, and
-      it stays valid for longer than a constant does.
+      On over a fifth of the seeds, the distance to the attractor is at most 0.2 above that of the
+      true test stretch, and the output stays valid for longer than a constant does.
+    rule_fixed: after
     check: {_target_: rforce.papers.power_law.learns, where: {grid: rossler}}
   - number: "5"
     statement: A trained network, rescaled to another g, is exactly as accurate.
@@ -66,4 +68,5 @@ claims:
     rule: >-
       On every seed, each copy's output is within 1e-9 of the network's for the first 10 τ, and its
       MSE over the whole test phase is within 1%.
+    rule_fixed: before
     check: {_target_: rforce.papers.power_law.equally_accurate}

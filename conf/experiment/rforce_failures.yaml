@@ -3,7 +3,8 @@ paper: rforce
 description: >-
   The paper quotes two failure rates without a protocol. Here both methods learn four sines over the
   range of g that it calls optimal, and a trial fails if its test MAE is above half the baseline's.
-  R-FORCE runs beside them, to be compared with FORCE at its best.
+  R-FORCE runs beside them, to be compared with FORCE at its best. R-FORCE has the spectrum in its
+  authors' code.
 settings: {target: sines, initializer: gaussian, g: [1.3, 1.4, 1.5], seeds: 100}
 methods:
   FORCE: {learner: force}
@@ -30,55 +31,84 @@ claims:
     rule: >-
       The first quarter of the seeds chooses the g at which FORCE's mean test MAE is lowest. On the
       others, the paired ratio at that g is under 1.
+    rule_fixed: midway
     check: {_target_: rforce.papers.rforce.claims.better_at_their_best, rivals: [FORCE]}
+    awaits: A run on about 300 fresh seeds. About half of all resamples of these seeds pass.
   - number: 3b
     statement: Its errors are less spread there, too.
     published: at g = 1.5, ± 1.9 against ± 11 (× 0.01)
-    rule: As for 3a, with the seeds taken two by two and the distance between their errors.
+    rule: >-
+      At the same g and on the same seeds, take the median distance between the errors of two seeds.
+      R-FORCE's over FORCE's is under 1.
+    rule_fixed: after
     check:
       _target_: rforce.papers.rforce.claims.better_at_their_best
       rivals: [FORCE]
       spread: true
+    awaits: The run that 3a awaits.
   - number: 4a
-    statement: At its best g, FORCE fails on about 15% of seeds.
+    statement: At g = 1.5, which the paper calls its best, FORCE fails on about 15% of seeds.
     published: 15%
     rule: >-
-      The first quarter of the seeds chooses the g with the lowest mean error. On the others, the
-      interval of the failure rate holds the published one and is at most 20 points wide. It is
+      The interval of the failure rate holds the published one and is at most 20 points wide. It is
       refuted if the interval leaves the published rate out.
+    rule_fixed: after
     check:
       _target_: rforce.papers.rforce.claims.failure_rates
       published: {FORCE: 0.15}
       widest: 0.2
-    cause: &pooled >-
-      The published rate is met over the whole range that the paper calls optimal, which may be what
-      it means.
-    cause_check: &force
-      _target_: rforce.papers.rforce.claims.failure_rates
-      published: {FORCE: 0.15}
-      widest: 0.2
-      pooled: true
+      g: 1.5
+    awaits: A run on fresh seeds, beside one with the authors' earlier settings (4f, 4g).
   - number: 4b
-    statement: At its best g, full-FORCE fails on about 7% of seeds.
+    statement: At g = 1.5, full-FORCE fails on about 7% of seeds.
     published: 7%
     rule: As for 4a.
+    rule_fixed: after
     check:
       _target_: rforce.papers.rforce.claims.failure_rates
       published: {full-FORCE: 0.07}
       widest: 0.2
-    cause: *pooled
-    cause_check: &full_force
+      g: 1.5
+    awaits: A run on fresh seeds, beside one with the authors' earlier settings (4f, 4g).
+  - number: 4c
+    statement: FORCE's rate of failure over g = 1.3 to 1.5.
+    rule: None.
+    check:
+      _target_: rforce.papers.rforce.claims.failure_rates
+      published: {FORCE: 0.15}
+      widest: 0.2
+    note: >-
+      The mean meets the published 15%, but it is a mean of very different rates, and the paper
+      gives its figure for the best setup.
+  - number: 4d
+    statement: full-FORCE's rate of failure over g = 1.3 to 1.5.
+    rule: None.
+    check:
       _target_: rforce.papers.rforce.claims.failure_rates
       published: {full-FORCE: 0.07}
       widest: 0.2
-      pooled: true
-  - number: 4c
-    statement: Over g = 1.3 to 1.5, FORCE fails on about 15% of seeds.
-    published: 15%
-    rule: As for 4a, with the mean over all seeds of the share of the values of g at which each fails.
-    check: *force
-  - number: 4d
-    statement: Over g = 1.3 to 1.5, full-FORCE fails on about 7% of seeds.
-    published: 7%
-    rule: As for 4c.
-    check: *full_force
+    note: As for 4c, with the published 7%.
+  - number: 4e
+    statement: At g = 1.5, full-FORCE fails less often than FORCE.
+    published: 7% against 15%
+    rule: Of the seeds at which just one of them fails, that is FORCE on most.
+    rule_fixed: after
+    check: {_target_: rforce.papers.rforce.claims.fails_less, own: full-FORCE, rival: FORCE, g: 1.5}
+  - number: 4f
+    statement: With the authors' earlier settings, FORCE fails on about 15% of seeds at g = 1.5.
+    reading: >-
+      The authors' earlier settings, which are a Gaussian matrix of density 0.1 and an update at
+      every step.
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: No published trial has these settings.
+  - number: 4g
+    statement: With those settings, full-FORCE fails on about 7% of seeds.
+    reading: >-
+      The authors' earlier settings, which are a Gaussian matrix of density 0.1 and an update at
+      every step.
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: No published trial has these settings.

@@ -1,8 +1,9 @@
 title: "R-FORCE, Fig. 4: the matrix's entries, and its Jacobian through a trial"
 paper: rforce
 description: >-
-  R-FORCE at g = 1.5 on four sines. A network first runs for four periods without learning, to
-  show the time before training. The paper does not say at which moments it looks.
+  R-FORCE at g = 1.5 on four sines. A network first runs for four periods without learning, to show
+  the time before training. The paper does not say at which moments it looks. R-FORCE has the
+  spectrum in its authors' code.
 settings: {target: sines, g: 1.5, duration.settle: 480}
 methods:
   R-FORCE: {initializer: rforce}
@@ -39,4 +40,14 @@ claims:
     rule: >-
       On most seeds, the quantiles from normal scores of −2.5 to 4 lie within 0.25 standard
       deviations of the normal line through the quartiles, and at −4 more than one below it.
+    rule_fixed: midway
     check: {_target_: rforce.papers.rforce.claims.normal_but_for_a_tail, close: 0.25, far: 1.0}
+  - number: 9d
+    statement: >-
+      The Jacobian's rightmost eigenvalues cross the edge of stability back and forth (Fig. 4D).
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: >-
+        The figure has three moments of each phase in one network, which are too few to follow an
+        eigenvalue.

@@ -2,7 +2,8 @@ title: "R-FORCE, Fig. 5: R-FORCE learns at every g"
 paper: rforce
 description: >-
   R-FORCE's spectra and errors on four sines, and its output on three other targets, on which FORCE
-  runs too. Transfer-FORCE is our reconstruction from its abstract.
+  runs too. Transfer-FORCE is our reconstruction from its abstract. R-FORCE has the spectrum in its
+  authors' code.
 settings: {seeds: 8}
 methods:
   FORCE: {initializer: gaussian}
@@ -37,7 +38,7 @@ scales:
     grids: {examples: {sweep: g_range}, more_seeds: null, more_force: null}
 probes:
   spectrum: {seeds: 1, where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
-  spectra: {matrices: [extended, jacobian], where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
+  spectra: {matrices: [extended, jacobian], seeds: 1, where: {grid: curve, method: R-FORCE, g: [1.0, 1.5, 1.8]}}
 tables:
   stability:
     _target_: rforce.papers.rforce.tables.stability
@@ -71,46 +72,50 @@ figures:
 claims:
   - number: 1a
     statement: On four sines, FORCE works only for g of about 1.3 to 1.5.
-    rule: Some seed learns at a g from 1.2 to 1.6, and most seeds fail at each g outside.
+    rule: Most seeds learn at some g from 1.2 to 1.6, and most fail at each g outside.
+    rule_fixed: after
     check:
       _target_: rforce.papers.rforce.claims.works_only_between
       where: {method: FORCE, grid: [curve, more_force]}
       low: 1.2
       high: 1.6
+    rival: {where: {method: R-FORCE, grid: curve}}
   - number: 1b
     statement: FORCE fails at g = 1.0 and 1.8 on the three other targets too.
     rule: Most seeds fail, on each target and at both values.
+    rule_fixed: midway
     check:
       _target_: rforce.results.checks.most_fail
       where: {method: FORCE, grid: examples, g: [1.0, 1.8]}
       each: [target, g]
+    rival: {where: {method: R-FORCE, grid: examples, g: [1.0, 1.8]}}
   - number: 1c
-    statement: On four sines, R-FORCE works at every g from 1 to 2.
+    statement: >-
+      With the spectrum in the authors' code, R-FORCE works on four sines at every g from 1 to 2.
     rule: Most seeds learn at each g.
+    rule_fixed: midway
     check:
       _target_: rforce.results.checks.most_learn
       where: {method: R-FORCE, target: sines}
       each: [target, g]
+    rival: {where: {method: FORCE, target: sines}}
   - number: 1d
     statement: R-FORCE learns five sines and the square wave at g = 1.0, 1.5 and 1.8.
     published: one network for each
-    rule: Some seed learns, on each target and at each value.
+    rule: Over a fifth of the seeds learn, on each target and at each value.
+    rule_fixed: after
     check:
       _target_: rforce.results.checks.one_learns
       where: {method: R-FORCE, target: [five_sines, square], g: [1.0, 1.5, 1.8]}
       each: [target, g]
+    rival: {where: {method: FORCE, target: [five_sines, square], g: [1.0, 1.5, 1.8]}}
   - number: "5"
     statement: R-FORCE learns the noisy target at g = 1.0, 1.5 and 1.8.
     published: one network for each
-    rule: Some seed learns at each value, scored against the clean signal.
+    rule: Over a fifth of the seeds learn at each value, scored against the clean signal.
+    rule_fixed: after
     check:
       _target_: rforce.results.checks.one_learns
       where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
       each: [g]
-  - number: "9"
-    statement: >-
-      After training, few of R-FORCE's Jacobian eigenvalues lie outside the stability region.
-    rule: >-
-      At each of the paper's g = 1.0, 1.5 and 1.8, most seeds have at most 2% outside Euler's disc
-      at the last step of training.
-    check: {_target_: rforce.papers.rforce.claims.few_unstable_modes, most: 0.02}
+    rival: {where: {method: FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}}

@@ -2,7 +2,8 @@ title: "R-FORCE, Fig. 6: the activity of three units"
 paper: rforce
 description: >-
   FORCE and R-FORCE on four sines. Each network first runs for four periods without learning. Units
-  are interchangeable, so the first three are a random choice.
+  are interchangeable, so the first three are a random choice. R-FORCE has the spectrum in its
+  authors' code.
 settings: {target: sines, sweep: g_three, duration.settle: 480}
 methods:
   FORCE: {initializer: gaussian}
@@ -21,3 +22,11 @@ figures:
   units:
     _target_: rforce.papers.rforce.figures.unit_activity
     caption: The rates of three units before training, during it and in the test.
+claims:
+  - number: "13"
+    statement: >-
+      At g = 1.8, R-FORCE's units follow the target's period and FORCE's are noisy (Fig. 6).
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: The figure has three units of one network for each method, and no score measures this.

@@ -1,6 +1,8 @@
 title: "R-FORCE, Fig. 7: error against g with trained recurrent weights (RankN)"
 paper: rforce
-description: The trials of Table 2 as curves. rforce_table2 has the table and the verdicts.
+description: >-
+  The trials of Table 2 as curves. rforce_table2 has the table and the verdicts. R-FORCE has the
+  spectrum in its authors' code.
 settings: {target: sines, target.gain: 0.66205, sweep: g_range, seeds: 8}
 methods:
   full-FORCE: {initializer: gaussian, learner: full_force, target.gain: 1.0}

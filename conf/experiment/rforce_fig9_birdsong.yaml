@@ -4,7 +4,8 @@ description: >-
   1000 Izhikevich neurons learn 5 s of a zebra finch's song, as a spectrogram of 33 bands: one
   repetition to settle, 17 to train and two to test. The paper follows Nicola and Clopath, whose
   network also receives a clock, but does not mention one, so both are shown. Its own recording
-  needs an account, and a public one stands in: compare ratios with the paper, not errors.
+  needs an account, and a public one stands in: compare ratios with the paper, not errors. R-FORCE
+  has the spectrum in its authors' code.
 ci_over: channels
 settings: {network: izhikevich, target: birdsong, target.clock: [true, false]}
 methods:
@@ -74,6 +75,7 @@ claims:
     statement: On birdsong R-FORCE has about 20% less error than FORCE (here with the clock).
     published: FORCE 0.0308, R-FORCE 0.0254
     rule: The paired ratio of test MAEs is under 0.9, which is half the claimed gain.
+    rule_fixed: midway
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE
@@ -84,6 +86,7 @@ claims:
     statement: Its 99% interval over the bands is about 15% smaller (here with the clock).
     published: FORCE ± 0.0063, R-FORCE ± 0.0055
     rule: The paired ratio of each seed's interval over the bands is under 0.925.
+    rule_fixed: midway
     check:
       _target_: rforce.papers.rforce.spiking.tighter_interval
       where: {target.clock: true}
@@ -96,3 +99,9 @@ claims:
     not_testable: >-
       The paper's song and its scaling are unknown, and a song that stands in cannot show whether
       that one is learned without a clock.
+  - number: 12f
+    statement: R-FORCE is closer at the song's peaks, and less noisy where it is flat (Fig. 9F).
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: The figure has one seed, and the outputs of the others are not published.

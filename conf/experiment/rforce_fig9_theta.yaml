@@ -3,7 +3,8 @@ paper: rforce
 description: >-
   2000 Theta neurons settle for 5 s, learn a 1 Hz sine for 5 s and then run on their own for 5 s.
   The paper does not give the recurrent gain G, and the outcome depends on it, so both methods are
-  run at several values. A trial has failed if it is off the sine in the first test second.
+  run at several values. A trial has failed if it is off the sine in the first test second. R-FORCE
+  has the spectrum in its authors' code.
 settings: {network: theta, target: sine, target.frequency: 1.0}
 methods:
   FORCE: {initializer: gaussian}
@@ -54,19 +55,24 @@ figures:
     caption: Errors and firing rate against the gain G. Each dot is a seed.
 claims:
   - number: 12a
-    statement: On Theta neurons R-FORCE has about 30% less error than FORCE (here at G = 50).
+    statement: The two methods on Theta neurons at G = 50.
     published: FORCE 0.193, R-FORCE 0.122
-    rule: The paired ratio of test MAEs is under 0.85, which is half the claimed gain.
+    rule: None.
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE
       rivals: [FORCE]
       where: {network.coupling: 50.0}
       limit: 0.85
+    note: >-
+      The paper gives no G. This one is our choice, and R-FORCE's best. At FORCE's best the order is
+      reversed, so 12b is the test.
   - number: 12b
-    statement: That also holds when each method has its own best G.
+    statement: On Theta neurons R-FORCE has about 30% less error than FORCE, each at its best G.
     published: FORCE 0.193, R-FORCE 0.122
     rule: >-
       The first quarter of the seeds chooses each method's G by its mean error. On the others, the
       paired ratio is under 0.85.
+    rule_fixed: midway
     check: {_target_: rforce.papers.rforce.spiking.lower_error_at_best_gain, at_most: 0.85}
+    awaits: A run on fresh seeds, on a finer grid of G.

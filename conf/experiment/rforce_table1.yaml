@@ -4,6 +4,7 @@ headline: true
 description: >-
   FORCE, Transfer-FORCE and R-FORCE learn four sines with 1000 units at eleven values of g.
   Transfer-FORCE is our reconstruction from its abstract, so its rows say little about the original.
+  R-FORCE has the spectrum in its authors' code.
 settings: {target: sines, sweep: g_range, seeds: 8}
 methods:
   FORCE: {initializer: gaussian}
@@ -53,9 +54,12 @@ figures:
     caption: Test error against g. Dots are trials, and lines their means.
 claims:
   - number: 2a
-    statement: Over all g, R-FORCE's error is about ten times lower than FORCE's.
+    statement: >-
+      With the spectrum in the authors' code, R-FORCE's error over all g is about ten times lower
+      than FORCE's.
     published: 15 times lower
     rule: The paired ratio of each seed's mean test MAE over all g is under 1/7.
+    rule_fixed: midway
     check: {_target_: rforce.papers.rforce.claims.tenfold_over_all_g, rivals: [FORCE], factor: 7}
   - number: 2b
     statement: It is about ten times lower than Transfer-FORCE's.
@@ -68,6 +72,15 @@ claims:
     not_testable: >-
       Transfer-FORCE is our reconstruction from its abstract, so its errors say nothing about the
       original.
+  - number: 2e
+    statement: It is lower than FORCE's at each g of Table 1.
+    published: 7.5, 3.3 and 4.4 against 82, 12 and 89 (× 0.01)
+    rule: The paired ratio of test MAEs is under 1 at g = 1.0, 1.5 and 1.8.
+    rule_fixed: after
+    check:
+      _target_: rforce.papers.rforce.claims.lower_at_each_g
+      rival: FORCE
+      gs: [1.0, 1.5, 1.8]
   - number: 3c
     statement: R-FORCE has a lower error than Transfer-FORCE even at that method's best g.
     published: at g = 1.5, 3.3 ± 1.9 against 5.5 ± 9.0 (× 0.01)

@@ -5,7 +5,8 @@ description: >-
   The recurrent matrix is trained, and there is no feedback loop. The paper gives no settings for
   this, so RankN follows Sussillo and Abbott's all-to-all script, whose target has a peak of 0.662.
   R-FORCE with its feedback loop runs on the same target. full-FORCE keeps the peak of 1, since its
-  teacher needs that drive. Errors are in each target's units.
+  teacher needs that drive. Errors are in each target's units. R-FORCE has the spectrum in its
+  authors' code.
 settings: {target: sines, target.gain: 0.66205, sweep: g_range, seeds: 8}
 methods:
   full-FORCE: {initializer: gaussian, learner: full_force, target.gain: 1.0}
@@ -76,6 +77,7 @@ claims:
     rule: >-
       Divide each error by its target's baseline. The paired ratio of each seed's mean over all g is
       under 1, against each.
+    rule_fixed: after
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE (RankN)
@@ -86,18 +88,58 @@ claims:
     statement: It beats them at g = 1.5, which the paper calls their best.
     published: 2.1 against 5.3 and 9.2 (× 0.01)
     rule: The same ratio at that g is under 1, against each.
+    rule_fixed: after
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE (RankN)
       rivals: [FORCE (RankN), full-FORCE]
       where: {g: 1.5}
       over: baseline_mae
-  - number: 10c
-    statement: R-FORCE does better with RankN than with Rank1.
-    published: 2.7 against 3.8 (× 0.01)
-    rule: On the same target, the paired ratio of each seed's mean test MAE over all g is under 1.
+  - number: 10e
+    statement: Its interval is tighter than theirs at g = 1.5.
+    published: ± 1.6 against ± 9.3 and ± 15 (× 0.01)
+    rule: The ratio of claim 3b, for the errors over their baselines, is under 1 against each.
+    rule_fixed: after
+    check:
+      _target_: rforce.results.checks.lower
+      own: R-FORCE (RankN)
+      rivals: [FORCE (RankN), full-FORCE]
+      where: {g: 1.5}
+      over: baseline_mae
+      spread: true
+  - number: 10f
+    statement: With RankN, R-FORCE works at every g from 1 to 2.
+    rule: Most seeds learn at each g.
+    rule_fixed: after
+    check: {_target_: rforce.results.checks.most_learn, where: {method: R-FORCE (RankN)}, each: [g]}
+    rival: {where: {method: FORCE (RankN)}}
+  - number: 10g
+    statement: With RankN, FORCE works only for g of about 1.3 to 1.5.
+    rule: Most seeds learn at some g from 1.2 to 1.6, and most fail at each g outside.
+    rule_fixed: after
+    check:
+      _target_: rforce.papers.rforce.claims.works_only_between
+      where: {method: FORCE (RankN), grid: main}
+      low: 1.2
+      high: 1.6
+    rival: {where: {method: R-FORCE (RankN), grid: main}}
+  - number: 10h
+    statement: full-FORCE works only for g of about 1.1 to 1.5.
+    rule: Most seeds learn at some g from 1.0 to 1.6, and most fail at each g outside.
+    rule_fixed: after
+    check:
+      _target_: rforce.papers.rforce.claims.works_only_between
+      where: {method: full-FORCE, grid: main}
+      low: 1.0
+      high: 1.6
+    rival: {where: {method: R-FORCE (RankN), grid: main}}
+  - number: 10i
+    statement: RankN against Rank1, both on the lowered target.
+    rule: None.
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE (RankN)
       rivals: [R-FORCE]
       where: {grid: [main, rank1]}
+    note: >-
+      The paper compares its Tables 1 and 2, as 10c and 10d do. The lowered target handicaps Rank1.

@@ -4,7 +4,8 @@ headline: true
 description: >-
   Four methods learn the 66 joint coordinates of five UI-PRMD movements. The paper describes one
   reservoir with 66 readouts (shared), while the authors' script trains one network for each
-  coordinate (independent). Transfer-FORCE is our reconstruction from its abstract.
+  coordinate (independent). Transfer-FORCE is our reconstruction from its abstract. R-FORCE has the
+  spectrum in its authors' code.
 ci_over: channels
 settings:
   target: uiprmd
@@ -143,6 +144,7 @@ claims:
     rule: >-
       At N = 1000, the paired ratio of each seed's mean test MAE over the five movements is under
       1/7, against FORCE and against full-FORCE.
+    rule_fixed: midway
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE
@@ -161,6 +163,7 @@ claims:
   - number: 11c
     statement: With one shared reservoir, at g = 1.8 its error is about ten times lower than theirs.
     rule: The same ratio is under 1/7.
+    rule_fixed: midway
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE
@@ -179,6 +182,7 @@ claims:
   - number: 11d
     statement: With one shared reservoir of 400 units, it matches them with 1000.
     rule: At g = 1.5, the same ratio is under 1.25.
+    rule_fixed: midway
     check:
       _target_: rforce.results.checks.lower
       own: {method: R-FORCE, size: 400}
@@ -194,3 +198,22 @@ claims:
       rivals: [R-FORCE]
       where: {grid: shared, size: 400, g: 1.5}
       limit: 1.25
+  - number: 11e
+    statement: With one shared reservoir of 400 units, it beats them with 400.
+    published: on every movement
+    rule: At g = 1.5, the same ratio is under 1.
+    rule_fixed: after
+    check:
+      _target_: rforce.results.checks.lower
+      own: R-FORCE
+      rivals: [FORCE, full-FORCE]
+      where: {grid: shared, size: 400, g: 1.5}
+  - number: 11g
+    statement: Claims 11a to 11e hold with a network for each coordinate.
+    reading: >-
+      A network for each coordinate, as in the authors' script, with which Table 3 was probably
+      made.
+    rule: None yet.
+    check:
+      _target_: rforce.results.checks.no_verdict_yet
+      reason: Only one seed of one movement is published, and the rules take six seeds.

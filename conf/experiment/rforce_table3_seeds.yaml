@@ -3,7 +3,7 @@ paper: rforce
 description: >-
   At g = 1.5 the methods of Table 3 differ too little for a few seeds to rank them. One reservoir
   learns all 66 coordinates (shared). For comparison, FORCE also learns the deep squat with one
-  network for each coordinate (independent).
+  network for each coordinate (independent). R-FORCE has the spectrum in its authors' code.
 settings:
   target: uiprmd
   target.movement: [deep_squat, arm_scaption, leg_raise, hurdle_step, arm_raise]
@@ -42,6 +42,7 @@ claims:
     rule: >-
       At N = 1000, the paired ratio of each seed's mean test MAE over the five movements is under 1,
       against FORCE and against full-FORCE.
+    rule_fixed: midway
     check:
       _target_: rforce.results.checks.lower
       own: R-FORCE

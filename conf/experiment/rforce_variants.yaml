@@ -34,4 +34,6 @@ claims:
   - number: "7"
     statement: The antisymmetric matrix, with or without diffusion, does not do (arXiv text).
     rule: With each of the two, most seeds fail at half of the values of g or more.
+    rule_fixed: midway
     check: {_target_: rforce.results.checks.most_fail, where: {grid: antisymmetric}, each: [method]}
+    rival: {where: {grid: spectra}}

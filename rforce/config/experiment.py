@@ -83,6 +83,16 @@ class Claim(_Strict):
     cause_check: Call | None = None
     not_testable: str = ""
     """Why no run can decide the claim. Its check then only supplies the figures."""
+    note: str = ""
+    """Why the statement is not the paper's. It then gets figures, and is not counted."""
+    reading: str = ""
+    """The second reading of the paper under which it is judged. Those are counted apart."""
+    rival: dict[str, Any] | None = None
+    """Arguments of the check that put the rival in the method's place. It must then not pass."""
+    rule_fixed: Literal["before", "midway", "after"] | None = None
+    """When the rule was fixed: before any of the trials that it judges, some of them, or all."""
+    awaits: str = ""
+    """The run that has yet to confirm the verdict."""
 
 
 class Experiment(_Strict):

@@ -1,16 +1,19 @@
 """Composite FORCE (Li, Hu, Nakajima and Pan 2022): its claims, tables and figures."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from rforce.arrays import Arrays
 from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
 from rforce.reports.summary import baseline, paper_statistics
 from rforce.results.checks import Where, compare, lower, one_learns
 from rforce.results.results import Results
-from rforce.results.statistics import Decision, by_seed, every, most
+from rforce.results.statistics import Decision, by_seed, every, not_rare
 from rforce.signals import Phase
 
 SETTLED_BY = 2000
@@ -44,9 +47,9 @@ def runs_free(results: Results, method: str) -> Decision:
     return found.saying(f"{found.figures}; median MSE {errors.median():.3g}")
 
 
-def settles(results: Results, method: str, expected: bool, where: Where | None = None) -> Decision:
-    changes = _late_changes(results, method, where)
-    found = most((changes <= SETTLED_WITHIN) == expected)
+def settles(results: Results, method: str, where: Where | None = None) -> Decision:
+    changes = _late_changes(results, method, where, _of_the_norm)
+    found = not_rare(changes <= SETTLED_WITHIN)
     return found.saying(
         f"so on {found.figures}; after step {SETTLED_BY} the norm strays from its final value by "
         f"a median of {changes.median():.0%}"
@@ -54,17 +57,30 @@ def settles(results: Results, method: str, expected: bool, where: Where | None =
 
 
 def settles_sooner(
-    results: Results, method: str, rival: str, where: Where | None = None
+    results: Results, method: str, rival: str, where: Where | None = None, paths: bool = False
 ) -> Decision:
-    own, other = (_late_changes(results, name, where) for name in (method, rival))
+    """By the norm of all weights, or with `paths`, by the single weights that were recorded."""
+    measure = _of_the_paths if paths else _of_the_norm
+    own, other = (_late_changes(results, name, where, measure) for name in (method, rival))
     return compare(own, other, rival)
 
 
-def _late_changes(results: Results, method: str, where: Where | None) -> pd.Series:
+def _of_the_norm(late: Arrays) -> float:
+    return np.abs(late["norm"] / late["norm"][-1] - 1).max()
+
+
+def _of_the_paths(late: Arrays) -> float:
+    final = late["paths"][-1]
+    return np.linalg.norm(late["paths"] - final, axis=1).max() / np.linalg.norm(final)
+
+
+def _late_changes(
+    results: Results, method: str, where: Where | None, measure: Callable[[Arrays], float]
+) -> pd.Series:
     def change(trial: str) -> float:
         weights = results.arrays(trial, "weights")
-        late = weights["norm"][weights["step"] >= SETTLED_BY]
-        return np.abs(late / late[-1] - 1).max() if len(late) else np.inf
+        late = weights["step"] >= SETTLED_BY
+        return measure({k: weights[k][late] for k in ("norm", "paths")}) if late.any() else np.inf
 
     trials = results.select(where, method=method)
     return by_seed(trials.assign(change=trials.trial.map(change)), "change")

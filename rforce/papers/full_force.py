@@ -13,7 +13,7 @@ from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
 from rforce.reports.figures.tasks import draw_episodes, marked_episodes
-from rforce.results.checks import compare
+from rforce.results.checks import Where, compare, wins
 from rforce.results.results import Results
 from rforce.results.statistics import (
     REPRODUCED,
@@ -21,9 +21,9 @@ from rforce.results.statistics import (
     Estimate,
     by_seed,
     every,
-    exists,
     mean_share,
     most,
+    not_rare,
     paired_ratio,
     scores,
     seeds_in,
@@ -38,6 +38,9 @@ SOLVED = 0.01
 _FAILED = 0.1
 _BATCH = 100
 _PAPER_SIZE = 1000
+_TOLERANCE = 0.05 + 1e-9  # of a share, which may lie just on the edge
+_MOST_UNCLEAR = 0.75
+_TRAINED_GAPS = 0.1, 1.0
 _NOISE, _LENGTH = "network.noise", "target.train_episodes"
 _NAMES = {
     "size": "units, N",
@@ -50,9 +53,9 @@ _DOTS = {"linestyle": "", "markersize": 3, "markeredgewidth": 0, "alpha": 0.75}
 # What is read from the trials
 
 
-def errors(results: Results, method: str) -> pd.DataFrame:
+def errors(results: Results, method: str, where: Where | None = None) -> pd.DataFrame:
     """A method's trials. The NMSE of one that diverged is infinite."""
-    trials = results.select(method=method)
+    trials = results.select(where, method=method)
     trials = trials[trials.status != "error"]
     return trials.assign(test_nmse=scores(trials, "test_nmse"))
 
@@ -88,17 +91,17 @@ def first_learned_pair(results: Results) -> tuple[pd.DataFrame, str]:
 # Claims, whose rules the experiments state in words
 
 
-def _by_size(results: Results) -> list[pd.DataFrame]:
+def _by_size(results: Results, where: Where | None = None) -> list[pd.DataFrame]:
     """Each method's NMSE as seeds × sizes, for the seeds that ran at every size."""
     return [
-        errors(results, method).groupby(["seed", "size"]).test_nmse.mean().unstack().dropna()
+        errors(results, method, where).groupby(["seed", "size"]).test_nmse.mean().unstack().dropna()
         for method in METHODS
     ]
 
 
-def solves(results: Results, method: str, size: int) -> Decision:
+def solves(results: Results, method: str, size: int, expected: bool = True) -> Decision:
     nmse = by_seed(results.select(method=method, size=size), "test_nmse")
-    found = most(nmse < SOLVED)
+    found = most((nmse < SOLVED) == expected)
     return found.saying(f"so on {found.figures}; median NMSE {nmse.median():.2g}")
 
 
@@ -108,23 +111,25 @@ def needs_fewer_units(results: Results) -> Decision:
         return (from_here_on * from_here_on.columns).where(from_here_on, np.inf).min(axis=1)
 
     full, force = map(needed, _by_size(results))
-    found = _wins(full, force)
+    found = wins(full, force)
     medians = f"medians {full.median():g} and {force.median():g} units".replace("inf", "∞")
     return found.saying(f"fewer on {found.figures} at which they differ; {medians}")
 
 
-def degrades_gradually(results: Results) -> Decision:
-    full, force = (((n > SOLVED / 10) & (n < _FAILED)).sum(axis=1) for n in _by_size(results))
-    found = _wins(force, full)
+def degrades_gradually(results: Results, noises: list[float] | None = None) -> Decision:
+    """With `noises`, the counts at those levels of noise are added up."""
+    selections = [{_NOISE: noise} for noise in noises] if noises else [{}]
+    full, force = (
+        ((nmse > SOLVED / 10) & (nmse < _FAILED)).sum(axis=1)
+        for nmse in (
+            pd.concat(own, axis=1, join="inner")
+            for own in zip(*(_by_size(results, where) for where in selections), strict=True)
+        )
+    )
+    found = wins(force, full)
     return found.saying(
         f"more on {found.figures} at which they differ; {full.sum()} trials against {force.sum()}"
     )
-
-
-def _wins(own: pd.Series, other: pd.Series) -> Decision:
-    """The sign test, for counts, which are often tied."""
-    own, other = own.align(other, join="inner")
-    return most((own < other)[own != other])
 
 
 def training_does_not_rescue(results: Results) -> Decision:
@@ -142,17 +147,32 @@ def training_does_not_rescue(results: Results) -> Decision:
     return every(parts)
 
 
-def stands_more_noise(results: Results) -> Decision:
+def _solved_without_noise(results: Results) -> pd.DataFrame:
+    """The trials of the seeds and sizes at which both methods solve the task with least noise."""
     trials = pd.concat(errors(results, method) for method in METHODS)
     quietest = trials[_NOISE] == trials[_NOISE].min()
     control = trials.test_nmse.where(quietest).groupby([trials.seed, trials["size"]])
-    noisy = trials[(control.transform("max") < SOLVED) & ~quietest]
-    # Seeds differ in the sizes that count, but the two methods of one seed do not.
-    logs = np.log(noisy.test_nmse).groupby([noisy.seed, noisy.method]).mean().unstack()
-    logs = logs.reindex(columns=list(METHODS)).dropna()
-    if logs.empty:
+    return trials[control.transform("max") < SOLVED]
+
+
+def _compare_logs(logs: pd.Series) -> Decision:
+    """Seeds differ in the sizes that count, but the two methods of one seed do not."""
+    means = logs.groupby(["seed", "method"]).mean().unstack()
+    means = np.exp(means.reindex(columns=list(METHODS)).dropna())
+    if means.empty:
         return Decision.fixed(None, "the two methods never both learned without noise")
-    return compare(np.exp(logs[METHODS[0]]), np.exp(logs[METHODS[1]]), METHODS[1])
+    return compare(means[METHODS[0]], means[METHODS[1]], METHODS[1])
+
+
+def stands_more_noise(results: Results) -> Decision:
+    trials = _solved_without_noise(results)
+    noisy = trials[trials[_NOISE] > results.trials[_NOISE].min()]
+    return _compare_logs(np.log(noisy.set_index(["seed", "method"]).test_nmse))
+
+
+def smaller_steps_with_noise(results: Results) -> Decision:
+    nmse = _solved_without_noise(results).groupby(["seed", "method", "size", _NOISE]).test_nmse
+    return _compare_logs(np.log(nmse.mean()).unstack().diff(axis=1).max(axis=1))
 
 
 def worsens_with_size(results: Results) -> Decision:
@@ -197,8 +217,34 @@ def _per_cents(values: pd.Series) -> str:
 
 
 def hints_help(results: Results, score: str) -> Decision:
-    without, hinted = (shares(results, score, hints) for hints in HINTS)
-    without, hinted = without.align(hinted, join="inner")
+    """A network that gives no clear response has no accuracy, and its seed is left out."""
+
+    def known(hints: bool) -> pd.Series:
+        values = shares(results, score, hints)
+        return values[_unclear(results, score, hints) < 1]
+
+    both = shares(results, score, False).index.intersection(shares(results, score, True).index)
+    without, hinted = known(False).align(known(True), join="inner")
+    found, silent = _gain(without, hinted), len(both) - len(hinted)
+    remark = f", leaving out {silent} with no clear response" if silent else ""
+    return found.saying(found.figures + remark)
+
+
+def hints_extrapolate(results: Results) -> Decision:
+    def correct(trial: str) -> float:
+        if not (marked := marked_episodes(results, trial)):
+            return 0.0
+        untrained = (marked["gap"] < _TRAINED_GAPS[0]) | (marked["gap"] > _TRAINED_GAPS[1])
+        return (marked["mark"][untrained] == 1).sum() / max(untrained.sum(), 1)
+
+    without, hinted = (
+        results.select({"target.hints": hints}).set_index("seed").trial.map(correct)
+        for hints in HINTS
+    )
+    return _gain(*without.align(hinted, join="inner"))
+
+
+def _gain(without: pd.Series, hinted: pd.Series) -> Decision:
     gain = mean_share(100 * (hinted - without))
     return gain.above(0).saying(
         f"{without.mean():.0%} without hints and {hinted.mean():.0%} with them, a gain of "
@@ -206,33 +252,46 @@ def hints_help(results: Results, score: str) -> Decision:
     )
 
 
+def _unclear(results: Results, score: str, hints: bool) -> pd.Series:
+    """The share of episodes that a score leaves out. A trial that diverged gets all wrong."""
+    if not score.endswith("accuracy"):
+        return 0 * shares(results, score, hints)
+    return shares(results, score.replace("accuracy", "undetermined"), hints)
+
+
 def matches_published(
-    results: Results, score: str, published: list[float], hints: bool | None = None
+    results: Results, score: str, published: float, hints: bool, or_better: bool = False
 ) -> Decision:
-    """`published` is without and with hints. `hints` picks one of the two."""
-    parts = []
-    for hinted, value in zip(HINTS, published, strict=True):
-        if hints in (None, hinted):
-            ours = shares(results, score, hinted)
-            found = exists((ours >= value - 0.1) & (hinted | (ours <= value + 0.1)))
-            each = _per_cents(ours)
-            if score.endswith("accuracy"):  # of few clear responses, it says little
-                unclear = shares(results, score.replace("accuracy", "undetermined"), hinted, 1)
-                each += f", leaving out {_per_cents(unclear)} of the episodes"
-            parts.append(found.saying(f"so on {found.figures}; {HINTS[hinted]}: {each}"))
-    return _at_the_papers_size(results, every(parts))
+    """An accuracy of few clear responses says little, and matches nothing."""
+    ours, unclear = shares(results, score, hints), _unclear(results, score, hints)
+    close = (ours >= published - _TOLERANCE) & (or_better | (ours <= published + _TOLERANCE))
+    found = not_rare(close & (unclear <= _MOST_UNCLEAR))
+    left_out = f", leaving out {_per_cents(unclear)} of the episodes" if unclear.any() else ""
+    figures = f"so on {found.figures}; {HINTS[hints]}: {_per_cents(ours)}{left_out}"
+    return _at_the_papers_size(results, found.saying(figures))
 
 
-def only_short_gaps(results: Results) -> Decision:
-    counts = []
-    for trial in results.select({"target.hints": False}).trial:
-        marked = marked_episodes(results, trial)
-        gaps = marked["gap"][marked["mark"] == 1] if marked else np.empty(0)
-        counts.append((int((gaps < 0.3).sum()), len(gaps)))
-    found = exists([correct >= 3 and short >= 0.9 * correct for short, correct in counts])
+def only_short_gaps(results: Results, hints: bool = False) -> Decision:
+    counts = [(int((g < 0.3).sum()), len(g)) for g in _gaps(results, hints, correct=True)]
+    found = not_rare([correct >= 3 and short >= 0.9 * correct for short, correct in counts])
     each = ", ".join(f"{short} of {correct}" for short, correct in counts)
     figures = f"so on {found.figures}; correct responses with a short gap: {each}"
     return _at_the_papers_size(results, found.saying(figures))
+
+
+def errs_at_long_gaps(results: Results, beyond: float) -> Decision:
+    counts = [(int((g > beyond).sum()), len(g)) for g in _gaps(results, True, correct=False)]
+    found = not_rare([wrong >= 3 and long > wrong / 2 for long, wrong in counts])
+    each = ", ".join(f"{long} of {wrong}" for long, wrong in counts)
+    figures = f"so on {found.figures}; errors with a long gap: {each}"
+    return _at_the_papers_size(results, found.saying(figures))
+
+
+def _gaps(results: Results, hints: bool, correct: bool) -> list[np.ndarray]:
+    """For each seed, the gaps of the episodes that it got right, or of the others."""
+    trials = results.select({"target.hints": hints}).trial
+    each = (marked_episodes(results, trial) for trial in trials)
+    return [one["gap"][(one["mark"] == 1) == correct] if one else np.empty(0) for one in each]
 
 
 def _at_the_papers_size(results: Results, found: Decision) -> Decision:

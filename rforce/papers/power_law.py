@@ -15,7 +15,7 @@ from rforce.reports.figures import style
 from rforce.reports.figures.outputs import draw_phases, draw_portrait
 from rforce.results.checks import Where, compare, one_learns
 from rforce.results.results import Results
-from rforce.results.statistics import Decision, by_seed, every, exists, most, some
+from rforce.results.statistics import Decision, by_seed, every, most, not_rare, some
 
 POWER = "network.power"
 IRREGULAR, OSCILLATING, AT_REST = "irregular", "oscillating", "at rest"
@@ -77,7 +77,9 @@ def regimes(results: Results, only: str | None = None) -> Decision:
     parts = []
     for kind, grid in {IRREGULAR: "large", OSCILLATING: "small", AT_REST: "small"}.items():
         if only in (None, kind):
-            found = exists([one == kind for one in regimes_of(results, results.select(grid=grid))])
+            found = not_rare(
+                [one == kind for one in regimes_of(results, results.select(grid=grid))]
+            )
             parts.append(found.saying(f"{kind} on {found.figures}"))
     return every(parts)
 

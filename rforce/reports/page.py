@@ -20,6 +20,7 @@ from rforce.files.archive import scratch_folder
 from rforce.machine import usable_cores
 from rforce.planning.plan import Plan
 from rforce.reports import tables
+from rforce.reports.claims import COLUMNS
 from rforce.reports.folder import Folder, table_names
 from rforce.reports.tables import Bold, as_heading, in_words
 
@@ -116,8 +117,7 @@ def _write_index_files(
         paper = papers.get(experiment.paper, experiment.paper)
         for claim in report.claims.to_dict("records"):
             verdicts.append({"paper": paper, **claim, "experiment": experiment.name})
-    columns = ["paper", "claim", "published", "ours", "verdict", "rule", "cause", "experiment"]
-    claims = pd.DataFrame(verdicts, columns=columns)
+    claims = pd.DataFrame(verdicts, columns=["paper", *COLUMNS, "experiment"])
     number = claims.claim.str.extract(r"^(\d+)", expand=False).astype(float)
     rank = claims.paper.map({name: place for place, name in enumerate(papers.values())})
     claims = claims.loc[claims.assign(r=rank, n=number).sort_values(["r", "n", "claim"]).index]

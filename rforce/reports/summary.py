@@ -8,7 +8,7 @@ import pandas as pd
 
 from rforce.reports.tables import Bold, as_heading, as_symbol, cell_text, in_words
 from rforce.results.results import Results
-from rforce.results.statistics import compare, half_width
+from rforce.results.statistics import NOTE, compare, half_width
 
 _COLUMNS = (
     "metric", "n", "mean", "ci99", "ci_over", "median", "worst", "failures", "diverged", "errors",
@@ -223,6 +223,7 @@ def _caption(summary: pd.DataFrame, metric: Metric, has_bold: bool) -> str:
 
 def finding(results: Results, claims: pd.DataFrame, metric: Metric) -> str:
     """A sentence or two on what the run found."""
+    claims = claims[claims.verdict != NOTE] if len(claims) else claims
     if len(claims) and (claims.verdict != "withheld").all():
         counts = ", ".join(f"{n} {name}" for name, n in claims.verdict.value_counts().items())
         return f"Verdicts on {len(claims)} claim{'s' * (len(claims) > 1)}: {counts}."

@@ -1,14 +1,25 @@
 """Checks that any experiment's claims can name, and of which the papers' own are made."""
 
-import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from rforce.results.results import Results
-from rforce.results.statistics import Decision, by_seed, every, exists, most, paired_ratio, seeds_in
+from rforce.results.statistics import (
+    NO_VERDICT_YET,
+    Decision,
+    Finding,
+    by_seed,
+    every,
+    most,
+    not_rare,
+    paired_ratio,
+    seeds_in,
+    spread_ratio,
+)
 
 Where = dict[str, Any]
 """Columns or settings, each with the value or the values that pick trials."""
@@ -22,10 +33,12 @@ def lower(
     limit: float = 1.0,
     metric: str | None = None,
     over: str | None = None,
+    spread: bool = False,
 ) -> Decision:
     """`own` has under `limit` times the error of each rival. Each is a method or a selection.
 
-    Where their targets differ in amplitude, `over` names a column to divide the errors by.
+    Where their targets differ in amplitude, `over` names a column to divide the errors by. With
+    `spread`, it compares how much the errors differ between seeds.
     """
 
     def errors(side: str | Where) -> pd.Series:
@@ -37,7 +50,13 @@ def lower(
     def name(side: str | Where) -> str:
         return results.label(side) if isinstance(side, str) else _named(side)
 
-    return every(compare(errors(own), errors(rival), name(rival), limit) for rival in rivals)
+    rule = less_spread if spread else compare
+    return every(rule(errors(own), errors(rival), name(rival), limit) for rival in rivals)
+
+
+def no_verdict_yet(results: Results, reason: str) -> Finding:
+    """For a claim that the experiment's trials cannot judge."""
+    return Finding(NO_VERDICT_YET, reason)
 
 
 def lower_as_observed(results: Results, **arguments: Any) -> Decision:
@@ -58,20 +77,21 @@ def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> 
     )
 
 
-def less_spread(own: pd.Series, other: pd.Series, name: str) -> Decision:
-    """The first error differs less from one seed to the next.
-
-    It takes the seeds two by two. Distances from a mean or a median would not be independent.
-    """
-    both = pd.concat([own, other], axis=1, join="inner", ignore_index=True)
-    gaps = both.diff().abs().iloc[1::2].fillna(math.inf)
-    ratio = paired_ratio(gaps[0], gaps[1])
-    found = ratio.below(1)
-    return Decision(
-        lambda confidence, seeds: found.holds(confidence, seeds // 2),
-        2 * len(gaps),
-        f"against {name}, a ratio of {ratio.interval():.3g} over {len(gaps)} pairs of seeds",
+def less_spread(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> Decision:
+    """The first error differs less between seeds."""
+    own, other = own.align(other, join="inner")
+    ratio = spread_ratio(own, other)
+    with np.errstate(invalid="ignore"):
+        deviations = f"standard deviations {own.std():.3g} and {other.std():.3g}"
+    return ratio.below(limit).saying(
+        f"against {name}, a ratio of {ratio.interval():.3g} over {seeds_in(own)}, {deviations}"
     )
+
+
+def wins(own: pd.Series, other: pd.Series) -> Decision:
+    """The first is lower on most seeds at which they differ: the sign test, for tied counts."""
+    own, other = own.align(other, join="inner")
+    return most((own < other)[own != other])
 
 
 def most_learn(results: Results, where: Where, each: Sequence[str] = ()) -> Decision:
@@ -85,8 +105,8 @@ def most_fail(results: Results, where: Where, each: Sequence[str] = ()) -> Decis
 
 
 def one_learns(results: Results, where: Where, each: Sequence[str] = ()) -> Decision:
-    """Some seed learns, at each value of these columns."""
-    return _in_each(results.select(where), each, exists, "learn")
+    """As the one network that a paper shows, over a fifth of the seeds learn, at each value."""
+    return _in_each(results.select(where), each, not_rare, "learn")
 
 
 def _in_each(

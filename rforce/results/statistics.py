@@ -24,6 +24,8 @@ NOT_REPRODUCED = "not reproduced"
 UNDECIDED = "undecided at this scale"
 NOT_TESTABLE = "not testable"
 WITHHELD = "withheld"
+NO_VERDICT_YET = "no verdict yet"
+NOTE = "note"
 
 CONFIDENCE = 0.95
 """Of the two-sided intervals from which verdicts come."""
@@ -35,10 +37,11 @@ _SEED_COUNTS = (
     100_000,
 )
 RARE = 0.2
-"""An existence claim is refuted once the rate of success is known to be under this."""
+"""The share of seeds that must do what a paper shows in one network."""
 
 _LARGEST_LOG = 1e4  # stands for infinity, so that two opposite ones average to 0
 _MOST_EXACT_SEEDS = 500  # the exact rank sums cost the cube of this, and are normal by then
+_RESAMPLES = 2000
 _COLUMNS = ("metric", "n", "ratio", "ci99_low", "ci99_high", "interval")
 
 
@@ -192,9 +195,44 @@ def paired_ratio(own: pd.Series, other: pd.Series) -> Estimate:
     Only ranks count, so skewed and infinite errors do no harm. At 95% it takes six seeds.
     """
     own, other = own.align(other, join="inner")
+    return Estimate(_log_ratios(own.to_numpy(), other.to_numpy()), _signed_rank_ratio)
+
+
+def _log_ratios(own: Array, other: Array) -> Array:
     with np.errstate(all="ignore"):
         logs = np.where(own == other, 0.0, np.log(own) - np.log(other))
-    return Estimate(np.clip(logs, -_LARGEST_LOG, _LARGEST_LOG), _signed_rank_ratio)
+    return np.clip(logs, -_LARGEST_LOG, _LARGEST_LOG)
+
+
+def spread_ratio(own: pd.Series, other: pd.Series) -> Estimate:
+    """The ratio of two methods' spreads, over the seeds of both, with a bootstrap interval.
+
+    A spread is the median distance between the errors of two seeds, over all pairs (Shamos's
+    estimate). So the order of the seeds does not count. It takes twelve seeds.
+    """
+    errors = np.column_stack(own.align(other, join="inner"))
+    errors, count = errors[np.lexsort(errors.T)], len(errors)
+    if count < 2:
+        return Estimate(np.empty(0), _student)
+    first, second = np.triu_indices(count, 1)
+    with np.errstate(invalid="ignore"):
+        distances = np.nan_to_num(np.abs(errors[:, None] - errors), nan=np.inf, posinf=np.inf)
+
+    def log_ratios(samples: Array) -> Array:
+        ours, theirs = np.median(distances[samples[:, first], samples[:, second]], axis=1).T
+        return _log_ratios(ours, theirs)
+
+    (estimate,) = log_ratios(np.arange(count)[None])
+    draws = np.random.default_rng(0).integers(count, size=(_RESAMPLES, count))
+    deviations = np.concatenate([log_ratios(part) for part in np.split(draws, 40)]) - estimate
+
+    def interval(seeds: Array, confidence: float) -> Interval:
+        tails = np.quantile(deviations, [(1 - confidence) / 2, (1 + confidence) / 2])
+        ends = tails * math.sqrt(count / len(seeds)) if len(seeds) >= 12 else (-np.inf, np.inf)
+        with np.errstate(over="ignore"):
+            return Interval(*np.exp(estimate + np.array([0, *ends])))
+
+    return Estimate(np.arange(count), interval)
 
 
 def reported_ratio(own: pd.Series, other: pd.Series) -> tuple[Interval, str]:
@@ -225,11 +263,13 @@ def most(successes: ArrayLike) -> Decision:
     return found.above(0.5).saying(counted(found))
 
 
-def exists(successes: ArrayLike) -> Decision:
-    """Some seed succeeds, as the one network that a paper shows did."""
+def not_rare(successes: ArrayLike) -> Decision:
+    """More than one seed in five does what the one network that a paper shows did.
+
+    A single success would not do, since enough seeds give one for almost any method.
+    """
     found = rate(successes)
-    decision = found.decide(lambda i: True if i.estimate > 0 else False if i.high < RARE else None)
-    return decision.saying(counted(found))
+    return found.above(RARE).saying(counted(found))
 
 
 def counted(found: Estimate) -> str:

@@ -1,11 +1,13 @@
 """R-FORCE's claims about rate networks. Each experiment states its rule in words."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
 from rforce.papers.rforce.figures import normal_line
 from rforce.papers.rforce.tables import stability
-from rforce.results.checks import Where, compare, less_spread, lower, most_fail
+from rforce.results.checks import Where, compare, less_spread, lower, most_fail, wins
 from rforce.results.results import Results
 from rforce.results.statistics import (
     Decision,
@@ -14,7 +16,6 @@ from rforce.results.statistics import (
     by_seed,
     counted,
     every,
-    exists,
     mean_share,
     most,
     rate,
@@ -22,6 +23,7 @@ from rforce.results.statistics import (
 )
 
 _OWN = "R-FORCE"
+_OUTSIDE = "outside Euler's disc"
 
 
 def works_only_between(results: Results, where: Where, low: float, high: float) -> Decision:
@@ -30,12 +32,19 @@ def works_only_between(results: Results, where: Where, low: float, high: float) 
     fails = most_fail(results, where | {"g": gs[~inside].tolist()}, each=["target", "g"])
     within = results.select(where, g=gs[inside].tolist())
     failed = within.failed.astype(bool).groupby(within.seed).all()
-    works = exists(~failed)
+    works = most(~failed)
     return every([works.saying(f"{works.figures} learn at some g within"), fails])
 
 
-def tenfold_over_all_g(results: Results, rivals: list[str], factor: float) -> Decision:
-    return lower(results, _OWN, rivals, limit=1 / factor)
+def lower_at_each_g(results: Results, rival: str, gs: list[float]) -> Decision:
+    parts = {g: lower(results, _OWN, [rival], {"g": g}) for g in gs}
+    return every(found.saying(f"g = {g:g}: {found.figures}") for g, found in parts.items())
+
+
+def tenfold_over_all_g(
+    results: Results, rivals: list[str], factor: float, own: str = _OWN
+) -> Decision:
+    return lower(results, own, rivals, limit=1 / factor)
 
 
 def better_at_their_best(results: Results, rivals: list[str], spread: bool = False) -> Decision:
@@ -51,9 +60,9 @@ def better_at_their_best(results: Results, rivals: list[str], spread: bool = Fal
 
 
 def failure_rates(
-    results: Results, published: dict[str, float], widest: float, pooled: bool = False
+    results: Results, published: dict[str, float], widest: float, g: float | None = None
 ) -> Decision:
-    """At each method's best g, or with `pooled`, over all values of g."""
+    """At that g, or else over all values of g."""
 
     def matches(method: str, expected: float) -> Decision:
         def rule(found: Interval) -> bool | None:
@@ -62,12 +71,11 @@ def failure_rates(
             return True if found.high - found.low <= widest else None
 
         trials = results.select(method=method)
-        if pooled:
+        if g is None:
             failures = mean_share(by_seed(trials, "failed", worst=1))
             figures = f"{failures.interval():.0%} of the trials of {seeds_in(failures.values)}"
         else:
-            g, tested = best_on_other_seeds(trials, "g", "test_mae")
-            failures = rate(by_seed(tested, "failed", worst=1))
+            failures = rate(by_seed(trials[trials.g == g], "failed", worst=1))
             figures = f"{counted(failures)} at g = {g:g}"
         shares = trials.failed.astype(float).groupby(trials.g).mean()
         everywhere = ", ".join(f"{share:.0%} at {value:g}" for value, share in shares.items())
@@ -76,6 +84,15 @@ def failure_rates(
         )
 
     return every(matches(*pair) for pair in published.items())
+
+
+def fails_less(results: Results, own: str, rival: str, g: float) -> Decision:
+    ours, theirs = (by_seed(results.select(method=m, g=g), "failed", 1) for m in (own, rival))
+    found = wins(ours, theirs)
+    return found.saying(
+        f"{ours.mean():.0%} against {theirs.mean():.0%}; {rival} is the one that fails on "
+        f"{found.figures} at which they differ"
+    )
 
 
 def normal_but_for_a_tail(results: Results, close: float, far: float) -> Decision:
@@ -94,11 +111,34 @@ def normal_but_for_a_tail(results: Results, close: float, far: float) -> Decisio
     )
 
 
-def few_unstable_modes(results: Results, most: float) -> Decision:
-    return every(_few(g, trials, most) for g, trials in stability(results).groupby("g"))
+def few_unstable_modes(results: Results, own: str, rival: str, share: float) -> Decision:
+    """Few at each g, and at the highest g fewer than the rival."""
+    parts = []
+    for g, trials in stability(results, {"method": own}).groupby("g"):
+        found = most(trials[_OUTSIDE] <= share * trials.eigenvalues)
+        median = trials[_OUTSIDE].median()
+        parts.append(found.saying(f"g = {g:g}: so on {found.figures}, median {median:g} outside"))
+    ours, theirs = (_by_g(results, method, _OUTSIDE) for method in (own, rival))
+    highest = ours.columns[-1]
+    return every([*parts, compare(ours[highest], theirs[highest], f"{rival} at g = {highest:g}")])
 
 
-def _few(g: float, trials: pd.DataFrame, share: float) -> Decision:
-    outside = trials["outside Euler's disc"]
-    found = most(outside <= share * trials.eigenvalues)
-    return found.saying(f"g = {g:g}: so on {found.figures}, median {outside.median():g} outside")
+def unstable_modes_grow(results: Results, method: str) -> Decision:
+    outside = _by_g(results, method, _OUTSIDE)
+    return every(
+        compare(outside[low], outside[high], f"g = {high:g} at g = {low:g}")
+        for low, high in pairwise(outside.columns)
+    )
+
+
+def right_edge_stays(results: Results, own: str, rival: str) -> Decision:
+    """The largest real part changes less with g."""
+    edges = (_by_g(results, method, "largest real part") for method in (own, rival))
+    ours, theirs = ((each.max(axis=1) - each.min(axis=1)).fillna(np.inf) for each in edges)
+    return compare(ours, theirs, rival)
+
+
+def _by_g(results: Results, method: str, column: str) -> pd.DataFrame:
+    """A column of the table of stability, as seeds × g. A trial that diverged has infinity."""
+    table = stability(results, {"method": method})
+    return table.pivot(index="seed", columns="g", values=column).fillna(np.inf)

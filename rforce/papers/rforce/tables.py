@@ -111,6 +111,7 @@ def stability(results: Results, where: dict[str, Any] | None = None) -> pd.DataF
                 {
                     "Method": trial.method,
                     "g": trial.g,
+                    "seed": trial.seed,
                     "eigenvalues": len(values),
                     "outside Euler's disc": int(outside.sum()),
                     "largest real part": float(values.real.max()),
