@@ -64,7 +64,7 @@ def fit(
     g: float | None = None,
     seed: int | None = None,
 ) -> Model:
-    """Train one network on all of a signal, and return the model.
+    """Train one network on a signal, to its end, and return the model.
 
     It warns if the training fails the test that `rforce.run` would give it. For a record, that
     takes a second network, which is trained without the end.
@@ -189,6 +189,6 @@ def _tested(training: Training, scores: dict[str, Any]) -> dict[str, Any]:
     if scores["failed"] or phases.test or not phases.train:
         return scores
     try:
-        return training.check()
+        return training.default_test()
     except InputError:
         return {"failed": True, "diagnosis": "had too few new samples to hold some out and tell"}

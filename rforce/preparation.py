@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from rforce.arrays import Array
 from rforce.signals import Clock, Scaling, Units
@@ -34,8 +35,8 @@ class Preparation:
     fills_gaps: bool = False
     resets: bool = False
     """Whether each trial starts from a reset."""
-    fitted_to: tuple[int, str] = (0, "")
-    """Of a record, how many samples were open to training, and their hash."""
+    trained_on: tuple[int, ...] = ()
+    """Hashes of stretches of all the data that it was trained on, so that no test repeats them."""
     causal: bool = True
     """False for a model from before format 3, whose output between two steps is interpolated."""
     horizon: int | None = None
@@ -52,9 +53,9 @@ class Preparation:
             return Scaling.identity(0)
         return self.units.inputs.of(slice(len(self.units.names) if self.horizon else 0, None))
 
-    def target(self, values: Array) -> Array:
+    def target(self, values: Array, looped: bool = False) -> Array:
         """Smoothed, filled and scaled."""
-        return _filled(self.units.outputs.normalize(smoothed(values, self.smooth)))
+        return _filled(self.units.outputs.normalize(smoothed(values, self.smooth, looped)))
 
     def inputs(self, values: Array) -> Array:
         """Filled and scaled."""
@@ -81,13 +82,14 @@ def smoothing_weights(width: float) -> Array:
     return np.exp(-0.5 * (np.arange(math.ceil(3 * width) + 1) / (width or 1)) ** 2)
 
 
-def smoothed(values: Array, width: float) -> Array:
+def smoothed(values: Array, width: float, looped: bool = False) -> Array:
     """The weighted mean of the real samples up to each. One that is missing stays so."""
     if not width:
         return values
+    before = "wrap" if looped else "nearest"
     weights, real = smoothing_weights(width)[::-1], ~np.isnan(values)
     total, weight = (
-        scipy.ndimage.correlate1d(each, weights, -2, mode="nearest", origin=(len(weights) - 1) // 2)
+        scipy.ndimage.correlate1d(each, weights, -2, mode=before, origin=(len(weights) - 1) // 2)
         for each in (np.where(real, values, 0), real.astype(float))
     )
     return total / np.where(real, weight, np.nan)
@@ -114,3 +116,16 @@ def on_grid(values: Array, positions: Array) -> Array:
     samples = np.full((*values.shape[:-2], slots[-1] + 1, values.shape[-1]), np.nan)
     samples[..., slots, :] = values[..., rows, :]
     return samples
+
+
+def stretch_hashes(values: Array, length: int) -> Array:
+    """A hash of each run of so many samples, the same in whatever format the data was stored."""
+    if len(values) < length:
+        return np.empty(0, dtype=np.uint64)
+    bits = (np.nan_to_num(values).astype(np.float32) + 0.0).view(np.uint32).astype(np.uint64)
+    rows = bits @ _powers(0x9E3779B97F4A7C15, bits.shape[1])
+    return sliding_window_view(rows, length) @ _powers(0xC2B2AE3D27D4EB4F, length)
+
+
+def _powers(base: int, count: int) -> Array:
+    return np.cumprod(np.full(count, base, dtype=np.uint64))  # modulo 2⁶⁴

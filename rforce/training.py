@@ -156,8 +156,10 @@ class Training:
         network, learner, signal = setup.network, setup.learner, setup.signal
         setup.wiring = None  # lets go of the float64 matrix
 
-        def phases(*arguments: Any) -> tuple[bool, Learned]:
-            finite, learned = (learn or self.learn)(watchers := arguments[-1])
+        def phases(
+            network: Network, learner: Learner, signal: Signal, watchers: Sequence[Observer]
+        ) -> tuple[bool, Learned]:
+            finite, learned = (learn or self.learn)(watchers)
             if finite and any(damage):
                 self._undamaged = copy.deepcopy(self._as_it_is(signal.phases.test.start))
                 damage.apply(network, setup.streams)
@@ -173,7 +175,7 @@ class Training:
             network.restart()  # so that its model starts on a new trial
         return outcome
 
-    def check(self) -> dict[str, Any]:
+    def default_test(self) -> dict[str, Any]:
         """After a run without a test: the scores of the test that the task has by default.
 
         If that holds out data which this network was trained on, another is trained without it.

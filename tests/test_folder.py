@@ -132,7 +132,10 @@ def test_a_runs_own_input_is_neither_replaced_nor_moved():
     assert saves.items() <= contents().items()
     plant("trials.csv", "\n".join(map(str, np.sin(np.arange(300) / 5))))
     assert_refused(
-        "trials.csv, but it is this run's own", "target=file", "target.path=out/trials.csv"
+        "trials.csv, but it is this run's own",
+        "target=file",
+        "target.path=out/trials.csv",
+        "learner=force",
     )
 
 

@@ -244,14 +244,73 @@ def test_further_training_keeps_the_scaling_the_time_scale_and_the_columns(tmp_p
             rforce.fit(data, f"load={path}", *overrides)
 
 
-def test_a_loaded_model_is_not_tested_on_what_it_was_trained_on(tmp_path):
-    table = TABLE[["a", "b"]]
-    fitted(inputs=False).save(tmp_path / "m.npz")
-    loading = (f"load={tmp_path}/m.npz", f"target.path={tmp_path}/a.csv", "duration.train=0")
+def test_a_loaded_model_is_not_tested_on_a_record_that_it_was_trained_on(tmp_path):
+    table, path = TABLE[["a", "b"]], tmp_path / "m.npz"
+    fitted(inputs=False).save(path)
+    rforce.fit(table[300:330] + 0.01, f"load={path}").save(path)  # it remembers the first too
+    loading = (f"load={path}", f"target.path={tmp_path}/a.csv", "duration.train=0")
+    for rows in (slice(None), slice(1, 300), slice(299), slice(100, 200)):
+        table[rows].to_csv(tmp_path / "a.csv")
+        with pytest.raises(InputError, match="trained on some of what is held out"):
+            plan(*loading)
     table.to_csv(tmp_path / "a.csv")
-    with pytest.raises(InputError, match="trained on its first 300 samples"):
+    assert plan(*loading, "target.held_out=0.15").trials
+
+
+def test_a_loaded_model_is_not_tested_on_conditions_that_it_was_taught(tmp_path):
+    target, inputs = np.random.default_rng(0).normal(size=(2, 45, 8, 1))
+    short = ("target.held_out=0.2", "duration.train=9")
+    model = rforce.fit(target[:20], "network.size=9", *short, inputs=inputs[:20])
+    model.save(tmp_path / "m.npz")
+    loading = (f"load={tmp_path}/m.npz", f"target.path={tmp_path}/a.npz")
+    for rows in (slice(20), slice(20, 45)):
+        np.savez(tmp_path / "a.npz", target=target[rows], inputs=inputs[rows])
+        assert plan(*loading).trials
+    np.savez(tmp_path / "a.npz", target=target[:25], inputs=inputs[:25])
+    with pytest.raises(InputError, match="trained on some of what is held out"):
         plan(*loading)
-    assert not compute(*loading, "target.held_out=0.15").trials.failed[0]
+
+
+def test_conditions_in_a_list_of_tables_go_by_name():
+    trials, short = (
+        [TABLE[["a", "b"]][n : n + 20] for n in (0, 20)],
+        ("network.size=9", "duration.train=9"),
+    )
+    model, swapped = (
+        rforce.fit([trials[0], t], *short) for t in (trials[1], trials[1][["b", "a"]])
+    )
+    assert swapped.names == ("a", "b")
+    np.testing.assert_array_equal(model.weights.readout, swapped.weights.readout)
+    with pytest.raises(InputError, match="condition 2 has other columns"):
+        rforce.fit([trials[0], TABLE[["a", "c"]][:20]], *short)
+
+
+def test_no_column_of_the_inputs_is_dropped():
+    series, inputs = TABLE.a.to_numpy(), pd.DataFrame({"t": TIME % 7, "u": TIME % 3})
+    assert rforce.fit(series, *RIDGE, inputs=inputs).weights.input.shape[1] == 2
+    with pytest.raises(InputError, match=r"^inputs: kind holds no numbers"):
+        rforce.fit(series, *RIDGE, inputs=inputs.assign(kind="left"))
+
+
+def test_inputs_at_another_rate_than_the_series_are_refused():
+    model = rforce.fit(TABLE.a.to_numpy(), *RIDGE, inputs=TABLE.rain.to_numpy())
+    hourly = TABLE.rain.set_axis(pd.date_range("2020", periods=360, freq="h"))
+    with pytest.raises(InputError, match=r"^inputs: its time has steps of 3600"):
+        model.forecast(TABLE.a[:100], 5, hourly)
+
+
+def test_a_mask_hides_the_target_and_not_the_inputs():
+    table = TABLE[["c", "rain"]].assign(mask=TIME % 4 != 1)
+    model = rforce.fit(table, *RIDGE, "target.inputs=[rain]", "target.horizon=1")
+    expected = model.predict(table.c.where(table["mask"]).to_numpy(), table.rain.to_numpy())
+    np.testing.assert_array_equal(model.predict(table, table), expected)
+
+
+def test_a_cycle_is_smoothed_round_its_join(tmp_path):
+    np.save(tmp_path / "a.npy", np.sin(2 * np.pi * TIME[:100] / 100))
+    overrides = ("target=file", f"target.path={tmp_path}/a.npy", "target.smooth=5", "target.dt=0.1")
+    target = plan(*overrides).trials[0].whole_task().block(0, 200).target
+    assert np.abs(np.diff(target, axis=0)).max() == pytest.approx(2 * np.pi / 100, rel=0.01)
 
 
 def test_a_loaded_cycle_keeps_its_time_scale(tmp_path):

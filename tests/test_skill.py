@@ -225,6 +225,16 @@ def test_held_out_conditions_with_nothing_to_learn_fail_and_the_advice_runs(file
     assert compute(*overrides, "learner=auto").trials.status[0] == "ok"
 
 
+def test_the_average_trial_passes_over_padding(file):
+    target = np.tile(np.sin(np.arange(60) / 5)[:, None], (30, 1, 1))
+    target[np.arange(60) >= np.arange(31, 61)[:, None]] = np.nan
+    overrides = (*file(target, inputs=NOISE[:30, None]), *TRIALS[:2], "target.dt=0.1")
+    task = plan(*overrides).trials[0].whole_task()
+    block = task.block(task.phases.test.start, task.phases.test.start + 300)
+    errors = np.abs(task.baselines(block)["average trial"] - block.target)
+    assert np.mean(errors < 1e-12) > 0.98  # but for moments that no taught trial reaches
+
+
 def test_auto_is_not_suggested_for_a_network_that_cannot_take_it(file):
     results = compute(*file(NOISE), "network=esn")
     assert results.trials.failed[0]

@@ -39,11 +39,12 @@ class Point:
     grid: str | None = None
     notes: list[str] = field(default_factory=list)
 
-    def make(self, group: str, values: dict[str, Any]) -> Any:
-        """One of its parts, from values that are resolved."""
+    def make(self, group: str, values: dict[str, Any], data: Source | None = None) -> Any:
+        """One of its parts, from values that are resolved. `data` is for the target."""
         prefix = f"{group}."
         own = {k.removeprefix(prefix): v for k, v in values.items() if k.startswith(prefix)}
-        return make(self.options[group].kind, prefix, own)
+        part: Any = make(self.options[group].kind, prefix, own)
+        return part.reading(data) if data and group == "target" else part
 
 
 def experiment_points(
@@ -169,8 +170,7 @@ def _default_learner(
     if kind.default_learner is Target.default_learner:
         return None
     try:
-        target = Point(options, values, {}, []).make("target", resolved(values))
-        vars(target)["data"] = data
+        target = Point(options, values, {}, []).make("target", resolved(values), data)
         if name := target.default_learner():
             learner: Any = catalog.option("learner", name).kind
             require(options["network"].kind, learner.needs)

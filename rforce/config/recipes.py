@@ -138,9 +138,7 @@ class Checker:
                     f"{size} units. Leave network.size out."
                 )
             values = resolved(point.values | {"network.size": size})
-        parts = Parts(*(point.make(group, values) for group in PARTS))
-        if self._data:
-            vars(parts.target)["data"] = self._data
+        parts = Parts(*(point.make(group, values, self._data) for group in PARTS))
         fixed = {"g"} if parts.initializer.ignores_g() else set()
         parts.learner.leave_alone(fixed | point.chosen.keys())
         return values, parts

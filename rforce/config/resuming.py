@@ -66,11 +66,6 @@ class Resumption:
         if data or isinstance(path, str):
             given = data.digest() if data else file_digest(Path(path).expanduser())
             changed = changed - {key} if given == header.data_digest else changed | {key}
-        if changed & {key, "target.held_out"} == {"target.held_out"}:
-            raise InputError(
-                "target.held_out cannot change for a loaded model's own data: it could then be "
-                "tested on what it was trained on."
-            )
         same_target = not any(key.startswith("target") for key in changed)
         if not same_target and self.settings["target"] == "file" and "duration.settle" not in typed:
             del self.settings["duration.settle"]  # a new record settles until its training or test

@@ -12,7 +12,7 @@ from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.files.cells import field_table
 from rforce.files.recording import distinct
-from rforce.files.source import Source
+from rforce.files.source import Source, listed
 from rforce.files.table import Table
 from rforce.files.times import TIME_NAME, row_times
 
@@ -26,12 +26,28 @@ def source_of(target: ArrayLike, inputs: ArrayLike | None = None) -> Source:
             "samples × channels arrays for trials, or np.column_stack(target) for channels."
         )
     frame, given = as_frame(target), as_frame(inputs)
-    arrays = {"target": _numbers(target, "target")} if frame is None else _table(frame, "target")
+    arrays = _unlabelled(target, "target", "names") if frame is None else _table(frame, "target")
     if given is not None:
         arrays |= _labelled_inputs(Labelled("inputs", given), frame)
     elif inputs is not None:
-        arrays["inputs"] = _numbers(inputs, "inputs")
+        arrays |= _unlabelled(inputs, "inputs", "input_names")
     return Source.in_memory("target", arrays)
+
+
+def _unlabelled(values: Any, argument: str, names_key: str) -> Arrays:
+    """An array, or conditions in a list. Of tables, the first one's names hold for all."""
+    if not (isinstance(values, list | tuple) and any(isinstance(v, pd.DataFrame) for v in values)):
+        return {argument: _numbers(values, argument)}
+    tables = [Labelled(argument, pd.DataFrame(each)) for each in values]
+    names, conditions = [tables[0].names[column] for column in tables[0].columns], []
+    for number, own in enumerate(tables, start=1):
+        if {own.names[column] for column in own.columns} != set(names):
+            raise InputError(
+                f"{argument}: condition {number} has other columns than {listed(names)}."
+            )
+        own.table.require_readable(own.columns)
+        conditions.append(own.table.values[:, list(map(own.names.index, names))])
+    return {argument: _numbers(conditions, argument), names_key: np.array(names)}
 
 
 def as_frame(values: Any) -> pd.DataFrame | None:
@@ -59,6 +75,8 @@ class Labelled:
         self._fields = [arrays["table"][field] for field in arrays["table"].dtype.names or ()]
         self.names = distinct((name, c) for c, name in enumerate(arrays["names"].tolist()))
         self.table = _read(argument, dict(zip(self.names, self._fields, strict=True)))
+        self.indexed = len(self.names) - frame.shape[1]
+        """1 if the first column is the index, which told the time, and else 0."""
         others = (c for c, name in enumerate(self.names) if name not in channels)
         free = [c for c in others if c not in self.table.labels]
         clocks = [c for c in free if c in self.table.dates or TIME_NAME.fullmatch(self.names[c])]
@@ -101,7 +119,13 @@ def _labelled_inputs(inputs: Labelled, target: pd.DataFrame | None) -> Arrays:
     """The inputs with their names. If both have times, the rows are those at the target's."""
     own = None if target is None else Labelled("target", target)
     columns, rows = inputs.columns, np.arange(len(inputs.table.values))
-    if own and own.clocks and inputs.clocks:
+    if labels := [inputs.names[column] for column in inputs.table.labels]:
+        raise InputError(f"inputs: {listed(labels)} holds no numbers. Code it, or leave it out.")
+    if not (own and own.clocks):  # a number that is named like a time is then one more input
+        columns = [
+            c for c in range(inputs.indexed, inputs.table.width) if c not in inputs.table.dates
+        ]
+    elif inputs.clocks:
         wanted, given = own.times_beside(inputs)
         order = np.argsort(given)
         slack = 0.25 * np.median(np.abs(np.diff(wanted))) if len(wanted) > 1 else 0

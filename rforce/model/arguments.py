@@ -57,7 +57,7 @@ def read_series(
         rows = rows[:, None] if rows.ndim == 1 else rows
     else:
         labelled = Labelled(argument, frame, names, preparation.time)
-        rows, times = _by_name(labelled, names), labelled.times()
+        rows, times = _by_name(labelled, names, is_target=argument != "inputs"), labelled.times()
     if rows.ndim != 2 or rows.shape[1] != len(names) or not len(rows):
         raise InputError(
             f"{argument} should be samples × {len(names)} ({listed(list(names))}), with at least "
@@ -70,7 +70,7 @@ def read_series(
     return Series(on_grid(rows, positions), np.round(positions).astype(int), interval, labelled)
 
 
-def _by_name(labelled: "Labelled", names: Sequence[str]) -> Array:
+def _by_name(labelled: "Labelled", names: Sequence[str], is_target: bool) -> Array:
     table, columns = labelled.table, labelled.columns
     masks = [c for c in columns if labelled.names[c] == "mask" and "mask" not in names]
     columns = [c for c in columns if c not in masks]
@@ -83,7 +83,7 @@ def _by_name(labelled: "Labelled", names: Sequence[str]) -> Array:
             f"{listed(given)}. Rename its columns, or give a plain array, which goes by position."
         )
     table.require_readable(columns)
-    is_masked = (table.values[:, masks] == 0).any(axis=1, keepdims=True)
+    is_masked = (table.values[:, masks] == 0).any(axis=1, keepdims=True) & is_target
     return np.where(is_masked, np.nan, table.values[:, columns])
 
 
@@ -141,6 +141,15 @@ def read_inputs(
     given = None if inputs is None else read_series("inputs", inputs, names, preparation)
     if given and given.labelled and given.interval and beside and beside.labelled:
         own, theirs = beside.labelled.times_beside(given.labelled)
+        if (
+            min(len(own), len(theirs)) > 1
+            and beside.interval
+            and not 0.9 < given.interval / beside.interval < 1.1
+        ):
+            raise InputError(
+                f"inputs: its time has steps of {given.interval:g}, and that of the series has "
+                f"{beside.interval:g}. Resample it."
+            )
         start = round((own[0] - theirs[0]) / given.interval)
         off = np.abs(np.interp(start, given.places, theirs) - own[0]) / given.interval
         if (

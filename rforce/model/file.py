@@ -55,7 +55,7 @@ class Header(pydantic.BaseModel):
     smooth: pydantic.NonNegativeFloat
     fills_gaps: bool
     resets: bool
-    fitted_to: tuple[int, str]
+    trained_on: tuple[int, ...]
     causal: bool
     scores: dict[str, Any] = {}
     """Of the last training and its validation, and none of a test."""

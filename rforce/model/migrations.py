@@ -100,7 +100,7 @@ def _from_format_2(arrays: Arrays, header: Header) -> tuple[Arrays, Header]:
         "timed": header["sample_interval"] != 1,
         "smooth": 3.0 * bool(is_binned) if smooth is None else smooth,
         "fills_gaps": settings.get("interpolate", False),
-        "fitted_to": (0, ""),
+        "trained_on": [],
         "causal": False,
         "resets": settings.get("reset", False),
     }

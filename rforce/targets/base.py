@@ -127,7 +127,10 @@ class Signal(ABC):
             yield block
 
     def baselines(self, block: Block) -> dict[str, Array]:
-        """By name, what can be predicted of a block with no network, other than a constant."""
+        """By name, what can be predicted of a block with no network, other than a constant.
+
+        A record's test has more, which depend on where a forecast begins: see `baselines.py`.
+        """
         return {}
 
     def task_scorer(self) -> TaskScorer:

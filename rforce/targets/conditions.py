@@ -12,10 +12,11 @@ from rforce.arrays import Array, Arrays, interpolate
 from rforce.errors import InputError
 from rforce.files.recording import Recording
 from rforce.files.source import MOST_VALUES, listed
+from rforce.preparation import stretch_hashes
 from rforce.signals import Block, Phases, Scaling, Timing
 from rforce.streams import Streams
 from rforce.targets.base import DecidingScore, Sample, Signal, TaskScorer, TaskScores
-from rforce.targets.sampled import SampledSignal, Samples, on_samples
+from rforce.targets.sampled import ROUNDING, SampledSignal, Samples, on_samples, remembering
 from rforce.targets.skill import CONSTANT, NETWORK, judge
 
 _TRAINING = 2880
@@ -109,12 +110,12 @@ class Conditions(SampledSignal):
         return self._between(start, (before[:, 0], before[:, 1]), (after[:, 0], after[:, 1]), share)
 
     def resets(self, steps: range) -> Sequence[int]:
-        found, pace = [], self.samples.units.sample_dt / self.dt
+        found, pace = [], self.steps_a_sample
         for playlist, own in self._stretches(steps) if self._resets else ():
             one_round = playlist.lengths.sum() * pace
             rounds = range(int(max(own.start - 1, 0) / one_round), int(own.stop / one_round) + 1)
             for _, firsts in playlist.rounds(rounds):
-                at = np.ceil((firsts - 1e-6) * pace).astype(int).tolist()
+                at = np.ceil((firsts - ROUNDING) * pace).astype(int).tolist()
                 found += [playlist.first_step + step for step in at if step in own]
         return found
 
@@ -143,8 +144,11 @@ class Conditions(SampledSignal):
             return {}
         before, after, share = self.locate(range(block.start, block.start + len(block)))
         moments = np.unique([before[:, 1], after[:, 1]])
-        taught = self.samples.values[np.ix_(self.taught, moments, np.arange(self.output_count))]
-        usual = np.median(taught, axis=0)
+        own = np.ix_(self.taught, moments, np.arange(self.output_count))
+        taught = self.samples.values[own]
+        is_missing = False if self._real is None else ~self._real[own]  # in padding, or masked
+        real = np.ma.median(np.ma.masked_array(taught, is_missing), axis=0)
+        usual = np.where(np.ma.getmaskarray(real), np.median(taught, axis=0), real)
         return {
             "average trial": interpolate(
                 before[:, 1] + share * (after[:, 1] > before[:, 1]), moments, usual
@@ -198,6 +202,10 @@ def open_conditions(
     rounds = max(_ROUNDS, round(_TRAINING * timing.tau / one_round))
     test = math.ceil(rounds / 4) * (float(seconds[tested].sum()) if tested else one_round)
     phases = timing.phases(0.0, rounds * one_round, test)
+    own = zip(recording.values, recording.trials.present, strict=True)
+    hashes = np.concatenate([stretch_hashes(rows[kept], int(kept.sum())) for rows, kept in own])
+    new = np.setdiff1d(hashes[taught], hashes[tested]).tolist()  # a file may repeat its trials
+    samples = remembering(recording, samples, new, hashes[tested] if phases.test else [])
     cued = not recording.input_count
     signal = Conditions(
         timing.dt, phases, samples, streams, present.sum(axis=1), tested, reset, cued

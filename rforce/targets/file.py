@@ -1,13 +1,13 @@
 """A user's own signal."""
 
 import copy
-import hashlib
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
 import numpy as np
 from pydantic import BeforeValidator, Field, StrictInt
@@ -20,7 +20,7 @@ from rforce.files.source import Decimal, Name, Source, listed
 from rforce.files.table import FEWEST_SAMPLES
 from rforce.files.times import Sampling
 from rforce.part import Count, Index, NonNegative, Positive
-from rforce.preparation import Preparation, are_made_up, smoothed
+from rforce.preparation import Preparation, are_made_up, smoothed, stretch_hashes
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets import rhythm
@@ -28,7 +28,7 @@ from rforce.targets.base import Signal, Target
 from rforce.targets.conditions import open_conditions
 from rforce.targets.record import FreeRecord, RecordAhead
 from rforce.targets.replay import Replay
-from rforce.targets.sampled import Cycle, Samples, on_samples
+from rforce.targets.sampled import ROUNDING, Cycle, Samples, on_samples, remembering
 
 
 def _as_list(value: object) -> object:
@@ -50,6 +50,8 @@ _TRAINING = 1440
 
 _CYCLES = 12
 """As for R-FORCE's own targets: the length of a test, and the least that is trained on."""
+_STRETCH, _STRETCHES = 16, 256
+"""How long, and how many, are the stretches by which a model knows a record again."""
 _HELD_OUT = 0.2
 _OF_A_RECORD = ("held_out", "horizon", "lyapunov_time")
 
@@ -111,14 +113,18 @@ class FromFile(Target):
         "lyapunov_time": None,
     }
 
-    data: ClassVar[Source | None] = None
-    """What `rforce.fit` was given in place of a file."""
-    kept: ClassVar[Preparation | None] = None
-    """That of a loaded model."""
+    _data = cast(Source | None, None)  # these two are no settings, and so have no annotation
+    _kept = cast(Preparation | None, None)
+
+    def reading(self, data: Source) -> Self:
+        """The same target with data from Python in place of a file."""
+        twin = copy.copy(self)
+        twin._data = data
+        return twin
 
     def continuing(self, preparation: Preparation) -> Self:
         twin = copy.copy(self)
-        vars(twin)["kept"] = preparation
+        twin._kept = preparation
         return twin
 
     def default_learner(self) -> str | None:
@@ -160,8 +166,8 @@ class FromFile(Target):
             signal = self._record(recording, timing)
         sample_dt = signal.units().sample_dt
         origin = ", chosen from the signal's frequencies and any pulses"
-        if self.kept or self.dt or self.horizon:
-            origin = ". The scaling is the loaded model's" if self.kept else ""
+        if self._kept or self.dt or self.horizon:
+            origin = ". The scaling is the loaded model's" if self._kept else ""
         steps = f"{sample_dt / timing.dt:.3g}"
         pace = f"A sample lasts target.dt={sample_dt:g} s, or {steps} step{'s' * (steps != '1')}"
         signal.notes = [*recording.notes, *signal.notes, f"{pace}{origin}."]
@@ -172,7 +178,7 @@ class FromFile(Target):
             self.columns, self.inputs, self.hints, self.time, self.time_axis, self.interpolate
         )
         recording = read_recording(self._source(), choices)
-        return self._as_kept(recording, self.kept) if self.kept else recording
+        return self._as_kept(recording, self._kept) if self._kept else recording
 
     def _as_kept(self, recording: Recording, kept: Preparation) -> Recording:
         """The recording with a loaded model's columns, in the model's order."""
@@ -199,7 +205,7 @@ class FromFile(Target):
         )
 
     def _source(self) -> Source:
-        source = self.data or Source.open("target", self.path)
+        source = self._data or Source.open("target", self.path)
         names = ("variable", "skip_rows", "decimal", "bin", "smooth")
         return replace(source, **{name: getattr(self, name) for name in names})
 
@@ -239,17 +245,13 @@ class FromFile(Target):
                 "Lower target.held_out, or set target.mode=cycle."
             )
         samples = self._prepared(recording, timing, np.arange(length)[None] < cut)
-        samples = samples._replace(
-            preparation=replace(samples.preparation, fitted_to=_start_of(target, cut))
-        )
         phases = _record_phases(timing, samples.units.sample_dt, cut, length)
-        known = self.kept.fitted_to if self.kept else (0, "")
-        if phases.test and cut < known[0] and _start_of(target, known[0]) == known:
-            raise recording.source.refusal(
-                f"the model was trained on its first {known[0]} samples, so a test from sample "
-                f"{cut + 1} on would prove nothing. Test it on later or other data, or add "
-                "duration.test=0."
-            )
+        tested: Iterable[int] = (
+            stretch_hashes(target[max(cut - _STRETCH + 1, 0) :], _STRETCH) if phases.test else []
+        )
+        samples = remembering(
+            recording, samples, _telling(target[:cut]) if phases.train else [], tested
+        )
         signal: Signal = FreeRecord(timing.dt, phases, samples, self.lyapunov_time)
         if self.horizon:
             _check_horizon(self.horizon, cut, samples.units.sample_dt, timing.dt)
@@ -287,16 +289,24 @@ class FromFile(Target):
         ends = np.cumsum([len(recording.names), recording.input_count])
         target, inputs, hints = np.split(given if loop is None else loop, ends, axis=2)
         preparation = self._fitted(
-            recording, [each[seen] for each in (smoothed(target, _width(recording)), inputs, hints)]
+            recording,
+            [
+                each[seen]
+                for each in (smoothed(target, _width(recording), loop is not None), inputs, hints)
+            ],
         )
-        scaled = [preparation.target(target), preparation.inputs(inputs), preparation.hints(hints)]
+        scaled = [
+            preparation.target(target, loop is not None),
+            preparation.inputs(inputs),
+            preparation.hints(hints),
+        ]
         whole = seen.all(axis=1)
         is_ragged = (whole != seen.any(axis=1)).any()
         taught = [each[seen][None] if is_ragged else each[whole] for each in scaled]
         periods = [rhythm.typical_period(one, looped=loop is not None) for one in taught[0]]
         period, cut = float(np.exp(np.mean(np.log(periods)))), taught[0].shape[1]
         sample_dt = self.dt or (
-            self.kept.units.sample_dt if self.kept else timing.dt * bool(self.horizon)
+            self._kept.units.sample_dt if self._kept else timing.dt * bool(self.horizon)
         )
         sample_dt = sample_dt or max(
             _sample_dt(period, cut, timing, driven=recording.input_count > 0),
@@ -325,12 +335,11 @@ class FromFile(Target):
 
     def _fitted(self, recording: Recording, seen: list[Array]) -> Preparation:
         """All but the time scale, from the target, the inputs and the hints that are seen."""
-        if any(np.isnan(each).all(axis=0).any() for each in seen):
-            raise recording.source.refusal("a column has no number in the part to train on.")
+        _check_filled(recording, values := np.hstack(seen))
         ends = np.cumsum([0, *(each.shape[1] for each in seen)])
-        whole = Scaling.fit(np.hstack(seen), self.normalize)
+        whole = Scaling.fit(values, self.normalize)
         scalings = [whole.of(slice(*own)) for own in pairwise(ends)]
-        sampling, kept = recording.sampling, self.kept
+        sampling, kept = recording.sampling, self._kept
         if kept:  # where the numbers of channels differ, the model is refused with the cause
             hints = Scaling(*np.reshape(kept.hint_scales, (-1, 2)).T)
             pairs = zip((kept.units.outputs, kept.input_scaling, hints), scalings, strict=True)
@@ -353,14 +362,27 @@ class FromFile(Target):
             time="none" if self.time == "none" else sampling.clock or "auto",
             timed=sampling.clock is not None,
             smooth=recording.smooth,
+            trained_on=kept.trained_on if kept else (),
             fills_gaps=self.interpolate
             or bool((recording.trials.counted != recording.trials.present).any()),
         )
 
 
-def _start_of(target: Array, samples: int) -> tuple[int, str]:
-    """How a record is known again in any format, also once it has grown."""
-    return samples, hashlib.sha256(target[:samples].astype(np.float32).tobytes()).hexdigest()
+def _telling(target: Array) -> list[int]:
+    """Hashes of stretches that other data is unlikely to hold: varied ones that occur only once."""
+    hashes = stretch_hashes(target, _STRETCH)
+    values, counts = np.unique(hashes, return_counts=True)
+    repeated = set(values[counts > 1].tolist())
+    starts = np.unique(np.linspace(0, len(hashes) - 1, min(len(hashes), _STRETCHES), dtype=int))
+    varied = (
+        n for n in starts if len(set(stretch_hashes(target[n : n + _STRETCH], 1))) >= _STRETCH / 2
+    )
+    return [own for n in varied if (own := int(hashes[n])) not in repeated]
+
+
+def _check_filled(recording: Recording, values: Array) -> None:
+    if np.isnan(values).all(axis=0).any():
+        raise recording.source.refusal("a column has no number in the part to train on.")
 
 
 def _width(recording: Recording) -> float:
@@ -376,8 +398,7 @@ def _interpolated(recording: Recording) -> Array:
         return recording.values
     positions = np.arange(len(values)) if positions is None else positions
     grid, known = np.arange(round(positions[-1]) + 1), ~np.isnan(values)
-    if not known.any(axis=0).all():
-        raise recording.source.refusal("a column has no number in the part to train on.")
+    _check_filled(recording, values)
     columns = zip(values.T, known.T, strict=True)
     return np.column_stack([np.interp(grid, positions[own], each[own]) for each, own in columns])[
         None
@@ -428,7 +449,7 @@ def _check_horizon(horizon: int, cut: int, sample_dt: float, dt: float) -> None:
 def _record_phases(timing: Timing, sample_dt: float, cut: int, length: int) -> Phases:
     """By default the training ends at the cut, and the test at the end of the record."""
     dt = timing.dt
-    cut_step, end = (math.floor((n - 1) * sample_dt / dt + 1e-6) + 1 for n in (cut, length))
+    cut_step, end = (math.floor((n - 1) * sample_dt / dt + ROUNDING) + 1 for n in (cut, length))
     chosen = timing.phases(0.0, 0.0, 0.0)
     spare = max(0, cut_step - chosen.train.stop) * dt
     settle, train = (0.0, spare) if timing.train is None else (spare * (timing.test != 0), 0.0)

@@ -11,7 +11,7 @@ from rforce.networks.rollout import checkpoint, drive, rollout
 from rforce.signals import Block
 from rforce.targets.base import BLOCK, evenly_spaced
 from rforce.targets.chaos import VALID_ERROR
-from rforce.targets.sampled import SampledSignal
+from rforce.targets.sampled import ROUNDING, SampledSignal
 
 SHORT_BLOCK = 64
 """For a run that is stopped once it has lost the target."""
@@ -87,8 +87,8 @@ class ValidTime:
         moments, reached = {}, test.start
         for start in evenly_spaced(test, _STARTS if network.feedback.any() else 1, 0.5):
             if start > reached:  # just after a sample, or interpolation would give away the next
-                sample = math.floor((start - 1) / pace + 1e-6)
-                start = max(reached, math.floor(sample * pace + 1e-6) + 1)
+                sample = math.floor((start - 1) / pace + ROUNDING)
+                start = max(reached, math.floor(sample * pace + ROUNDING) + 1)
             drive(network, self._signal.blocks(range(reached, start)))
             moments[start], reached = checkpoint(network), start
         return moments

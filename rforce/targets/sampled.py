@@ -54,6 +54,20 @@ def on_samples(recording: Recording, values: Array) -> Array:
     return values if positions is None else on_grid(values, positions)
 
 
+def remembering(
+    recording: Recording, samples: Samples, taught: Iterable[int], tested: Iterable[int]
+) -> Samples:
+    """Add the hashes of what is taught to a loaded model's, none of which the test may hold."""
+    known = samples.preparation.trained_on
+    if known and not set(known).isdisjoint(map(int, tested)):
+        raise recording.source.refusal(
+            "the model was trained on some of what is held out here, so the test would prove "
+            "nothing. Test it on later or other data, or add duration.test=0."
+        )
+    trained_on = tuple(dict.fromkeys((*known, *taught)))
+    return samples._replace(preparation=replace(samples.preparation, trained_on=trained_on))
+
+
 class SampledSignal(Signal):
     _origin = 0
     """The sample that falls on step 0."""
@@ -87,8 +101,8 @@ class SampledSignal(Signal):
         """For each step, the sample before it, and how far it is towards the next."""
         position = np.arange(start, stop) * (self.dt / self.samples.units.sample_dt)
         # A step that falls on a sample takes it alone, whatever the rounding.
-        number = np.floor(position + 1e-6).astype(np.int64)
-        return number + self._origin, np.where(position - number < 1e-6, 0, position - number)
+        number = np.floor(position + ROUNDING).astype(np.int64)
+        return number + self._origin, np.where(position - number < ROUNDING, 0, position - number)
 
     def _between(self, start: int, before: Place, after: Place, share: Array) -> Block:
         """The block whose steps lie between these samples."""
