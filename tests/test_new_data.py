@@ -206,6 +206,14 @@ def test_a_context_that_is_too_short_is_refused_with_a_length_that_works(tau):
     np.testing.assert_allclose(found, model.forecast(TABLE[:330], 5), atol=0.05)
 
 
+def test_a_forecast_that_runs_away_is_refused():
+    model = copy.copy(fitted(inputs=False))
+    model.network.feedback *= 1e-9  # so that it still forgets how it started
+    model.network.intercept += 1e3
+    with pytest.raises(InputError, match="at sample 1 the forecast runs away"):
+        model.forecast(TABLE, 50)
+
+
 def test_a_model_smooths_what_it_is_given():
     noisy = np.sin(0.21 * TIME) + 0.5 * np.random.default_rng(1).normal(size=360)
     weights = np.exp(-0.5 * (np.arange(13) / 4) ** 2)

@@ -19,6 +19,8 @@ _FORGOTTEN = 0.01
 _FIRST_SAMPLES = 5
 """Of a forecast, which must not show how the network started."""
 _LONGEST_MEMORY = 4096
+_RUNAWAY = 10
+"""A free run that passes this many times the data's largest scaled value is no forecast."""
 
 
 def forecast(
@@ -47,6 +49,15 @@ def forecast(
     if not (preparation.resets or _forgets(network, preparation, past, given)):
         raise InputError(_too_short(network, preparation, past, given[: len(past)]))
     outputs = _continued(_at_rest(network, preparation), preparation, past, given, samples)
+    is_sane = np.abs(outputs[:, : past.shape[1]]).max(axis=1) <= _RUNAWAY * max(
+        np.abs(past).max(), 1
+    )
+    if not (given.size or is_sane.all()):
+        raise InputError(
+            f"samples={samples}: at sample {is_sane.argmin() + 1} the forecast runs away, to over "
+            f"{_RUNAWAY} times the range of the data. Ask for fewer, or fit with a larger "
+            "learner.alpha or with target.horizon."
+        )
     return units.outputs.to_user(outputs[:, : len(units.names)])
 
 
