@@ -130,8 +130,10 @@ def test_the_guessed_pace_lets_a_pulse_last_three_time_constants(arguments, widt
 @pytest.mark.slow
 def test_a_flip_flop_in_a_file_is_learned_with_only_its_inputs_named():
     path = shared_file("faults/flipflop.csv")
-    trials = compute("target=file", f"target.path={path}", "target.inputs=[u1,u2,u3]").trials
+    overrides = ("target=file", f"target.path={path}", "target.inputs=[u1,u2,u3]")
+    trials = compute(*overrides, "learner=force").trials
     assert trials.test_mae[0] < 0.1 * trials.baseline_mae[0]
+    assert not compute(*overrides).trials.failed[0]
 
 
 def test_a_reset_leaves_the_output_at_the_intercept():
