@@ -308,9 +308,9 @@ def test_inputs_at_another_rate_than_the_series_are_refused():
 
 
 def test_a_mask_hides_the_target_and_not_the_inputs():
-    table = TABLE[["c", "rain"]].assign(mask=TIME % 4 != 1)
+    table = TABLE[["c", "rain"]].assign(Mask=TIME % 4 != 1)
     model = rforce.fit(table, *RIDGE, "target.inputs=[rain]", "target.horizon=1")
-    expected = model.predict(table.c.where(table["mask"]).to_numpy(), table.rain.to_numpy())
+    expected = model.predict(table.c.where(table.Mask).to_numpy(), table.rain.to_numpy())
     np.testing.assert_array_equal(model.predict(table, table), expected)
 
 

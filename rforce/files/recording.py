@@ -138,7 +138,7 @@ def _mask(
         is_turned = choices.time_axis == 0 and table.values.ndim == 3 and mask.ndim > 1
         return mask.swapaxes(0, 1) if is_turned else mask, free
     for column in free:
-        if table.name(column) == "mask":
+        if table.name(column).lower() == "mask":
             return table.numbers([column], "Use 1 or 0.")[..., 0], [c for c in free if c != column]
     return None, free
 

@@ -72,7 +72,9 @@ def read_series(
 
 def _by_name(labelled: "Labelled", names: Sequence[str], is_target: bool) -> Array:
     table, columns = labelled.table, labelled.columns
-    masks = [c for c in columns if labelled.names[c] == "mask" and "mask" not in names]
+    masks = [
+        c for c in columns if (own := labelled.names[c]).lower() == "mask" and own not in names
+    ]
     columns = [c for c in columns if c not in masks]
     given = [labelled.names[column] for column in columns]
     if set(names) <= set(labelled.names):
