@@ -131,6 +131,7 @@ def test_fit_gives_a_runs_verdict(file, more, capsys):
     said = f"skill is {trial.skill:.3g}"
     assert said in capsys.readouterr().out
     assert said in advice(results)[0]
+    assert ("samples ahead" in advice(results)[0]) == (not more)
     assert "Plain autoregression does" in advice(results)[0]  # two sines are linear
     assert beside_the_metric(results).best_baseline.item() == trial.best_baseline
 

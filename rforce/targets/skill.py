@@ -93,9 +93,9 @@ def remark(scores: Mapping[str, Any]) -> str:
     """A trial's skill in a sentence or two. Empty if it has none."""
     if math.isnan(skill := scores.get("skill", math.nan)):
         return ""
-    text = (
-        f"On held-out data its skill is {skill:.3g}, against {in_words(scores['best_baseline'])}."
-    )
+    text = f"On held-out data its skill is {skill:.3g} against {in_words(scores['best_baseline'])}"
+    lead = scores.get("skill_samples", math.nan)
+    text += "." if math.isnan(lead) else f", up to {lead:.0f} sample{'s' * (lead != 1)} ahead."
     linear = scores.get("autoregression_skill", math.nan)
     if linear >= _LEAST_SKILL and not scores["beats_autoregression"]:
         how = "better" if linear > skill + _WORTH_KNOWING else "as well"
