@@ -105,6 +105,7 @@ def test_an_error_or_a_killed_worker_costs_only_its_own_trial(tmp_path):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends POSIX signals")
+@pytest.mark.slow
 def test_a_sweep_that_is_stopped_again_and_again_ends_like_an_undisturbed_one(
     tmp_path, cache_dir, monkeypatch
 ):
@@ -160,6 +161,7 @@ def test_a_multirun_ends_in_one_table_even_if_a_job_fails(tmp_path, monkeypatch,
     assert numbers(trials[trials.seed == 0]) == expected
 
 
+@pytest.mark.slow
 def test_the_example_plug_ins_run_in_parallel_workers(tmp_path):
     done = command(
         tmp_path / "out",

@@ -98,6 +98,7 @@ def test_the_example_learner_gives_the_numbers_of_force(tmp_path):
     np.testing.assert_allclose(theirs, ours, rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_the_example_experiment_takes_the_example_claim_and_probes(tmp_path):
     folder = shutil.copytree(PLUGINS, tmp_path / "mine")
     additions = block_with("claims:", "docs/extending.md"), block_with("probes:", "docs/beyond.md")

@@ -55,6 +55,7 @@ def test_every_option_declares_a_version_and_has_a_golden_trial():
         ("networks/rate.py", "self.dt / self.tau", "2 * self.dt / self.tau", "same id, other"),
     ],
 )
+@pytest.mark.slow
 def test_the_guard_passes_a_renaming_and_catches_a_doubled_step(tmp_path, file, old, new, outcome):
     copy = shutil.copytree(ROOT / "rforce", tmp_path / "rforce")
     shutil.copytree(ROOT / "conf", copy / "conf")

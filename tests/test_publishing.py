@@ -36,6 +36,7 @@ def results_page(checkout):
     return (checkout / "docs/results.md").read_text("utf-8")
 
 
+@pytest.mark.slow
 def test_a_result_is_published_once_and_again_when_it_is_no_longer_current(checkout, capsys):
     assert f"`{CHEAP}`" in results_page(checkout).split("no published run yet")[1]
     assert publish.publish([CHEAP, "workers=1"]) == 0
