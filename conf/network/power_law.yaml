@@ -5,6 +5,7 @@ precision: float32
 feedback_gain: 1.0
 feedback_scaling: none
 input_gain: 1.0
+excitatory: null
 bias: 0.0
 tau: 1.0
 noise: 0.0

@@ -101,6 +101,11 @@ class Checker:
         trained = signal.channel(0) if channels.independent else signal
         network.check(initializer)
         learner.check(network, initializer)
+        if network.signs is not None and signal.preparation().closes_loop:
+            raise InputError(
+                "network.excitatory: this target feeds the output back, which would break Dale's "
+                "law. Leave it out, or predict at a target.horizon."
+            )
         cost = self._checked_cost(parts, trained)
         if self._loaded:
             self._loaded.check_fits(parts, signal)

@@ -141,9 +141,18 @@ class Learner(Part, Stateful, NetworkUser, ABC):
         """The number of units, if the rule ties it to the task."""
         return None
 
+    def keeps_signs(self) -> bool:
+        """Whether it obeys Dale's law: each unit's outgoing weights keep its `network.signs`."""
+        return False
+
     def check(self, network: Network, initializer: Initializer) -> None:
         """Raise `InputError` if this rule cannot train that network, and say what would work."""
         self.check_needs(network, initializer)
+        if network.signs is not None and not self.keeps_signs():
+            raise InputError(
+                f"network.excitatory: {type(self).__name__} would break Dale's law. Use "
+                "learner=bptt, or learner=data_constrained for recorded neurons."
+            )
 
     def check_signal(self, signal: Signal) -> None:
         """Raise `InputError` if this rule cannot learn a task of that shape or length."""

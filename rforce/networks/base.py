@@ -69,7 +69,7 @@ class Network(Part, Stateful, ABC):
     accepts_operator: ClassVar[bool] = False
     fixed_once_connected: ClassVar[Names] = (
         "size", "dt", "precision", "feedback_gain", "feedback_scaling", "input_gain",
-        "initial_spread", "frozen_noise",
+        "initial_spread", "frozen_noise", "excitatory",
     )  # fmt: skip
     """The settings that only `connect` reads, so that a model cannot take an edit of them."""
 
@@ -113,6 +113,11 @@ class Network(Part, Stateful, ABC):
     def dtype(self) -> str:
         """The type in which J is summed, and learned."""
         return "float64" if self.precision == "float64" else "float32"
+
+    @property
+    def signs(self) -> Array | None:
+        """Under Dale's law, 1 for each excitatory unit and −1 for each inhibitory one."""
+        return None
 
     def as_stored(self, matrix: Array) -> Array:
         """The matrix, rounded if this network keeps its weights in 16 bits."""

@@ -6,7 +6,6 @@ from typing import Literal, Self
 
 import numpy as np
 
-from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import Rescalable, require
@@ -32,15 +31,6 @@ class PowerLaw(Rate):
 
     def transfer(self) -> tuple[float, float]:
         return self.power, self.refractory
-
-    def slopes(self) -> Array:
-        # df/dx = k·f/x and dr/df = (r/f)², with r/f = 1 − τ_ref·r.
-        rise = self.power * self.rates * (1 - self.refractory * self.rates)
-        return np.divide(rise, self.state, out=np.zeros(self.size), where=self.state > 0)
-
-    def state_for(self, rates: Array) -> Array:
-        rates = np.maximum(rates, 0)
-        return (rates / np.maximum(1 - self.refractory * rates, 0.001)) ** (1 / self.power)
 
     def condition(self) -> str | None:
         if self.power < 1:  # a small g gives tiny rates, which are no less alive

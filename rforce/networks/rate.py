@@ -11,6 +11,7 @@ from rforce.initializers.base import Wiring
 from rforce.kernels.codes import TANH
 from rforce.networks import bfloat16
 from rforce.networks.base import BiasedNetwork, Ports
+from rforce.networks.dale import DaleNetwork
 from rforce.part import Cost, NonNegative, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.state import Stateful
@@ -24,11 +25,11 @@ _NOISE_STEPS = 256
 """Frozen noise is drawn for this many steps at a time."""
 
 
-class Rate(BiasedNetwork):
+class Rate(BiasedNetwork, DaleNetwork):
     """x ← x + (dt/τ)(−x + J r + W_f z + W_in u + b) + √(2D·dt)·ξ, with r = tanh x.
 
-    `current` holds J r for the present rates. A learner may overwrite it to replace the
-    recurrent input of the next step.
+    Under Dale's law r = max(x, 0). `current` holds J r for the present rates. A learner may
+    overwrite it to replace the recurrent input of the next step.
     """
 
     tau: Positive = 1.0
@@ -104,11 +105,20 @@ class Rate(BiasedNetwork):
 
     def transfer(self) -> tuple[float, float]:
         """The kernel's `power` and `refractory`."""
-        return TANH, 0.0
+        return TANH if self.excitatory is None else 1.0, 0.0
 
     def slopes(self) -> Array:
         """dr/dx at the present state."""
-        return 1 - self.rates**2
+        return self.slopes_at(self.state, self.rates)
+
+    def slopes_at(self, states: Array, rates: Array) -> Array:
+        """dr/dx at these states, of any shape, which have these rates."""
+        power, refractory = self.transfer()
+        if power == TANH:
+            return 1 - rates**2
+        # df/dx = k·f/x and dr/df = (r/f)², with r/f = 1 − τ_ref·r.
+        rise = power * rates * (1 - refractory * rates)
+        return rise / np.where(states > 0, states, 1)
 
     def set_state(self, state: Array) -> None:
         """Move to this x. Call it with the present state after changing `outgoing`, too."""
@@ -123,7 +133,11 @@ class Rate(BiasedNetwork):
 
     def state_for(self, rates: Array) -> Array:
         """The x whose rates are nearest to these."""
-        return np.arctanh(np.clip(rates, -0.999, 0.999))
+        power, refractory = self.transfer()
+        if power == TANH:
+            return np.arctanh(np.clip(rates, -0.999, 0.999))
+        rates = np.maximum(rates, 0)
+        return (rates / np.maximum(1 - refractory * rates, 0.001)) ** (1 / power)
 
     def restart(self) -> None:
         self.set_state(np.zeros(self.size) if self.reset_state is None else self.reset_state)

@@ -29,13 +29,13 @@ Matrix = Literal["recurrent", "extended", "jacobian"]
 
 
 class Spectrum(Probe):
-    """The eigenvalues of the initializer's matrix, or of a loaded model's."""
+    """The eigenvalues of the initializer's matrix, or of a loaded model's, or under Dale's law."""
 
     watches_training = False
     numerics_version = 1
 
     def start(self, setup: Setup) -> None:
-        wiring = setup.wiring
+        wiring = setup.wiring if setup.network.signs is None else None
         matrix = wiring.recurrent if wiring else None
         stored = setup.network.as_stored(matrix) if isinstance(matrix, np.ndarray) else matrix
         if wiring and wiring.eigenvalues is not None and stored is matrix:
