@@ -1,5 +1,6 @@
 """A user's file, the options that say how to read it, and how large it may be."""
 
+import gzip
 import hashlib
 import zlib
 from collections.abc import Iterator
@@ -39,6 +40,10 @@ class Source:
     decimal: Decimal = "auto"
     bin: float | None = None
     smooth: float | None = None
+    encoding: str | None = None
+    trials: bool | str = False
+    beside: tuple[int | str, ...] = ()
+    """The inputs and hints that are asked for, which an NWB file must bring to the same times."""
     arrays: Arrays | None = field(default=None, compare=False, repr=False)
     """Data from Python, in place of a file's. `path` is then the name of the user's argument."""
 
@@ -76,6 +81,14 @@ class Source:
     def digest(self) -> str:
         """Of the content, wherever it lies."""
         return str(self.version[0]) if self.arrays else file_digest(self.path)
+
+    def text_bytes(self) -> bytes:
+        """The content, unpacked if it is gzipped."""
+        with self.parsing(), self.path.open("rb") as file:
+            unpacked = gzip.open(file) if file.peek().startswith(b"\x1f\x8b") else file
+            content = unpacked.read(MOST_TEXT_BYTES + 1)
+        self.limit(max(self.size, len(content)), MOST_TEXT_BYTES, "bytes of text or more")
+        return content
 
     def about(self, variable: str) -> "Source":
         """The source to blame for this variable. From Python, each is an argument of its own."""
