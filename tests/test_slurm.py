@@ -175,3 +175,34 @@ def test_the_queue_of_another_cluster_is_asked(tmp_path, monkeypatch):
 def test_options_that_cannot_work_are_refused(extra):
     with pytest.raises(InputError, match=r"executor\.extra"):
         plan(*SLURM, f"executor.extra={extra}")
+
+
+def test_a_time_that_yaml_would_read_in_base_60_is_refused_until_it_is_quoted(tmp_path):
+    (folder := tmp_path / "executor").mkdir()
+    (folder / "night.yaml").write_text("defaults: [slurm, _self_]\ntime: 12:00:00\n")
+    (folder / "ours.yaml").write_text("defaults: [night]\n")
+    for name in ("night", "ours"):
+        with pytest.raises(InputError, match=r'night\.yaml, line 2: .*"12:00:00"'):
+            plan(f"plugins={tmp_path}", f"executor={name}")
+    (folder / "night.yaml").write_text('defaults: [slurm, _self_]\ntime: "12:00:00"\n')
+    executor = plan(f"plugins={tmp_path}", "executor=ours").executor.make()
+    assert slurm_commands.minutes(executor.time) == 720
+
+
+def test_a_new_job_inherits_nothing_of_the_job_that_submits_it(monkeypatch):
+    own = ("SLURM_ARRAY_JOB_ID", "SLURM_MEM_PER_CPU", "SLURMD_NODENAME", "SUBMITIT_EXECUTOR")
+    users = ("SLURM_CONF", "SLURM_CLUSTERS", "SBATCH_ACCOUNT")
+    for name in (*own, *users):
+        monkeypatch.setenv(name, "7")
+    with slurm_commands.obeying({}):
+        assert os.environ.keys() & {*own, *users} == set(users)
+    assert os.environ.keys() >= {*own, *users}
+
+
+@pytest.mark.cluster
+def test_a_run_may_be_started_from_inside_a_job_array(queue, tmp_path, monkeypatch):
+    for name, value in {"JOB_ID": 901, "ARRAY_JOB_ID": 900, "ARRAY_TASK_ID": 1}.items():
+        monkeypatch.setenv(f"SLURM_{name}", str(value))
+    done = command(tmp_path / "out", *TINY, *SLURM)
+    assert done.returncode == 0, done.stderr
+    assert list(pd.read_csv(tmp_path / "out/trials.csv").status) == ["ok"]

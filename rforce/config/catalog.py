@@ -1,6 +1,7 @@
 """The options of each config group: the package's own and those in the user's plug-in folder."""
 
 import dataclasses
+import re
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -46,6 +47,7 @@ class Option:
 
 
 _NOT_SETTINGS = [entry.name for entry in dataclasses.fields(Option)[4:]]
+_BASE_60 = re.compile(r"[1-9]\d*(:[0-5]?\d)+")
 
 
 class Catalog:
@@ -152,11 +154,26 @@ class Catalog:
         try:
             content = OmegaConf.load(path)
             # Composing takes a tenth of a second, and only these files need it.
-            if "defaults" in content or b"@package" in path.read_bytes():
+            is_composed = "defaults" in content or b"@package" in path.read_bytes()
+            if self.plugins and path == own:
+                for file in self.plugins.glob("*/*.yaml") if is_composed else [path]:
+                    _check_base_60(file)
+            if is_composed:
                 return compose_file(group, str(name), self.plugins)
             return OmegaConf.create({group: dict(content.items_ex(resolve=False))})[group]  # type: ignore[union-attr]
         except (OmegaConfBaseException, yaml.YAMLError, ValueError, AttributeError) as error:
             raise InputError(f"Cannot read {group}/{name}.yaml: {error}") from error
+
+
+def _check_base_60(path: Path) -> None:
+    """YAML reads 12:00:00 as 43200, which as a job's time would be so many minutes."""
+    text = path.read_text("utf-8", errors="replace")
+    for token in yaml.scan(text) if _BASE_60.search(text) else ():
+        if getattr(token, "plain", False) and _BASE_60.fullmatch(token.value):
+            raise InputError(
+                f"{path}, line {token.start_mark.line + 1}: YAML takes {token.value} for a number "
+                f'in base 60. Put it in quotes: "{token.value}".'
+            )
 
 
 def _full_name(kind: type) -> str:

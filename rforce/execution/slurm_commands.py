@@ -31,6 +31,8 @@ _VARIABLES = {
     },
 }
 """Where an option's variable is not simply SBATCH_ and its name."""
+_OF_THIS_JOB = re.compile(r"(SLURMD?|SUBMITIT)_(?!CONF|CLUSTERS|HINT|JWT|SACK).*")
+"""What a job that runs rforce would hand down to the new ones, less what a user sets for sbatch."""
 
 
 def minutes(text: str) -> int:
@@ -72,8 +74,9 @@ def checked_options(extra: Mapping[str, bool | str]) -> dict[str, bool | str]:
 
 @contextmanager
 def obeying(options: Mapping[str, object]) -> Iterator[None]:
-    """For the while, remove the variables that would overrule these options of a job script."""
+    """For the while, remove the variables that overrule these options, or describe another job."""
     names = [f"SBATCH_{name}" for name in _ALWAYS_WRITTEN]
+    names += filter(_OF_THIS_JOB.fullmatch, os.environ)
     for option in options:
         names += _VARIABLES.get(option, [f"SBATCH_{option.upper().replace('-', '_')}"])
     removed = {name: os.environ.pop(name) for name in set(names) & os.environ.keys()}
