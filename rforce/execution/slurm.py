@@ -25,7 +25,7 @@ from rforce.execution.slurm_commands import (
     minutes,
     obeying,
 )
-from rforce.execution.store import Store
+from rforce.execution.store import Store, taking_turns
 from rforce.part import Count, Positive
 from rforce.planning.trial import Trial
 
@@ -151,10 +151,8 @@ class Slurm(Executor):
         workers: int | None,
         listener: Listener,
     ) -> list[str]:
-        import filelock
-
         queue.folder.mkdir(parents=True, exist_ok=True)
-        with filelock.FileLock(queue.folder / "submit.lock"):
+        with taking_turns(queue.folder / "submit.lock"):
             waiting = _patiently(queue.waiting, "Slurm does not answer")
             if queued := sum(trial.id in waiting for trial in trials):
                 listener.say(f"{queued} trials are already in Slurm's queue.")

@@ -3,8 +3,8 @@
 import json
 import os
 import tempfile
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,17 @@ def cache_folder() -> Path:
     return (
         Path(chosen).expanduser().absolute() if chosen else platformdirs.user_cache_path("rforce")
     )
+
+
+@contextmanager
+def taking_turns(path: Path) -> Iterator[None]:
+    """Hold this lock, if the file system has locks. Without, the same work may be done twice."""
+    import filelock  # slow to import
+
+    with ExitStack() as held:
+        with suppress(OSError):  # a soft lock would outlive a job that is killed
+            held.enter_context(filelock.FileLock(path, fallback_to_soft=False))
+        yield
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
-import filelock
 import numpy as np
 
 from rforce.arrays import under
+from rforce.execution.store import taking_turns
 from rforce.files.archive import as_json, is_intact, read_archive
 from rforce.model.file import SavedModel
 from rforce.simulation.loop import Observer
@@ -48,7 +48,7 @@ class SharedTraining:
 
     def __call__(self, observers: Sequence[Observer]) -> tuple[bool, Learned]:
         scoring: list[Stateful] = [each for each in observers if isinstance(each, Stateful)]
-        with filelock.FileLock(f"{self._path}.lock"):  # other workers wait for the one that trains
+        with taking_turns(Path(f"{self._path}.lock")):  # other workers wait for the one that trains
             if not self._is_watched and is_intact(self._path):
                 return True, self._take_over(SavedModel.read(self._path), scoring)
             finite, learned = self._training.learn(observers)

@@ -2,12 +2,16 @@
 
 import hashlib
 import os
+import pickle
+import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numba
 import platformdirs
 from llvmlite import binding
+from numba.core import caching, serialize
 
 # Sums may be reordered so that they vectorise, but NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
@@ -29,6 +33,37 @@ def _cache_folder() -> str:
 _CACHE_FOLDER = _cache_folder()
 
 
+class _CheckedCode(caching.CompileResultCacheImpl):
+    """With a checksum, since damaged machine code may load, and then crash or miscount."""
+
+    def reduce(self, cres: Any) -> tuple[int, bytes]:
+        code = serialize.dumps(super().reduce(cres))
+        return zlib.crc32(code), code
+
+    def rebuild(self, target_context: Any, payload: tuple[int, bytes]) -> Any:
+        checksum, code = payload
+        is_whole = zlib.crc32(code) == checksum
+        return super().rebuild(target_context, pickle.loads(code)) if is_whole else None
+
+
+class _Cache(caching.FunctionCache):
+    """What cannot be loaded is compiled again, and what cannot be saved is used all the same."""
+
+    _impl_class: Any = _CheckedCode
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged pickle can raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # a full disk, or a damaged index that cannot be replaced
+            super().save_overload(sig, data)
+
+
 def exact_kernel(function: Any) -> Any:
     """A kernel that rounds each operation as written, and so is the same on any processor."""
     return kernel(function, fastmath=False)
@@ -37,13 +72,12 @@ def exact_kernel(function: Any) -> Any:
 def kernel(function: Any, fastmath: Any = _FAST_MATH, **more: Any) -> Any:
     """Compile a function on first use, and cache the result where a read-only install can."""
     options: Any = {"fastmath": fastmath, "error_model": "numpy", **more}
+    dispatcher = numba.njit(**options)(function)
     users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _CACHE_FOLDER
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write: compile in each process instead
-        return numba.njit(**options)(function)
-    finally:
-        _CONFIG.CACHE_DIR = users_folder
+    with suppress(RuntimeError):  # nowhere to write: compile in each process instead
+        dispatcher._cache = _Cache(function)  # as cache=True does with numba's own
+    _CONFIG.CACHE_DIR = users_folder
+    return dispatcher
 
 
 def ordered_kernel(function: Any) -> Any:
