@@ -40,7 +40,10 @@ def textbook_composite(network, target, inputs, train_steps, rule, free=False):
     outputs = np.empty(target.shape)
     for n, f in enumerate(target):
         u = z if free and n >= train_steps else inputs[n]
-        x, r = np.tanh(w_in @ u + j @ x + w_f @ z), (1 - network.leak) * r + network.leak * x
+        if network.recurrence == "rates":
+            r = (1 - network.leak) * r + network.leak * np.tanh(w_in @ u + j @ r + w_f @ z)
+        else:
+            x, r = np.tanh(w_in @ u + j @ x + w_f @ z), (1 - network.leak) * r + network.leak * x
         outputs[n] = z = r @ w
         if n < train_steps and (n + 1) % rule.every == 0:
             omega = (1 - lam) * omega + lam * np.outer(r, r)
@@ -65,9 +68,10 @@ def test_learning_follows_the_equations_with_the_full_filter(kind, filter_rate, 
     np.testing.assert_allclose(np.concatenate(recorder.blocks), expected, atol=1e-9)
 
 
-def test_a_free_run_takes_the_last_output_as_its_input():
+@pytest.mark.parametrize("recurrence", ["state", "rates"])
+def test_a_free_run_takes_the_last_output_as_its_input(recurrence):
     signal = MackeyGlass(mode="free").signal(Timing(0.1, train=30, test=5), Streams(0))
-    network, learner = EchoState(size=30, precision="float64"), Composite()
+    network, learner = EchoState(size=30, precision="float64", recurrence=recurrence), Composite()
     assemble(network, Wiring(uniform(30)), learner, signal, Streams(0))
     series = signal.block(0, 350).target
     expected = textbook_composite(network, series, series, 300, learner, free=True)

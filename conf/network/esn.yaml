@@ -8,6 +8,7 @@ input_gain: 1.0
 bias: 0.0
 leak: 0.1
 initial_spread: null
+recurrence: state  # or rates
 
 prefers: {initializer: uniform, target: mackey_glass}
 trial_defaults: {g: 2.5, learner.every: 1}

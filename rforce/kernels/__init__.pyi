@@ -1,4 +1,5 @@
-from .rate import activate as activate, esn_steps as esn_steps, rate_steps as rate_steps
+from .esn import esn_steps as esn_steps
+from .rate import activate as activate, rate_steps as rate_steps
 from .recurrent import (
     apply_matrix as apply_matrix,
     change_matrix as change_matrix,

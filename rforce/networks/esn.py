@@ -1,5 +1,7 @@
 """The echo state network of the composite FORCE paper (Li, Hu, Nakajima and Pan 2022)."""
 
+from typing import Literal
+
 from rforce import kernels
 from rforce.arrays import Array
 from rforce.initializers.base import Wiring
@@ -22,8 +24,11 @@ class EchoState(BiasedNetwork):
     """The leak rate a of the filter between the state and the readout."""
     initial_spread: NonNegative | None = None
     """The standard deviation of the initial state. By default 0, or 0.5 if there is no input."""
+    recurrence: Literal["state", "rates"] = "state"
+    """What J reads. With `rates`, the usual leaky network, it is r[n−1], and r[n] takes in x[n]."""
 
     numerics_version = 2
+    added_settings = {"recurrence": "state"}
     saved_state = ("steps_taken",)
 
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
@@ -40,6 +45,7 @@ class EchoState(BiasedNetwork):
             self.outgoing, self.feedback, self.input_weights, self.readout, *self._constants(),
             self.state, self.rates, self.output,
             inputs.values, inputs.channels, outputs, start, stop, self.steps_taken, self.leak,
+            self.recurrence == "rates",
         )  # fmt: skip
         self.steps_taken += stop - start
 
