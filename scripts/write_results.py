@@ -16,7 +16,6 @@ from rforce.papers import PAPERS
 from rforce.reports.claims import RULE_FIXED, UNCONFIRMED, described
 from rforce.reports.tables import markdown, markdown_text
 from rforce.results.statistics import (
-    NO_VERDICT_YET,
     NOT_REPRODUCED,
     NOT_TESTABLE,
     NOTE,
@@ -26,7 +25,7 @@ from rforce.results.statistics import (
 )
 
 DOCS = published.ROOT / "docs"
-NOT_RUN = "no published run"
+NOT_RUN = "awaiting its run"
 STALE = "no longer current"
 AWAITING = "awaiting confirmation"
 KINDS = {
@@ -36,8 +35,7 @@ KINDS = {
     NOT_REPRODUCED + UNCONFIRMED: AWAITING,
     UNDECIDED: "undecided",
     NOT_TESTABLE: NOT_TESTABLE,
-    NO_VERDICT_YET: "with no verdict yet",
-    NOT_RUN: "with no verdict yet",
+    NOT_RUN: "awaiting a first run",
 }
 """The heading under which each verdict is counted."""
 REMARKS = {
@@ -85,17 +83,24 @@ class Result:
 
 def published_result(experiment: Experiment) -> Result:
     folder = published.PUBLISHED / experiment.name
-    if not folder.exists():
+    if not (folder / "trials.csv").exists():
         return Result(experiment, None)
     current = published.is_current(folder, published.plan_of(experiment.name))
     return Result(experiment, folder, stale=not current)
 
 
+def number_of(claim: dict) -> str:
+    return claim["claim"].partition(".")[0]
+
+
 def claims_of(results: list[Result]) -> list[dict]:
-    claims = [claim for result in results for claim in result.claims()]
-    return sorted(
-        claims, key=lambda claim: (int(re.match(r"\d+", claim["claim"])[0]), claim["claim"])
-    )
+    """Each claim once: from its confirmation if that has run, or else from the first look."""
+    claims = {(r.experiment.name, number_of(c)): c for r in results for c in r.claims()}
+    for (name, number), first in list(claims.items()):
+        if later := claims.get((first["awaits"], number)):
+            later["first_look"] = f"{first['verdict']}, in {name}: {first['ours']}"
+            del claims[first["awaits"] if later["verdict"] == NOT_RUN else name, number]
+    return sorted(claims.values(), key=lambda c: (int(re.match(r"\d+", c["claim"])[0]), c["claim"]))
 
 
 def verdict_of(claim: dict) -> str:
@@ -132,7 +137,7 @@ def overview(papers: dict[str, list[Result]]) -> str:
             apart.append([name, *map(str, counts_of(readings).values())])
             sections += [f"### {name}", listed(readings)]
         if notes := [c for c in claims if c["verdict"] == NOTE]:
-            links = (f"[{c['claim'].split('.')[0]}]({c['result'].page}#results)" for c in notes)
+            links = (f"[{number_of(c)}]({c['result'].page}#results)" for c in notes)
             sections.append(f"Notes, on what the paper does not claim: {', '.join(links)}.")
     results = [result for own in papers.values() for result in own]
     states = {
@@ -177,10 +182,11 @@ def details(results: list[Result], figure_link: Callable[[Path], str]) -> str:
         labels = {
             "reading": "Second reading",
             "published": "Published",
-            "ours": "Why" if claim["verdict"] == NO_VERDICT_YET else "Ours",
+            "ours": "Ours",
             "rule": f"Rule, fixed {claim['rule_fixed']}" if claim["rule_fixed"] else "Rule",
             "cause": "Note" if claim["verdict"] == NOTE else "Cause",
-            "awaits": "Awaits",
+            "awaits": "Awaits the experiment",
+            "first_look": "First look",
         }
         fields = [
             f"- {label}: {markdown_text(claim[key])}"

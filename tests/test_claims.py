@@ -56,6 +56,7 @@ def pick(true, if_true, if_false):
 @case(rforce.fails_less, "R-FORCE", "FORCE", 1.5)
 @case(spiking.lower_error_at_best_gain, 0.85)
 @case(spiking.tighter_interval, {}, 0.925)
+@case(rforce.steadier_over_channels, ["FORCE"], {})
 def rforce_ahead(true, seeds):
     return MadeUp(
         lambda t: GOOD if t.method == pick(true, *PAIR) else BAD,
@@ -138,6 +139,60 @@ def modes(true, seeds):
         return {"time": [0], "dt": 0.1, "jacobian": [eigenvalues]}
 
     return MadeUp(lambda t: GOOD, seeds, stored, method=PAIR, g=[1.0, 1.5, 1.8])
+
+
+@case(rforce.modes_cross)
+@case(rforce.still_before_training, 3)
+def moving_modes(true, seeds):
+    """If false, they move most before training, and then leave the disc never to come back."""
+    cycle, leaving = [-0.1, 0.1, -0.1], [-0.1, 0.1, 0.1]
+    edge = pick(true, [0.01, 0.02, 0.01, *cycle, *cycle], [*cycle, *cycle, *leaving])
+    stored = {"phase": np.repeat([0, 1, 2], 3), "dt": 0.1, "jacobian": np.c_[edge, -np.ones(9)]}
+    return MadeUp(lambda t: GOOD, seeds, lambda t: stored)
+
+
+@case(rforce.units_follow_the_period, "R-FORCE", "FORCE", 5)
+@case(full_force.follows_the_teacher, "R-FORCE", "FORCE")
+def units(true, seeds):
+    """If false, the rival's units do as well."""
+    teacher = np.sin(2 * np.pi * TIME / 5 + np.arange(3))
+
+    def stored(t):
+        period = 5 if t.method == "R-FORCE" or true is False else 3.7
+        rates = np.sin(2 * np.pi * TIME / period + np.arange(3))
+        phase = np.repeat([1, 2], 300)
+        return {"time": TIME[:, 0], "phase": phase, "rates": rates, "teacher_rates": teacher}
+
+    return MadeUp(lambda t: GOOD, seeds, stored, method=PAIR, grid=["fresh"])
+
+
+@case(spiking.closer_at_peaks, 0.05)
+@case(spiking.quieter_where_flat, 0.5)
+def song(true, seeds):
+    """Between the flat half and the peaks, the errors are large and say the opposite."""
+    target = np.linspace(0, 1, 200).reshape(50, 4)
+
+    def stored(t):
+        ahead = t.method == pick(true, *PAIR)
+        between = (target > 0.5) & (target < 0.95)
+        size = np.where(between, float(ahead), 0.01 if ahead else 0.02)
+        return {"target": target, "output": target + size * [1, -1, 1, -1]}
+
+    return MadeUp(lambda t: GOOD, seeds, stored, method=PAIR)
+
+
+@case(composite.not_periodic, {})
+def reservoir(true, seeds):
+    stored = {"rates": STATES[pick(true, power_law.IRREGULAR, power_law.OSCILLATING)]}
+    return MadeUp(lambda t: GOOD, seeds, lambda t: stored, method=["Composite FORCE"])
+
+
+@case(full_force.matches_at_untrained_gaps, 0.5, hints=False)
+def untrained_gaps(true, seeds):
+    """Over all gaps, the accuracies would be 75% and 50%."""
+    gap = np.array([0.05, 1.5, 1.6, 0.5, 0.6])
+    stored = {"gap": gap, "mark": np.array(pick(true, [1, -1, 0, 1, 1], [1, 1, 0, -1, -1]))}
+    return MadeUp(lambda t: GOOD, seeds, lambda t: stored, target__hints=[False])
 
 
 @case(full_force.needs_fewer_units)
@@ -339,7 +394,7 @@ def test_every_check_of_an_experiment_is_tried_here():
     catalog = Catalog()
     experiments = map(catalog.experiment, catalog.names("experiment"))
     named = {claim.check.function for experiment in experiments for claim in experiment.claims}
-    tried = (*CASES, *IDENTITIES, checks.no_verdict_yet)
+    tried = (*CASES, *IDENTITIES)
     assert named <= {f"{check.__module__}.{check.__name__}" for check in tried}
 
 
@@ -348,7 +403,7 @@ def judged_claims(papers):
     catalog = Catalog()
     for experiment in map(catalog.experiment, catalog.names("experiment")):
         for claim in experiment.claims if experiment.paper in papers else []:
-            if not (claim.note or claim.not_testable or "no_verdict_yet" in claim.check.function):
+            if not (claim.note or claim.not_testable):
                 yield f"{experiment.paper} {claim.number}", claim
 
 
@@ -358,14 +413,26 @@ def test_every_verdict_says_when_its_rule_was_fixed():
 
 def test_a_rule_that_looks_at_one_method_names_its_rival():
     one_sided = "most_learn most_fail one_learns works_only_between solves settles"
-    one_sided += " matches_published only_short_gaps few_unstable_modes"
+    one_sided += " matches_published only_short_gaps few_unstable_modes matches_at_untrained_gaps"
+    one_sided += " follows_the_teacher units_follow_the_period"
     without = {
         name
         for name, claim in judged_claims(["rforce", "full_force", "composite"])
         if claim.check.function.rpartition(".")[2] in one_sided.split() and not claim.rival
     }
     # full-FORCE 1b holds for both methods, and the others are tried where only they may fail.
-    assert without == {"full_force 1b", "rforce 1e", "rforce 1f"}
+    assert without == {"full_force 1b", "rforce 1e", "rforce 1f", "composite 6g", "composite 7g"}
+
+
+def test_a_first_look_awaits_a_rule_of_its_own_claim_on_seeds_that_it_never_saw():
+    catalog = Catalog()
+    for experiment in map(catalog.experiment, catalog.names("experiment")):
+        for first in (claim for claim in experiment.claims if claim.awaits):
+            confirmation = catalog.experiment(first.awaits)
+            (later,) = (claim for claim in confirmation.claims if claim.number == first.number)
+            assert (later.statement, later.rule_fixed) == (first.statement, "before")
+            assert confirmation.scales["reference"].settings["seed"] >= 1000
+            assert "seed" not in experiment.settings | experiment.scales["reference"].settings
 
 
 def test_an_accuracy_is_shown_with_the_share_of_episodes_that_it_leaves_out():

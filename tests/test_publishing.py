@@ -10,6 +10,7 @@ import publish
 import published
 import write_results
 from rejudge import claims_from_trials
+from rforce.config.catalog import Catalog
 from rforce.errors import InputError
 from rforce.execution.store import Store
 from rforce.files.archive import read_archive
@@ -160,6 +161,24 @@ def test_notes_second_readings_and_unconfirmed_verdicts_are_not_counted_as_repro
         "reproduced": 1,
         "awaiting confirmation": 1,
     }
+
+
+def test_a_confirmation_takes_the_place_of_the_first_look_once_it_has_run(checkout):
+    def claim(number):
+        results = map(write_results.published_result, map(Catalog().experiment, names))
+        claims = write_results.claims_of(list(results))
+        (found,) = (each for each in claims if write_results.number_of(each) == number)
+        return found
+
+    names = first, later = "full_force_fig4", "full_force_fresh_training"
+    shutil.copytree(ROOT / "outputs/published" / first, published.PUBLISHED / first)
+    assert claim("2")["verdict"] == "reproduced (unconfirmed)"
+    folder = made_up(later, 1.0)
+    trials = published.read_trials(folder)
+    trials.assign(test_nmse=100 / trials["target.train_episodes"] / 2).to_csv(folder / "trials.csv")
+    publish.publish([later, "rejudge=true"])
+    assert claim("2")["verdict"] == "not reproduced"
+    assert claim("2")["first_look"].startswith(f"reproduced (unconfirmed), in {first}: FORCE")
 
 
 def test_what_is_too_large_or_unknown_is_refused(checkout, monkeypatch):

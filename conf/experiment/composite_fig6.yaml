@@ -5,11 +5,19 @@ metric: test_mse
 settings: {network: esn, target: mackey_glass, target.must_beat: constant}
 methods:
   Composite FORCE: {learner: composite}
+grids:
+  shown: {}
+  fresh: {}
 scales:
-  quick: {note: 200 steps of training., settings: {duration.train: 20, duration.test: 20}}
-  laptop: {note: The paper's protocol.}
-  reference: {note: The paper's protocol.}
-  paper: {note: The paper's protocol.}
+  quick:
+    note: 200 steps of training.
+    settings: {duration.train: 20, duration.test: 20}
+  laptop:
+    note: The paper's protocol.
+  reference: &fresh
+    note: The paper's protocol, and 40 fresh seeds for the claim.
+    grids: {fresh: {seed: 2000, seeds: 40}}
+  paper: *fresh
 probes:
   units: {count: 3, interval: 0.1, phases: [train]}
 figures:
@@ -19,8 +27,10 @@ figures:
 claims:
   - number: "5"
     statement: The units' activity is not periodic (Fig. 6).
-    rule: None yet.
-    check:
-      _target_: rforce.results.checks.no_verdict_yet
-      reason: >-
-        The figure has three units of one seed over 500 steps, which is about one cycle of the series.
+    published: for three units of one network
+    rule: >-
+      On over a fifth of the seeds, the rates of three units neither rest nor repeat in the second
+      half of training. They repeat if, after some lag, they are back within a tenth of their
+      standard deviation.
+    rule_fixed: before
+    check: {_target_: rforce.papers.composite.not_periodic, where: {grid: fresh}}

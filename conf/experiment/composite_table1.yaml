@@ -156,12 +156,3 @@ claims:
     cause_check:
       _target_: rforce.results.checks.most_learn
       where: {grid: main, target.mode: driven, method: Composite FORCE}
-  - number: "6"
-    statement: Claims 1 to 4 hold with the usual leaky network.
-    reading: >-
-      The usual leaky network, whose recurrent weights read the filtered rates, where the paper's
-      eq. 1 has the state.
-    rule: None yet.
-    check:
-      _target_: rforce.results.checks.no_verdict_yet
-      reason: That network is not implemented.

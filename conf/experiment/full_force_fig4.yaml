@@ -56,4 +56,4 @@ claims:
       not under 0.01 after the longest training, which must last 10 batches or more.
     rule_fixed: midway
     check: {_target_: rforce.papers.full_force.training_does_not_rescue}
-    awaits: A run of the paper's 100 batches. The published one has 10.
+    awaits: full_force_fresh_training

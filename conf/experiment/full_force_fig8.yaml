@@ -70,7 +70,7 @@ claims:
       above 0.
     rule_fixed: after
     check: {_target_: rforce.papers.full_force.hints_help, score: accuracy}
-    awaits: A run on fresh seeds.
+    awaits: full_force_fresh_hints
   - number: 6b
     statement: Hints raise it in the extrapolation test, too.
     published: from 53% to 94%
@@ -79,7 +79,7 @@ claims:
       accuracy, so its seed is left out here, and counts in 6g.
     rule_fixed: after
     check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_accuracy}
-    awaits: A run on fresh seeds.
+    awaits: full_force_fresh_hints
   - number: 6c
     statement: With hints, a network has an accuracy of 95%.
     published: 95%, in one network
@@ -94,7 +94,7 @@ claims:
       hints: true
       or_better: true
     rival: {hints: false}
-    awaits: A run on fresh seeds.
+    awaits: full_force_fresh_hints
   - number: 6d
     statement: With hints, a network extrapolates with an accuracy of 94%.
     published: 94%, in one network
@@ -107,7 +107,7 @@ claims:
       hints: true
       or_better: true
     rival: {hints: false}
-    awaits: A run on fresh seeds.
+    awaits: full_force_fresh_hints
   - number: 6e
     statement: Without hints, a network has an accuracy of 71%.
     published: 71%, in one network
@@ -121,7 +121,7 @@ claims:
       published: 0.71
       hints: false
     rival: {hints: true}
-    awaits: A run on fresh seeds.
+    awaits: full_force_fresh_hints
   - number: 6f
     statement: Without hints, a network extrapolates with an accuracy of 53%.
     published: 53%, in one network
@@ -135,7 +135,7 @@ claims:
       published: 0.53
       hints: false
     rival: {hints: true}
-    awaits: A run on fresh seeds.
+    awaits: full_force_fresh_hints
     cause: >-
       Our networks fail to extrapolate by giving no clear response, which the paper's measure leaves
       out. Of all episodes, they too get far fewer right than with hints.
@@ -148,4 +148,4 @@ claims:
       correct. The mean gain over seeds is above 0.
     rule_fixed: after
     check: {_target_: rforce.papers.full_force.hints_extrapolate}
-    awaits: A run on fresh seeds.
+    awaits: full_force_fresh_hints

@@ -33,7 +33,7 @@ claims:
       others, the paired ratio at that g is under 1.
     rule_fixed: midway
     check: {_target_: rforce.papers.rforce.claims.better_at_their_best, rivals: [FORCE]}
-    awaits: A run on about 300 fresh seeds. About half of all resamples of these seeds pass.
+    awaits: rforce_fresh_best_g
   - number: 3b
     statement: Its errors are less spread there, too.
     published: at g = 1.5, ± 1.9 against ± 11 (× 0.01)
@@ -45,7 +45,7 @@ claims:
       _target_: rforce.papers.rforce.claims.better_at_their_best
       rivals: [FORCE]
       spread: true
-    awaits: The run that 3a awaits.
+    awaits: rforce_fresh_best_g
   - number: 4a
     statement: At g = 1.5, which the paper calls its best, FORCE fails on about 15% of seeds.
     published: 15%
@@ -58,7 +58,7 @@ claims:
       published: {FORCE: 0.15}
       widest: 0.2
       g: 1.5
-    awaits: A run on fresh seeds, beside one with the authors' earlier settings (4f, 4g).
+    awaits: rforce_fresh_failures
   - number: 4b
     statement: At g = 1.5, full-FORCE fails on about 7% of seeds.
     published: 7%
@@ -69,7 +69,7 @@ claims:
       published: {full-FORCE: 0.07}
       widest: 0.2
       g: 1.5
-    awaits: A run on fresh seeds, beside one with the authors' earlier settings (4f, 4g).
+    awaits: rforce_fresh_failures
   - number: 4c
     statement: FORCE's rate of failure over g = 1.3 to 1.5.
     rule: None.
@@ -94,21 +94,4 @@ claims:
     rule: Of the seeds at which just one of them fails, that is FORCE on most.
     rule_fixed: after
     check: {_target_: rforce.papers.rforce.claims.fails_less, own: full-FORCE, rival: FORCE, g: 1.5}
-  - number: 4f
-    statement: With the authors' earlier settings, FORCE fails on about 15% of seeds at g = 1.5.
-    reading: >-
-      The authors' earlier settings, which are a Gaussian matrix of density 0.1 and an update at
-      every step.
-    rule: None yet.
-    check:
-      _target_: rforce.results.checks.no_verdict_yet
-      reason: No published trial has these settings.
-  - number: 4g
-    statement: With those settings, full-FORCE fails on about 7% of seeds.
-    reading: >-
-      The authors' earlier settings, which are a Gaussian matrix of density 0.1 and an update at
-      every step.
-    rule: None yet.
-    check:
-      _target_: rforce.results.checks.no_verdict_yet
-      reason: No published trial has these settings.
+    awaits: rforce_fresh_failures

@@ -42,12 +42,3 @@ claims:
       deviations of the normal line through the quartiles, and at −4 more than one below it.
     rule_fixed: midway
     check: {_target_: rforce.papers.rforce.claims.normal_but_for_a_tail, close: 0.25, far: 1.0}
-  - number: 9d
-    statement: >-
-      The Jacobian's rightmost eigenvalues cross the edge of stability back and forth (Fig. 4D).
-    rule: None yet.
-    check:
-      _target_: rforce.results.checks.no_verdict_yet
-      reason: >-
-        The figure has three moments of each phase in one network, which are too few to follow an
-        eigenvalue.

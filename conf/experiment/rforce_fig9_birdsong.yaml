@@ -99,9 +99,3 @@ claims:
     not_testable: >-
       The paper's song and its scaling are unknown, and a song that stands in cannot show whether
       that one is learned without a clock.
-  - number: 12f
-    statement: R-FORCE is closer at the song's peaks, and less noisy where it is flat (Fig. 9F).
-    rule: None yet.
-    check:
-      _target_: rforce.results.checks.no_verdict_yet
-      reason: The figure has one seed, and the outputs of the others are not published.

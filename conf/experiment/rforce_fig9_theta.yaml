@@ -75,4 +75,4 @@ claims:
       paired ratio is under 0.85.
     rule_fixed: midway
     check: {_target_: rforce.papers.rforce.spiking.lower_error_at_best_gain, at_most: 0.85}
-    awaits: A run on fresh seeds, on a finer grid of G.
+    awaits: rforce_fig9_fresh_theta

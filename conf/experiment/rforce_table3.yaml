@@ -208,12 +208,3 @@ claims:
       own: R-FORCE
       rivals: [FORCE, full-FORCE]
       where: {grid: shared, size: 400, g: 1.5}
-  - number: 11g
-    statement: Claims 11a to 11e hold with a network for each coordinate.
-    reading: >-
-      A network for each coordinate, as in the authors' script, with which Table 3 was probably
-      made.
-    rule: None yet.
-    check:
-      _target_: rforce.results.checks.no_verdict_yet
-      reason: Only one seed of one movement is published, and the rules take six seeds.

@@ -92,7 +92,7 @@ class Claim(_Strict):
     rule_fixed: Literal["before", "midway", "after"] | None = None
     """When the rule was fixed: before any of the trials that it judges, some of them, or all."""
     awaits: str = ""
-    """The run that has yet to confirm the verdict."""
+    """The experiment that is to confirm the verdict, with a claim of the same number."""
 
 
 class Experiment(_Strict):

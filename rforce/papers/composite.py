@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rforce.arrays import Arrays
+from rforce.papers.power_law import IRREGULAR, regime
 from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
 from rforce.reports.summary import baseline, paper_statistics
-from rforce.results.checks import Where, compare, lower, one_learns
+from rforce.results.checks import Where, compare, lower, measured, one_learns
 from rforce.results.results import Results
 from rforce.results.statistics import Decision, by_seed, every, not_rare
 from rforce.signals import Phase
@@ -82,8 +83,14 @@ def _late_changes(
         late = weights["step"] >= SETTLED_BY
         return measure({k: weights[k][late] for k in ("norm", "paths")}) if late.any() else np.inf
 
-    trials = results.select(where, method=method)
-    return by_seed(trials.assign(change=trials.trial.map(change)), "change")
+    return measured(results.select(where, method=method), change)
+
+
+def not_periodic(results: Results, where: Where) -> Decision:
+    trials = results.select(where, method="Composite FORCE")
+    kinds = [regime(results.arrays(trial, "units")["rates"]) for trial in trials.trial]
+    found = not_rare([kind == IRREGULAR for kind in kinds])
+    return found.saying(f"so on {found.figures}")
 
 
 # Tables

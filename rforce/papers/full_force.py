@@ -13,7 +13,7 @@ from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
 from rforce.reports.figures.tasks import draw_episodes, marked_episodes
-from rforce.results.checks import Where, compare, wins
+from rforce.results.checks import Where, compare, measured, one_differs, wins
 from rforce.results.results import Results
 from rforce.results.statistics import (
     REPRODUCED,
@@ -103,6 +103,18 @@ def solves(results: Results, method: str, size: int, expected: bool = True) -> D
     nmse = by_seed(results.select(method=method, size=size), "test_nmse")
     found = most((nmse < SOLVED) == expected)
     return found.saying(f"so on {found.figures}; median NMSE {nmse.median():.2g}")
+
+
+def follows_the_teacher(results: Results, own: str, rival: str) -> Decision:
+    def distance(trial: str) -> float:
+        found = results.arrays(trial, "teacher")
+        rates, teacher = found["rates"], found["teacher_rates"]
+        return np.square(rates - teacher).mean() / teacher.var(axis=0).mean()
+
+    ours, theirs = (
+        measured(results.select(grid="fresh", method=name), distance) for name in (own, rival)
+    )
+    return one_differs(ours, theirs, _FAILED, "distance")
 
 
 def needs_fewer_units(results: Results) -> Decision:
@@ -230,17 +242,20 @@ def hints_help(results: Results, score: str) -> Decision:
     return found.saying(found.figures + remark)
 
 
-def hints_extrapolate(results: Results) -> Decision:
-    def correct(trial: str) -> float:
-        if not (marked := marked_episodes(results, trial)):
-            return 0.0
-        untrained = (marked["gap"] < _TRAINED_GAPS[0]) | (marked["gap"] > _TRAINED_GAPS[1])
-        return (marked["mark"][untrained] == 1).sum() / max(untrained.sum(), 1)
+def _at_untrained_gaps(results: Results, hints: bool) -> pd.DataFrame:
+    """By seed, the shares `correct` and `undetermined`. A trial that diverged gets all wrong."""
+    records = {}
+    for trial in results.select({"target.hints": hints}).itertuples():
+        marks = np.empty(0)
+        if marked := marked_episodes(results, trial.trial):
+            gap, (shortest, longest) = marked["gap"], _TRAINED_GAPS
+            marks = marked["mark"][(gap < shortest) | (gap > longest)]
+        records[trial.seed] = [(marks == mark).sum() / max(len(marks), 1) for mark in (1, 0)]
+    return pd.DataFrame.from_dict(records, "index", columns=["correct", "undetermined"])
 
-    without, hinted = (
-        results.select({"target.hints": hints}).set_index("seed").trial.map(correct)
-        for hints in HINTS
-    )
+
+def hints_extrapolate(results: Results) -> Decision:
+    without, hinted = (_at_untrained_gaps(results, hints).correct for hints in HINTS)
     return _gain(*without.align(hinted, join="inner"))
 
 
@@ -262,13 +277,26 @@ def _unclear(results: Results, score: str, hints: bool) -> pd.Series:
 def matches_published(
     results: Results, score: str, published: float, hints: bool, or_better: bool = False
 ) -> Decision:
-    """An accuracy of few clear responses says little, and matches nothing."""
     ours, unclear = shares(results, score, hints), _unclear(results, score, hints)
+    return _at_the_papers_size(results, _matches(ours, unclear, published, hints, or_better))
+
+
+def matches_at_untrained_gaps(
+    results: Results, published: float, hints: bool, or_better: bool = False
+) -> Decision:
+    found = _at_untrained_gaps(results, hints)
+    ours, unclear = (found.correct / (1 - found.undetermined)).fillna(0), found.undetermined
+    return _at_the_papers_size(results, _matches(ours, unclear, published, hints, or_better))
+
+
+def _matches(
+    ours: pd.Series, unclear: pd.Series, published: float, hints: bool, or_better: bool
+) -> Decision:
+    """An accuracy of few clear responses says little, and matches nothing."""
     close = (ours >= published - _TOLERANCE) & (or_better | (ours <= published + _TOLERANCE))
     found = not_rare(close & (unclear <= _MOST_UNCLEAR))
     left_out = f", leaving out {_per_cents(unclear)} of the episodes" if unclear.any() else ""
-    figures = f"so on {found.figures}; {HINTS[hints]}: {_per_cents(ours)}{left_out}"
-    return _at_the_papers_size(results, found.saying(figures))
+    return found.saying(f"so on {found.figures}; {HINTS[hints]}: {_per_cents(ours)}{left_out}")
 
 
 def only_short_gaps(results: Results, hints: bool = False) -> Decision:

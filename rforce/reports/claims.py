@@ -8,7 +8,6 @@ from rforce.config.experiment import Call, Claim
 from rforce.config.plugins import find
 from rforce.results.results import Results
 from rforce.results.statistics import (
-    NO_VERDICT_YET,
     NOT_REPRODUCED,
     NOT_TESTABLE,
     NOTE,
@@ -70,8 +69,6 @@ def _judge(results: Results, claim: Claim) -> tuple[str, str, str]:
     if reason := reason_to_withhold(results):
         return WITHHELD, reason, ""
     finding = _call(results, claim.check)
-    if finding.verdict == NO_VERDICT_YET:
-        return finding.verdict, finding.ours, ""
     if claim.note:
         return NOTE, _figures(finding), claim.note
     if claim.not_testable:

@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike
 
 from rforce.results.results import Results
 from rforce.results.statistics import (
-    NO_VERDICT_YET,
     Decision,
-    Finding,
     by_seed,
     every,
     most,
@@ -54,15 +52,25 @@ def lower(
     return every(rule(errors(own), errors(rival), name(rival), limit) for rival in rivals)
 
 
-def no_verdict_yet(results: Results, reason: str) -> Finding:
-    """For a claim that the experiment's trials cannot judge."""
-    return Finding(NO_VERDICT_YET, reason)
-
-
 def lower_as_observed(results: Results, **arguments: Any) -> Decision:
     """As `lower`, by the estimate alone. It describes a run, for a cause, and proves no claim."""
     found = lower(results, **arguments)
     return Decision.fixed(found.holds(0.0, 0), found.figures)
+
+
+def measured(trials: pd.DataFrame, measure: Callable[[str], float]) -> pd.Series:
+    """Each seed's mean of a function of a trial's id. It is infinite for one that diverged."""
+    values = trials.trial[trials.status == "ok"].map(measure)
+    return by_seed(trials.assign(measured=values), "measured")
+
+
+def one_differs(own: pd.Series, other: pd.Series, limit: float, what: str) -> Decision:
+    """As in a paper's one pair of networks, the first is under the limit and the second is not."""
+    own, other = own.align(other, join="inner")
+    found = not_rare((own < limit) & (other >= limit))
+    return found.saying(
+        f"so on {found.figures}; median {what} {own.median():.2g} against {other.median():.2g}"
+    )
 
 
 def compare(own: pd.Series, other: pd.Series, name: str, limit: float = 1.0) -> Decision:

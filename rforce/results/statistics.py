@@ -24,7 +24,6 @@ NOT_REPRODUCED = "not reproduced"
 UNDECIDED = "undecided at this scale"
 NOT_TESTABLE = "not testable"
 WITHHELD = "withheld"
-NO_VERDICT_YET = "no verdict yet"
 NOTE = "note"
 
 CONFIDENCE = 0.95

@@ -1,13 +1,26 @@
 """R-FORCE's claims about rate networks. Each experiment states its rule in words."""
 
+from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from rforce.arrays import Array, Arrays
 from rforce.papers.rforce.figures import normal_line
 from rforce.papers.rforce.tables import stability
-from rforce.results.checks import Where, compare, less_spread, lower, most_fail, wins
+from rforce.probes.spectra import outside_euler_disc
+from rforce.results.checks import (
+    Where,
+    compare,
+    less_spread,
+    lower,
+    measured,
+    most_fail,
+    one_differs,
+    wins,
+)
 from rforce.results.results import Results
 from rforce.results.statistics import (
     Decision,
@@ -16,11 +29,14 @@ from rforce.results.statistics import (
     by_seed,
     counted,
     every,
+    half_width,
     mean_share,
     most,
+    not_rare,
     rate,
     seeds_in,
 )
+from rforce.signals import Phase
 
 _OWN = "R-FORCE"
 _OUTSIDE = "outside Euler's disc"
@@ -136,6 +152,71 @@ def right_edge_stays(results: Results, own: str, rival: str) -> Decision:
     edges = (_by_g(results, method, "largest real part") for method in (own, rival))
     ours, theirs = ((each.max(axis=1) - each.min(axis=1)).fillna(np.inf) for each in edges)
     return compare(ours, theirs, rival)
+
+
+def modes_cross(results: Results) -> Decision:
+    def counts(spectra: Arrays, phase: Phase) -> Array:
+        eigenvalues = spectra["jacobian"][spectra["phase"] == phase]
+        return outside_euler_disc(eigenvalues, float(spectra["dt"])).sum(axis=1)
+
+    def crossing(trial: str) -> float:
+        """Minus the smallest of the largest rise and the largest fall in each phase."""
+        spectra = results.arrays(trial, "spectra")
+        changes = [np.diff(counts(spectra, phase)) for phase in (Phase.TRAIN, Phase.TEST)]
+        return -min(min(each.max(), -each.min()) for each in changes)
+
+    modes = -measured(results.trials, crossing)
+    found = not_rare(modes > 0)
+    return found.saying(f"so on {found.figures}; a median of {modes.median():g} cross each way")
+
+
+def still_before_training(results: Results, factor: float) -> Decision:
+    def movement(trial: str, phase: Phase) -> float:
+        spectra = results.arrays(trial, "spectra")
+        return np.ptp(spectra["jacobian"][spectra["phase"] == phase].real.max(axis=1))
+
+    before, during = (
+        measured(results.trials, partial(movement, phase=phase))
+        for phase in (Phase.SETTLE, Phase.TRAIN)
+    )
+    found = not_rare(factor * before < during)
+    return found.saying(
+        f"so on {found.figures}; median ranges {before.median():.2g} and {during.median():.2g}"
+    )
+
+
+def units_follow_the_period(results: Results, own: str, rival: str, period: float) -> Decision:
+    def mismatch(trial: str, phase: Phase) -> float:
+        """1 less the correlation of the rates with those one period later."""
+        recorded = results.arrays(trial, "rates")
+        lag = round(period / (recorded["time"][1] - recorded["time"][0]))
+        rates = recorded["rates"][recorded["phase"] == phase]
+        late = rates[len(rates) // 2 :]
+        if len(late) <= lag or not late.std(axis=0).any():
+            return np.inf
+        late = late - late.mean(axis=0)
+        return 1 - np.corrcoef(late[lag:].ravel(), late[:-lag].ravel())[0, 1]
+
+    def over_phases(method: str, pick: Callable[..., float]) -> pd.Series:
+        return measured(
+            results.select(grid="fresh", method=method),
+            lambda trial: pick(mismatch(trial, Phase.TRAIN), mismatch(trial, Phase.TEST)),
+        )
+
+    return one_differs(over_phases(own, max), over_phases(rival, min), 0.1, "of 1 − correlation")
+
+
+def steadier_over_channels(results: Results, rivals: list[str], where: Where) -> Decision:
+    def errors(method: str, measure: Callable[[Array], float]) -> pd.Series:
+        trials = results.select(where, method=method)
+        return measured(trials, lambda one: measure(results.arrays(one, "channels")["test_mae"]))
+
+    measures: dict[str, Callable[[Array], float]] = {"interval": half_width, "worst case": np.max}
+    return every(
+        compare(errors(_OWN, measure), errors(rival, measure), f"{rival}'s {name}")
+        for name, measure in measures.items()
+        for rival in rivals
+    )
 
 
 def _by_g(results: Results, method: str, column: str) -> pd.DataFrame:

@@ -83,7 +83,7 @@ def examples(results: Results, where: dict[str, Any], periods: tuple[int, int] =
 
 def unit_activity(results: Results) -> Figure:
     """Fig. 6: a row for each unit of each method, and a column for each g."""
-    trials = results.trials.drop_duplicates(["method", "g"])
+    trials = results.select(grid="shown")
     recordings = [results.arrays(trial, "units") for trial in trials.trial]
     count, methods, gs = recordings[0]["rates"].shape[1], results.plan.methods, trials.g.unique()
     figure, axes = style.grid(count * len(methods), len(gs), (4.2, 1.05), sharex=True, sharey=True)
@@ -140,6 +140,21 @@ def jacobian_through_time(results: Results) -> Figure:
             whole.set(xlim=(-2.6, 1.1), ylim=(-2, 2))
             edge.set_ylabel("")
     style.legend_above(figure)
+    return figure
+
+
+def right_edge(results: Results) -> Figure:
+    """What Fig. 4 D follows, for every seed: a panel for each phase."""
+    figure, (panels,) = style.grid(1, len(Phase), (2.6, 2.4), sharey=True)
+    for trial in results.trials.itertuples():
+        spectra = results.arrays(trial.trial, "spectra")
+        for phase, panel in zip(Phase, panels, strict=True):
+            own = spectra["phase"] == phase
+            edge = [eigenvalues.real.max() for eigenvalues in spectra["jacobian"][own]]
+            color = style.method_color(results, trial.method)
+            panel.plot(spectra["time"][own], edge, color=color, linewidth=0.7)
+            panel.set(title=phase.name.lower(), xlabel="time (s)")
+    panels[0].set_ylabel("largest real part")
     return figure
 
 

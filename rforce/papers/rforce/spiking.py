@@ -1,6 +1,6 @@
 """R-FORCE's section 3.2, on spiking networks."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from rforce.reports.figures.errors import draw_errors
 from rforce.reports.figures.outputs import draw_phases
 from rforce.reports.figures.spectrograms import draw_bands, nothing_to_show, stretch, sung
 from rforce.reports.summary import paper_statistics
-from rforce.results.checks import Where, compare
+from rforce.results.checks import Where, compare, measured
 from rforce.results.results import Results
 from rforce.results.statistics import Decision, best_on_other_seeds, by_seed, half_width
 
@@ -75,12 +75,33 @@ def lower_error_at_best_gain(results: Results, at_most: float) -> Decision:
 
 
 def tighter_interval(results: Results, where: Where, at_most: float) -> Decision:
-    def widths(method: str) -> pd.Series:
-        trials = results.select(where, method=method)
-        found = [half_width(results.arrays(one, "channels")["test_mae"]) for one in trials.trial]
-        return by_seed(trials.assign(width=found), "width")
+    def width(trial: str) -> float:
+        return half_width(results.arrays(trial, "channels")["test_mae"])
 
-    return compare(widths("R-FORCE"), widths("FORCE"), "FORCE", at_most)
+    own, force = (measured(results.select(where, method=name), width) for name in _METHODS)
+    return compare(own, force, "FORCE", at_most)
+
+
+def closer_at_peaks(results: Results, share: float) -> Decision:
+    return _compare_within(results, 1 - share, 1, lambda errors: np.abs(errors).mean())
+
+
+def quieter_where_flat(results: Results, share: float) -> Decision:
+    return _compare_within(results, 0, share, np.std)
+
+
+def _compare_within(
+    results: Results, low: float, high: float, measure: Callable[[Array], float]
+) -> Decision:
+    """A measure of the errors at the points of the song between two quantiles of the target."""
+
+    def within(trial: str) -> float:
+        song = results.arrays(trial, "task")
+        target, (least, most) = song["target"], np.quantile(song["target"], [low, high])
+        return measure((song["output"] - target)[(least <= target) & (target <= most)])
+
+    own, force = (measured(results.select(method=name), within) for name in _METHODS)
+    return compare(own, force, "FORCE")
 
 
 # The panels of Fig. 9
