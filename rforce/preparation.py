@@ -20,6 +20,31 @@ _MADE_UP_NAME = re.compile(r"(column_|channel_|inputs_)?\d+|inputs")
 
 
 @dataclass(frozen=True)
+class Choice:
+    """How a trial's outputs are read as a choice: the option nearest to their mean in a window."""
+
+    options: tuple[tuple[float, ...], ...]
+    """The scaled outputs that stand for each."""
+    window: tuple[int, int]
+    """Its first and last sample, counted back from the end of a trial, whose last sample is 1."""
+
+    def mean(self, outputs: Array, lengths: Array | None = None, pace: float = 1) -> Array:
+        """Over the window, for one trial or, with `lengths`, for several that are padded.
+
+        `pace` is the number of rows that a sample takes.
+        """
+        back = np.ceil(np.arange(self.window[0], self.window[1] - 1, -1) * pace - 1e-6).astype(int)
+        ends = np.full(outputs.shape[:-2], outputs.shape[-2]) if lengths is None else lengths
+        rows = np.maximum(ends[..., None] - back, 0)[..., None]
+        return np.take_along_axis(outputs[..., : len(self.options[0])], rows, -2).mean(axis=-2)
+
+    def made(self, outputs: Array, lengths: Array | None = None, pace: float = 1) -> Array:
+        """The number of the option, from 0."""
+        means = self.mean(outputs, lengths, pace)[..., None, :]
+        return np.square(means - self.options).sum(axis=-1).argmin(axis=-1)
+
+
+@dataclass(frozen=True)
 class Preparation:
     units: Units
     """The channels' names, their scaling and the time scale."""
@@ -45,6 +70,8 @@ class Preparation:
     """Set if the inputs are just this clock."""
     closes_loop: bool = False
     """After training the inputs are zero, and the last output enters through their weights."""
+    choice: Choice | None = None
+    """Set if each trial ends in one."""
 
     @property
     def input_scaling(self) -> Scaling:

@@ -78,6 +78,12 @@ class Inputs(NamedTuple):
     def none(cls, steps: int) -> "Inputs":
         return cls.dense(np.empty((steps, 0)))
 
+    def table(self, count: int) -> Array:
+        """As steps × all of so many channels."""
+        table = np.zeros((len(self.values), count))
+        np.add.at(table, (np.arange(len(table))[:, None], self.channels), self.values)
+        return table
+
 
 @dataclass(frozen=True)
 class Clock:

@@ -56,6 +56,7 @@ CASES = [
     ),
     f"{_LIVELY} target=file target.path={ROOT / 'examples/gait.csv'}",
     f"{_LIVELY} target=flipflop target.pulse=0.5 target.interval=2 test.lesion=0.2 test.noise=0.01",
+    f"{_LIVELY} target=context_decision target.dt=0.1",
     f"{_EXACT} g=0.5 target=flipflop target.interval=9 probes=[fixed_points]",
     f"{_EXACT} learner=data_constrained target=file target.time_axis=0 target.dt=0.3 "
     f"target.time=none target.path={ROOT / 'tests/golden_matrix.csv'}",

@@ -167,7 +167,7 @@ def test_each_round_plays_every_condition_with_its_input(opened, inputs):
     arrays = {} if inputs is None else {"inputs": inputs}
     signal = opened(targets, arrays=arrays, dt=0.1, normalize="none")
     block = signal.block(0, 600)
-    order = block.inputs.values[::20].argmax(axis=1)
+    order = block.inputs.table(3)[::20].argmax(axis=1)
     np.testing.assert_array_equal(block.target.reshape(30, 20, 2), targets[order])
     assert (np.sort(order.reshape(10, 3)) == range(3)).all()
     assert len(np.unique(order.reshape(10, 3), axis=0)) > 1

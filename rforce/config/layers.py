@@ -117,7 +117,8 @@ def _defaults(catalog: Catalog, options: dict[str, Option]) -> dict[str, Any]:
     asked |= {k: v for k, v in catalog.read("sweep", asked["sweep"]).items() if v is not None}
     for group in ("initializer", "learner", "network", "target"):
         asked |= options[group].trial_defaults
-    asked |= options["target"].trial_defaults_on.get(options["network"].name, {})
+    for group in ("network", "learner"):
+        asked |= options["target"].trial_defaults_on.get(options[group].name, {})
     values |= {key: asked[key] for key in keys_of(options) if key in asked}
     return {group: option.name for group, option in options.items()} | resolved(values, early=True)
 

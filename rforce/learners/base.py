@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, ClassVar, Protocol
 
+import numpy as np
+
 from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Wiring
@@ -15,6 +17,7 @@ from rforce.signals import Block, Phase
 from rforce.state import Names, Stateful
 from rforce.streams import Streams
 from rforce.targets.base import BLOCK, Signal, Split
+from rforce.targets.trials import Batch
 
 
 class Rehearsal(Protocol):
@@ -32,6 +35,9 @@ class Rehearsal(Protocol):
 
     def blocks(self, steps: range, length: int = BLOCK) -> Iterator[Block]:
         """The same in blocks of at most this length. A reset begins a new one."""
+
+    def batch(self, rng: np.random.Generator, size: int) -> Batch:
+        """For a task of `Trials`: so many to learn from, at random, and none of the test's."""
 
     def baselines(self, block: Block) -> dict[str, Array]:
         """By name, what can be predicted of a block with no network, other than a constant."""

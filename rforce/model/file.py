@@ -15,7 +15,7 @@ from rforce.initializers.base import Operator, Wiring
 from rforce.learners.base import Learner
 from rforce.model.migrations import VERSION, migrated
 from rforce.networks.base import Network, Ports
-from rforce.preparation import Preparation
+from rforce.preparation import Choice, Preparation
 from rforce.signals import Clock, Units
 from rforce.streams import Streams
 
@@ -57,6 +57,7 @@ class Header(pydantic.BaseModel):
     resets: bool
     trained_on: tuple[int, ...]
     causal: bool
+    choice: Choice | None = None
     scores: dict[str, Any] = {}
     """Of the last training and its validation, and none of a test."""
 

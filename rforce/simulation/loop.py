@@ -14,6 +14,7 @@ from rforce.networks.rollout import run_block
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
 from rforce.targets.base import BLOCK, Signal
+from rforce.targets.trials import Batch, Trials
 
 NUMERICS_VERSION = 1
 """Part of every trial's id. Raise it when the loop, the scoring or the streams change a result."""
@@ -168,6 +169,10 @@ class TrainPhase:
     def blocks(self, steps: range, length: int = BLOCK) -> Iterator[Block]:
         self._check(steps)
         return map(_as_taught, self._signal.blocks(steps, length))
+
+    def batch(self, rng: np.random.Generator, size: int) -> Batch:
+        assert isinstance(self._signal, Trials)
+        return self._signal.training_batch(rng, size)
 
     def run(self, network: Network, learner: Learner | None, steps: range) -> Array:
         self._check(steps)

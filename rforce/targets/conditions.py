@@ -1,23 +1,23 @@
 """A user's conditions: short trials, played one after another in random order."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from rforce.arrays import Array, Arrays, interpolate
 from rforce.errors import InputError
 from rforce.files.recording import Recording
-from rforce.files.source import MOST_VALUES, listed
-from rforce.preparation import stretch_hashes
-from rforce.signals import Block, Phases, Scaling, Timing
+from rforce.files.source import listed
+from rforce.preparation import Preparation, stretch_hashes
+from rforce.signals import Block, Inputs, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
-from rforce.targets.base import DecidingScore, Sample, Signal, TaskScorer, TaskScores
-from rforce.targets.sampled import ROUNDING, SampledSignal, Samples, on_samples, remembering
-from rforce.targets.skill import CONSTANT, NETWORK, judge
+from rforce.targets.base import TaskScorer
+from rforce.targets.behaviour import BY_ERROR, TRIALS_SHOWN, TrialScorer
+from rforce.targets.sampled import SampledSignal, Samples, on_samples, remembering
+from rforce.targets.trials import Batch, Episode, Trials, first_steps
 
 _TRAINING = 2880
 """In time constants of the network."""
@@ -48,7 +48,7 @@ class _Playlist(NamedTuple):
         return conditions[place], samples - firsts[place]
 
 
-class Conditions(SampledSignal):
+class Conditions(SampledSignal, Trials):
     """The conditions in `held_out`, if there are any, are played in the test and only there."""
 
     def __init__(
@@ -61,21 +61,39 @@ class Conditions(SampledSignal):
         held_out: Sequence[int] = (),
         reset: bool = False,
         cued: bool = False,
+        labels: Arrays | None = None,
     ) -> None:
-        """`cued` says that the inputs only name the conditions, so that no other can be played."""
+        """`cued` adds an input for each condition, which is 1 during it."""
+        self._cued = cued
         super().__init__(dt, phases, samples)
         count, longest, _ = samples.values.shape
         self.lengths = np.full(count, longest) if lengths is None else lengths
-        self._streams, self._resets, self._cued = streams, reset, cued
+        self._streams, self.starts_from_reset = streams, reset
+        self._labels = {"condition": np.arange(count) + 1} | (labels or {})
         self._share_out(
             np.setdiff1d(np.arange(count), held_out),
             np.array(held_out, dtype=int),
             phases.test.start,
         )
 
+    def _play(self, samples: Samples) -> None:
+        super()._play(samples)
+        self._preparation = samples.preparation
+        if self._cued:  # as values, they would grow with the square of the conditions
+            self.input_count = len(samples.values)
+            units = replace(samples.units, inputs=Scaling.identity(self.input_count))
+            self._preparation = replace(samples.preparation, units=units)
+        self._usual: Array | None = None
+
+    def units(self) -> Units:
+        return self._preparation.units
+
+    def preparation(self) -> Preparation:
+        return self._preparation
+
     def _share_out(self, taught: Array, held_out: Array, first_step: int) -> None:
         """Play those that are taught until this step, and from then on any that are held out."""
-        self.taught, self.held_out = taught, held_out
+        self.taught, self.held_out, self._usual = taught, held_out, None
         self._playlists = [_Playlist(taught, self.lengths[taught], self._streams, "conditions")]
         if len(held_out):
             lengths = self.lengths[held_out]
@@ -98,7 +116,7 @@ class Conditions(SampledSignal):
             number, share = self._between_samples(own.start, own.stop)
             before, after = (np.stack(playlist.locate(number + n), axis=1) for n in (0, 1))
             # Nothing of one trial may enter the next after a reset.
-            stays = (share == 0) | (self._resets & (after[:, 1] == 0))
+            stays = (share == 0) | (self.starts_from_reset & (after[:, 1] == 0))
             found.append((before, np.where(stays[:, None], before, after), share))
         before, after, share = map(np.concatenate, zip(*found, strict=True))
         return before, after, share
@@ -107,17 +125,38 @@ class Conditions(SampledSignal):
         if stop <= start:
             return self._between(start, (0, np.arange(0)), (0, np.arange(0)), np.empty(0))
         before, after, share = self.locate(range(start, stop))
-        return self._between(start, (before[:, 0], before[:, 1]), (after[:, 0], after[:, 1]), share)
+        block = self._between(start, tuple(before.T), tuple(after.T), share)
+        if self._cued:
+            cues = np.column_stack([before[:, 0], after[:, 0]]).astype(np.int64)
+            block.inputs = Inputs(np.column_stack([1 - share, share]), cues)
+        return block
 
-    def resets(self, steps: range) -> Sequence[int]:
-        found, pace = [], self.steps_a_sample
-        for playlist, own in self._stretches(steps) if self._resets else ():
-            one_round = playlist.lengths.sum() * pace
+    def episodes(self, steps: range) -> Iterator[Episode]:
+        pace = self.steps_a_sample
+        for playlist, own in self._stretches(steps):
+            one_round, offset = playlist.lengths.sum() * pace, playlist.first_step
             rounds = range(int(max(own.start - 1, 0) / one_round), int(own.stop / one_round) + 1)
-            for _, firsts in playlist.rounds(rounds):
-                at = np.ceil((firsts - ROUNDING) * pace).astype(int).tolist()
-                found += [playlist.first_step + step for step in at if step in own]
-        return found
+            for order, firsts in playlist.rounds(rounds):
+                starts, stops = first_steps(np.array([firsts, firsts + self.lengths[order]]), pace)
+                touching = np.maximum(starts, own.start) < np.minimum(stops, own.stop)
+                for start, stop, number in np.transpose([starts, stops, order])[touching].tolist():
+                    yield Episode(range(offset + start, offset + stop), number)
+
+    def labels(self, episode: Episode) -> dict[str, Any]:
+        return {name: own[episode.number] for name, own in self._labels.items()}
+
+    def training_batch(self, rng: np.random.Generator, size: int) -> Batch:
+        rows = rng.choice(self.taught, size, replace=size > len(self.taught))
+        lengths, samples = self.lengths[rows], self.samples
+        within = np.arange(lengths.max()) < lengths[:, None]
+        values = samples.values[rows, : lengths.max()] * within[..., None]
+        target, inputs, _ = (values[..., own] for own in self._columns)
+        if self._cued:
+            inputs = 1.0 * (within[..., None] & (rows[:, None, None] == range(self.input_count)))
+        counted = True if samples.counted is None else samples.counted[rows, : lengths.max()]
+        labels = {name: own[rows] for name, own in self._labels.items()}
+        batch = Batch(inputs, target, within & counted, lengths, labels)
+        return batch.at_pace(self.steps_a_sample)
 
     def for_validation(self, fit: range, held_out: range) -> Self:
         """A fifth of the conditions that would be taught are kept for the validation."""
@@ -143,20 +182,23 @@ class Conditions(SampledSignal):
         if not len(self.held_out):
             return {}
         before, after, share = self.locate(range(block.start, block.start + len(block)))
-        moments = np.unique([before[:, 1], after[:, 1]])
-        own = np.ix_(self.taught, moments, np.arange(self.output_count))
-        taught = self.samples.values[own]
-        is_missing = False if self._real is None else ~self._real[own]  # in padding, or masked
-        real = np.ma.median(np.ma.masked_array(taught, is_missing), axis=0)
-        usual = np.where(np.ma.getmaskarray(real), np.median(taught, axis=0), real)
-        return {
-            "average trial": interpolate(
-                before[:, 1] + share * (after[:, 1] > before[:, 1]), moments, usual
-            )
-        }
+        if self._usual is None:
+            taught = self.samples.values[self.taught, :, : self.output_count]
+            is_missing = False if self._real is None else ~self._real[self.taught]  # or padding
+            real = np.ma.median(np.ma.masked_array(taught, is_missing), axis=0)
+            self._usual = np.where(np.ma.getmaskarray(real), np.median(taught, axis=0), real)
+        moments = before[:, 1] + share * (after[:, 1] > before[:, 1])
+        return {"average trial": interpolate(moments, np.arange(len(self._usual)), self._usual)}
 
     def task_scorer(self) -> TaskScorer:
-        return _ConditionScorer(self)
+        tested = self.held_out if len(self.held_out) else self.taught
+        within = np.arange(self._length) < self.lengths[tested, None]
+        targets: Array = np.ma.masked_array(
+            self.samples.values[tested, :, : self.output_count][within],
+            False if self._real is None else ~self._real[tested][within],
+        )
+        shown = tested[np.linspace(0, len(tested) - 1, TRIALS_SHOWN, dtype=int)]
+        return TrialScorer(self, targets, shown.tolist(), is_new=bool(len(self.held_out)))
 
     def settings_from_tau(self) -> tuple[str, ...]:
         return "duration.train", "duration.test"
@@ -169,7 +211,7 @@ def open_conditions(
     prepared: Callable[[Array], Samples],
     held_out: float | None,
     reset: bool,
-) -> Signal:
+) -> Conditions:
     """`prepared` takes, as conditions × samples, those from which to find the scales."""
     count, tested = len(recording.values), _held_out(recording, held_out)
     taught, outputs = np.setdiff1d(np.arange(count), tested), len(recording.names)
@@ -189,7 +231,6 @@ def open_conditions(
     if recording.input_count:
         _check_told_apart(recording, values)
     else:
-        samples = _with_cues(recording, samples)
         notes.append(f"With no inputs given, {count} are added: input i is 1 in condition i.")
     if tested:
         numbers = listed([str(condition + 1) for condition in tested], 12)
@@ -211,7 +252,7 @@ def open_conditions(
         timing.dt, phases, samples, streams, present.sum(axis=1), tested, reset, cued
     )
     if tested:
-        signal.deciding_score = DecidingScore("test_mae", False, ("skill", "best_baseline"))
+        signal.deciding_score = BY_ERROR
     signal.notes = notes
     return signal
 
@@ -238,16 +279,6 @@ def _drawn(conditions: Array, count: int, stream: str) -> Array:
     return np.sort(Streams(0).generator(stream).permutation(conditions)[:count])
 
 
-def _with_cues(recording: Recording, samples: Samples) -> Samples:
-    count, length, _ = samples.values.shape
-    recording.source.limit(count * length * count, MOST_VALUES, "values with its cues")
-    cues = np.broadcast_to(np.eye(count)[:, None], (count, length, count))
-    target, hints = np.split(samples.values, [len(recording.names)], axis=2)
-    units = replace(samples.units, inputs=Scaling.identity(count))
-    values = np.concatenate([target, cues, hints], axis=2)
-    return samples._replace(values=values, preparation=replace(samples.preparation, units=units))
-
-
 def _check_told_apart(recording: Recording, values: Array) -> None:
     target, inputs, _ = np.split(
         values, np.cumsum([len(recording.names), recording.input_count]), 2
@@ -257,80 +288,3 @@ def _check_told_apart(recording: Recording, values: Array) -> None:
             f"all {len(values)} conditions have the same inputs, so nothing tells them apart. "
             "Add an input that does, or give none to have one added."
         )
-
-
-_CONDITIONS_SHOWN, _CHANNELS_SHOWN, _INPUTS_SHOWN = 6, 3, 8
-
-
-class _ConditionScorer(TaskScorer):
-    """Sums the errors by condition, and keeps the last playing of a few, chosen beforehand."""
-
-    def __init__(self, signal: Conditions) -> None:
-        samples, lengths = signal.samples, signal.lengths
-        self._signal, self._samples, self._lengths = signal, samples, lengths
-        self._held_out = bool(len(signal.held_out))
-        tested = signal.held_out if self._held_out else signal.taught
-        observed = samples.values if samples.observed is None else samples.observed
-        within = np.arange(observed.shape[1]) < lengths[tested, None]
-        target = np.ma.masked_array(samples.values[tested, :, : signal.output_count][within])
-        target[np.isnan(observed[tested, :, : signal.output_count][within])] = np.ma.masked
-        self._constant = np.ma.filled(np.ma.median(target, axis=0), 0)
-        self._varies = np.ma.filled(np.ma.ptp(target, axis=0), 0) > 1e-12
-        self._errors: Arrays = defaultdict(lambda: np.zeros(len(lengths)))
-        self._shown = tested[
-            np.unique(np.linspace(0, len(tested) - 1, _CONDITIONS_SHOWN, dtype=int))
-        ]
-        self._channels = min(len(samples.units.names), _CHANNELS_SHOWN)
-        self._outputs = np.full((len(self._shown), lengths.max(), self._channels), np.nan)
-        self._counted = np.ones(self._outputs.shape[:2], dtype=bool)
-        self._values, self._absolute, self._squared = np.zeros((3, len(lengths)))
-        self._last = np.full((1, 2), -1)
-
-    def observe(self, block: Block, outputs: Array) -> None:
-        places = self._signal.locate(range(block.start, block.start + len(block)))[0]
-        conditions, samples = places.T
-        counted = block.counts
-        error = np.where(block.scored, outputs - block.clean, 0)
-        np.add.at(self._values, conditions, block.scored.sum(axis=1))
-        np.add.at(self._absolute, conditions, np.abs(error).sum(axis=1))
-        np.add.at(self._squared, conditions, np.square(error).sum(axis=1))
-        rivals = {NETWORK: outputs, CONSTANT: self._constant} | self._signal.baselines(block)
-        for name, predicted in rivals.items() if self._held_out else ():
-            errors = np.where(block.scored & self._varies, np.abs(predicted - block.clean), 0)
-            np.add.at(self._errors[name], conditions, errors.sum(axis=1))
-        begins_sample = np.diff(places, axis=0, prepend=self._last).any(axis=1)
-        self._last = places[-1:]
-        for row, condition in enumerate(self._shown):
-            own = begins_sample & (conditions == condition)
-            self._outputs[row, samples[own]] = outputs[own, : self._channels]
-            self._counted[row, samples[own]] = counted[own]
-
-    def task_scores(self, sample: Sample) -> TaskScores:
-        played, units = np.flatnonzero(self._values), self._samples.units
-        if not len(played):
-            return TaskScores()
-        mae = self._absolute[played] / self._values[played]
-        values = self._samples.values[self._shown, : self._lengths.max()]
-        values[np.arange(values.shape[1]) >= self._lengths[self._shown, None]] = np.nan
-        inputs = values[..., len(units.names) :][..., : min(len(units.inputs.scale), _INPUTS_SHOWN)]
-        arrays = {
-            "condition": played + 1,
-            "condition_mae": mae,
-            "condition_mse": self._squared[played] / self._values[played],
-            "held_out": np.array(self._held_out),
-            "shown": self._shown + 1,
-            "inputs": inputs,
-            "target": values[..., : self._channels],
-            "output": self._outputs,
-            "counted": self._counted,
-        }
-        verdict = TaskScores()
-        if self._held_out:
-            held_out = self._signal.held_out
-            verdict = judge(
-                {name: own[held_out] for name, own in self._errors.items()}, len(played) - 1
-            )
-            verdict.channels = self._varies if self._varies.any() else None
-        verdict.scores["worst_condition_mae"] = float(mae.max())
-        verdict.arrays |= arrays
-        return verdict

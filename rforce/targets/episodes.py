@@ -1,4 +1,4 @@
-"""What the tasks of the full-FORCE paper share: episodes that follow one another with no reset."""
+"""Targets whose phases are counted in episodes, and the pulses of the full-FORCE paper's."""
 
 from rforce.arrays import Array
 from rforce.errors import InputError
@@ -7,6 +7,7 @@ from rforce.targets.base import Target
 
 PULSE = 0.05
 """The length of an input pulse, in seconds."""
+MOST_EPISODES = 1_000_000
 
 
 class EpisodicTarget(Target):

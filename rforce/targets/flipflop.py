@@ -1,6 +1,7 @@
 """The flip-flop of Sussillo and Barak (2013): each output holds the sign of its last pulse."""
 
 import dataclasses
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from rforce.part import Count, Positive
 from rforce.signals import Block, Inputs, Phases, Timing, Units
 from rforce.streams import Streams
 from rforce.targets.base import DecidingScore, Sample, Signal, Target, TaskScorer, TaskScores
+from rforce.targets.trials import Episode, Trials
 
 _TRAIN, _TEST = 300, 200
 """In mean intervals between pulses."""
@@ -21,6 +23,8 @@ _CHUNK = 256
 _SHOWN = 16
 """The intervals that are kept for the figure."""
 _ENOUGH = 0.9
+_PULSES_A_BIT = 2
+"""In a stretch that stands for a trial."""
 
 
 class FlipFlop(Target):
@@ -51,7 +55,7 @@ class FlipFlop(Target):
         return _Pulses(timing.dt, phases, self.bits, pulse, slot, streams)
 
 
-class _Pulses(Signal):
+class _Pulses(Trials):
     """Time is cut into slots, and each has one pulse, at a random place in it."""
 
     deciding_score = DecidingScore("accuracy", True)
@@ -76,6 +80,19 @@ class _Pulses(Signal):
             turned = np.clip((elapsed + 1) / self.pulse, 0, 1)[:, None]
             target[rows] = held[slots] + turned * (held[slots + 1] - held[slots])
         return Block(start, target, inputs=Inputs.dense(inputs))
+
+    def episodes(self, steps: range) -> Iterator[Episode]:
+        length = _PULSES_A_BIT * self.output_count * self.slot
+        for start in range(steps.start - steps.start % length, steps.stop, length):
+            yield Episode(range(start, start + length), start // length)
+
+    def played_alone(self, episode: Episode) -> Block:
+        """Each bit is 0 until its first pulse, as at the very start."""
+        block = super().played_alone(episode)
+        pulses = block.inputs.values
+        is_new = np.abs(pulses).cumsum(axis=0) <= self.pulse
+        target = np.where(is_new, pulses.cumsum(axis=0) / self.pulse, block.target)
+        return Block(block.start, target, inputs=block.inputs)
 
     def task_scorer(self) -> TaskScorer:
         return _BitScorer(_SHOWN * self.slot, max(1, self.pulse // 6), self.dt)

@@ -3,8 +3,8 @@
 import math
 from abc import abstractmethod
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from typing import ClassVar, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,7 +14,8 @@ from rforce.errors import InputError
 from rforce.signals import MOST_STEPS, Block, Inputs, Phases, Timing
 from rforce.streams import Streams
 from rforce.targets.base import DecidingScore, Sample, Signal, TaskScorer, TaskScores
-from rforce.targets.episodes import PULSE, EpisodicTarget, during
+from rforce.targets.episodes import MOST_EPISODES, PULSE, EpisodicTarget, during
+from rforce.targets.trials import Episode, EpisodeScorer, Trials, as_columns, overlap
 
 REST = -0.5
 """The target between responses. Fed back, this offset keeps the network from turning chaotic."""
@@ -26,7 +27,6 @@ _SLACK = 0.25  # how early or late a response may be, in seconds
 _TOLERANCE = 0.25  # the squared error that it may have, as a share of the bump's own
 # From one bump to the next pulse pass _SLACK + Exp(_MEAN_WAIT) + _LEAD_IN seconds.
 _LEAD_IN, _MEAN_WAIT = 0.15, 2.0
-_MOST_EPISODES = 1_000_000
 _JUDGED_STEP, _EXAMPLE_STEP = 0.001, 0.005
 
 
@@ -39,6 +39,8 @@ class Question(NamedTuple):
     delay: float = 0.0
     """From the end of the second pulse to the start of the bump."""
     sign: float = 1.0
+    extrapolating: bool = False
+    """Whether the gap was drawn from a wider range than those of the training."""
 
     @property
     def onset(self) -> float:
@@ -95,20 +97,15 @@ class PulsePairTarget(EpisodicTarget):
         return _PulsePairSignal(self, timetable, timetable.fill(timing))
 
 
-class _Episode(NamedTuple):
-    steps: range
-    """From shortly before the first pulse until the latest response is over."""
-    question: Question
-    extrapolating: bool
-
-
 class _Timetable:
     """The episodes from step 0 on. It takes a few numbers an episode, and nothing a step."""
 
     def __init__(self, task: PulsePairTarget, dt: float, rng: np.random.Generator) -> None:
         self._task, self._rng = task, rng
         self.dt = dt
-        self.episodes: list[_Episode] = []
+        self.episodes: list[Episode] = []
+        """Each from shortly before its first pulse until the latest response is over."""
+        self.questions: list[Question] = []
         self._end = 0
 
     def fill(self, timing: Timing) -> Phases:
@@ -124,7 +121,7 @@ class _Timetable:
             for n, seconds in zip(counts, (timing.settle, timing.train, timing.test), strict=True)
             if seconds is None
         )
-        if asked > (most := min(_MOST_EPISODES, int(MOST_STEPS * self.dt / _MEAN_WAIT))):
+        if asked > (most := min(MOST_EPISODES, int(MOST_STEPS * self.dt / _MEAN_WAIT))):
             raise InputError(
                 f"target.train_episodes and the other counts make {asked:,} episodes. The limit "
                 f"at network.dt={self.dt:g} is {most:,}."
@@ -158,90 +155,77 @@ class _Timetable:
         start = self._end + round(self._rng.exponential(_MEAN_WAIT) / self.dt)
         question = self._task.question(self._rng, extrapolating)
         self._end = start + math.ceil((_LEAD_IN + question.onset + BUMP + _SLACK) / self.dt)
-        self.episodes.append(_Episode(range(start, self._end), question, extrapolating))
+        self.episodes.append(Episode(range(start, self._end), len(self.questions)))
+        self.questions.append(question._replace(extrapolating=extrapolating))
 
-    def touching(self, start: int, stop: int) -> list[_Episode]:
+    def touching(self, start: int, stop: int) -> list[Episode]:
         first = bisect_right(self.episodes, start, key=lambda episode: episode.steps.stop)
         last = bisect_left(self.episodes, stop, key=lambda episode: episode.steps.start)
         return self.episodes[first:last]
 
-    def time(self, episode: _Episode, rows: slice = slice(None)) -> Array:
+    def time(self, episode: Episode, rows: slice = slice(None)) -> Array:
         """The time of an episode's steps, or some of them, since its first pulse began."""
         return np.arange(*rows.indices(len(episode.steps))) * self.dt - _LEAD_IN
 
 
-def _overlap(episode: _Episode, start: int, stop: int) -> tuple[slice, slice]:
-    """The steps that an episode and a block share, as rows of the one and of the other."""
-    own = episode.steps.start
-    first, last = max(own, start), min(episode.steps.stop, stop)
-    return slice(first - own, last - own), slice(first - start, last - start)
-
-
-class _PulsePairSignal(Signal):
+class _PulsePairSignal(Trials):
     def __init__(self, task: PulsePairTarget, timetable: _Timetable, phases: Phases) -> None:
         super().__init__(timetable.dt, phases, 1)
         self._task, self._timetable = task, timetable
         self.input_count, self.hint_count = task.input_count, int(task.hints)
-        if _ResponseScorer(task, timetable, phases.test).has_usual_episodes:
+        tested = (timetable.questions[each.number] for each in self.whole_episodes(phases.test))
+        if not all(question.extrapolating for question in tested):
             self.deciding_score = DecidingScore("correct", True)
+
+    def episodes(self, steps: range) -> Iterator[Episode]:
+        return iter(self._timetable.touching(steps.start, steps.stop))
+
+    def labels(self, episode: Episode) -> dict[str, Any]:
+        question = self._timetable.questions[episode.number]
+        return {
+            "gap": question.gap,
+            "difference": question.heights[0] - question.heights[1],
+            "extrapolating": question.extrapolating,
+        }
 
     def block(self, start: int, stop: int) -> Block:
         target, hint = np.full((stop - start, 1), REST), np.zeros((stop - start, 1))
         inputs = np.zeros((stop - start, self.input_count))
         for episode in self._timetable.touching(start, stop):
-            own_rows, rows = _overlap(episode, start, stop)
+            own_rows, rows = overlap(episode, start, stop)
+            question = self._timetable.questions[episode.number]
             time = self._timetable.time(episode, own_rows)
-            target[rows, 0] = episode.question.target(time)
-            hint[rows, 0] = self._task.hint(episode.question, time)
-            inputs[rows] = self._task.inputs(episode.question, time)
+            target[rows, 0] = question.target(time)
+            hint[rows, 0] = self._task.hint(question, time)
+            inputs[rows] = self._task.inputs(question, time)
         return Block(start, target, inputs=Inputs.dense(inputs), hints=hint[:, : self.hint_count])
 
     def task_scorer(self) -> TaskScorer:
-        return _ResponseScorer(self._task, self._timetable, self.phases.test)
+        return _ResponseScorer(self, self._task, self._timetable)
 
     def resolution(self) -> float:
         return 0.02
 
 
-class _ResponseScorer(TaskScorer):
-    """Marks each episode that lies wholly in the test phase, and holds one of them at a time."""
-
-    def __init__(self, task: PulsePairTarget, timetable: _Timetable, test: range) -> None:
-        self._task, self._timetable = task, timetable
-        self._episodes = [
-            episode
-            for episode in timetable.touching(test.start, test.stop)
-            if episode.steps.start >= test.start and episode.steps.stop <= test.stop
-        ]
-        usual = [episode.question for episode in self._episodes if not episode.extrapolating]
-        self.has_usual_episodes = bool(usual)
+class _ResponseScorer(EpisodeScorer):
+    def __init__(self, signal: Trials, task: PulsePairTarget, timetable: _Timetable) -> None:
+        super().__init__(signal)
+        self._signal, self._task, self._timetable = signal, task, timetable
+        tested = (timetable.questions[e.number] for e in signal.whole_episodes(signal.phases.test))
+        usual = [question for question in tested if not question.extrapolating]
         self._examples = task.examples(usual) if usual else []
-        self._traces: dict[int, Array] = {}
-        self._marks: list[int] = []
-        self._peaks: list[float] = []
-        self._pieces: list[Array] = []
+        self._traces: Arrays = {}
+        self._marked: list[dict[str, Any]] = []
 
-    def observe(self, block: Block, outputs: Array) -> None:
-        stop = block.start + len(block)
-        while len(self._marks) < len(self._episodes):
-            episode = self._episodes[len(self._marks)]
-            if episode.steps.start >= stop:
-                return
-            self._pieces.append(outputs[_overlap(episode, block.start, stop)[1], 0].copy())
-            if episode.steps.stop > stop:
-                return
-            self._mark(episode, np.concatenate(self._pieces))
-            self._pieces.clear()
-
-    def _thinned(self, episode: _Episode, output: Array, step: float) -> tuple[Array, Array]:
+    def _thinned(self, episode: Episode, output: Array, step: float) -> tuple[Array, Array]:
         rows = slice(None, None, max(1, round(step / self._timetable.dt)))
         return self._timetable.time(episode, rows), output[rows]
 
-    def _mark(self, episode: _Episode, output: Array) -> None:
+    def mark(self, episode: Episode, outputs: Array) -> None:
         """1 for a correct response, −1 for a wrong one, 0 for one that matches no bump or both."""
-        question = episode.question
-        if len(self._marks) in self._examples:
-            self._traces[len(self._marks)] = self._trace(episode, output)
+        question, output = self._timetable.questions[episode.number], outputs[:, 0]
+        if (place := len(self._marked)) in self._examples:
+            self._traces[f"example_{place}"] = self._trace(episode, output)
         time, output = self._thinned(episode, output, _JUDGED_STEP)
         response = question.sign * (output - REST)
         bump = _bump(np.arange(0, BUMP, time[1] - time[0]))
@@ -250,21 +234,24 @@ class _ResponseScorer(TaskScorer):
         def matches(shape: Array) -> bool:
             return ((shifted - shape) ** 2).sum(axis=1).min() < _TOLERANCE * (bump @ bump)
 
-        self._marks.append(int(matches(bump)) - int(self._task.two_choices and matches(-bump)))
+        mark = int(matches(bump)) - int(self._task.two_choices and matches(-bump))
         asked = time >= 2 * PULSE + question.gap
-        self._peaks.append(time[asked][response[asked].argmax()] - 2 * PULSE - question.gap)
+        peak = time[asked][response[asked].argmax()] - 2 * PULSE - question.gap
+        self._marked.append(self._signal.labels(episode) | {"mark": mark, "peak": peak})
 
-    def _trace(self, episode: _Episode, output: Array) -> Array:
+    def _trace(self, episode: Episode, output: Array) -> Array:
+        """The columns are time, pulses, hint, target and output."""
         time, output = self._thinned(episode, output, _EXAMPLE_STEP)
-        question = episode.question
+        question = self._timetable.questions[episode.number]
         pulses, hint = question.pulses(time).sum(axis=1), self._task.hint(question, time)
         columns = [time, pulses, hint * self._task.hints, question.target(time), output]
         return np.column_stack(columns).astype(np.float32)
 
     def task_scores(self, sample: Sample) -> TaskScores:
-        if not self._marks:
+        if not self._marked:
             return TaskScores()
-        arrays = self._arrays()
+        arrays = as_columns(self._marked) | self._traces
+        arrays["examples"] = np.array(self._examples, dtype=int)
         marks, extrapolating = arrays["mark"], arrays["extrapolating"]
         scores = self._shares(marks[~extrapolating], "")
         scores |= self._shares(marks[extrapolating], "extrapolation_")
@@ -281,16 +268,3 @@ class _ResponseScorer(TaskScorer):
             accuracy = correct / (correct + wrong) if marks.any() else math.nan
             shares |= {"undetermined": float(np.mean(marks == 0)), "accuracy": accuracy}
         return {prefix + name: share for name, share in shares.items()}
-
-    def _arrays(self) -> Arrays:
-        """A value an episode. An example's columns are time, pulses, hint, target and output."""
-        questions = [episode.question for episode in self._episodes]
-        return {
-            "gap": np.array([question.gap for question in questions]),
-            "difference": np.array([q.heights[0] - q.heights[1] for q in questions]),
-            "extrapolating": np.array([episode.extrapolating for episode in self._episodes]),
-            "mark": np.array(self._marks),
-            "peak": np.array(self._peaks),
-            "examples": np.array(self._examples, dtype=int),
-            **{f"example_{index}": trace for index, trace in self._traces.items()},
-        }

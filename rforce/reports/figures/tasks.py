@@ -1,16 +1,21 @@
 """Tasks with inputs: what went in, beside what came out."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rforce.arrays import Arrays
+from rforce.arrays import Array, Arrays, under
+from rforce.reports import behaviour
 from rforce.reports.extras import having
 from rforce.reports.figures import style
 from rforce.results.results import Results
 
-_MOST_BITS = 6
+_MOST_BITS = _MOST_POINTS = 6
+_MOST_CURVES = 8
 _MARKS = {1: "correct", 0: "no match", -1: "wrong"}
 
 
@@ -34,41 +39,114 @@ def bits(results: Results) -> Figure | None:
 
 
 def conditions(results: Results) -> Figure | None:
-    """Evenly spaced conditions from the first trial's test, in scaled units, and all errors."""
-    for trial, arrays in having(results, "condition"):
-        shown, channels = arrays["shown"], arrays["target"].shape[2]
-        units, color = results.units(trial.trial), style.method_color(results, trial.method)
-        size = (max(2.0 * len(shown), 6.0) + 0.4, 1.5 * channels + 4.0)
-        figure = Figure(figsize=size, layout="constrained")
-        places = figure.add_gridspec(2, 1, height_ratios=[1 + channels, 1])
-        above = places[0].subgridspec(1 + channels, len(shown))
-        axes = above.subplots(squeeze=False, sharex=True, sharey="row")
-        time = np.arange(arrays["target"].shape[1]) * units.sample_interval
-        for place, (top, *rest) in enumerate(axes.T):
-            for number, values in enumerate(arrays["inputs"][place].T):
-                shade = style.PALETTE[(number + 2) % len(style.PALETTE)]
-                top.plot(time, values, color=shade, lw=0.9, label=f"input {number + 1}")
-            top.set_title(f"condition {shown[place]}")
-            counted = arrays["counted"][place]
-            for channel, panel in enumerate(rest):
-                target = np.where(counted, arrays["target"][place, :, channel], np.nan)
-                panel.plot(time, arrays["output"][place, :, channel], color=color, label="output")
-                panel.plot(time, target, ":", color=style.TARGET, label="target")
-                if not counted.all():
-                    look = {"color": "#e8e8e8", "transform": panel.get_xaxis_transform()}
-                    panel.fill_between(time, 0, 1, where=~counted, label="not counted", **look)
-            rest[-1].set_xlabel("time")
-        for panel, name in zip(axes[:, 0], ("inputs", *units.names), strict=False):
+    """A few test trials in scaled units, and the error in each condition. A mark is a seed."""
+    points = _points(results, "condition")
+    if not points:
+        return None
+    trial, arrays = points[0][0]
+    places = sorted({int(key.split(".")[1]) for key in arrays if key.startswith("shown.")})
+    units = results.units(trial.trial)
+    names = units.names[: arrays[f"shown.{places[0]}.target"].shape[1]] if places else ()
+    size = (max(2.0 * len(places), 6.0) + 0.4, 1.5 * len(names) + 4.0)
+    figure = Figure(figsize=size, layout="constrained")
+    halves = figure.add_gridspec(2, 1, height_ratios=[1 + len(names), 1])
+    if places:
+        grid = halves[0].subgridspec(1 + len(names), len(places))
+        axes = grid.subplots(squeeze=False, sharex=True, sharey="row")
+        for place, panels in zip(places, axes.T, strict=True):
+            _draw_trial(results, panels, points[0], place, units.sample_interval)
+        for panel, name in zip(axes[:, 0], ("inputs", *names), strict=True):
             panel.set_ylabel(style.plain(name))
-        panel = figure.add_subplot(places[1])
-        panel.bar(arrays["condition"], arrays["condition_mae"], color=color)
-        panel.axhline(trial.baseline_mae, color=style.GREY, linestyle=":", label="baseline")
-        panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-        which = "held-out condition" if arrays["held_out"] else "condition (all were trained on)"
-        panel.set(xlabel=which, ylabel="test MAE", title=style.describe(trial, results.plan.swept))
-        style.legend_above(figure, 7)
-        return figure
-    return None
+    panel = figure.add_subplot(halves[1])
+    for number, point in enumerate(points):
+        shift = 0.5 * (number - (len(points) - 1) / 2) / len(points)
+        look = _look(results, point[0][0], number)
+        for _, own in point:
+            panel.plot(own["condition"] + shift, own["condition_mae"], ls="", alpha=0.7, **look)
+    panel.axhline(trial.baseline_mae, color=style.GREY, linestyle=":", label="best constant")
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    which = "condition, on new trials" if arrays["held_out"] else "condition (all were trained on)"
+    panel.set(xlabel=which, ylabel="test MAE", ylim=(0, None))
+    style.legend_above(figure, 7)
+    return figure
+
+
+def _points(results: Results, key: str) -> list[list[tuple[pd.Series, Arrays]]]:
+    """For a few points of the sweep, all their seeds and folds that have this array."""
+    keys = ["method", *results.plan.swept]
+    groups = results.trials.groupby(keys, sort=False, dropna=False)
+    examples = style.examples(results, _MOST_POINTS).index
+    shown = (group for _, group in groups if group.index.isin(examples).any())
+    return [found for group in shown if (found := list(having(results, key, trials=group)))]
+
+
+def _look(results: Results, trial: pd.Series, number: int) -> dict[str, Any]:
+    """A method has its colour, unless the points of a sweep must be told apart."""
+    swept = results.plan.swept
+    color = style.PALETTE[number] if swept else style.method_color(results, trial.method)
+    return {"color": color, "marker": style.MARKERS[number], "label": style.describe(trial, swept)}
+
+
+def _draw_trial(
+    results: Results, panels: Array, point: list[tuple[pd.Series, Arrays]], place: int, dt: float
+) -> None:
+    """One of the first seed's trials, with the output of each seed that met the same inputs."""
+    (trial, arrays), (top, *rest) = point[0], panels
+    example = under(arrays, f"shown.{place}.")
+    time = np.arange(len(example["target"])) * dt
+    for number, values in enumerate(example["inputs"].T):
+        shade = style.PALETTE[(number + 2) % len(style.PALETTE)]
+        top.plot(time, values, color=shade, lw=0.9, label=f"input {number + 1}")
+    condition = arrays["label.condition"][place]
+    top.set_title(f"condition {condition}")
+    others = (under(own, f"shown.{place}.") for _, own in point)
+    same = [own for own in others if own and np.array_equal(own["target"], example["target"], True)]
+    same = [own for own in same if np.allclose(own["inputs"], example["inputs"])]
+    for channel, panel in enumerate(rest):
+        for own in same:
+            color = _look(results, trial, 0)["color"]
+            panel.plot(time, own["output"][:, channel], color=color, lw=1, label="output")
+        target = example["target"][:, channel]
+        panel.plot(time, target, ":", color=style.TARGET, label="target")
+        if np.isnan(target).any():
+            look = {"color": "#e8e8e8", "transform": panel.get_xaxis_transform()}
+            panel.fill_between(time, 0, 1, where=np.isnan(target), label="not counted", **look)
+    rest[-1].set_xlabel("time")
+
+
+def psychometric(results: Results) -> Figure | None:
+    """Choices on new trials: the mean with its 99% interval, and a thin line for each seed."""
+    table = behaviour.psychometric(results)
+    if table is None:
+        return None
+    measure = "share" if table.share.notna().all() else "accuracy"
+    curves = list(table.groupby(["stimulus", "context"], sort=False))[:_MOST_CURVES]
+    figure, panels = style.panels(len(curves), (3.6, 2.8), 2, sharey=True)
+    keys = ["method", *results.plan.swept]
+    for panel, ((stimulus, context), rows) in zip(panels, curves, strict=True):
+        for number, (_, trial) in enumerate(style.examples(results, _MOST_POINTS).iterrows()):
+            is_same = (rows[keys] == trial[keys]) | (rows[keys].isna() & trial[keys].isna())
+            _draw_curve(panel, rows[is_same.all(axis=1)], measure, _look(results, trial, number))
+        if (ideal := rows.groupby("value")[f"ideal_{measure}"].mean()).notna().any():
+            panel.plot(ideal, ":", color=style.TARGET, label="ideal observer")
+        title = f"context: {style.plain(context)}" if context else ""
+        panel.set(xlabel=stimulus, ylim=(-0.03, 1.03), title=title)
+        if stimulus == "answer":
+            panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    for panel in panels[::2]:
+        panel.set_ylabel("share of the higher option" if measure == "share" else "accuracy")
+    style.legend_above(figure, 4)
+    return figure
+
+
+def _draw_curve(axes: Axes, rows: pd.DataFrame, measure: str, look: dict[str, Any]) -> None:
+    for _, own in rows.groupby("seed") if rows.seed.nunique() > 1 else ():
+        axes.plot(own.value, own[measure], color=look["color"], lw=0.6, alpha=0.5)
+    # The seeds may all have met the same trials, so the interval counts those of one.
+    mean = rows.groupby("value")[[measure, "trials"]].mean()
+    bounds = behaviour.wilson(mean[measure].to_numpy(), mean.trials.to_numpy())
+    axes.fill_between(mean.index, *bounds, color=look["color"], alpha=0.15, lw=0)
+    axes.plot(mean[measure], **look)
 
 
 def responses(results: Results) -> Figure:

@@ -1,0 +1,63 @@
+"""Psychometric curves: the choices that networks made on new trials, by evidence and context."""
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from rforce.arrays import Array, under
+from rforce.reports.extras import having
+from rforce.results.results import Results
+
+_STIMULI = ("evidence", "distractor")
+_MOST_LEVELS, _BINS = 16, 8
+
+
+def psychometric(results: Results) -> pd.DataFrame | None:
+    """The share of trials on which the higher of two options was chosen, with 99% intervals."""
+    keys = ["method", *results.plan.swept, "seed"]
+    each = [
+        pd.DataFrame(under(arrays, "label.")).assign(**trial[keys].to_dict())
+        for trial, arrays in having(results, "label.choice")
+    ]
+    if not each:
+        return None
+    trials = pd.concat(each, ignore_index=True)
+    answers = np.unique(trials.answer[trials.answer >= 0])
+    scored = trials[keys].assign(context=trials.get("context", ""))
+    for prefix, name in (("", "choice"), ("ideal_", "ideal")):
+        choices = trials.get(name)
+        is_known = choices is not None
+        has_share = is_known and len(answers) == 2
+        scored[f"{prefix}share"] = choices == answers[-1] if has_share else np.nan
+        scored[f"{prefix}accuracy"] = choices == trials.answer if is_known else np.nan
+    stimuli = [name for name in _STIMULI if name in trials.select_dtypes("number")] or ["answer"]
+    long = pd.concat([scored.assign(stimulus=s, value=_levels(trials[s])) for s in stimuli])
+    long = long.dropna(subset="value").sort_values(["context", "value"], kind="stable")
+    groups = long.groupby([*keys, "stimulus", "context", "value"], sort=False, dropna=False)
+    table = groups.mean().astype(float)
+    table.insert(0, "trials", groups.size())
+    table = table.reset_index()
+    for name in ("share", "accuracy"):
+        bounds = wilson(table[name].to_numpy(), table.trials.to_numpy())
+        table[f"{name}_low"], table[f"{name}_high"] = bounds
+    order = {name: place for place, name in enumerate([*results.plan.methods, *stimuli])}
+    return table.sort_values(
+        [*keys, "stimulus"],
+        key=lambda column: column.map(order) if column.name in ("method", "stimulus") else column,
+        ignore_index=True,
+    )
+
+
+def _levels(values: pd.Series) -> pd.Series:
+    """Many distinct values are put in bins of equal counts, each at its mean."""
+    if values.name == "answer" or values.nunique() <= _MOST_LEVELS:
+        return values
+    return values.groupby(pd.qcut(values, _BINS, labels=False, duplicates="drop")).transform("mean")
+
+
+def wilson(shares: Array, counts: Array) -> tuple[Array, Array]:
+    """Wilson's 99% interval. SciPy's takes one whole count at a time, and a mean has none."""
+    weight = scipy.special.ndtri(0.995) ** 2 / counts
+    middle = (shares + weight / 2) / (1 + weight)
+    half = np.sqrt(weight * shares * (1 - shares) + weight**2 / 4) / (1 + weight)
+    return np.maximum(middle - half, 0), np.minimum(middle + half, 1)
