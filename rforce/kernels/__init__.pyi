@@ -1,4 +1,10 @@
 from .esn import esn_steps as esn_steps
+from .forecaster import (
+    filter_steps as filter_steps,
+    kalman_step as kalman_step,
+    restore_output as restore_output,
+    smoothing_steps as smoothing_steps,
+)
 from .rate import activate as activate, rate_steps as rate_steps
 from .recurrent import (
     apply_matrix as apply_matrix,

@@ -1,4 +1,4 @@
-"""Steps of a rate network and of an echo state network."""
+"""Steps of a rate network."""
 
 import math
 
@@ -108,9 +108,9 @@ def rate_steps(
     """x += leak·(−x + J r + W_f z + W_in u) + noise, for the steps from `start` to `stop`.
 
     `current` is J times `rates_applied` on entry and on exit. J is `outgoing` transposed, plus
-    any `change`, or else `words`. With neither, the caller takes one step at a time and sets
-    `current` itself. Given room for a `half` of J r, the steps go by triangles, and `current`
-    is out of date wherever `is_half`, which is also returned.
+    any `change`, or else `words`. With neither it is zero, unless the caller takes one step at a
+    time and sets `current` itself. Given room for a `half` of J r, the steps go by triangles, and
+    `current` is out of date wherever `is_half`, which is also returned.
     """
     if start < stop and differ(rates, rates_applied):  # a learner has changed them
         _recurrent_input(outgoing, words, change, rates, False, current)
@@ -134,43 +134,11 @@ def rate_steps(
             activate(state, power, refractory, rates)
             _recurrent_input(outgoing, words, change, rates, backwards, current)
             change = change[:0]
+            if not outgoing.size:
+                current[:] = 0
         read_out(readout, rates, output, outputs, step)
         if intercept.size:
             add_intercept(intercept, output, outputs, step)
     for i in range(rates.size if start < stop else 0):
         rates_applied[i] = rates[i]
     return is_half
-
-
-@kernel
-def esn_steps(
-    outgoing: Array,
-    feedback: Array,
-    input_weights: Array,
-    readout: Array,
-    biases: Array,
-    intercept: Array,
-    state: Array,
-    rates: Array,
-    output: Array,
-    values: Array,
-    channels: Array,
-    outputs: Array,
-    start: int,
-    stop: int,
-    steps_taken: int,
-    leak: float,
-) -> None:
-    """r += leak·(x − r), then x = tanh(J x + W_f z + W_in u), for the steps `start` to `stop`."""
-    current = np.empty(state.size)
-    for step in range(start, stop):
-        for i in range(state.size):
-            rates[i] += leak * (state[i] - rates[i])
-        apply_matrix(outgoing, outgoing[:0], state, (steps_taken + step - start) % 2 == 0, current)
-        add_drive(feedback, output, input_weights, values, channels, step, current)
-        if biases.size:
-            add_to(biases, current)
-        tanh_into(current, state)
-        read_out(readout, rates, output, outputs, step)
-        if intercept.size:
-            add_intercept(intercept, output, outputs, step)

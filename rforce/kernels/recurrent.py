@@ -66,6 +66,9 @@ def apply_matrix(
 
     A `change` that is not empty is made on the way, to the same bits as by `change_matrix`.
     """
+    if not outgoing.size:
+        total[:] = 0
+        return
     size = rates.size
     rows, weights = np.empty(size, np.int64), np.empty(size, outgoing.dtype)
     count, first, step = 0, size - 1 if backwards else 0, -1 if backwards else 1

@@ -2,14 +2,16 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import ClassVar, Literal, NamedTuple
+from typing import ClassVar, Literal, NamedTuple, cast
 
 import numpy as np
 
-from rforce.arrays import Array, aligned_copy
+from rforce.arrays import Array, Arrays, aligned_copy, under
 from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Operator, Wiring
 from rforce.networks import bfloat16
+from rforce.networks.forecaster import Forecaster, SteadiedLoop
+from rforce.networks.linear_path import LinearPath
 from rforce.part import Cost, Count, NonNegative, Part, Positive, TrialLayout, streaming_seconds
 from rforce.signals import Inputs
 from rforce.state import Names, Stateful
@@ -73,6 +75,9 @@ class Network(Part, Stateful, ABC):
     )  # fmt: skip
     """The settings that only `connect` reads, so that a model cannot take an edit of them."""
 
+    forecaster = cast(Forecaster | None, None)  # no setting, and so without an annotation
+    """What `learner=auto` adds for a record."""
+
     config_group = "network"
     saved_state: ClassVar[Names] = (
         "operator", "outgoing", "feedback", "input_weights", "readout", "output", "state",
@@ -108,6 +113,16 @@ class Network(Part, Stateful, ABC):
         self.rates = np.zeros(self.size)
         self.loop_closed = False
         self.silenced: Array = np.empty(0, dtype=int)
+
+    def snapshot(self) -> Arrays:
+        added = vars(self.forecaster) if self.forecaster else {}
+        return super().snapshot() | {f"forecaster.{name}": added[name] for name in added}
+
+    def restore(self, arrays: Arrays) -> None:
+        super().restore(arrays)
+        added = under(arrays, "forecaster.")
+        kind = LinearPath if "gains" in added else SteadiedLoop
+        self.forecaster = kind.restored(added, self) if added else None
 
     @property
     def dtype(self) -> str:

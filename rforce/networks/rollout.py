@@ -63,7 +63,10 @@ def run_block(
     outputs, done = np.empty((len(inputs.values), len(network.output))), 0
 
     def advance(stop: int) -> None:
-        if fed_back is None:
+        if network.forecaster:
+            seen = outputs[:0] if fed_back is None else fed_back
+            network.forecaster.advance(network, inputs, outputs, range(done, stop), seen, rates)
+        elif fed_back is None:
             network.advance(inputs, outputs, done, stop)
         else:
             network.advance_forced(inputs, outputs, done, stop, fed_back, rates)
