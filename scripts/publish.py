@@ -56,7 +56,11 @@ def publish(words: list[str]) -> int:
     while pending:
         name = min(pending, key=lambda name: _seconds_left(plans[name], store))
         pending.remove(name)
-        if problems := _run_and_copy(name, settings):
+        try:
+            problems = _run_and_copy(name, settings)
+        finally:  # an interrupted run can then go on from here on any machine
+            _copy_slow_trials(plans[name], store, published.PUBLISHED / name)
+        if problems:
             failed.append(name)
         print(f"{name}: {' '.join(problems) or 'published.'}", flush=True)
     if failed:
@@ -100,13 +104,17 @@ def _run_and_copy(name: str, settings: list[str]) -> list[str]:
     if problems := [*report.warnings, *report.problems]:
         return problems
     files = {Path(name): folder / at for name, at in report.files.items() if _is_published(name)}
-    slow = {
-        Path("slow_trials", trial.id, file.name): file
-        for trial in report.results.plan.trials
-        if trial.cost.seconds > SLOW_SECONDS
-        for file in report.results.store.files(trial)
-    }
-    return _copy(files | slow, published.PUBLISHED / name)
+    return _copy(files, published.PUBLISHED / name)
+
+
+def _copy_slow_trials(plan: Plan, store: Store, destination: Path) -> None:
+    """Those that have finished, while there is room. A result does not depend on them."""
+    for trial in plan.trials:
+        folder = destination / "slow_trials" / trial.id
+        if trial.cost.seconds > SLOW_SECONDS and store.has(trial):
+            files = {Path(file.name): file for file in store.files(trial)}
+            if problems := _copy(files, folder):
+                print(f"Slow trial {trial.id} stays in the cache alone. {problems[0]}")
 
 
 def _is_published(name: str) -> bool:
@@ -116,19 +124,20 @@ def _is_published(name: str) -> bool:
 def _copy(files: dict[Path, Path], destination: Path) -> list[str]:
     """The destination appears whole or not at all, since its trials.csv marks it as done."""
     for file in destination.rglob("*"):
-        if not (file.is_dir() or _is_published(file.relative_to(destination).as_posix())):
+        name = file.relative_to(published.PUBLISHED).as_posix().partition("/")[2]
+        if not (file.is_dir() or _is_published(name)):
             return [f"It would remove {file}, which is no published result."]
     with scratch_folder(published.PUBLISHED.parent) as scratch:
         copy = scratch / destination.name
-        for name, file in files.items():
-            path = copy / name
+        for relative, file in files.items():
+            path = copy / relative
             path.parent.mkdir(parents=True, exist_ok=True)
             _COPIERS.get(file.suffix, shutil.copy)(file, path)
-        total = _size(destination.parent) - _size(destination) + _size(copy)
+        total = _size(published.PUBLISHED) - _size(destination) + _size(copy)
         if total > MOST_BYTES:
-            return [f"With it, {destination.parent} would hold {total / 1e6:.1f} MB: too much."]
+            return [f"With it, {published.PUBLISHED} would hold {total / 1e6:.1f} MB: too much."]
         shutil.rmtree(destination, ignore_errors=True)
-        destination.parent.mkdir(exist_ok=True)
+        destination.parent.mkdir(parents=True, exist_ok=True)
         copy.rename(destination)
     return []
 

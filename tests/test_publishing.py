@@ -12,6 +12,7 @@ import write_results
 from rejudge import claims_from_trials
 from rforce.config.catalog import Catalog
 from rforce.errors import InputError
+from rforce.execution.runner import run_trial
 from rforce.execution.store import Store
 from rforce.files.archive import read_archive
 from rforce.reports.claims import RIVAL_PASSES
@@ -86,6 +87,34 @@ def test_a_slow_trial_is_not_computed_again_on_another_machine(checkout, cache_d
     assert not first.cached.any()
     assert again.cached.all()
     assert list(again.test_mae) == list(first.test_mae)
+
+
+def test_an_interrupted_run_leaves_its_slow_trials_and_no_result(checkout, cache_dir, monkeypatch):
+    def interrupted(*_):
+        run_trial(finished, Store(cache_dir))
+        raise KeyboardInterrupt
+
+    finished = published.plan_of(CHEAP).trials[0]
+    monkeypatch.setattr(publish, "SLOW_SECONDS", 0)
+    monkeypatch.setattr(publish.Run, "carry_out", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        publish.publish([CHEAP])
+    folder = published.PUBLISHED / CHEAP
+    assert list(folder.glob("*/*")) == [folder / "slow_trials" / finished.id]
+    assert write_results.published_result(Catalog().experiment(CHEAP)).folder is None
+
+
+@pytest.mark.slow
+def test_a_result_is_published_where_its_slow_trials_have_no_room(checkout, monkeypatch):
+    publish.publish([CHEAP])
+    folder = published.PUBLISHED / CHEAP
+    size = sum(file.stat().st_size for file in folder.rglob("*.*"))
+    shutil.rmtree(folder)
+    monkeypatch.setattr(publish, "SLOW_SECONDS", 0)
+    monkeypatch.setattr(publish, "MOST_BYTES", size + 1000)
+    assert publish.publish([CHEAP]) == 0
+    assert (folder / "trials.csv").exists()
+    assert not (folder / "slow_trials").exists()
 
 
 @pytest.mark.parametrize("name", JUDGED)
