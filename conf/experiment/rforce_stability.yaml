@@ -22,6 +22,10 @@ tables:
     _target_: rforce.papers.rforce.tables.stability
     caption: The Jacobian's eigenvalues at the end of training, for the first two seeds.
     where: {seed: [1000, 1001]}
+figures:
+  errors:
+    _target_: rforce.reports.figures.errors.error_curve
+    caption: Test error against g. Dots are trials, and lines their means.
 claims:
   - number: 9a
     statement: >-
