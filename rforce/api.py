@@ -19,9 +19,9 @@ from rforce.config.plugins import blamed_for_errors
 from rforce.config.recipes import Checked, Checker, check_effective
 from rforce.config.resuming import Resumption, restore_network
 from rforce.errors import InputError
-from rforce.files.intake import source_of
 from rforce.files.source import Source
 from rforce.initializers.base import Initializer
+from rforce.intake import source_of
 from rforce.learners.base import Learner
 from rforce.machine import total_memory
 from rforce.model.file import SavedModel
@@ -47,10 +47,11 @@ _OF_THE_CHECK = ("failed", "skill", "best_baseline", "autoregression_skill")
 # A loaded model's keys say how its own file was laid out, which data from Python need not be.
 _ANY_FILE: dict[str, Any] = {
     "target.variable": None, "target.time_axis": None, "target.skip_rows": 0,
-    "target.decimal": "auto", "target.bin": None,
+    "target.decimal": "auto", "target.bin": None, "target.encoding": None,
 }  # fmt: skip
 _ANY_COLUMNS: dict[str, Any] = {
     "target.columns": [], "target.inputs": [], "target.hints": [], "target.time": "auto",
+    "target.series": "auto",
 }  # fmt: skip
 
 

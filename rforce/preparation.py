@@ -7,13 +7,14 @@ samples × channels, with NaN where a sample is missing or masked.
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rforce.arrays import Array
+from rforce.calendars import Calendar
 from rforce.signals import Clock, Scaling, Units
 
 _MADE_UP_NAME = re.compile(r"(column_|channel_|inputs_)?\d+|inputs")
@@ -72,6 +73,17 @@ class Preparation:
     """After training the inputs are zero, and the last output enters through their weights."""
     choice: Choice | None = None
     """Set if each trial ends in one."""
+    series: str = "auto"
+    """The column of a long table that tells its series apart."""
+    missing: tuple[float, ...] | None = None
+    """The codes that mark a missing value, if the user named them."""
+
+    @property
+    def calendar(self) -> Calendar:
+        """The times of the training data's samples, and of those that follow."""
+        if self.units.own_calendar or self.time in ("auto", "none"):
+            return self.units.calendar
+        return replace(self.units.calendar, name=self.time)
 
     @property
     def input_scaling(self) -> Scaling:
@@ -91,12 +103,6 @@ class Preparation:
     def hints(self, values: Array) -> Array:
         """Filled and scaled."""
         return _filled(Scaling(*np.reshape(self.hint_scales, (-1, 2)).T).normalize(values))
-
-    def has_rate(self, interval: float, samples: int) -> bool:
-        """Whether so many samples, this far apart, are sampled as the training data was."""
-        drift = abs(interval / self.units.sample_interval - 1)
-        # Months differ in length, so a short stretch may be off by a small part of a sample.
-        return not self.timed or drift <= max(0.002, 0.15 / max(samples - 1, 1))
 
 
 def are_made_up(names: Sequence[str]) -> bool:

@@ -1,5 +1,6 @@
 """What passes between a target and the training loop: phases, blocks of time and units."""
 
+import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, fields
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rforce.arrays import Array, Arrays
+from rforce.calendars import Calendar
 from rforce.errors import InputError
 
 MOST_STEPS = 2_000_000_000
@@ -194,7 +196,14 @@ class Units:
     sample_interval: float
     """The same interval on the user's own time axis."""
     start_time: float = 0.0
-    """The time of sample 0 on the user's axis."""
+    """The time of sample 0 on the user's axis. Dates count in seconds from it."""
+    own_calendar: Calendar | None = None
+    """Set for a user's data."""
+
+    @property
+    def calendar(self) -> Calendar:
+        """Gives each sample's time as the user writes it."""
+        return self.own_calendar or Calendar(start=self.start_time, step=self.sample_interval)
 
     def time_of(self, samples: Array) -> Array:
         """Where the samples with these numbers lie on the user's time axis."""
@@ -203,6 +212,8 @@ class Units:
     def arrays(self) -> Arrays:
         """By name, for an archive."""
         found = dict(vars(self))
+        if calendar := found.pop("own_calendar"):
+            found["calendar"] = json.dumps(vars(calendar))
         for name in ("output", "input"):
             found[f"{name}_offset"], found[f"{name}_scale"] = found.pop(f"{name}s")
         return {key: np.asarray(value) for key, value in found.items()}
@@ -216,4 +227,6 @@ class Units:
             if len({each.shape for each in together}) > 1:
                 raise ValueError("the names and the scales do not match")
         numbers = {f.name: float(arrays[f.name]) for f in fields(cls)[3:] if f.name in arrays}
-        return cls(tuple(arrays["names"].tolist()), outputs, inputs, **numbers)
+        calendar = Calendar(**json.loads(str(arrays["calendar"]))) if "calendar" in arrays else None
+        names = tuple(arrays["names"].tolist())
+        return cls(names, outputs, inputs, own_calendar=calendar, **numbers)

@@ -58,6 +58,7 @@ def test_a_header_that_does_not_line_up_is_refused(read_table, header):
 
 
 MONTHS = [1990 + ROWS // 12, 1 + ROWS % 12, np.round(1990 + (ROWS + 0.5) / 12, 3)]
+MONTH = 365.25 * 86400 / 12
 
 
 @pytest.mark.parametrize(
@@ -67,9 +68,9 @@ MONTHS = [1990 + ROWS // 12, 1 + ROWS % 12, np.round(1990 + (ROWS + 0.5) / 12, 3
         ("Frame,Sub Frame", [1 + ROWS // 10, ROWS % 10], 1),
         ("Frame,Sub Frame", [1 + ROWS, 0 * ROWS], 1),
         ("Sample Index,Timestamp (ms)", [ROWS % 16, 1.9e12 + 4 * ROWS], 4),
-        ("year,month,decimal date", MONTHS, 1 / 12),
-        ("Jahr,Monat", MONTHS[:2], 1),
-        ("", MONTHS, 1 / 12),
+        ("year,month,decimal date", MONTHS, MONTH),
+        ("Jahr,Monat", MONTHS[:2], MONTH),
+        ("", MONTHS, MONTH),
         ("N,S", [ROWS + 1, ROWS / 50], 0.02),
         ("percent", [np.round(ROWS * 100 / 59, 1)], 100 / 59),
     ],

@@ -6,7 +6,7 @@ import pytest
 
 import rforce
 from reading import read
-from rforce.files.intake import source_of
+from rforce.intake import source_of
 
 ROWS = np.arange(40)
 WAVE = np.sin(2 * np.pi * ROWS / 40)

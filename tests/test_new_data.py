@@ -157,13 +157,14 @@ def test_a_context_out_of_step_is_refused(form):
     model = rforce.fit(form(table[:300]), *RIDGE)
     expected = table[list(model.names)][300:305]
     np.testing.assert_allclose(model.forecast(form(table[100:300]), 5), expected, atol=0.05)
+    np.testing.assert_allclose(model.forecast(form(table[100:300][::-1]), 5), expected, atol=0.05)
     slower = table.set_axis(
         pd.date_range("2020", periods=360, freq="1570min", name="date")
     )  # by 9%
     faults = [
-        (table[::-1], "row 2 is no later"),
+        (table.iloc[[0, 2, 1, *range(3, 300)]], "row 3, .* is no later"),
         (table[2::3], "has steps of"),
-        (table.drop(table.index[200:204]), "at row 201 the time moves on"),
+        (table.drop(table.index[200:204]), "at row 201, .* the time moves on"),
         *[(slower, "has steps of")] * (form is not in_days),
     ]
     for context, message in faults:

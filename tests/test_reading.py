@@ -83,7 +83,7 @@ def test_any_text_reads_back(fresh, values, dialect, encoding, newline, preamble
     path = fresh(".csv")
     path.write_bytes(newline.join([*preamble, *lines, ""]).encode(encoding))
 
-    recording = read(path)
+    recording = read(path, missing=())
     np.testing.assert_array_equal(recording.values[0], values)
     assert recording.sampling.interval == {None: 1, "seconds": 0.25, "dates": 3600}[clock]
     if flags["header"]:
@@ -96,7 +96,8 @@ def test_any_binary_file_reads_back(fresh, suffix, values):
     path = fresh(suffix)
     BINARY[suffix](path, values)
     # A workbook keeps 16 digits.
-    np.testing.assert_allclose(read(path).values[0], values, rtol=1e-15 * (suffix == ".xlsx"))
+    found = read(path, missing=()).values[0]
+    np.testing.assert_allclose(found, values, rtol=1e-15 * (suffix == ".xlsx"))
 
 
 @settings(max_examples=60)
@@ -367,7 +368,7 @@ def test_a_long_text_reads_as_it_would_cell_by_cell(fresh, dialect, extra, flaw,
             except InputError as error:
                 return str(error)
         numbers = np.nan_to_num(table.values, nan=-9).tolist(), table.row_numbers.tolist()
-        return numbers, table.names, table.notes, table.labels, table.unreadable, table.dates
+        return numbers, table.names, table.notes, table.labels, table.unreadable, list(table.dates)
 
     assert outcome(10) == outcome(1000)
 

@@ -10,9 +10,12 @@ columns: []
 inputs: []
 hints: []
 time: auto  # or none, or a column
+series: auto  # or none, or a column
 time_axis: null
 variable: null
 interpolate: false
+missing: auto  # or none, or codes such as -999
+encoding: null
 skip_rows: 0
 decimal: auto  # or point, comma
 bin: null

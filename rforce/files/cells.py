@@ -4,13 +4,15 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from rforce.arrays import Array
+from rforce.calendars import as_numbers
+from rforce.files.dates import from_cells, is_time
 from rforce.files.source import Source
 from rforce.files.table import Table
-from rforce.files.times import is_time, to_seconds
 
 UNCOMPUTED = "=FORMULA()"
 """Stands for a formula whose value the workbook does not hold."""
@@ -27,13 +29,15 @@ _NUMERAL = re.compile(
 )
 _AMBIGUOUS = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}(?:\s?%)?")
 _MISSING = re.compile(
-    r"|[-–—?.]|[-+]?nan|n/?a|<na>|nat|null|none|#+|#(n/a|nv|[a-z/0]+[!?])", re.IGNORECASE
+    r"|[-–—?.]|[-+]?nan|n/?a|<na>|nat|null|none|#+|\*+|#(n/a|nv|[a-z/0]+[!?])", re.IGNORECASE
 )
 _WORDS = {"true": 1.0, "false": 0.0, "inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
 _OTHER_MARK = {".": ",", ",": "."}
 _ONES = str.maketrans("23456789", "11111111")
 
 _LIKE_A_NUMBER = re.compile(r"\W*\d|[A-Z]{3} \d")
+_QUANTITY = re.compile(r"(\W*|[A-Z]{3} )[\d.,]+\W*( \S+)?")
+_ORDINAL = re.compile(r"\d+(st|nd|rd|th)\b")
 
 
 def is_number(cell: str) -> bool:
@@ -111,12 +115,10 @@ def field_table(source: Source, fields: dict[str, Array], description: str) -> T
         if values.dtype.kind in "biuf":
             table.values[:, column] = values
         elif values.dtype.kind in "mM":
+            import pandas as pd  # slow to import
+
             with source.parsing():
-                if values.dtype.kind == "M":
-                    values = values.astype("datetime64[us]")
-                    values = values - values[np.isnat(values).argmin()]
-                table.values[:, column] = values / np.timedelta64(1, "s")
-            table.dates.append(column)
+                _fill_dates(table, column, pd.Index(values.astype(f"{values.dtype.kind}8[us]")))
         elif values.dtype.kind in "USO":
             with source.parsing():
                 texts[column] = as_texts(values)
@@ -124,6 +126,22 @@ def field_table(source: Source, fields: dict[str, Array], description: str) -> T
             table.unreadable[column] = (0, f"is of type {values.dtype}, not a real number.")
     Converter(table, texts, None).fill()
     return table
+
+
+def _fill_dates(table: Table, column: int, dates: Any) -> None:
+    """As a channel, they are in seconds."""
+    seconds = as_numbers(dates)
+    table.values[:, column] = seconds - (dates.dtype.kind != "m") * np.fmin.reduce(seconds)
+    table.set_dates(column, dates)
+
+
+def restore_dtypes(table: Table, dtypes: Array) -> None:
+    """Give a DataFrame's dates the zones and the periods that NumPy could not hold."""
+    for column, dates in table.dates.items():
+        if dtypes[column].startswith("period"):
+            table.dates[column] = dates.astype(str(dtypes[column]))
+        elif dtypes[column]:
+            table.dates[column] = dates.tz_localize("UTC").tz_convert(str(dtypes[column]))
 
 
 def as_texts(values: Array) -> list[str]:
@@ -153,7 +171,7 @@ class Converter:
                 self._table.unreadable[column] = (
                     cells.index(UNCOMPUTED),
                     "is a formula with no stored value. Open the workbook in a spreadsheet "
-                    "program and save it, which stores the values of its formulas.",
+                    "program, have it recalculate all formulas, and save it.",
                 )
             elif sum(map(is_time, cells[:20])) > len(cells[:20]) / 2:
                 self._fill_times(column, cells)
@@ -164,11 +182,14 @@ class Converter:
                 self._table.unreadable[column] = (0, "starts a column that holds no numbers.")
 
     def _fill_times(self, column: int, cells: list[str]) -> None:
-        seconds = self._table.values[:, column] = to_seconds(cells)
-        self._table.dates.append(column)
-        if np.isnan(seconds).any():
-            row = int(np.isnan(seconds).argmax())
+        dates, may_be_swapped = from_cells(cells)
+        if dates.hasnans:
+            row = int(dates.isna().argmax())
             self._table.unreadable[column] = (row, f"holds '{cells[row]}', not a date or a time.")
+        elif may_be_swapped:
+            cause = "whose day and month could be either way round. Write dates as 2024-12-31."
+            self._table.unreadable[column] = (1, f"holds '{cells[1]}', {cause}")
+        _fill_dates(self._table, column, dates)
 
     def _fill_numbers(self, column: int, cells: list[str], mark: str) -> None:
         if (plain := plain_numbers(cells, mark)) is not None:
@@ -179,7 +200,8 @@ class Converter:
         if None in numbers:
             row = numbers.index(None)
             cause = f"holds '{cells[row][:40]}', which is not a number."
-            if row < 10 and self._table.row_numbers is not None:
+            is_above = row < 10 and None not in numbers[row + 1 :]
+            if is_above and self._table.row_numbers is not None:
                 skip = f"{self._source.group}.skip_rows={self._table.row_numbers[row]}"
                 cause += f" If the data start below it, set {skip}."
             self._table.unreadable[column] = (row, cause)
@@ -218,4 +240,9 @@ def _holds_numbers(cells: Sequence[str], spellings: set[str]) -> bool:
     """Cells like `5 mV` are no labels to leave out: they are meant as data."""
     if any(map(is_number, spellings)):
         return True
+    is_category = 10 * len(set(cells)) <= len(cells) and not any(
+        map(_QUANTITY.fullmatch, spellings)
+    )
+    if is_category or any(map(_ORDINAL.match, spellings)):
+        return False
     return 2 * sum(map(bool, map(_LIKE_A_NUMBER.match, cells))) > sum(map(bool, cells))

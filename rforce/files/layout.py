@@ -17,6 +17,7 @@ Columns = list[list[str] | Array]
 """Each holds cells, or numbers that have been read already."""
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
+_TITLES = re.compile(r"(channel ?)?(title|name|label)s? ?[=:]", re.IGNORECASE)
 _SAMPLE_ROWS = 100
 
 Cells = tuple[str, ...]
@@ -76,6 +77,9 @@ def find_layout(source: Source, sheet: Sheet) -> Layout:
         notes.append(f"Row {numbers.pop()}, below the data, is left out.")
 
     above = dict(zip(numbers[:first], rows, strict=False))
+    if first and _counts_samples(rows[first], rows[first + 1 :], numbers[-1] - numbers[first]):
+        notes.append(f"Row {numbers[first]} counts the samples, and is left out.")
+        first += 1
     numbers, rows = numbers[first:], rows[first:]
     comments = {number: row for number, row in sheet.comments.items() if number < numbers[0]}
     names = column_names(source, above, comments, rows, width, sheet.separator)
@@ -94,7 +98,7 @@ def rectangular(source: Source, layout: Layout, fewest: int, width: int) -> Layo
     for index, cells in enumerate(rows):
         if len(cells) == width:
             continue
-        if len(cells) < fewest or any(cells[width:]):
+        if len(cells) < fewest or "".join(cells[width:])[:1] not in ("", "#"):  # or a comment
             skip = f"Correct it, or leave it out with {source.group}.skip_rows={numbers[0]}."
             raise source.refusal(
                 f"row {numbers[index]} has {len(cells)} cells, where the others have {width}: "
@@ -161,13 +165,14 @@ def _first_data_row(rows: list[Cells], numeric: list[int], spaced_width: int | N
         return [padded[column] for column in numeric]
 
     def is_flawed_data(index: int) -> bool:
-        if spaced_width and _is_prose(rows[index], spaced_width):
+        if rows[index][0].endswith("=") or (spaced_width and _is_prose(rows[index], spaced_width)):
             return False
         return any(map(is_value, cells(index))) or (
             all(map(is_missing, cells(index))) and bool("".join(cells(index)).strip("-"))
         )
 
-    first = next((i for i in range(len(rows)) if all(map(is_value, cells(i)))), None)
+    whole = (i for i in range(len(rows)) if all(map(is_value, cells(i))))
+    first = next((i for i in whole if not rows[i][0].endswith("=")), None)
     if first is None:
         first = next((i for i in range(len(rows)) if is_flawed_data(i)), 0)
     # A first row with a flaw is to be reported, not passed over as a title.
@@ -213,6 +218,15 @@ def _is_unlikely_sample(width: int, below: list[Cells]) -> bool:
     return bool((np.abs(np.arange(width) - (low + high) / 2) > 1.5 * (high - low)).any())
 
 
+def _counts_samples(cells: Cells, below: list[Cells], count: int) -> bool:
+    """Some instruments put the length of each channel under its name."""
+    filled = [cell for cell in cells if cell]
+    if count < 10 or set(filled) != {str(count)}:
+        return False
+    samples = (to_number(cell, ".") or 0 for row in below[:_SAMPLE_ROWS] for cell in row)
+    return len(filled) > 1 or not any(2 * abs(sample) > count for sample in samples)
+
+
 def _is_remark(cells: Cells) -> bool:
     filled = [cell for cell in cells if cell]
     return len(filled) == 1 and filled[0][0].isalpha() and not is_missing(filled[0])
@@ -232,6 +246,11 @@ def column_names(
 ) -> list[str] | None:
     """None if there is only a title. A header that does not line up with `rows` is refused."""
     headers = _header_rows(above) or _header_rows(comments)
+    titles = [_trimmed(cells)[1:] for _, cells in headers if _TITLES.fullmatch(cells[0])]
+    if headers and (headers[-1][1][0].endswith("=") or (titles and headers[-1][1][0][-1:] == ":")):
+        # An instrument's properties, one to a row. Its time comes first, and has no title.
+        spare = len(_trimmed(rows[0])) - len(titles[-1]) if titles else -1
+        return [*[""] * spare, *titles[-1]] if spare in (0, 1) else None
     if len(headers) > 1 and all(map(_UNIT.fullmatch, headers[-1][1])):
         upper, units = (sum(map(bool, cells)) for _, cells in headers[-2:])
         headers = headers[:-1] if upper >= units else headers

@@ -8,12 +8,23 @@ from typing import NamedTuple
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.files.cells import as_texts
+from rforce.calendars import Calendar
+from rforce.files.cells import as_texts, restore_dtypes
 from rforce.files.formats import read
+from rforce.files.missing import is_code, stray_codes
 from rforce.files.source import Source, listed, shape_text
 from rforce.files.spike_trains import COUNTS, SMOOTH, listed_trains, rates
 from rforce.files.table import FEWEST_SAMPLES, Table, guess_time_axis, with_time_down
-from rforce.files.times import TIME_NAME, Sampling, rises, sampling_of, time_columns
+from rforce.files.tidy import tidied
+from rforce.files.times import (
+    TIME_NAME,
+    YEAR,
+    Sampling,
+    is_newest_first,
+    rises,
+    sampling_of,
+    time_columns,
+)
 from rforce.files.trials import Trials, read_trials
 from rforce.files.variables import (
     Unreadable,
@@ -40,6 +51,11 @@ class Choices(NamedTuple):
     time: Column = "auto"
     time_axis: int | None = None
     interpolate: bool = False
+    series: Column = "auto"
+    missing: tuple[float, ...] | None = None
+    """None if the user has not said which codes mark a missing value."""
+    like: Calendar | None = None
+    """A loaded model's, if its data told the time."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +74,12 @@ class Recording:
     trials: Trials
     smooth: float
     """The width that the target is to be smoothed with, in samples."""
+    future: Array
+    """Samples × inputs: those that the file gives past the end of the target."""
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.sampling.calendar
 
     @property
     def input_count(self) -> int:
@@ -68,6 +90,9 @@ class Recording:
 @np.errstate(all="ignore")  # values that are not finite get a message of their own
 def read_recording(source: Source, choices: Choices) -> Recording:
     table, arrays, guess_time = _main_table(source, choices)
+    if guess_time and table.values.ndim == 2 and not table.transposed:
+        chosen = (*choices.columns, *choices.inputs, *choices.hints)
+        table = tidied(table, chosen, choices.time, choices.series)
     table = replace(table, notes=list(table.notes))
     length = table.values.shape[-2]
     if length < FEWEST_SAMPLES:
@@ -92,29 +117,51 @@ def read_recording(source: Source, choices: Choices) -> Recording:
     trials = read_trials(table, mask)
     clock, untaught = _clock(table, arrays, choices, free, guess_time)
     notes = list(table.notes)
+    notes += [n for part in roles["inputs"] if part.table is not table for n in part.table.notes]
     if not outputs:
         outputs = [_Part(table, [c for c in free if c not in untaught and c not in table.dates])]
         if not outputs[0].columns:
             raise source.refusal("no column is left to learn. Name one in target.columns.")
         if unused := [table.name(c) for c in table.labels if any(table.labels[c]) or table.names]:
             notes.append(f"Left out, having no numbers: {listed(unused)}.")
-        timing = clock.columns[:1] if clock and clock.table is table else []
+        timing = [*clock.columns[:1], *table.date_parts] if clock and clock.table is table else []
         if unused := [table.name(c) for c in untaught if c not in timing]:
             notes.append(f"Left out as counters or clocks: {listed(unused)} (see target.columns).")
         first = outputs[0].columns[0]
         if not clock and guess_time and choices.time == "auto" and rises(table.column(first)):
             notes.append(f"{table.name(first)} only rises. If it is the time, set target.time.")
 
+    timing_table, clocks = clock or (table, [])
+    is_told = bool(clock or set(untaught) & set(table.named(YEAR))) and len(trials.present) == 1
+    step = -1 if is_told and is_newest_first(timing_table, clocks) else 1
+    if step < 0:
+        notes.append("The rows run from the newest to the oldest, and are read in reverse.")
+    sampling, time_note = _sampling(clock, _rate(source, arrays), choices, outputs, step < 0)
+    may_go_on = len(trials.present) == 1 and bool(roles["inputs"] or timing_table.dates)
+    past, known = _past(outputs, roles["inputs"], trials, step) if may_go_on else (True, True)
+    used = [trials.counted & past] * len(outputs) + [trials.present & known] * len(roles["inputs"])
+    used += [trials.present & past] * len(roles["hints"])
     parts = [*outputs, *roles["inputs"], *roles["hints"]]
-    used = [trials.counted] * len(outputs) + [trials.present] * (len(parts) - len(outputs))
-    checked = [
-        part.checked(rows, choices.interpolate) for part, rows in zip(parts, used, strict=True)
-    ]
+    checked = [part.checked(rows, choices) for part, rows in zip(parts, used, strict=True)]
     values = np.concatenate(checked, axis=-1)
+    if choices.missing is None:
+        _check_codes(values, parts)
     if gaps := sum(np.isnan(each[rows]).sum() for each, rows in zip(checked, used, strict=True)):
         notes.append(f"Missing values, which are filled and not scored: {gaps}.")
-    sampling, time_note = _sampling(clock, _rate(source, arrays), choices, outputs)
-    names = _names(outputs)
+
+    names, inputs = _names(outputs), _names(roles["inputs"])
+    length, stop = (int(np.broadcast_to(rows, length).sum()) for rows in (past, known))
+    if ahead := values.shape[1] - length:
+        notes.append(f"The last {ahead} rows have no target, and are taken for the future.")
+    if sampling.positions is not None:
+        follows = np.diff(np.round(sampling.positions[length - 1 : stop])) == 1
+        stop = length + int(np.logical_and.accumulate(follows).sum())
+        sampling = sampling._replace(positions=sampling.positions[:length])
+    future = values[0, ::step][length:stop, len(names) : len(names) + len(inputs)]
+    values, present, counted = (
+        each[:, ::step][:, :length] for each in (values, trials.present, trials.counted)
+    )
+    trials = trials._replace(present=present, counted=counted)
     conditions = f"{len(values)} conditions of " if len(values) > 1 else ""
     heading = [
         f"Read {source.path.name} ({table.description}): {conditions}{length} samples.",
@@ -123,10 +170,25 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         time_note,
     ]
     smooth = (SMOOTH if COUNTS in arrays else 0.0) if source.smooth is None else source.smooth
-    inputs = tuple(_names(roles["inputs"]))
     return Recording(
-        source, values, tuple(names), inputs, sampling, (*heading, *notes), trials, smooth
+        source, values, (*names,), (*inputs,), sampling, (*heading, *notes), trials, smooth, future
     )
+
+
+def _past(
+    outputs: list["_Part"], inputs: list["_Part"], trials: Trials, step: int
+) -> tuple[Array, Array]:
+    """The rows up to the last with a target, and those and the next that have all inputs."""
+
+    def empty(parts: list[_Part]) -> Array:
+        each = (table.values.reshape(-1, table.width)[::step, own] for table, own in parts)
+        return np.isnan(np.hstack(list(each)))
+
+    is_open = empty(outputs).all(axis=1) & trials.counted[0, ::step]
+    past = ~np.logical_and.accumulate(is_open[::-1])[::-1]
+    past |= past.sum() < FEWEST_SAMPLES  # then they are refused as gaps
+    known = np.logical_and.accumulate(past | ~empty(inputs).any(axis=1)) if inputs else past
+    return past[::step], known[::step]
 
 
 def _mask(
@@ -147,19 +209,40 @@ class _Part(NamedTuple):
     table: Table
     columns: list[int]
 
-    def checked(self, used: Array, gaps: bool) -> Array:
+    def checked(self, used: Array, choices: Choices) -> Array:
         """Conditions × rows × these columns. Rows not `used` may hold anything, and get NaN."""
         table, used = self.table, used.reshape(*self.table.values.shape[:-1], 1)
         if not used.all():
             table = replace(table, values=np.where(used, table.values, 0))
         table.require_readable(self.columns, "target.columns chooses the columns to learn.")
-        table.require_finite(self.columns, "Fill it in, or set target.interpolate=true.", gaps=gaps)
+        advice = "Fill it in, or set target.interpolate=true."
+        table.require_finite(self.columns, advice, gaps=choices.interpolate)
         values = np.where(used, table.values[..., self.columns], np.nan)
+        values[is_code(values, choices.missing or ())] = np.nan
         if (np.abs(values) > _LARGEST).any():
             *_, row, column = np.argwhere(np.abs(values) > _LARGEST)[0]
             place = self.table.place(row, self.columns[column])
             raise self.table.source.refusal(f"{place} is beyond ±{_LARGEST:g}. Scale it down.")
         return values.reshape(-1, *values.shape[-2:])
+
+
+def _check_codes(values: Array, parts: list[_Part]) -> None:
+    samples = values.reshape(-1, values.shape[-1])
+    if (stray := stray_codes(samples)).any():
+        condition, row, channel = np.unravel_index(stray.argmax(), values.shape)
+        table, column = [(table, c) for table, columns in parts for c in columns][channel]
+        codes = ",".join(
+            f"{code:.7g}" if abs(code) < 1e8 else repr(code)
+            for code in np.unique(samples[stray]).tolist()
+        )
+        raise table.source.refusal(
+            f"condition {condition + 1}, "
+            * (len(values) > 1)
+            + f"{table.place(int(row), column)} holds {samples[stray][0]:.7g}, which lies far "
+            "outside its column and often marks a missing value. If it does, set "
+            f"target.missing={f'[{codes}]' if ',' in codes else codes}, which fills those gaps. "
+            "If it is data, set target.missing=none."
+        )
 
 
 def _names(parts: list[_Part]) -> list[str]:
@@ -199,6 +282,8 @@ def _main_table(source: Source, choices: Choices) -> tuple[Table, Variables, boo
 
         variable = choose_variable(source, contents, "target", has_other_use)
         table, arrays = variable_table(source, contents, variable), beside(contents, variable)
+        if source.arrays and "dtypes" in source.arrays:
+            restore_dtypes(table, source.arrays["dtypes"])
         # MATLAB's vectors are rows, whatever their name.
         guess = variable != "target" or source.path.suffix.lower() == ".mat" or bool(table.names)
         guess = guess and not getattr(contents[variable], "note", "")  # its reader has laid it out
@@ -238,6 +323,10 @@ def _pick(table: Table, arrays: Variables, key: str, column: Column) -> _Part:
     names = [table.name(index) for index in range(table.width)]
     if names.count(str(column)) == 1:
         return _Part(table, [names.index(str(column))])
+    if column in table.groups:
+        return _Part(table, table.groups[str(column)])
+    if isinstance(column, int) and table.origin:
+        raise table.source.refusal(f"its columns were rearranged. In target.{key}, use names.")
     if isinstance(column, int) and 1 <= column <= table.width:
         return _Part(table, [column - 1])
     if column in arrays:
@@ -271,6 +360,7 @@ def _aligned(table: Table, arrays: Variables, name: str) -> Table:
         )
     width = values.shape[-1]
     names = [name] if width == 1 else [f"{name}_{index + 1}" for index in range(width)]
+    names = other.names if other.names and len(other.names) == width > 1 else names
     if name == "inputs" and _size(arrays, "input_names") == width:
         names = as_texts(load(table.source, arrays, "input_names"))
     return replace(other, values=values, names=names)
@@ -295,6 +385,7 @@ def _clock(
         if len(clocks + counters) == len(others) and not choices.columns:
             clocks = [c for c in clocks if c in table.dates or TIME_NAME.fullmatch(table.name(c))]
             counters = []
+        clocks.sort(key=lambda c: not (choices.like and table.name(c) == choices.like.name))
         found = found + clocks + counters
     return chosen or (_Part(table, clocks) if clocks else None), found
 
@@ -309,27 +400,38 @@ def _rate(source: Source, arrays: Variables) -> float | None:
 
 
 def _sampling(
-    clock: _Part | None, rate: float | None, choices: Choices, outputs: list[_Part]
+    clock: _Part | None, rate: float | None, choices: Choices, outputs: list[_Part], backwards: bool
 ) -> tuple[Sampling, str]:
+    by_rate = Sampling(Calendar(step=1 / (rate or 1)), clock="auto")
     if clock is None:
         if rate:
-            return Sampling(1 / rate, clock="auto"), f"Time: {rate:g} samples a second."
+            return by_rate, f"Time: {rate:g} samples a second."
         return Sampling(), "Time: no column, so it is counted in samples (target.time names one)."
-    table, columns = clock
+    table, column = clock.table, clock.columns[0]
     keys = [
         part.table.name(c) if part.table.name(c).isidentifier() else str(c + 1)
         for part in outputs
         for c in part.columns
     ]
-    in_row_order = f"target.time=none target.columns=[{listed(keys, 40).replace(' ', '')}]"
-    sampling = sampling_of(table, columns, choices.interpolate, in_row_order)
-    name, unit = table.name(columns[0]), " s" * (columns[0] in table.dates)
-    note = f"{name}, in steps of {sampling.interval:g}{unit}"
-    if sampling.positions is not None:
+    otherwise = (
+        "To take the rows as the evenly spaced samples of one series, set target.time=none "
+        f"target.columns=[{listed(keys, 40).replace(' ', '')}]."
+    ) * (not backwards and not table.origin)
+    is_channel = " (target.time=none if it is a channel)" * (column not in table.dates)
+    otherwise += " If the column is a channel, set target.time=none alone." * bool(is_channel)
+    filling = "target.interpolate=true puts the samples on an even grid."
+    sampling = sampling_of(table, column, choices.like, choices.interpolate, filling, otherwise)
+    name, positions = table.name(column), sampling.positions
+    length = table.values.shape[-2] if positions is None else round(positions[-1]) + 1
+    told_by = listed([table.name(c) for c in sorted({column, *table.date_parts})])
+    note = f"{told_by}, {sampling.calendar.described(length)}"
+    if positions is not None:
         note += ", to which its uneven rows are moved"
     elif rate and choices.time == "auto":
         decades = np.log10(rate * sampling.interval)  # whole if only the units differ, as ms and s
         if abs(decades - np.round(decades)) > 0.01:
             other = f"This disagrees with {note} (target.time={name} uses that)."
-            return Sampling(1 / rate, clock="auto"), f"Time: {rate:g} samples a second. {other}"
-    return sampling._replace(clock=name), f"Time: {note} (target.time=none if it is a channel)."
+            return by_rate, f"Time: {rate:g} samples a second. {other}"
+    may_be_days = is_channel and 20000 < sampling.start < 60000
+    days = " If these are a spreadsheet's day numbers, name the column date." * bool(may_be_days)
+    return sampling, f"Time: {note}{is_channel}.{days}"

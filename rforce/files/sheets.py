@@ -1,9 +1,9 @@
 """From a text file or an Excel workbook to rows of cells."""
 
-import codecs
 import csv
 import datetime
 import io
+import json
 import re
 import warnings
 import zipfile
@@ -22,18 +22,12 @@ from rforce.files.cells import (
     is_value,
     spellings_of,
 )
+from rforce.files.dates import is_time
 from rforce.files.layout import Cells, Columns, Layout, Sheet, column_table, find_layout
 from rforce.files.source import MOST_CELLS, MOST_TEXT_BYTES, Source, listed
 from rforce.files.table import Table
-from rforce.files.times import is_time
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
-_MARKED_ENCODINGS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(r"\s*(?!#(?i:n/a|nv|[a-z/0]+[!?])\s*(?:[,;|\s]|$))(#+|%+|//|```.*)")
 # Between spaces: a quoted name, a date with its time, or a word with its unit in brackets.
@@ -56,21 +50,24 @@ class Text(NamedTuple):
     """Blank where the file has a comment or a skipped row."""
     comments: dict[int, str]
     separator: str
+    encoding: str
 
     def sheet(self, source: Source) -> Sheet:
         rows = _text_rows(source, self.lines, self.separator)
+        is_usual = self.encoding.startswith("utf-8") or source.group != "target"
+        encoding = "" if is_usual else f", in target.encoding={self.encoding}"
         return Sheet(
             {number: cells for number, cells in rows if any(cells)},
             {number: _split(line, self.separator) for number, line in self.comments.items()},
-            f"text separated by {_SEPARATORS[self.separator]}",
+            f"text separated by {_SEPARATORS[self.separator]}{encoding}",
             self.separator,
             self.lines,
         )
 
 
 def read_text(source: Source) -> Text:
-    source.limit(source.size, MOST_TEXT_BYTES, "bytes of text")
-    lines = _decode(source).rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    text, encoding = _decoded(source)
+    lines = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     skipped = max(source.skip_rows, lines[0].strip('"').lower().startswith("sep="))
     lines[:skipped] = [""] * min(skipped, len(lines))
     comments = {}
@@ -88,26 +85,28 @@ def read_text(source: Source) -> Text:
     width = min((len(_split(line, separator)) for line in sample), default=1)
     source.limit(width * len(filled), MOST_CELLS, "cells")
     # A lone "" is how pandas writes NaN in a single column.
-    return Text(["NaN" if line == '""' else line for line in lines], comments, separator)
+    return Text(["NaN" if line == '""' else line for line in lines], comments, separator, encoding)
 
 
-def _decode(source: Source) -> str:
-    """By fixed rules, since a statistical detector takes some valid UTF-8 tables for cp1252."""
-    content = source.path.read_bytes()
-    encoding = next((name for mark, name in _MARKED_ENCODINGS if content.startswith(mark)), None)
-    if encoding is None and content[:200].count(0) > len(content[:200]) / 3:
-        odd_zeros = content[1:200:2].count(0) > content[:200:2].count(0)
-        encoding = "utf-16-le" if odd_zeros else "utf-16-be"
+def _decoded(source: Source) -> tuple[str, str]:
+    """Unicode if it is valid, and else Windows-1252. Statistical detectors garble short headers."""
+    content = source.text_bytes()
+    # JSON's rule goes by the byte-order mark, or by where ASCII leaves zeros, as in the last row.
+    unicode = max(json.detect_encoding(content), json.detect_encoding(content[-4:]), key=len)
+    encoding = source.encoding or unicode
     try:
-        text = content.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        text = content.removeprefix(codecs.BOM_UTF8).decode(encoding or "cp1252", errors="replace")
+        text = content.decode(encoding)
+    except (LookupError, ValueError) as error:
+        if source.encoding:
+            raise source.refusal(f"target.encoding={encoding} does not read it: {error}.") from None
+        encoding = "cp1252" if unicode.startswith("utf-8") else unicode
+        text = content.removeprefix(b"\xef\xbb\xbf").decode(encoding, errors="replace")
     if any(chr(code) in text for code in range(9)):
         raise source.refusal(
             "it is neither text nor a known format. "
-            "Use CSV, TSV, plain text, XLSX, NPY, NPZ, MAT, HDF5, WAV or FLAC."
+            "Use CSV, TSV, plain text, XLSX, NPY, NPZ, MAT, HDF5, netCDF, NWB, WAV or FLAC."
         )
-    return text.lstrip("\ufeff")
+    return text.lstrip("\ufeff"), encoding
 
 
 def _split(line: str, separator: str) -> Cells:
@@ -248,7 +247,14 @@ def _decimal_mark(source: Source, separator: str, layout: Layout) -> str | None:
 def read_workbook(source: Source) -> Sheet:
     with zipfile.ZipFile(source.path) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
-    source.limit(unpacked, MOST_TEXT_BYTES, "bytes when unpacked")
+        source.limit(unpacked, MOST_TEXT_BYTES, "bytes when unpacked")
+        settings = archive.read("xl/workbook.xml")
+    if b"purl.oclc.org/ooxml/spreadsheetml" in settings:
+        raise source.refusal(
+            "it is a Strict Open XML workbook. Save it as a plain XLSX, or as CSV."
+        )
+    # A program that cannot calculate stores 0 for each formula, and asks for this.
+    is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
     with source.path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         book = _open_workbook(file, formulas=False)
         titles = [sheet.title for sheet in book.worksheets]
@@ -258,7 +264,7 @@ def read_workbook(source: Source) -> Sheet:
                 f"Set {source.group}.variable to one of: {listed(titles)}."
             )
         wanted = titles if source.variable is None else [source.variable]
-        sheets = {title: _sheet_rows(source, file, book[title]) for title in wanted}
+        sheets = {t: _sheet_rows(source, file, book[t], is_uncalculated) for t in wanted}
 
     filled = [title for title, rows in sheets.items() if _has_numbers(rows)]
     filled = filled or [max(sheets, key=lambda title: len(sheets[title]))]
@@ -285,19 +291,26 @@ def _open_workbook(file: Any, *, formulas: bool) -> Any:
     return book
 
 
-def _sheet_rows(source: Source, file: Any, sheet: Any) -> dict[int, dict[int, str]]:
+def _sheet_rows(
+    source: Source, file: Any, sheet: Any, is_uncalculated: bool
+) -> dict[int, dict[int, str]]:
     """Only the cells with content, since one that is merely formatted may lie anywhere."""
     rows: dict[int, dict[int, str]] = {}
-    valueless = set()
+    valueless, zeros = set(), set()
     for cell in _cells(sheet, source.skip_rows):
         if text := _cell_text(cell, sheet.parent.epoch):
             rows.setdefault(cell.row, {})[cell.column - 1] = text
-        elif cell.data_type == "n":
+        if cell.data_type == "n" and not text:
             valueless.add((cell.row, cell.column))
-    if valueless:
-        for cell in _cells(_open_workbook(file, formulas=True)[sheet.title], source.skip_rows):
-            if cell.data_type == "f" and (cell.row, cell.column) in valueless:
-                rows.setdefault(cell.row, {})[cell.column - 1] = UNCOMPUTED
+        elif is_uncalculated and cell.value == 0:
+            zeros.add((cell.row, cell.column))
+    if valueless or zeros:
+        cells = _cells(_open_workbook(file, formulas=True)[sheet.title], source.skip_rows)
+        formulas = {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
+        calculated = {column for _, column in formulas - valueless - zeros}
+        for row, column in formulas:
+            if (row, column) in valueless or column not in calculated:
+                rows.setdefault(row, {})[column - 1] = UNCOMPUTED
     return rows
 
 
@@ -316,10 +329,14 @@ def _has_numbers(rows: dict[int, dict[int, str]]) -> bool:
 def _cell_text(cell: Any, epoch: datetime.datetime) -> str:
     value = cell.value
     if type(value) in (int, float) and cell.is_date and 0 <= value < 2.9e6:  # up to the year 9839
+        seconds = value * 86400
+        if abs(seconds - round(seconds, 3)) < 2e-5:  # a day number holds no more digits
+            seconds = round(seconds, 3)
         if re.search("[dy]", re.sub(r'\[.*?\]|".*?"', "", cell.number_format.lower())):
-            value = epoch + datetime.timedelta(days=value)
+            is_early = value < 60 and epoch.year < 1900  # Excel takes 1900 for a leap year
+            value = epoch + datetime.timedelta(days=is_early, seconds=seconds)
         else:
-            minutes, microseconds = divmod(round(value * 86400e6), 60_000_000)
+            minutes, microseconds = divmod(round(seconds * 1e6), 60_000_000)
             return f"{minutes // 60}:{minutes % 60:02}:{microseconds / 1e6:09.6f}"
     if isinstance(value, float):
         return f"{value:.16e}"  # exact, and its point cannot be taken for a thousands mark

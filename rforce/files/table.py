@@ -1,11 +1,14 @@
 """Numbers as a file laid them out, with enough of the file to point at a cell."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from rforce.arrays import Array
+from rforce.calendars import Times
 from rforce.files.source import Source, shape_text
 
 FEWEST_SAMPLES = 4
@@ -30,8 +33,16 @@ class Table:
     """The columns without any numbers, and their cells."""
     unreadable: dict[int, tuple[int, str]] = field(default_factory=dict)
     """For a column with text among its numbers, the first such row, and what is wrong there."""
-    dates: list[int] = field(default_factory=list)
-    """The columns of dates or times of day, which were turned into seconds."""
+    dates: dict[int, Any] = field(default_factory=dict)
+    """For a column of dates, periods or durations, their pandas index."""
+    date_parts: list[int] = field(default_factory=list)
+    """The columns of numbers from which dates were made."""
+    groups: dict[str, list[int]] = field(default_factory=dict)
+    """For a long table's column, those that it was spread over."""
+    origin: Callable[[int, int], str] | None = None
+    """Gives the place in the file of a cell that was moved."""
+    gaps: bool = False
+    """Whether the file itself says that its NaNs were not observed."""
 
     @property
     def width(self) -> int:
@@ -40,8 +51,19 @@ class Table:
     def name(self, column: int) -> str:
         return (self.names and self.names[column]) or f"column_{column + 1}"
 
+    def named(self, pattern: re.Pattern[str]) -> list[int]:
+        """The columns of numbers with such a name."""
+        names = enumerate(self.names or ())
+        return [c for c, name in names if pattern.fullmatch(name) and c not in self.labels]
+
+    def is_in(self, column: int, chosen: Sequence[int | str]) -> bool:
+        """Whether the user chose it, by its name or by its number from 1."""
+        return self.name(column) in chosen or column + 1 in chosen
+
     def place(self, row: int, column: int) -> str:
         """A cell as the user finds it in the file, counted from 1."""
+        if self.origin:
+            return self.origin(row, column)
         name = f" ({self.names[column]})" if self.names and self.names[column] else ""
         if self.transposed:
             row, column = column, row
@@ -51,6 +73,19 @@ class Table:
     def column(self, column: int) -> Array:
         """Of several conditions, the first."""
         return self.values[..., column].reshape(-1, self.values.shape[-2])[0]
+
+    def times(self, column: int) -> Times:
+        return self.dates[column] if column in self.dates else self.column(column)
+
+    def checked_times(self, column: int) -> Times:
+        self.numbers([column], "Every row needs its time.")
+        return self.times(column)
+
+    def set_dates(self, column: int, dates: Any) -> None:
+        self.dates[column] = dates
+        if dates.hasnans and column not in self.unreadable:
+            flaw = (int(dates.isna().argmax()), "gives no date or time that exists. Correct it.")
+            self.unreadable = self.unreadable | {column: flaw}
 
     def numbers(self, columns: list[int], advice: str) -> Array:
         """These columns, in which every cell must be a finite number."""
@@ -67,7 +102,7 @@ class Table:
     def require_finite(self, columns: list[int], advice: str, *, gaps: bool = False) -> None:
         """Refuse infinities, and NaNs too unless `gaps` are allowed."""
         values = self.values[..., columns]
-        bad = np.isinf(values) if gaps else ~np.isfinite(values)
+        bad = np.isinf(values) if gaps or self.gaps else ~np.isfinite(values)
         if bad.any():
             index = np.unravel_index(bad.argmax(), bad.shape)
             place = self.place(int(index[-2]), columns[index[-1]])
@@ -122,7 +157,7 @@ def with_time_down(table: Table, axis: int) -> Table:
         transposed=True,
         labels={},
         unreadable={},
-        dates=[],
+        dates={},
     )
 
 

@@ -57,6 +57,8 @@ class Header(pydantic.BaseModel):
     resets: bool
     trained_on: tuple[int, ...]
     causal: bool
+    series: str = "auto"
+    missing: tuple[float, ...] | None = None
     choice: Choice | None = None
     scores: dict[str, Any] = {}
     """Of the last training and its validation, and none of a test."""

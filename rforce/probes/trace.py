@@ -4,12 +4,13 @@ from typing import Literal
 
 import numpy as np
 
-from rforce.arrays import Array
+from rforce.arrays import Array, Arrays
 from rforce.files.archive import Spool, Storable
 from rforce.part import Positive
 from rforce.probes.base import Probe
 from rforce.signals import Block, Phase
 from rforce.simulation.loop import Setup
+from rforce.targets.sampled import ROUNDING, Record, SampledSignal
 
 _MOST_INPUTS_KEPT = 64
 """A clock's hundreds of channels would dwarf the rest."""
@@ -42,6 +43,12 @@ class Trace(Probe):
         widths |= {"inputs": self._inputs, "hints": signal.hint_count}
         self._spools = {"time": Spool((), np.float64), "phase": Spool((), np.int8)}
         self._spools |= {name: Spool((width,), np.float64) for name, width in widths.items()}
+        self._last: Array | None = None
+        self._has_samples = signal.units().own_calendar is not None
+        if self._has_samples:
+            self._spools |= {"sample": Spool((), np.int64), "sample_phase": Spool((), np.int8)}
+            for name in ("sample_target", "sample_output"):
+                self._spools[name] = Spool((signal.output_count,), np.float64)
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         steps = np.arange(block.start, block.start + len(block))
@@ -59,8 +66,35 @@ class Trace(Probe):
             "inputs": inputs,
             "hints": block.hints[kept],
         }
+        if self._has_samples and isinstance(self.signal, SampledSignal) and len(block):
+            recorded |= self._at_samples(self.signal, phase, block, outputs)
         for name, values in recorded.items():
             self._spools[name].extend(values)
+
+    def _at_samples(
+        self, signal: SampledSignal, phase: Phase, block: Block, outputs: Array
+    ) -> Arrays:
+        """A sample between two steps is extended from the two before, which know no later input."""
+        pace, window = signal.steps_a_sample, self._steps
+        ends = max(block.start, window.start), min(block.start + len(block), window.stop)
+        numbers = signal.samples_in(range(*ends))
+        numbers = numbers[numbers % max(1, round((self.interval or 0) / signal.dt / pace)) == 0]
+        rows = (np.floor(numbers * pace + ROUNDING).astype(int) - block.start).clip(
+            0, len(block) - 1
+        )
+        beyond = (numbers * pace - block.start - rows)[:, None]
+        both = np.stack([block.clean, outputs])
+        slopes = np.diff(both, axis=1, prepend=both[:, :1] if self._last is None else self._last)
+        target, output = both[:, rows] + np.where(beyond > ROUNDING, beyond * slopes[:, rows], 0)
+        self._last = both[:, -1:]
+        if isinstance(signal, Record):
+            target = signal.target_at(numbers)
+        return {
+            "sample": numbers,
+            "sample_phase": np.full(len(numbers), phase),
+            "sample_target": target,
+            "sample_output": output,
+        }
 
     def result(self) -> dict[str, Storable]:
         return dict(self._spools)

@@ -7,8 +7,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from rforce.arrays import under
 from rforce.config.hydra_app import save_config
 from rforce.config.plugins import find
 from rforce.files.archive import read_archive, scratch_folder
@@ -291,14 +293,13 @@ def _copy_saves(results: Results, folder: Path) -> None:
 
 
 def _in_users_units(units: Units, path: Path) -> pd.DataFrame:
+    """A row for each of the user's samples or, for a target that has none, for each step."""
     trace = read_archive(path)
+    samples = trace.get("sample", trace["time"] / units.sample_dt)
+    trace |= under(trace, "sample_")
     names = [f"{name} ({kind})" for kind in ("target", "output") for name in units.names]
     values = [pd.DataFrame(units.outputs.to_user(trace[kind])) for kind in ("target", "output")]
     table = pd.concat(values, axis=1).set_axis(names, axis=1)
-    table.insert(
-        0,
-        "phase",
-        pd.Series(trace["phase"]).map({phase.value: phase.name.lower() for phase in Phase}),
-    )
-    table.insert(0, "time", units.time_of(trace["time"] / units.sample_dt).round(12))
+    table.insert(0, "phase", np.array([phase.name.lower() for phase in Phase])[trace["phase"]])
+    table.insert(0, "time", units.calendar.at(samples))
     return table

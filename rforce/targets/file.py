@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StrictInt
 
 from rforce.arrays import Array
+from rforce.calendars import Calendar
 from rforce.errors import InputError
 from rforce.files.recording import Choices, Recording, read_recording
 from rforce.files.regions import read_regions
@@ -32,7 +33,7 @@ from rforce.targets.sampled import ROUNDING, Cycle, Samples, on_samples, remembe
 
 
 def _as_list(value: object) -> object:
-    return [value] if isinstance(value, int | str) else value or []
+    return [value] if isinstance(value, int | float | str) else value or []
 
 
 def _absolute_if_a_file(value: object) -> object:
@@ -43,6 +44,7 @@ def _absolute_if_a_file(value: object) -> object:
 
 Regions = Annotated[tuple[Name, ...] | str | None, BeforeValidator(_absolute_if_a_file)]
 Columns = Annotated[tuple[StrictInt | str, ...], BeforeValidator(_as_list)]
+Codes = Annotated[tuple[float, ...], BeforeValidator(_as_list)]
 
 # In time constants of the network.
 _TYPICAL_PERIOD = 40
@@ -81,12 +83,18 @@ class FromFile(Target):
     """Columns or variables that guide the training. The test neither gives nor scores them."""
     time: StrictInt | str = "auto"
     """The column or variable that holds the time, or `none`."""
+    series: StrictInt | str = "auto"
+    """In a long table, the column that says which series a row belongs to, or `none`."""
     time_axis: Annotated[Index, Field(le=2)] | None = None
     """The axis along which time runs, counted from 0, for an array that leaves it in doubt."""
     variable: Name | None = None
     """The array or sheet to read, if the file has several."""
     interpolate: bool = False
     """Fill gaps and even out the sampling. Otherwise both are refused."""
+    missing: Literal["auto", "none"] | Codes = "auto"
+    """The codes that mark a gap, such as -999, or `none`. `auto` refuses a customary one."""
+    encoding: Name | None = None
+    """A text file's, such as `cp1251`. By default Unicode if it is valid, and else `cp1252`."""
     skip_rows: Index = 0
     """Rows to leave out at the top of a text file or sheet. Titles are found without it."""
     decimal: Decimal = "auto"
@@ -102,8 +110,11 @@ class FromFile(Target):
     regions: Regions = None
     """For `learner=data_constrained`: each channel's region, as a list, a file or an array."""
 
-    numerics_version = 5
+    numerics_version = 6
     added_settings = {
+        "series": "auto",
+        "missing": "auto",
+        "encoding": None,
         "bin": None,
         "smooth": None,
         "reset": False,
@@ -177,16 +188,24 @@ class FromFile(Target):
         choices = Choices(
             self.columns, self.inputs, self.hints, self.time, self.time_axis, self.interpolate
         )
+        like = self._kept.calendar if self._kept and self._kept.timed else None
+        choices = choices._replace(series=self.series, missing=self._codes(), like=like)
         recording = read_recording(self._source(), choices)
         return self._as_kept(recording, self._kept) if self._kept else recording
+
+    def _codes(self) -> tuple[float, ...] | None:
+        return (
+            {"auto": None, "none": ()}[self.missing]
+            if isinstance(self.missing, str)
+            else self.missing
+        )
 
     def _as_kept(self, recording: Recording, kept: Preparation) -> Recording:
         """The recording with a loaded model's columns, in the model's order."""
         interval, own = recording.sampling.interval, kept.units
         is_told = self.dt not in (None, own.sample_dt)
-        if recording.sampling.clock and not (
-            is_told or kept.has_rate(interval, recording.values.shape[1])
-        ):
+        is_in_step = kept.calendar.has_rate_of(recording.calendar, recording.values.shape[1])
+        if recording.sampling.clock and kept.timed and not (is_told or is_in_step):
             raise recording.source.refusal(
                 f"its time has steps of {interval:g}, and the model learned from steps of "
                 f"{own.sample_interval:g}. Resample it, or if both are in the same unit, set "
@@ -200,13 +219,15 @@ class FromFile(Target):
         order = [given.index(name) for name in names]
         order += [len(given) - 1 - given[::-1].index(name) for name in inputs]
         values = recording.values[..., [*order, *range(len(given), recording.values.shape[2])]]
-        return replace(
-            recording, values=values, names=names, input_names=inputs, smooth=kept.smooth
-        )
+        own_inputs = [column - len(recording.names) for column in order[len(names) :]]
+        is_known = min(own_inputs, default=0) >= 0
+        future = recording.future[:, own_inputs] if is_known else np.empty((0, len(inputs)))
+        recording = replace(recording, values=values, future=future, smooth=kept.smooth)
+        return replace(recording, names=names, input_names=inputs)
 
     def _source(self) -> Source:
         source = self._data or Source.open("target", self.path)
-        names = ("variable", "skip_rows", "decimal", "bin", "smooth")
+        names = ("variable", "skip_rows", "decimal", "encoding", "bin", "smooth")
         return replace(source, **{name: getattr(self, name) for name in names})
 
     def _is_cycle(self, recording: Recording) -> bool:
@@ -345,9 +366,8 @@ class FromFile(Target):
             pairs = zip((kept.units.outputs, kept.input_scaling, hints), scalings, strict=True)
             scalings = [old if len(old.scale) == len(new.scale) else new for old, new in pairs]
             if not sampling.clock:
-                sampling = Sampling(
-                    kept.units.sample_interval, clock=kept.time if kept.timed else None
-                )
+                counted = Calendar(step=kept.units.sample_interval)
+                sampling = Sampling(counted, clock=kept.time if kept.timed else None)
         return Preparation(
             Units(
                 recording.names,
@@ -356,6 +376,7 @@ class FromFile(Target):
                 math.nan,
                 sampling.interval,
                 sampling.start,
+                sampling.calendar,
             ),
             input_names=recording.input_names,
             hint_scales=tuple(map(tuple, np.transpose(scalings[2]).tolist())),
@@ -363,7 +384,10 @@ class FromFile(Target):
             timed=sampling.clock is not None,
             smooth=recording.smooth,
             trained_on=kept.trained_on if kept else (),
+            series=self.series if isinstance(self.series, str) else "auto",
+            missing=self._codes(),
             fills_gaps=self.interpolate
+            or bool(self._codes())
             or bool((recording.trials.counted != recording.trials.present).any()),
         )
 

@@ -104,6 +104,11 @@ class SampledSignal(Signal):
         number = np.floor(position + ROUNDING).astype(np.int64)
         return number + self._origin, np.where(position - number < ROUNDING, 0, position - number)
 
+    def samples_in(self, steps: range) -> Array:
+        """The numbers of the samples that fall on these steps, or between one and the next."""
+        ends = (np.array([steps.start, steps.stop]) - ROUNDING) / self.steps_a_sample
+        return np.arange(*np.ceil(ends).astype(np.int64))
+
     def _between(self, start: int, before: Place, after: Place, share: Array) -> Block:
         """The block whose steps lie between these samples."""
         first, counted = self.samples.values[before], self.samples.counted
@@ -134,6 +139,16 @@ class Record(SampledSignal):
 
     def _at(self, numbers: Array) -> Place:
         return 0, np.maximum(np.minimum(numbers, self._length - 1), 0)
+
+    def samples_in(self, steps: range) -> Array:
+        numbers = super().samples_in(steps)
+        return numbers if self.period else numbers[numbers < self._length]
+
+    def target_at(self, numbers: Array) -> Array:
+        """At these samples, with NaN where the user gave no value."""
+        place = self._at(numbers)
+        target = self.samples.values[place][:, : self.output_count]
+        return target if self._real is None else np.where(self._real[place], target, np.nan)
 
     def block(self, start: int, stop: int) -> Block:
         number, share = self._between_samples(start, stop)

@@ -1,0 +1,230 @@
+"""Bring a table to one row for each time and one column for each channel."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rforce.arrays import Array
+from rforce.calendars import DAY, as_numbers
+from rforce.files import dates
+from rforce.files.source import MOST_CELLS, listed
+from rforce.files.table import Table
+from rforce.files.times import COUNTER, TIME_NAME, YEAR, falls, rolls_over
+
+_PARTS = {
+    "year": YEAR.pattern,
+    "quarter": "quarter|qtr|q",
+    "month": "month|mon?|mm|monat|mois|mes",
+    "day": "day|dy|da|dd|tag|jour|d[ií]a",
+    "hour": "hour|hr|hh|stunde|heure|hora",
+    "minute": "minute|min|mi|mn|mm",
+    "second": "second|sec|ss",
+}
+_DATE_NAME = re.compile(
+    r"(?i)(.*[\W_])?(dat(e|um|etime)|fecha|ds|month|period|(yy)+mm(dd)?)(\W.*)?"
+)
+_SERIES_NAME = re.compile(
+    r"(?i)(.*[\W_])?(id|series|station|site|store|item|sensor|channel|unit|neuron|subject)"
+)
+
+
+def tidied(table: Table, chosen: Sequence[int | str], time: int | str, series: int | str) -> Table:
+    """The last three are the user's choices: of all channels, `target.time` and `target.series`."""
+    if time != "none":
+        table = _with_dates(table, [c for c in range(table.width) if not table.is_in(c, chosen)])
+    if time == "auto" and not chosen and (long := _from_years(table)):
+        return long
+    if series == "none" or (series, time) == ("auto", "none"):
+        return table
+    clocks = [c for c in range(table.width) if table.is_in(c, [time])] or [*table.dates]
+    for pattern in (TIME_NAME, YEAR, COUNTER):
+        clocks += [c for c in table.named(pattern) if not table.is_in(c, chosen)]
+    clock = clocks[0] if clocks and time != "none" else None
+    if series != "auto":
+        keys = [c for c in range(table.width) if table.is_in(c, [series])][:1]
+        if not keys:
+            names = listed([table.name(c) for c in range(table.width)], 30)
+            raise table.source.refusal(f"target.series={series} is none of its columns: {names}.")
+    else:
+        keys = [] if clock is None else _series_columns(table, clock, chosen)
+    return _from_series(table, clock, keys) if keys else table
+
+
+def _with_dates(table: Table, free: list[int]) -> Table:
+    """With the dates that are written as numbers, or spread over several columns."""
+    table = replace(table, dates=dict(table.dates), notes=list(table.notes))
+    numeric = [c for c in free if c not in table.labels and c not in table.dates]
+    parts = _date_parts(table)
+    days = [c for c in free if c in table.dates and table.dates[c].dtype.kind != "m"]
+    for column in numeric:
+        is_named = bool(_DATE_NAME.fullmatch(table.name(column)))
+        may_be = is_named or TIME_NAME.fullmatch(table.name(column)) or column == numeric[0]
+        if days or len(numeric) == table.width == 1 or not may_be:
+            continue
+        if (found := dates.from_numbers(table.column(column), is_named)) is not None:
+            table.set_dates(column, found)
+            table.date_parts, days = [column], [column]
+    if not days and "year" in parts and {"month", "quarter"} & parts.keys():
+        values = {part: _part_values(table, column) for part, column in parts.items()}
+        if (found := dates.from_parts(values)).notna().mean() > 0.9:
+            table.set_dates(parts["year"], found)
+            table.date_parts, days = list(parts.values()), [parts["year"]]
+    if not days or (day := table.dates[days[0]]).dtype.kind != "M" or day.is_unique:
+        return table
+    within = {p: c for p, c in parts.items() if p in ("hour", "minute", "second")}
+    clocks = [c for c in free if c in table.dates and table.dates[c].dtype.kind == "m"][:1]
+    if (clocks or "hour" in within) and day.equals(day.normalize()):
+        hours = {part: table.column(column) for part, column in within.items()}
+        clock = table.dates[clocks[0]] if clocks else dates.time_of_day(hours, len(day))
+        if (
+            np.nanmax(as_numbers(clock), initial=0) <= DAY
+            and (day + clock).nunique() > day.nunique()
+        ):
+            for column in clocks:
+                table.require_readable([column])
+                del table.dates[column]
+            table.set_dates(days[0], day + clock)
+            table.date_parts = [*{*table.date_parts, *(clocks or within.values())}]
+    return table
+
+
+def _date_parts(table: Table) -> dict[str, int]:
+    """By their names or, for a year and a month that lead the table, by how they count."""
+    parts: dict[str, int] = {}
+    for part, names in _PARTS.items():
+        named = (c for c in range(table.width) if re.fullmatch(names, table.name(c), re.IGNORECASE))
+        unused = [c for c in named if c not in (*parts.values(), *table.dates)]
+        above = {"day": "month", "minute": "hour", "second": "minute"}.get(part)
+        if unused and (above is None or above in parts):
+            parts[part] = unused[0]
+    quarters = _part_values(table, parts["quarter"]) if "quarter" in parts else np.nan
+    if "month" in parts or not np.isin(quarters, range(1, 5)).all():
+        parts.pop("quarter", None)
+    if "month" not in parts and table.width > 2 and not table.dates:
+        step = -1 if falls(table.column(0)) else 1
+        first, second, third = (table.column(column)[::step] for column in range(3))
+        if first.min() >= 1000 and (second.min(), second.max()) == (1, 12):
+            if rolls_over(second, third):
+                return {"year": 0, "month": 1, "day": 2}
+            return {"year": 0, "month": 1} if rolls_over(first, second) else parts
+    return parts
+
+
+def _part_values(table: Table, column: int) -> Array:
+    if column not in table.labels:
+        return table.column(column)
+    return np.array([_place_in_year(cell) for cell in table.labels[column]])
+
+
+def _place_in_year(name: str) -> float:
+    """The number of a month or a quarter, from such as `March`, `M03` or `Q1`."""
+    if re.fullmatch(dates.MONTH, name, re.IGNORECASE):
+        return dates.MONTHS.index(name[:3].lower()) + 1
+    match = re.fullmatch(r"(?i)(?:m|q|qtr) ?(\d\d?)", name)
+    return int(match[1]) if match else np.nan
+
+
+def _from_years(table: Table) -> Table | None:
+    """A row for each year, and a column for each month or quarter."""
+    columns = [c for c in range(table.width) if _place_in_year(table.name(c)) > 0]
+    names, count = [table.name(c) for c in columns], len(columns)
+    part = "quarter" if count == 4 and all(name[0] in "qQ" for name in names) else "month"
+    year = [*table.named(YEAR), 0][0]
+    if [*map(_place_in_year, names)] != [*range(1, 5 if part == "quarter" else 13)]:
+        return None
+    if not np.isin(table.column(year), range(1000, 3000)).all():
+        return None
+    table.require_readable(columns)
+    rows = np.argsort(table.column(year), kind="stable")
+    values = table.values[rows][:, columns].ravel()
+    filled = np.flatnonzero(~np.isnan(values))  # the first and the last year may be incomplete
+    kept = np.arange(filled.min(initial=len(values)), filled.max(initial=0) + 1)
+    rows, places = rows[kept // count], kept % count
+    note = f"{listed(names, 4)} are read as one series (target.columns takes them as channels)."
+    if others := [table.name(c) for c in range(table.width) if c not in (year, *columns)]:
+        note += f" Left out: {listed(others)}."
+    return Table(
+        table.source,
+        np.column_stack([kept, values[kept]]),
+        table.description,
+        [part, "value"],
+        [*table.notes, note],
+        dates={0: dates.from_parts({"year": table.column(year)[rows], part: places + 1})},
+        origin=lambda row, _: table.place(rows[row], columns[places[row]]),
+    )
+
+
+def _series_columns(table: Table, clock: int, chosen: Sequence[int | str]) -> list[int]:
+    """If times repeat, the column, or else all those of labels, with which they no longer do."""
+    times = as_numbers(table.times(clock))
+    keys = [c for c in (*table.labels, *table.named(_SERIES_NAME)) if not table.is_in(c, chosen)]
+    if not keys or len(np.unique(times)) > 0.8 * len(times):
+        return []
+    import pandas as pd
+
+    frame = pd.DataFrame({c: table.labels.get(c) or table.column(c) for c in keys})
+    counts = frame.nunique()
+    keys = [c for c in counts.sort_values(kind="stable").index if 1 < counts[c] <= len(times) / 2]
+    for columns in (*([key] for key in keys), sorted(keys)):
+        if columns and frame[columns].assign(time=times).duplicated().mean() < 0.05:
+            return columns
+    return []
+
+
+def _from_series(table: Table, clock: int | None, keys: list[int]) -> Table:
+    """From a long table, in which the `keys` say which series a row belongs to."""
+    import pandas as pd
+
+    cells = (table.labels.get(c) or map("{:.15g}".format, table.column(c)) for c in keys)
+    owners, series = pd.factorize(pd.Series(map("_".join, zip(*cells, strict=True))))
+    times = np.zeros(len(owners)) if clock is None else as_numbers(table.checked_times(clock))
+    # A time that one series has twice keeps both rows, for the clocks may have changed.
+    repeats = pd.Series(owners).groupby([owners, times]).cumcount()
+    slots, moments = pd.MultiIndex.from_arrays([times, repeats]).factorize()
+    moments = moments.get_level_values(0).to_numpy()
+    is_clock = clock in table.dates and table.dates[clock].dtype.kind == "m"  # may pass midnight
+    if not (is_clock or repeats.any() or (np.diff(moments) < 0).all()):
+        slots = moments.argsort().argsort()[slots]
+    table.source.limit(len(moments) * len(series) * table.width, MOST_CELLS, "cells when spread")
+    rows = np.full((len(moments), len(series)), -1)
+    rows[slots, owners] = np.arange(len(slots))
+    any_row = np.where(rows < 0, len(slots), rows).min(axis=1)
+
+    clocks = [c for c in range(table.width) if c == clock or c in table.date_parts]
+    counters = table.named(COUNTER) + table.named(re.compile("(?i)|unnamed: 0"))
+    others = [c for c in range(table.width) if c not in (*keys, *table.labels, *clocks)]
+    same = [c for c in others if np.array_equal(table.column(c), table.column(c)[any_row][slots])]
+    own = [c for c in others if c not in (*same, *counters, *table.dates)] or same[-1:]
+    if masks := [c for c in own if table.name(c).lower() == "mask"]:
+        raise table.source.refusal(f"{table.name(masks[0])} must be the same for all series.")
+    shared = [c for c in (*clocks, *same) if c not in own]
+    columns = [*((c, -1) for c in shared), *((c, s) for c in own for s in range(len(series)))]
+    names = [table.name(c) for c in shared]
+    names += [f"{table.name(c)}_" * (len(own) > 1) + name for c in own for name in series]
+    spread = (np.where(rows < 0, np.nan, table.column(c)[rows]) for c in own)
+
+    def origin(row: int, column: int) -> str:
+        column, owner = columns[column]
+        if owner < 0 or rows[row, owner] >= 0:
+            return table.place(any_row[row] if owner < 0 else rows[row, owner], column)
+        return f"{series[owner]}, which has no row like {table.place(any_row[row], clock or 0)},"
+
+    by = listed([table.name(c) for c in keys])
+    return Table(
+        table.source,
+        np.column_stack([table.values[any_row][:, shared], *spread]),
+        table.description,
+        names,
+        [*table.notes, f"{by} tells {len(series)} series apart (target.series)."],
+        unreadable={
+            columns.index((c, owners[row])): (slots[row], cause)
+            for c, (row, cause) in table.unreadable.items()
+            if c in own
+        },
+        dates={shared.index(c): table.dates[c][any_row] for c in shared if c in table.dates},
+        date_parts=[shared.index(c) for c in table.date_parts],
+        groups={table.name(c): [n for n, (o, _) in enumerate(columns) if o == c] for c in own},
+        origin=origin,
+    )
