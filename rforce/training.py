@@ -4,6 +4,7 @@
 """
 
 import copy
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -15,13 +16,15 @@ from rforce.initializers.base import Initializer, Wiring
 from rforce.learners.base import Learner
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
-from rforce.networks.capabilities import Noisy, require
+from rforce.networks.capabilities import Noisy, RateDynamics, offers, require
 from rforce.part import plain_settings
 from rforce.signals import Phase, Timing
 from rforce.simulation.loop import Observer, Setup, TrainPhase, assemble, ports_for, simulate
 from rforce.simulation.scores import Learned, Outcome, run_and_score
+from rforce.simulation.time_scale import PILOT_SIZE, best_time_scale
 from rforce.streams import Streams
 from rforce.targets.base import Signal, Target
+from rforce.targets.trials import Trials
 
 
 class Parts(NamedTuple):
@@ -72,6 +75,8 @@ class Recipe:
     """The only one to learn, if each has a network of its own."""
     validating: bool = False
     """Whether it is tested on the end of its train phase, and never meets its test phase."""
+    is_pilot: bool = False
+    """Whether only a few of its training trials are trained on, and a few others tested."""
 
     def open_task(self) -> Signal:
         target = self.parts.target
@@ -80,7 +85,35 @@ class Recipe:
         signal = target.signal(self.timing, Streams(self.seed))
         if self.validating:
             signal = signal.for_validation(*signal.split()[:2])
+        if self.is_pilot and isinstance(signal, Trials):
+            signal = signal.for_pilot()
         return signal if self.channel is None else signal.channel(self.channel)
+
+    def validates_time_scale(self, signal: Signal) -> bool:
+        """Whether pilots are to choose `target.dt`. Units that stand for neurons keep their own."""
+        is_open = isinstance(signal, Trials) and signal.has_open_time_scale
+        is_new = bool(signal.phases.train) and not self.loaded and self.channel is None
+        has_rates = offers(self.parts.network, RateDynamics)
+        return is_open and is_new and has_rates and self.parts.learner.fixed_size(signal) is None
+
+    def at_time_scale(self, sample_dt: float) -> "Recipe":
+        target: Any = copy.copy(self.parts.target)
+        target.dt = sample_dt
+        return replace(self, parts=self.parts._replace(target=target))
+
+    def pilot_loss(self, sample_dt: float) -> float:
+        """The error on validation trials of a small network, after a short training."""
+        recipe, network = self.at_time_scale(sample_dt), copy.copy(self.parts.network)
+        if not self.parts.initializer.fixed_size():
+            network.size = min(network.size, PILOT_SIZE)
+        parts = recipe.parts._replace(network=network)
+        try:
+            pilot = Training(replace(recipe, parts=parts, damage=Damage(), is_pilot=True))
+        except InputError:  # this time scale does not fit the durations
+            return math.inf
+        scores = pilot.run().scores
+        has_choice = pilot.setup.signal.preparation().choice
+        return scores.get("response_mse" if has_choice else "test_mse", math.inf)
 
 
 class Training:
@@ -91,13 +124,19 @@ class Training:
     """
 
     def __init__(self, recipe: Recipe, chosen: dict[str, float] | None = None) -> None:
+        self.chosen = dict(chosen or {})
+        """The settings that were chosen by validation, by dotted key."""
+        signal = recipe.open_task()
+        if recipe.validates_time_scale(signal):
+            guess = signal.units().sample_dt
+            found = self.chosen.get("target.dt") or best_time_scale(
+                guess, signal.dt, recipe.pilot_loss
+            )
+            recipe, self.chosen["target.dt"] = recipe.at_time_scale(found), found
+            signal = recipe.open_task()
         self.recipe, parts = recipe, recipe.parts
         network, learner = copy.deepcopy((parts.network, parts.learner))
-        self.setup = Setup(
-            network, learner, recipe.open_task(), recipe.g, Streams(recipe.seed), None
-        )
-        self.chosen = chosen or {}
-        """The settings that the learner chose, by dotted key."""
+        self.setup = Setup(network, learner, signal, recipe.g, Streams(recipe.seed), None)
         self._scores: dict[str, Any] = {}
         self._undamaged: SavedModel | None = None
         if recipe.loaded:
@@ -120,9 +159,11 @@ class Training:
             is_off = "network.feedback_gain" in signal.fixed_settings()
             return replace(wiring, feedback=None) if is_off else wiring
 
-        if not self.chosen and learner.open_keys() and signal.phases.train:
+        if self.chosen.keys() <= {"target.dt"} and learner.open_keys() and signal.phases.train:
             ports, rehearsal = ports_for(signal, learner), TrainPhase(signal.for_choosing())
-            self.chosen = learner.choose_settings(network, setup.g, wire, ports, rehearsal, streams)
+            self.chosen |= learner.choose_settings(
+                network, setup.g, wire, ports, rehearsal, streams
+            )
         setup.g = self.chosen.get("g", setup.g)
         for group, part in (("network", network), ("learner", learner)):
             for name, value in self._chosen_for(group).items():

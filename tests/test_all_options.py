@@ -18,7 +18,7 @@ from support import MISSING_RECORDINGS, RELEASED, ArraySignal, outputs_of
 CATALOG = Catalog()
 NETWORKS, LEARNERS = CATALOG.names("network"), CATALOG.names("learner")
 PROBES = CATALOG.names("probe")
-TARGETS = [name for name in CATALOG.names("target") if name not in ("file", *MISSING_RECORDINGS)]
+TARGETS = [name for name in CATALOG.names("target") if name not in ("file", "neurogym", *MISSING_RECORDINGS)]
 INITIALIZERS = [name for name in CATALOG.names("initializer") if name != "file"]
 
 

@@ -26,8 +26,8 @@ def _written(value: Any) -> str:
 
 def choice_notes(implied: dict[str, Any], scores: Mapping[str, Any]) -> list[str]:
     chosen = chosen_settings(scores)
-    if not chosen:
-        return []
+    if chosen.keys() <= {"target.dt"}:
+        return [f"Validation chose {key}={_written(value)}." for key, value in chosen.items()]
     notes = [
         f"learner=auto tried {scores['candidates']:.0f} candidates. To repeat its choice, put this "
         f"in its place:\n  {' '.join(repeating_overrides(implied, scores))}"

@@ -24,6 +24,11 @@ from rforce.training import Damage, Parts, Recipe
 
 _WORKER_MEMORY = 300e6
 """Python with its libraries, a block of time and the test phase's sample."""
+_PILOTS = 1e-4
+"""The seconds that the choice of a time scale takes, for each step of training."""
+_VALIDATED = (
+    "Small pilot networks will choose the time scale on training trials (target.dt sets it)."
+)
 
 
 @dataclass
@@ -123,6 +128,13 @@ class Checker:
         keys += signal.settings_from_tau()
         implied = {key: settings[key] for key in keys if key in settings and key not in idle}
         notes = signal.notes + point.notes + ([] if self._loaded else initializer.notes())
+        if recipe.validates_time_scale(signal) and not channels.independent:
+            notes.append(_VALIDATED)
+            cost = cost._replace(
+                seconds=cost.seconds + _PILOTS * min(len(signal.phases.train), 1e5)
+            )
+            phases = (name for name in ("train", "test") if getattr(timing, name) is None)
+            settings |= {f"duration.{name}": math.nan for name in phases}
         unused = self._unused_settings(parts, trained, timing)
         # A loaded model keeps its learner, and the one that tasks suggest needs continuous rates.
         can_change = not self._loaded and offers(network, RateDynamics)

@@ -20,6 +20,7 @@ from .fourier import (
 )
 from .interval_matching import IntervalMatching as IntervalMatching
 from .mackey_glass import MackeyGlass as MackeyGlass
+from .neurogym import NeuroGym as NeuroGym
 from .oscillation import Oscillation as Oscillation
 from .oscillators import Oscillators as Oscillators
 from .series import Chaotic as Chaotic, Narma as Narma

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rforce.arrays import Array, Arrays
+from rforce.arrays import Array, Arrays, under
 from rforce.preparation import Choice
 from rforce.signals import Block
 from rforce.targets.base import DecidingScore, Sample, TaskScores
@@ -20,8 +20,14 @@ TRIALS_SHOWN = 6
 
 _RIVALS = {"cue_blind": "cue-blind observer"}
 """The labels that hold the choices of a baseline, with its name."""
+_OWN_LABELS = ("condition", "answer", "choice", "ideal", *_RIVALS)
 _CHANNELS_SHOWN, _INPUTS_SHOWN = 3, 8
 _MOST_OPTIONS = 64
+
+
+def foreign_labels(labels: Arrays) -> Arrays:
+    """A file's or a library's labels. One with a name of ours, such as `choice`, gets `given_`."""
+    return {f"given_{name}" if name in _OWN_LABELS else name: own for name, own in labels.items()}
 
 
 def find_choice(target: Array, counted: Array, lengths: Array) -> Choice | None:
@@ -79,7 +85,12 @@ class TrialScorer(EpisodeScorer):
         block = self._signal.block(episode.steps.start, episode.steps.stop)
         error = np.where(block.scored, outputs - block.clean, 0)
         sums = {"values": block.scored.sum(), "mae": np.abs(error).sum(), "mse": np.sum(error**2)}
-        if self._is_new and not self._choice:
+        if self._choice:
+            made, asked = (
+                self._choice.mean(own, pace=self._pace) for own in (outputs, block.clean)
+            )
+            sums |= {"playings": 1, "response": np.mean((made - asked) ** 2)}
+        elif self._is_new:
             rivals = {NETWORK: outputs, CONSTANT: self._constant} | self._signal.baselines(block)
             for name, predicted in rivals.items():
                 errors = np.abs(predicted - block.clean)[block.scored & self._varies]
@@ -112,14 +123,13 @@ class TrialScorer(EpisodeScorer):
             return TaskScores()
         order = np.argsort(list(self._places))
         found = {k: np.array(v)[order] for k, v in self._columns.items() if len(v) == len(order)}
-        labels = {k.removeprefix("label."): v for k, v in found.items() if k.startswith("label.")}
-        verdict = TaskScores()
+        labels = under(found, "label.")
+        errors = under(found, "errors.")
+        verdict = _verdict(labels, errors)
         if self._choice:
-            verdict = _by_choice(labels)
-        elif self._is_new:
-            errors = {k.removeprefix("errors."): found[k] for k in found if k.startswith("errors.")}
-            verdict = judge(errors, len(order) - 1)
-            verdict.channels = self._varies if self._varies.any() else None
+            verdict.scores["response_mse"] = float(np.mean(found["response"] / found["playings"]))
+        elif self._is_new and self._varies.any():
+            verdict.channels = self._varies
         conditions, which = np.unique(labels["condition"], return_inverse=True)
         values, mae, mse = (np.bincount(which, found[name]) for name in ("values", "mae", "mse"))
         verdict.scores["worst_condition_mae"] = float(np.nanmax(mae / values))
@@ -135,8 +145,21 @@ class TrialScorer(EpisodeScorer):
         return verdict
 
 
-def _by_choice(labels: Arrays) -> TaskScores:
-    """The constant is the test's commonest answer."""
+def judge_folds(each: list[Arrays]) -> TaskScores:
+    """One verdict on the held-out trials of all folds, from the arrays of their own verdicts."""
+    shared = (key for key in each[0] if all(key in one for one in each))
+    joined = {
+        key: np.concatenate([one[key] for one in each])
+        for key in shared
+        if key.startswith(("label.", "errors."))
+    }
+    return _verdict(under(joined, "label."), under(joined, "errors."))
+
+
+def _verdict(labels: Arrays, errors: Arrays) -> TaskScores:
+    """By the choices if there are any, and then the constant is the test's commonest answer."""
+    if "choice" not in labels:
+        return judge(errors, len(errors[NETWORK]) - 1) if errors else TaskScores()
     answers = labels["answer"]
     distinct, counts = np.unique(answers, return_counts=True)
     choices = {NETWORK: labels["choice"], CONSTANT: distinct[counts.argmax()]}

@@ -67,6 +67,7 @@ class DrawnTarget(EpisodicTarget):
                 f"The limit is {MOST_EPISODES:,}."
             )
         signal = _Drawn(self, timing.dt, sample_dt, streams)
+        signal.has_open_time_scale = self.dt is None
         lengths, start = [], timing.first_step
         for wanted, given in zip(counts, (timing.settle, timing.train, timing.test), strict=True):
             steps = signal.steps_for(wanted, start) if given is None else round(given / timing.dt)

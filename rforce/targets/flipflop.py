@@ -86,14 +86,6 @@ class _Pulses(Trials):
         for start in range(steps.start - steps.start % length, steps.stop, length):
             yield Episode(range(start, start + length), start // length)
 
-    def played_alone(self, episode: Episode) -> Block:
-        """Each bit is 0 until its first pulse, as at the very start."""
-        block = super().played_alone(episode)
-        pulses = block.inputs.values
-        is_new = np.abs(pulses).cumsum(axis=0) <= self.pulse
-        target = np.where(is_new, pulses.cumsum(axis=0) / self.pulse, block.target)
-        return Block(block.start, target, inputs=block.inputs)
-
     def task_scorer(self) -> TaskScorer:
         return _BitScorer(_SHOWN * self.slot, max(1, self.pulse // 6), self.dt)
 

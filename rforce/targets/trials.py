@@ -3,20 +3,22 @@
 In the code one trial of a task is an episode, since a `Trial` is one network's run.
 """
 
+import copy
 from abc import abstractmethod
+from collections import deque
 from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from rforce.arrays import Array, Arrays
-from rforce.errors import InputError
-from rforce.signals import Block
+from rforce.signals import Block, Phases
 from rforce.streams import Streams
 from rforce.targets.base import Signal, TaskScorer
 from rforce.targets.sampled import ROUNDING
 
+_PILOT_TRIALS = 300
 _SURVEYED = 256
 """The training trials from which the contexts' inputs are taken."""
 
@@ -101,7 +103,8 @@ class Trials(Signal):
     """A task whose trials follow one another. A subclass says when, in `episodes`."""
 
     starts_from_reset = False
-    _taught: tuple[range, list[Episode]] = (range(0), [])
+    has_open_time_scale = False
+    """Whether the length of a sample is only a guess, which `target.dt` can overrule."""
 
     @abstractmethod
     def episodes(self, steps: range) -> Iterator[Episode]:
@@ -110,10 +113,6 @@ class Trials(Signal):
     def labels(self, episode: Episode) -> dict[str, Any]:
         """What is known about a trial, by name."""
         return {}
-
-    def played_alone(self, episode: Episode) -> Block:
-        """The trial for a network that has seen nothing before it."""
-        return self.block(episode.steps.start, episode.steps.stop)
 
     def whole_episodes(self, steps: range) -> Iterator[Episode]:
         """Those that lie wholly within these steps."""
@@ -125,37 +124,19 @@ class Trials(Signal):
         return [each.steps.start for each in touching if each.steps.start in steps]
 
     def training_batch(self, rng: np.random.Generator, size: int) -> Batch:
-        """So many trials to learn from, at random. None is ever one of the test's."""
-        if self._taught[0] != self.phases.train:
-            self._taught = self.phases.train, list(self.whole_episodes(self.phases.train))
-        if not (taught := self._taught[1]):
-            raise InputError("duration.train is shorter than one trial of this task. Raise it.")
-        return self._batch([taught[place] for place in rng.integers(len(taught), size=size)])
+        """For trials that start from a reset: so many at random, and none of the test's."""
+        raise NotImplementedError
 
-    def test_batches(self, size: int) -> Iterator[Batch]:
-        """The trials of the test in their order, each once, and at most so many at a time."""
-
-        def distinct() -> Iterator[Episode]:
-            seen = set()
-            for episode in self.whole_episodes(self.phases.test):
-                if episode.number not in seen:
-                    seen.add(episode.number)
-                    yield episode
-
-        episodes = distinct()
-        while some := list(islice(episodes, size)):
-            yield self._batch(some)
-
-    def _batch(self, episodes: Sequence[Episode]) -> Batch:
-        blocks = map(self.played_alone, episodes)
-        trials = [(b.inputs.table(self.input_count), b.target, b.counts) for b in blocks]
-        return Batch.of(trials, [self.labels(episode) for episode in episodes])
-
-    def choices(self, batch: Batch, outputs: Array) -> Array:
-        """For a task with a choice: the option that each trial's outputs stand for, from 0."""
-        choice = self.preparation().choice
-        assert choice
-        return choice.made(outputs, batch.lengths, self.units().sample_dt / self.dt)
+    def for_pilot(self) -> Self:
+        """A short training and its validation, both within the train phase."""
+        twin = copy.copy(self.for_choosing())
+        fit, held_out = twin.split()[:2]
+        taught = deque(twin.episodes(fit), _PILOT_TRIALS)
+        checked = list(islice(twin.episodes(held_out), _PILOT_TRIALS // 2))
+        start = max(fit.start, taught[0].steps.start) if taught else fit.start
+        stop = min(held_out.stop, checked[-1].steps.stop) if checked else held_out.stop
+        twin.phases = Phases(range(start, start), range(start, fit.stop), range(fit.stop, stop))
+        return twin
 
     def contexts(self) -> Arrays:
         """For each value of the label `context`, the median input of its training trials."""

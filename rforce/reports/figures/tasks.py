@@ -129,7 +129,7 @@ def psychometric(results: Results) -> Figure | None:
             _draw_curve(panel, rows[is_same.all(axis=1)], measure, _look(results, trial, number))
         if (ideal := rows.groupby("value")[f"ideal_{measure}"].mean()).notna().any():
             panel.plot(ideal, ":", color=style.TARGET, label="ideal observer")
-        title = f"context: {style.plain(context)}" if context else ""
+        title = f"context: {style.plain(context)}" if context != "" else ""
         panel.set(xlabel=stimulus, ylim=(-0.03, 1.03), title=title)
         if stimulus == "answer":
             panel.xaxis.set_major_locator(MaxNLocator(integer=True))
