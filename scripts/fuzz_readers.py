@@ -1,4 +1,4 @@
-"""Fuzz the file readers: every input must give finite numbers or an `InputError`.
+"""Fuzz the file readers: every input must give numbers, none infinite, or an `InputError`.
 
     python scripts/fuzz_readers.py [FORMAT ...] [--seconds 60]
 
@@ -7,6 +7,7 @@ input that fails is kept in outputs/fuzz.
 """
 
 import argparse
+import gzip
 import io
 import resource
 import subprocess
@@ -14,6 +15,9 @@ import sys
 import warnings
 import zipfile
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +28,7 @@ import openpyxl
 import scipy.io
 import scipy.sparse
 import soundfile
+import xarray
 
 with atheris.instrument_imports(include=["rforce"]):
     from rforce.errors import InputError
@@ -58,6 +63,28 @@ def write_hdf5(file: io.BytesIO) -> None:
         root["run/x"].attrs["MATLAB_class"] = np.bytes_("double")
 
 
+def write_netcdf(file: io.BytesIO, engine: str) -> None:
+    dates = np.arange(6).astype("M8[D]").astype("M8[ns]")
+    data = xarray.Dataset({"x": (("time", "place"), VALUES)}, {"time": dates, "place": [*"abcdef"]})
+    packing = {"x": {"dtype": "int16", "scale_factor": 0.01, "_FillValue": -99}}
+    data.to_netcdf(path := FOLDER / "sample.nc", engine=engine, encoding=packing)
+    file.write(path.read_bytes())
+
+
+def write_nwb(file: io.BytesIO) -> None:
+    import pynwb
+
+    session = pynwb.NWBFile("fuzz", "fuzz", datetime(2020, 1, 1, tzinfo=UTC))
+    times = np.arange(36) / 6
+    session.add_acquisition(pynwb.TimeSeries(name="x", data=times, unit="m", timestamps=times))
+    session.add_invalid_time_interval(1.0, 1.5)
+    for start in (0.0, 3.0):
+        session.add_trial(start, start + 2.5)
+        session.add_unit(spike_times=start + times[:12], obs_intervals=[[start, start + 3]])
+    with pynwb.NWBHDF5IO(file=h5py.File(file, "w"), mode="w") as writer:
+        writer.write(session, cache_spec=False)
+
+
 def write_workbook(file: io.BytesIO) -> None:
     book = openpyxl.Workbook()
     for row in [["t", "a", "b"], *([index / 24, x, "=A2"] for index, x in enumerate(VALUES[0]))]:
@@ -81,7 +108,10 @@ def samples(kind: str) -> list[bytes]:
             lambda file: scipy.io.savemat(file, {"J": SPARSE}),
             lambda file: scipy.io.savemat(file, {"x": VALUES}, do_compression=True),
         ],
+        "gzip": [lambda file: file.write(gzip.compress(TEXTS[0].encode()))],
         "hdf5": [write_hdf5],
+        "netcdf": [lambda file, e=e: write_netcdf(file, e) for e in ("scipy", "h5netcdf")],
+        "nwb": [write_nwb],
         "xlsx": [write_workbook],
         "sound": [
             lambda file, form=form: soundfile.write(file, VALUES[:, :2], 8000, format=form)
@@ -106,6 +136,17 @@ def mutate_member(data: bytes, most: int, seed: int) -> bytes:
     return changed.getvalue()[:most] if seed % 10 else atheris.Mutate(data, most)
 
 
+def mutate_array(data: bytes, most: int, seed: int) -> bytes:
+    """Change the numbers of one array in an HDF5 file, since most other changes just break it."""
+    with h5py.File(changed := io.BytesIO(data), "r+") as file:
+        file.visit((paths := []).append)
+        arrays = [a for a in map(file.get, paths) if getattr(a, "shape", ()) and a.dtype != object]
+        array = arrays[seed % len(arrays)]
+        content = atheris.Mutate(array[:].tobytes(), array.nbytes).ljust(array.nbytes, b"\0")
+        array[:] = np.frombuffer(content, array.dtype).reshape(array.shape)
+    return changed.getvalue()
+
+
 def fuzz(kind: str, seconds: int) -> None:
     corpus, path = FOLDER / kind, FOLDER / f"{kind}.input"
     corpus.mkdir(parents=True, exist_ok=True)
@@ -115,14 +156,21 @@ def fuzz(kind: str, seconds: int) -> None:
     def read_both_ways(data: bytes) -> None:
         path.write_bytes(data)
         source = Source.open("target", path)
-        for read in (
-            lambda: read_recording(source, Choices(interpolate=len(data) % 2 == 1)),
-            lambda: read_connectivity(source).recurrent,
-        ):
-            try:
-                values = read()
-            except InputError:
-                continue
+        choices = Choices(interpolate=len(data) % 2 == 1)
+        readings = [(source, choices)]
+        if kind == "nwb":
+            readings += [
+                (replace(source, variable=x, beside=(y,), trials=cut), Choices(inputs=(y,)))
+                for x, y in (("x", "units"), ("units", "x"))
+                for cut in (False, True)
+            ]
+        for reading in readings:
+            with suppress(InputError):
+                values = read_recording(*reading).values
+                assert values.size
+                assert not np.isinf(values).any()
+        with suppress(InputError):
+            values = read_connectivity(source).recurrent
             assert values.size
             assert np.isfinite(values).all()
 
@@ -132,19 +180,19 @@ def fuzz(kind: str, seconds: int) -> None:
         "max_total_time": seconds,
         "timeout": MOST_SECONDS,
         "rss_limit_mb": MOST_BYTES // 2**20,
-        "max_len": 600 if kind == "text" else 40_000,
+        "max_len": 600 if kind == "text" else 100_000 if kind == "nwb" else 40_000,
         "artifact_prefix": f"{FOLDER / kind}-",
         "verbosity": 0,
         "print_final_stats": 1,
     }
     arguments = [sys.argv[0], str(corpus), *(f"-{key}={value}" for key, value in options.items())]
-    mutator = {"custom_mutator": mutate_member} if kind in ("npz", "xlsx") else {}
-    atheris.Setup(arguments, read_both_ways, **mutator)
+    mutator = {"npz": mutate_member, "xlsx": mutate_member, "nwb": mutate_array}.get(kind)
+    atheris.Setup(arguments, read_both_ways, **({"custom_mutator": mutator} if mutator else {}))
     atheris.Fuzz()
 
 
 def main() -> int:
-    kinds = ["text", "npy", "npz", "mat", "hdf5", "xlsx", "sound", "mtx"]
+    kinds = ["text", "gzip", "npy", "npz", "mat", "hdf5", "netcdf", "nwb", "xlsx", "sound", "mtx"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("formats", nargs="*", default=kinds, help=", ".join(kinds))
     parser.add_argument("--seconds", type=int, default=60, help="for each format")

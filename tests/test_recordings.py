@@ -52,6 +52,7 @@ def session(tmp_path_factory):
     traces.create_roi_response_series(
         name="dff", data=TRACES, rois=rois, unit="%", rate=20.0, conversion=100.0
     )
+    file.add_scratch(TRACES, name="notes", description="a plain array")
     path = tmp_path_factory.mktemp("nwb") / "session.nwb"
     with pynwb.NWBHDF5IO(path, "w") as io:
         io.write(file)
@@ -89,14 +90,14 @@ def test_a_calcium_series_has_its_units_its_rate_and_its_cells(session):
     assert (recording.smooth, read(session, "dff", smooth=2).smooth) == (0, 2)
 
 
-def test_an_array_of_an_nwb_file_can_still_be_named_by_its_path(session):
-    assert np.array_equal(read(session, "processing.ophys.DfOverF.dff.data").values[0], TRACES)
+def test_an_array_of_an_nwb_file_that_is_no_series_is_read_as_it_stands(session):
+    assert read(session, "scratch.notes").values[0].tolist() == TRACES.tolist()
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({}, "several recordings. Set target.variable to one of: DfOverF.dff, units"),
+        ({}, "several recordings. Set target.variable to one of: .*DfOverF.dff, units"),
         ({"variable": "lfp"}, "no recording lfp"),
         ({"variable": "dff", "width": 0.1}, "target.bin is for spike times"),
         ({"width": 1e-12}, "Use wider bins"),

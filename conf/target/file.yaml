@@ -20,6 +20,7 @@ skip_rows: 0
 decimal: auto  # or point, comma
 bin: null
 smooth: null
+trials: false  # or true, or a table of an NWB file
 reset: false
 passes: null
 regions: null

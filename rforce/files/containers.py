@@ -1,12 +1,13 @@
-"""The named arrays in MAT, HDF5 and Neurodata Without Borders files."""
+"""The named arrays in MAT, HDF5 and netCDF files."""
 
-import importlib.util
 import io
 import math
+import re
 import struct
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -17,7 +18,6 @@ import scipy
 from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.files.source import MOST_BYTES, MOST_VALUES, Source, listed
-from rforce.files.spike_trains import held, rates
 from rforce.files.variables import Unreadable, Variable, Variables
 
 _HEADER_BYTES = 128
@@ -28,9 +28,10 @@ _CELL, _STRUCT, _OBJECT, _CHAR, _SPARSE, _FUNCTION, _OPAQUE = 1, 2, 3, 4, 5, 16,
 
 _MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")
 _PANDAS = Unreadable("pandas table", "Save it as CSV: pandas.read_hdf(FILE).to_csv('table.csv').")
-
-_UNITS = "units"
-_SPIKE_TIMES = "units.spike_times"
+_PACKING = {"scale_factor", "add_offset", "_FillValue", "missing_value", "_Unsigned"}
+_MOST_TEXTS = 1_000_000
+_NEVER_WRITTEN = 9.969209968386869e36
+"""What netCDF fills floats with, if a variable names no value of its own for that."""
 
 
 def _unreadable(matlab_class: str) -> Unreadable:
@@ -68,6 +69,8 @@ def read_mat(source: Source) -> Variables:
         elif parts[1]:  # the one without a name holds the insides of the objects
             shape = tuple(np.frombuffer(parts[0], f"{order}i4").tolist())
             variables |= _mat_variables(source, bytes(parts[1]).decode("latin1"), kind, shape, load)
+    if {"data", "datastart", "dataend"} <= variables.keys():
+        raise source.refusal("it has its channels end to end, as LabChart saves them. Export text.")
     return variables
 
 
@@ -161,15 +164,21 @@ def read_hdf5(source: Source) -> Variables:
             return convert(file[path])
 
     variables: Variables = {}
+    known: dict[int, Variable] = {}  # by address, since links give one array several names
     with h5py.File(source.path) as file:
-        paths: list[str] = []
-        file.visit(paths.append)
-        for path in paths:
-            item, name = file[path], path.replace("/", ".")
+        links: dict[str, Any] = {}
+        file.visititems_links(links.__setitem__)
+        for path, link in links.items():
+            name = path.replace("/", ".")
+            if isinstance(link, h5py.ExternalLink) or (item := file.get(path)) is None:
+                variables[name] = _elsewhere("link", [getattr(link, "filename", link.path)])
+                continue
             if path.startswith("#") or "MATLAB_sparse" in item.parent.attrs:
                 continue
             kind, is_group = _matlab_class(item), isinstance(item, h5py.Group)
-            if "MATLAB_sparse" in item.attrs:
+            if elsewhere := held_elsewhere(source, item):
+                variables[name] = elsewhere
+            elif "MATLAB_sparse" in item.attrs:
                 shape = (int(item.attrs["MATLAB_sparse"]), len(item["jc"]) - 1)
                 variables[name] = Variable(shape, partial(load, path, _sparse))
             elif is_group and ("pandas_type" in item.attrs or "_i_table" in item):
@@ -181,10 +190,32 @@ def read_hdf5(source: Source) -> Variables:
             elif getattr(item, "shape", None) is not None and "MATLAB_empty" not in item.attrs:
                 shape, dtype = item.shape[:: -1 if kind else 1], item.dtype
                 numeric = dtype.kind in "biufcV"
-                variables[name] = Variable(
-                    shape, partial(load, path, _dense), numeric, dtype.itemsize
-                )
-    return variables
+                own = Variable(shape, partial(load, path, _dense), numeric, dtype.itemsize)
+                variables[name] = known.setdefault(h5py.h5o.get_info(item.id).addr, own)
+        is_netcdf = "_NCProperties" in file.attrs
+    if not is_netcdf or any(isinstance(variable, Unreadable) for variable in variables.values()):
+        return variables
+    texts = sum(own.size for own in known.values() if not own.numeric)
+    source.limit(texts, _MOST_TEXTS, "texts")  # which xarray loads at once
+    return read_netcdf(source, "h5netcdf")
+
+
+def held_elsewhere(source: Source, item: Any) -> Unreadable | None:
+    """A trial is known by one file's hash, and HDF5 reads a missing source as zeros."""
+    if not source.path.samefile(item.file.filename):
+        return _elsewhere("link", [item.file.filename])
+    if getattr(item, "is_virtual", False):
+        return _elsewhere("virtual data set", [one.file_name for one in item.virtual_sources()])
+    if external := getattr(item, "external", None):
+        return _elsewhere("link", [name for name, *_ in external])
+    return None
+
+
+def _elsewhere(what: str, places: list[str]) -> Unreadable:
+    return Unreadable(
+        f"{what} to {listed(sorted(set(places)))}",
+        "Copy the values from there into this file, with their attributes, or give that file.",
+    )
 
 
 def _matlab_class(item: Any) -> str:
@@ -195,6 +226,12 @@ def _dense(dataset: Any) -> Array:
     array = np.asarray(dataset)
     if array.dtype.names == ("real", "imag"):
         array = array["real"] + 1j * array["imag"]
+    if packing := {key: dataset.attrs[key] for key in _PACKING.intersection(dataset.attrs)}:
+        import xarray  # slow to import
+
+        array = xarray.decode_cf(
+            xarray.DataArray(array, attrs=packing).to_dataset(name="x")
+        ).x.values
     return array.T if _matlab_class(dataset) else array
 
 
@@ -217,82 +254,63 @@ def _texts(dataset: Any) -> Array:
     return np.array(["".join(map(chr, row)) for row in _dense(dataset)])
 
 
-def read_nwb_or_hdf5(source: Source) -> Variables:
-    """An NWB file is HDF5, and any of its arrays but the spike times can be read as it stands."""
-    import h5py  # slow to import
+def read_netcdf(source: Source, engine: str = "scipy") -> Variables:
+    """Unpacked by xarray, and laid out by the names of the dimensions."""
+    import xarray  # slow to import
 
-    with h5py.File(source.path) as file:
-        wanted = (source.variable or "").replace(".", "/")
-        is_array = bool(wanted) and isinstance(file.get(wanted), h5py.Dataset)
-        is_nwb = "nwb_version" in file.attrs and source.group == "target"
-    if not is_nwb or (is_array and source.variable != _SPIKE_TIMES):
-        return read_hdf5(source)
-    if not importlib.util.find_spec("pynwb"):
-        raise source.refusal("NWB files need the `nwb` extra: pip install '.[nwb]'.")
-    import pynwb
+    @contextmanager
+    def opened() -> Iterator[dict[str, Any]]:
+        options: Any = {"engine": engine, "decode_coords": "all", "create_default_indexes": False}
+        options |= {"decode_times": False, "decode_timedelta": False}
+        with warnings.catch_warnings(action="ignore"), ExitStack() as stack:
+            if engine == "scipy":  # for the classic format, which has no groups
+                groups = {"/": xarray.open_dataset(source.path, **options)}
+            else:
+                groups = xarray.open_groups(source.path, phony_dims="sort", **options)
+            yield {path: stack.enter_context(group) for path, group in groups.items()}
 
-    # The warnings are about schema versions and metadata that is not used.
-    with warnings.catch_warnings(action="ignore"), pynwb.NWBHDF5IO(source.path, "r") as reader:
-        name, chosen = _choose_recording(source, reader.read(), pynwb)
-        found = _units(source, chosen) if name == _UNITS else _series(source, name, chosen)
-    found[source.variable or "target"] = found.pop("target")
-    return found
+    def load(path: str, name: str, dims: tuple[str, ...], shape: tuple[int, ...]) -> Array:
+        with opened() as groups:
+            array = groups[path].variables[name].load().transpose(*dims)
+            if array.dtype.kind == "f":
+                array.values = np.where(array.values == _NEVER_WRITTEN, np.nan, array.values)
+            if " since " in (unit := str(array.attrs.get("units"))):
+                with suppress(ValueError, OverflowError):  # such as a year of 360 days
+                    dates = xarray.coders.CFDatetimeCoder(use_cftime=False).decode(array).values
+                    array = xarray.DataArray(dates).dt.round("ns" if "sec" in unit else "ms")
+            return array.values.reshape(shape)
 
-
-def _choose_recording(source: Source, file: Any, pynwb: Any) -> tuple[str, Any]:
-    """What `target.variable` names, or else the one recording of neurons, or the one series."""
-    offered = {
-        f"{each.parent.name}.{each.name}".removeprefix("root."): each
-        for each in file.objects.values()
-        if isinstance(each, pynwb.TimeSeries) and len(getattr(each.data, "shape", ())) in (1, 2)
-    }
-    likely = [name for name in offered if isinstance(offered[name], pynwb.ophys.RoiResponseSeries)]
-    if file.units is not None and "spike_times" in file.units.colnames:
-        offered[_UNITS] = file.units
-        likely = [_UNITS] if source.bin else [_UNITS, *likely]
-    if not offered:
-        raise source.refusal("it holds no spike times and no series of one or two dimensions.")
-    wanted = _UNITS if source.variable == _SPIKE_TIMES else source.variable
-    likely = likely or list(offered)
-    if wanted:
-        likely = [name for name in offered if wanted in (name, offered[name].name)]
-    if len(likely) != 1:
-        cause = "several recordings" if likely else f"no recording {wanted}"
-        choices = listed(sorted(offered), 20)
-        raise source.refusal(f"it holds {cause}. Set target.variable to one of: {choices}.")
-    return likely[0], offered[likely[0]]
+    with opened() as groups:
+        return {
+            f"{path}/{name}".strip("/").replace("/", "."): variable
+            for path, group in groups.items()
+            for name, variable in _netcdf_variables(group, partial(load, path))
+        }
 
 
-def _units(source: Source, units: Any) -> Variables:
-    index = units["spike_times"]
-    source.limit(len(index.target), MOST_VALUES, "spikes")
-    trains = np.split(np.asarray(index.target.data[:], dtype=float), index.data[:-1].astype(int))
-    names = [f"unit_{number}" for number in units.id.data[:]]
-    if len(set(names)) < len(names):
-        names = [f"{name}_{place + 1}" for place, name in enumerate(names)]
-    return _text_columns(units) | rates(source, dict(zip(names, trains, strict=True)))
-
-
-def _series(source: Source, name: str, series: Any) -> Variables:
-    source.limit(series.data.size, MOST_VALUES, f"values in {name}")
-    values = np.asarray(series.get_data_in_units(), dtype=float)
-    times = np.asarray(series.get_timestamps(), dtype=float)
-    if len(times) != len(values):
-        raise source.refusal(f"{name} has {len(values)} samples, but {len(times)} times.")
-    found: Variables = {}
-    if (rois := getattr(series, "rois", None)) is not None:
-        rows = np.asarray(rois.data[:], dtype=int)
-        found = _text_columns(rois.table, rows)
-        found["names"] = held(np.array([f"roi_{n}" for n in rois.table.id.data[:][rows]]))
-    note = f"The series is {name}, in {series.unit} (target.variable chooses another)."
-    return found | {"target": held(values, note), "time": held(times)}
-
-
-def _text_columns(table: Any, rows: Any = slice(None)) -> Variables:
-    """Such as `location`, which `target.regions` can name."""
-    columns = ((name, table[name].data) for name in table.colnames)
-    return {
-        name: held(np.array(list(data[:]))[rows])
-        for name, data in columns
-        if len(data) and isinstance(data[0], str | bytes)
-    }
+def _netcdf_variables(group: Any, load: Callable[..., Array]) -> Iterator[tuple[str, Variable]]:
+    """If there is a dimension of time, only what runs along it is offered as the target."""
+    vectors = {name: own for name, own in group.variables.items() if own.ndim == 1}
+    dated = {v.dims[0]: n for n, v in vectors.items() if " since " in str(v.attrs.get("units"))}
+    clocks = [dim for dim in group.dims if re.fullmatch(r"(?i)t|(.*_)?times?", dim)] or list(dated)
+    time = max(clocks, key=group.sizes.get, default=None)
+    clock = time if time in vectors else dated.get(time)
+    for name, array in group.variables.items():
+        offered = name in group.data_vars and name != clock and array.dtype.kind in "biuf"
+        if not (offered and time in array.dims):
+            own = partial(load, name, array.dims, array.shape)
+            key = "time" if name == clock else name
+            yield key, Variable(array.shape, own, offered and not time)
+            continue
+        trials = [dim for dim in array.dims if re.search("(?i)trial|condition", dim)]
+        is_as_in_npz = array.dims[1:-1] == (time,) and array.shape[0] > 1
+        leading = (*(array.dims if is_as_in_npz and not trials else trials)[:1], time)
+        rest = [dim for dim in array.dims if dim not in leading]
+        shape = (*map(array.sizes.get, leading), math.prod(map(array.sizes.get, rest)))
+        names = [name]
+        for dim in rest:
+            if dim in vectors and 1 < array.sizes[dim] == shape[-1] <= _MOST_TEXTS:
+                names = vectors[dim].values.astype(str).tolist()
+        own = partial(load, name, (*leading, *rest), shape)
+        note = f"{name} has the dimensions {', '.join(array.dims)}."
+        yield name, Variable(shape, own, note=note, names=tuple(names))

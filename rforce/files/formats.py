@@ -1,5 +1,6 @@
-"""Read any supported file. Its first bytes tell the format, whatever its name says."""
+"""Read any supported file. Its content tells the format, whatever its name says."""
 
+import codecs
 import io
 import zipfile
 from collections.abc import Callable
@@ -13,14 +14,17 @@ from numpy.lib import format as npy
 
 from rforce.arrays import Array
 from rforce.errors import InputError
-from rforce.files.containers import read_hdf5, read_mat, read_nwb_or_hdf5
+from rforce.files.containers import read_hdf5, read_mat, read_netcdf
 from rforce.files.layout import Sheet, find_layout, sheet_table
+from rforce.files.nwb import read_nwb
 from rforce.files.sheets import Text, long_table, read_text, read_workbook
 from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
 from rforce.files.variables import Unreadable, Variable, Variables, held
 
 _ZIP = b"PK\x03\x04"
+_UNRECOGNISED = 1
+"""libsndfile's error for a format that it does not know."""
 
 _LONGEST_HEADER = 2_000_000
 """NumPy's own limit leaves room for only about 500 fields."""
@@ -46,34 +50,72 @@ def read_unparsed(source: Source) -> Sheet | Variables:
 
 
 def _open(source: Source) -> Text | Sheet | Variables:
-    if source.arrays:
-        if source.skip_rows or source.decimal != "auto":
-            raise source.refusal("target.skip_rows and target.decimal are for text and XLSX only.")
-        return {name: held(values) for name, values in source.arrays.items()}
     with source.parsing():
-        with source.path.open("rb") as file:
-            start = file.read(16)
-        if start.startswith(b"\xd0\xcf\x11\xe0"):
-            raise source.refusal("it is an old or encrypted workbook. Save it as XLSX or CSV.")
-        if start.startswith(_ZIP):
-            with zipfile.ZipFile(source.path) as archive:
-                members = archive.namelist()
-            if "xl/workbook.xml" in members:
-                return read_workbook(source)
-            if not all(member.endswith(".npy") for member in members):
-                raise source.refusal("it is neither XLSX nor NPZ. Unpack it, or save it as CSV.")
-        if reader := next((one for mark, one in _BINARY.items() if start.startswith(mark)), None):
-            if source.skip_rows or source.decimal != "auto":
-                key = f"{source.group}.{'skip_rows' if source.skip_rows else 'decimal'}"
-                raise source.refusal(f"{key} is for text and XLSX only. Leave it unset.")
+        reader = _read_arrays if source.arrays else _reader(source)
+        if reader not in (None, read_workbook) and (source.skip_rows or source.decimal != "auto"):
+            key = f"{source.group}.{'skip_rows' if source.skip_rows else 'decimal'}"
+            raise source.refusal(f"{key} is for text and XLSX only. Leave it unset.")
+        if reader and source.encoding:
+            raise source.refusal("target.encoding is for text only. Leave it unset.")
+        if source.trials and reader is not read_nwb:
+            raise source.refusal("target.trials is for NWB's series and units. Leave it unset.")
+        if reader:
             return reader(source)
     if source.variable is not None:
         raise source.refusal(f"text has no variables. Leave {source.group}.variable unset.")
     return read_text(source)
 
 
+def _reader(source: Source) -> Callable[[Source], Sheet | Variables] | None:
+    """None for text, and for what no library knows."""
+    with source.path.open("rb") as file:
+        start = file.read(2**16)
+    if start.startswith(b"\xd0\xcf\x11\xe0"):
+        raise source.refusal("it is an old or encrypted workbook. Save it as XLSX or CSV.")
+    if start.startswith(b"CDF\x05"):
+        raise source.refusal("it is netCDF of the kind CDF-5. Convert it: nccopy -k nc4 FILE NEW.")
+    if start.startswith(_ZIP):
+        with zipfile.ZipFile(source.path) as archive:
+            members = archive.namelist()
+        if "xl/workbook.xml" in members:
+            return read_workbook
+        if not all(member.endswith(".npy") for member in members):
+            raise source.refusal("it is neither XLSX nor NPZ. Unpack it, or save it as CSV.")
+    if reader := next((one for mark, one in _MARKED.items() if start.startswith(mark)), None):
+        return reader
+    if b"\0" not in start or start.startswith(codecs.BOM_UTF16_LE):  # which looks like MP3
+        return None
+    import h5py  # slow to import
+
+    if not h5py.is_hdf5(source.path):
+        return _read_sound_file if _is_sound(source) else None
+    with h5py.File(source.path) as file:
+        # In an NWB file, an array that is no series can be read as it stands.
+        path = (source.variable or ".").replace(".", "/")
+        is_plain = not path.endswith(("/data", "/spike_times")) and hasattr(file.get(path), "shape")
+        is_nwb = "nwb_version" in file.attrs and source.group == "target" and not is_plain
+    return read_nwb if is_nwb else read_hdf5
+
+
+def _read_arrays(source: Source) -> Variables:
+    return {name: held(values) for name, values in (source.arrays or {}).items()}
+
+
+def _is_sound(source: Source) -> bool:
+    import soundfile  # needs a system library, which text should not depend on
+
+    try:
+        with (
+            source.path.open("rb") as file,
+            soundfile.SoundFile(file.fileno(), closefd=False) as sound,
+        ):
+            return not sound.format.startswith("MAT")  # any number would be taken for a rate
+    except soundfile.LibsndfileError as error:
+        return error.code != _UNRECOGNISED
+
+
 def _read_sound_file(source: Source) -> Variables:
-    import soundfile  # needs a system library, which other formats should not depend on
+    import soundfile
 
     with source.path.open("rb") as file, soundfile.SoundFile(file) as sound:
         source.limit(sound.frames * sound.channels, MOST_VALUES, "values")
@@ -157,16 +199,11 @@ def read_sound(path: Path, start: float, length: float) -> Sound:
     return Sound(samples, rate)
 
 
-_BINARY: dict[bytes, Callable[[Source], Variables]] = {
+_MARKED: dict[bytes, Callable[[Source], Variables]] = {
     b"\x93NUMPY": read_npy,
     _ZIP: read_npz,
     b"MATLAB 5.0": read_mat,
-    b"MATLAB 7.3": read_hdf5,
-    b"\x89HDF": read_nwb_or_hdf5,
-    b"RIFF": _read_sound_file,
-    b"RF64": _read_sound_file,
-    b"fLaC": _read_sound_file,
-    b"OggS": _read_sound_file,
-    b"FORM\x00": _read_sound_file,
+    b"CDF\x01": read_netcdf,
+    b"CDF\x02": read_netcdf,
     b"%%MatrixMarket": _read_matrix_market,
 }

@@ -23,6 +23,9 @@ def read_regions(given: str | tuple[str, ...], source: Source, names: tuple[str,
         labels = _from_file(Path(given), names)
     elif isinstance(arrays := read(source), dict) and given in arrays:
         labels = _labels(load(source, arrays, given))
+        every = _labels(load(source, arrays, "names")) if "names" in arrays else []
+        if len(every) == len(labels) and set(names) <= set(every):  # target.columns chose some
+            labels = list(map(dict(zip(every, labels, strict=True)).__getitem__, names))
     else:
         known = f" Its arrays: {listed(list(arrays), 20)}." if isinstance(arrays, dict) else ""
         raise InputError(

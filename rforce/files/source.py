@@ -1,5 +1,6 @@
 """A user's file, the options that say how to read it, and how large it may be."""
 
+import errno
 import gzip
 import hashlib
 import zlib
@@ -23,6 +24,15 @@ MOST_BYTES = 2_000_000_000
 MOST_VALUES = 100_000_000
 MOST_TEXT_BYTES = 250_000_000
 MOST_CELLS = 20_000_000
+
+_IN_USE = "another program has it open for writing. Close it there."
+_NO_DAMAGE = {
+    f"unable to lock file, errno = {errno.EAGAIN},": _IN_USE,
+    "already open for write": f"{_IN_USE} If that program has crashed, run h5clear -s on it.",
+    "unable to lock file": "it cannot be locked. If no other program has it open, set "
+    "HDF5_USE_FILE_LOCKING=FALSE.",
+}
+"""What HDF5 says of a file that may well be whole."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +95,7 @@ class Source:
     def text_bytes(self) -> bytes:
         """The content, unpacked if it is gzipped."""
         with self.parsing(), self.path.open("rb") as file:
-            unpacked = gzip.open(file) if file.peek().startswith(b"\x1f\x8b") else file
+            unpacked = gzip.GzipFile(fileobj=file) if file.peek().startswith(b"\x1f\x8b") else file
             content = unpacked.read(MOST_TEXT_BYTES + 1)
         self.limit(max(self.size, len(content)), MOST_TEXT_BYTES, "bytes of text or more")
         return content
@@ -105,6 +115,9 @@ class Source:
         except InputError:
             raise
         except Exception as error:
+            for words, cause in _NO_DAMAGE.items():
+                if words in str(error):
+                    raise self.refusal(cause) from error
             raise self.refusal(f"{what} is damaged or cut short ({error}).") from error
 
     def limit(self, count: int, most: int, what: str) -> None:

@@ -9,7 +9,7 @@ from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
 from rforce.files.variables import Variables, held
 
-COUNTS = "spike_counts"
+COUNTS = "bin_width"
 """The variable by which rates that were made here are known."""
 _BINS = 2000
 SMOOTH = 3.0
@@ -17,33 +17,61 @@ _TIMES = ("time", "times", "t", "spike_time", "spike_times", "timestamp", "times
 _UNITS = ("unit", "unit_id", "neuron", "neuron_id", "cell", "cluster", "cluster_id")
 
 
-def rates(source: Source, trains: dict[str, Array]) -> Variables:
+def rates(source: Source, named: dict[str, Array]) -> Variables:
     """Each unit's spikes a second, as `target`, with the `names` and the `time` of the bins."""
-    every = np.concatenate([np.empty(0), *trains.values()])
+    trains = list(named.values())
+    numbers, width = bins(source, trains)
+    values = rates_within(source, trains, numbers * width, (numbers + 1) * width)
+    return {
+        "target": held(values, note(source, trains, width)),
+        "names": held(np.array(list(named))),
+        "time": held((numbers + 0.5) * width),
+        COUNTS: held(np.array(width)),
+    }
+
+
+def bins(source: Source, trains: list[Array]) -> tuple[Array, float]:
+    """The numbers of the bins that cover the spikes, counted from time 0, and their width."""
+    every = np.concatenate([np.empty(0), *trains])
     if not every.size or not np.isfinite(every).all():
         raise source.refusal("it has no spike times, or some that are not finite.")
-    width = source.bin or _round_width(float(np.ptp(every)) / _BINS)
-    smooth = SMOOTH if source.smooth is None else source.smooth
+    width = source.bin or round_width(float(np.ptp(every)) / _BINS)
     # With an empty bin before the first spike and a few after the last, smoothing loses none.
-    first = np.floor(every.min() / width) - 1
-    length = np.floor(every.max() / width) - first + 1 + np.ceil(3 * smooth)
+    first, last = np.floor(_past_edges(every, width)[[every.argmin(), every.argmax()]] / width)
+    length = last - first + 2 + np.ceil(3 * _smoothing(source))
     if not length * len(trains) <= MOST_VALUES:
         raise source.refusal(
             f"target.bin={width:g} makes {length:,.0f} bins for each of {len(trains)} units, and "
             f"the limit is {MOST_VALUES:,} values. Use wider bins."
         )
-    bins = ((np.floor(times / width) - first).astype(int) for times in trains.values())
-    counts = np.column_stack([np.bincount(each, minlength=int(length)) for each in bins])
-    note = (
-        f"{every.size:,} spikes of {len(trains)} units became spikes a second, in bins of "
-        f"target.bin={width:g} s, smoothed over target.smooth={smooth:g} bins."
+    return first - 1 + np.arange(length), width
+
+
+def rates_within(source: Source, trains: list[Array], starts: Array, ends: Array) -> Array:
+    """Bins × units, in spikes a second. A spike on an edge is in the bin that starts there."""
+    source.limit(len(starts) * len(trains), MOST_VALUES, "rates")
+    widths, values = ends - starts, np.empty((len(starts), len(trains)))
+    for own, times in zip(values.T, trains, strict=True):
+        times = np.sort(_past_edges(times.astype(float), widths.max(initial=0)))
+        own[:] = (np.searchsorted(times, ends) - np.searchsorted(times, starts)) / widths
+    return values
+
+
+def _past_edges(times: Array, width: float) -> Array:
+    """Later by what rounding may have taken from them, in single precision if they have that."""
+    precision = 2.0**-24 if (times.astype(np.float32) == times).all() else 2.0**-50
+    return times + precision * np.abs(times) + 1e-6 * width
+
+
+def note(source: Source, trains: list[Array], width: float) -> str:
+    return (
+        f"{sum(map(len, trains)):,} spikes of {len(trains)} units became spikes a second, in bins "
+        f"of target.bin={width:g} s, smoothed over target.smooth={_smoothing(source):g} bins."
     )
-    return {
-        "target": held(counts / width, note),
-        "names": held(np.array(list(trains))),
-        "time": held((first + 0.5 + np.arange(len(counts))) * width),
-        COUNTS: held(counts),
-    }
+
+
+def _smoothing(source: Source) -> float:
+    return SMOOTH if source.smooth is None else source.smooth
 
 
 def listed_trains(table: Table) -> dict[str, Array]:
@@ -74,7 +102,7 @@ def listed_trains(table: Table) -> dict[str, Array]:
     return {f"unit_{unit:.12g}": times[units == unit] for unit in np.unique(units)}
 
 
-def _round_width(width: float) -> float:
+def round_width(width: float) -> float:
     """The next of 1, 2, 5, 10, ... milliseconds."""
     decade = 10.0 ** math.floor(math.log10(width := max(width, 0.001)))
     return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= width)

@@ -1,12 +1,17 @@
-"""Which samples of a series or of conditions exist, and which of them count."""
+"""Which samples of a series or of conditions exist and count, and each condition's labels."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array
-from rforce.files.source import shape_text
+from rforce.arrays import Array, Arrays
+from rforce.files.cells import as_texts
+from rforce.files.formats import read
+from rforce.files.source import Source, shape_text
 from rforce.files.table import Table
+from rforce.files.variables import Variable, beside, load
+
+_NO_LABELS = ("target", "names", "input_names", "regions", "time", "t", "mask", "inputs", "hints")
 
 
 class Trials(NamedTuple):
@@ -44,6 +49,26 @@ def read_trials(table: Table, mask: Array | None) -> Trials:
         empty = counted.any(axis=1).argmin() + 1
         raise table.source.refusal(f"mask is 0 all through condition {empty}. Leave that one out.")
     return Trials(present, counted)
+
+
+def trial_labels(source: Source, count: int) -> Arrays:
+    """A number or a text for each of so many conditions, by name.
+
+    They are the fields of the file's `trials`, or else all its vectors of that length.
+    """
+    contents = read(source)
+    arrays = beside(contents, source.variable or "target") if isinstance(contents, dict) else {}
+    fields = [name for name in arrays if name.startswith("trials.")]
+    labels = {}
+    for name in fields or arrays:
+        short, own = name.rpartition(".")[2], arrays[name]
+        is_vector = isinstance(own, Variable) and own.size == count and count in own.shape
+        if is_vector and short not in _NO_LABELS:
+            with source.parsing(name):
+                values = load(source, arrays, name).ravel()
+                values = values if values.dtype.kind in "biuf" else np.array(as_texts(values))
+            labels[short] = values
+    return {name: own for name, own in labels.items() if len(own) == count}  # a word is one value
 
 
 def _counted(table: Table, mask: Array | None) -> Array:

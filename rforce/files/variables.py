@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 import scipy
@@ -20,7 +20,11 @@ class Variable(NamedTuple):
     numeric: bool = True
     item_bytes: int = 8
     note: str = ""
-    """How it came about, for the user."""
+    """How it came about, for the user. One with a note has time down its rows."""
+    names: tuple[str, ...] = ()
+    """Of its channels."""
+    gaps: bool = False
+    """Whether NaN stands for what the file says was not observed, and so is no flaw."""
 
     @property
     def size(self) -> int:
@@ -35,8 +39,8 @@ class Unreadable(NamedTuple):
 Variables = dict[str, Variable | Unreadable]
 
 
-def held(values: Array, note: str = "") -> Variable:
-    return Variable(values.shape, lambda: values, values.dtype.kind in "biufV", note=note)
+def held(values: Array, note: str = "", **more: Any) -> Variable:
+    return Variable(values.shape, lambda: values, values.dtype.kind in "biufV", note=note, **more)
 
 
 def choose_variable(
@@ -57,7 +61,7 @@ def choose_variable(
         raise source.refusal(f"its variables cannot be read: {found}. {remedies}")
     if not offered:
         raise source.refusal("it holds no array of numbers.")
-    if source.variable is None and len(likely or offered) == 1:
+    if source.variable is None and len({id(arrays[name]) for name in likely or offered}) == 1:
         return (likely or offered)[0]
     cause = f"no array of numbers {source.variable}" if source.variable else "several arrays"
     choices = listed([f"{name} ({shape_text(arrays[name].shape)})" for name in offered], 20)
@@ -105,9 +109,10 @@ def variable_table(source: Source, variables: Variables, name: str) -> Table:
             "It must hold real numbers, in at most three dimensions."
         )
     values = np.asarray(array, dtype=np.float64)
-    notes = [note] if (note := getattr(variables[name], "note", "")) else []
     values = values.reshape(-1, 1) if values.ndim < 2 else values
-    return Table(source, values, description, notes=notes)
+    own = cast(Variable, variables[name])
+    names = list(own.names) if len(own.names) == values.shape[-1] else None
+    return Table(source, values, description, names, [own.note] if own.note else [], gaps=own.gaps)
 
 
 def _fields(records: Array) -> dict[str, Array]:

@@ -59,7 +59,7 @@ _OF_A_RECORD = ("held_out", "horizon", "lyapunov_time")
 
 
 class FromFile(Target):
-    """Your own signal, from CSV, TSV, text, XLSX, NPY, NPZ, MAT, HDF5, NWB, WAV or FLAC."""
+    """Your own signal, from CSV, TSV, text, XLSX, NPY, NPZ, MAT, HDF5, netCDF, NWB, WAV or FLAC."""
 
     path: Path | None = None
     """The file, with time along its rows, or an array of conditions × time × channels."""
@@ -103,6 +103,8 @@ class FromFile(Target):
     """Seconds a bin, which turns spike times into rates. An NWB file gets up to 2,000 bins."""
     smooth: NonNegative | None = None
     """Smooth each channel over about this many past samples. By default 3 for spikes, else 0."""
+    trials: bool | str = False
+    """Cut an NWB file into conditions: `true` at its trials, or name another table of intervals."""
     reset: bool = False
     """Reset the network before each condition."""
     passes: Count | None = None
@@ -117,6 +119,7 @@ class FromFile(Target):
         "encoding": None,
         "bin": None,
         "smooth": None,
+        "trials": False,
         "reset": False,
         "passes": None,
         "regions": None,
@@ -227,7 +230,8 @@ class FromFile(Target):
 
     def _source(self) -> Source:
         source = self._data or Source.open("target", self.path)
-        names = ("variable", "skip_rows", "decimal", "encoding", "bin", "smooth")
+        names = ("variable", "skip_rows", "decimal", "encoding", "bin", "smooth", "trials")
+        source = replace(source, beside=(*self.inputs, *self.hints))
         return replace(source, **{name: getattr(self, name) for name in names})
 
     def _is_cycle(self, recording: Recording) -> bool:
