@@ -49,7 +49,7 @@ def _spikes(rng):
 
 NOTHING_TO_LEARN = {
     "white noise": lambda rng: (_noise(rng), None),
-    "an outlier in training": lambda rng: (_noise(rng) - 9999 * (rng.integers(200) == TIME), None),
+    "an outlier in training": lambda rng: (_noise(rng) - 9876 * (rng.integers(200) == TIME), None),
     "heavy tails": lambda rng: (rng.standard_t(1.5, LENGTH), None),
     "skewed noise": lambda rng: (rng.lognormal(size=LENGTH), None),
     "an early level shift": lambda rng: (_noise(rng) + 50 * (TIME < 40), None),

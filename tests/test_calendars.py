@@ -108,6 +108,17 @@ def test_a_date_may_be_split_over_columns(saved, times, columns, step):
     assert_reads_as(read(saved(table.assign(y=VALUES)[::step])), times)
 
 
+def test_the_time_of_day_may_come_first_and_may_be_chosen(saved):
+    path = saved({"Time": HOURS[:COUNT].time, "Date": HOURS[:COUNT].date, "y": VALUES})
+    assert_reads_as(read(path), HOURS)
+    assert_reads_as(read(path, time="Time"), HOURS - HOURS[0].normalize())
+
+
+def test_joint_angles_are_no_quarters(saved):
+    angles = {f"q{n}": n * VALUES for n in range(1, 5)}
+    assert read(saved({"ms": 1000 + np.arange(COUNT), **angles})).names == tuple(angles)
+
+
 def test_part_of_a_date_may_be_an_input(saved):
     path = saved({"year": MONTHS.year[:COUNT], "month": MONTHS.month[:COUNT], "y": VALUES})
     expected = np.column_stack([VALUES, MONTHS.month[:COUNT]])
@@ -229,6 +240,7 @@ def long_table(times=DAYS, **more):
         lambda table: table.sort_values(["ds", "id"]),
         lambda table: table.sort_values(["ds", "id"], ascending=[False, True]),
         lambda table: table.assign(country="here", code=table.id.str.upper()),
+        lambda table: table.assign(height=table.id.map({"north": 70, "south": 31})),
         lambda table: table.assign(id=table.id.map({"north": 7, "south": 3})),
     ],
 )

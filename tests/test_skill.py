@@ -84,7 +84,7 @@ def test_a_record_with_nothing_to_learn_fails(name):
 
 def test_an_outlier_or_dead_channels_make_no_forecast_valid(file):
     alone = compute(*file(NOISE)).trials.iloc[0]
-    outlier = compute(*file(np.where(TIME == 100, -9999, NOISE), "b")).trials.iloc[0]
+    outlier = compute(*file(np.where(TIME == 100, -9876, NOISE), "b")).trials.iloc[0]
     dead = compute(*file(np.c_[NOISE, np.zeros((500, 63))], "c")).trials.iloc[0]
     for trial in (alone, outlier, dead):
         assert trial.failed

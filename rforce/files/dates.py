@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -143,25 +144,31 @@ def from_numbers(values: Array, is_named: bool) -> "pd.Index | None":
     if not len(known) or not 1 <= known.min() < known.max() < 1e14:
         return None
     digits = len(str(int(np.median(known))))
-    if digits == 5 and known.max() < 80000:
+    are_months = not (known % 1).any() and np.abs(np.diff(np.unique(known))).min() >= 28
+    if digits == 5 and known.max() < 80000 and (is_named or are_months):
         import pandas as pd
 
         seconds = np.round(values * DAY, 0 if np.ptp(known) * DAY > 10 * len(known) else 6)
         dates = pd.Timestamp("1899-12-30") + _durations(seconds)
-        by_month = dates.is_month_start.all() or dates.is_month_end.all()
-        return dates if is_named or (by_month and np.ptp(known) > 60) else None
-    if digits not in _COMPACT or (known % 1).any():
-        return None
-    import pandas as pd
+        by_month = len(known) > 2 and (dates.is_month_start.all() or dates.is_month_end.all())
+        return dates if is_named or by_month else None
+    for form in (_COMPACT.get(digits), *["%y%m%d"] * (is_named and digits == 6)):
+        sample = values[:: len(values) // 100 + 1].tolist()
+        if form and np.mean([_compact(value, form) is not None for value in sample]) > 0.9:
+            import pandas as pd
 
-    codes, distinct = pd.factorize(values, use_na_sentinel=False)
-    texts = [f"{value:.0f}".rjust(digits, "x") for value in distinct]
-    for form in (_COMPACT[digits], *["%y%m%d"] * (is_named and digits == 6)):
-        dates = pd.to_datetime(texts, format=form, errors="coerce").as_unit("us")
-        # strptime takes one digit for a field, so only a date that prints the same is meant.
-        dates = dates.where((dates.strftime(form) == texts) & dates.year.isin(range(1600, 2200)))
-        if dates.notna().mean() > 0.9:
-            return (dates.to_period("M") if form == "%Y%m" else dates)[codes]
+            distinct, codes = np.unique(values, return_inverse=True)
+            dates = pd.DatetimeIndex([_compact(value, form) for value in distinct.tolist()])
+            return (dates.to_period("M") if form == "%Y%m" else dates.as_unit("us"))[codes]
+    return None
+
+
+def _compact(value: float, form: str) -> datetime | None:
+    """strptime also takes one digit for a field, so the date must print as it was written."""
+    with suppress(ValueError):
+        date = datetime.strptime(text := f"{value:.15g}", form)
+        if 1600 <= date.year < 2200 and date.strftime(form) == text:
+            return date
     return None
 
 

@@ -133,7 +133,7 @@ def read_recording(source: Source, choices: Choices) -> Recording:
 
     timing_table, clocks = clock or (table, [])
     is_told = bool(clock or set(untaught) & set(table.named(YEAR))) and len(trials.present) == 1
-    step = -1 if is_told and is_newest_first(timing_table, clocks) else 1
+    step = -1 if is_told and is_newest_first(timing_table, clocks[:1]) else 1
     if step < 0:
         notes.append("The rows run from the newest to the oldest, and are read in reverse.")
     sampling, time_note = _sampling(clock, _rate(source, arrays), choices, outputs, step < 0)
@@ -360,7 +360,7 @@ def _aligned(table: Table, arrays: Variables, name: str) -> Table:
         )
     width = values.shape[-1]
     names = [name] if width == 1 else [f"{name}_{index + 1}" for index in range(width)]
-    names = other.names if other.names and len(other.names) == width > 1 else names
+    names = other.names if other.names and len(other.names) == width else names
     if name == "inputs" and _size(arrays, "input_names") == width:
         names = as_texts(load(table.source, arrays, "input_names"))
     return replace(other, values=values, names=names)

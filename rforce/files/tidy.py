@@ -82,11 +82,10 @@ def _with_dates(table: Table, free: list[int]) -> Table:
             np.nanmax(as_numbers(clock), initial=0) <= DAY
             and (day + clock).nunique() > day.nunique()
         ):
-            for column in clocks:
-                table.require_readable([column])
-                del table.dates[column]
+            table.require_readable(clocks)
             table.set_dates(days[0], day + clock)
-            table.date_parts = [*{*table.date_parts, *(clocks or within.values())}]
+            table.dates = {days[0]: table.dates[days[0]]} | table.dates  # ahead of the clock
+            table.date_parts = [*{*table.date_parts, *(() if clocks else within.values())}]
     return table
 
 
@@ -134,7 +133,8 @@ def _from_years(table: Table) -> Table | None:
     year = [*table.named(YEAR), 0][0]
     if [*map(_place_in_year, names)] != [*range(1, 5 if part == "quarter" else 13)]:
         return None
-    if not np.isin(table.column(year), range(1000, 3000)).all():
+    is_told = table.named(YEAR) or names[0].isalpha()  # M1 and q1 may well be channels
+    if not (is_told and np.isin(table.column(year), range(1000, 3000)).all()):
         return None
     table.require_readable(columns)
     rows = np.argsort(table.column(year), kind="stable")
@@ -197,6 +197,8 @@ def _from_series(table: Table, clock: int | None, keys: list[int]) -> Table:
     others = [c for c in range(table.width) if c not in (*keys, *table.labels, *clocks)]
     same = [c for c in others if np.array_equal(table.column(c), table.column(c)[any_row][slots])]
     own = [c for c in others if c not in (*same, *counters, *table.dates)] or same[-1:]
+    firsts = np.unique(owners, return_index=True)[1][owners]  # a station's height is no channel
+    own = [c for c in own if not np.array_equal(table.column(c), table.column(c)[firsts])] or own
     if masks := [c for c in own if table.name(c).lower() == "mask"]:
         raise table.source.refusal(f"{table.name(masks[0])} must be the same for all series.")
     shared = [c for c in (*clocks, *same) if c not in own]
@@ -212,12 +214,15 @@ def _from_series(table: Table, clock: int | None, keys: list[int]) -> Table:
         return f"{series[owner]}, which has no row like {table.place(any_row[row], clock or 0)},"
 
     by = listed([table.name(c) for c in keys])
+    note = f"{by} tells {len(series)} series apart (target.series)."
+    if unused := [table.name(c) for c in range(table.width) if c not in (*keys, *shared, *own)]:
+        note += f" Left out: {listed(unused)}."
     return Table(
         table.source,
         np.column_stack([table.values[any_row][:, shared], *spread]),
         table.description,
         names,
-        [*table.notes, f"{by} tells {len(series)} series apart (target.series)."],
+        [*table.notes, note],
         unreadable={
             columns.index((c, owners[row])): (slots[row], cause)
             for c, (row, cause) in table.unreadable.items()

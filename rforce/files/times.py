@@ -84,7 +84,7 @@ def _tells_time(table: Table, column: int, is_free: bool) -> bool:
     if column not in table.date_parts or len(table.date_parts) == 1:
         return is_free
     steps = np.diff(as_numbers(table.dates[column]))
-    return not ((steps >= 0).all() and np.mean(steps == 0) > 0.4)
+    return not ((steps >= 0).all() and (steps == 0).sum() > 0.4 * len(steps))
 
 
 def rises(values: Array) -> bool:
@@ -99,7 +99,7 @@ def falls(values: Array) -> bool:
 def is_newest_first(table: Table, clocks: list[int]) -> bool:
     """By the first of the clocks, or else by the year. Mere row numbers say nothing."""
     told = [c for c in clocks if c in table.dates or not table.names or table.names[c]]
-    told += table.named(YEAR)
+    told += [c for c in table.named(YEAR) if table.column(c).min() >= 1000]
     return bool(told) and falls(as_numbers(table.times(told[0])))
 
 

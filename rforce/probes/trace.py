@@ -44,7 +44,7 @@ class Trace(Probe):
         self._spools = {"time": Spool((), np.float64), "phase": Spool((), np.int8)}
         self._spools |= {name: Spool((width,), np.float64) for name, width in widths.items()}
         self._last: Array | None = None
-        self._has_samples = signal.units().own_calendar is not None
+        self._has_samples = isinstance(signal, SampledSignal) and signal.units().own_calendar
         if self._has_samples:
             self._spools |= {"sample": Spool((), np.int64), "sample_phase": Spool((), np.int8)}
             for name in ("sample_target", "sample_output"):
