@@ -18,7 +18,11 @@ from support import MISSING_RECORDINGS, RELEASED, ArraySignal, outputs_of
 CATALOG = Catalog()
 NETWORKS, LEARNERS = CATALOG.names("network"), CATALOG.names("learner")
 PROBES = CATALOG.names("probe")
-TARGETS = [name for name in CATALOG.names("target") if name not in ("file", "neurogym", *MISSING_RECORDINGS)]
+TARGETS = [
+    name
+    for name in CATALOG.names("target")
+    if name not in ("file", "neurogym", *MISSING_RECORDINGS)
+]
 INITIALIZERS = [name for name in CATALOG.names("initializer") if name != "file"]
 
 
@@ -27,6 +31,8 @@ def steps(arguments, train, test):
     small = [*arguments, "network.size=24"]
     if "learner=transfer_force" in arguments:
         small.append("learner.driven_steps=50")
+    if "learner=bptt" in arguments:
+        small += ["learner.updates=2", "learner.batch=2"]
     dt = plan(*small).rows[0].settings["network.dt"]
     return [
         *small,
@@ -42,8 +48,23 @@ REFUSED["learner=auto"] = REFUSED["learner=robust"]
 for partners in REFUSED.values():
     partners += ["learner=auto"] * ("learner=robust" in partners)
 for _name in ("network=esn", "network=izhikevich", "network=lif", "network=theta"):
-    REFUSED[_name].append("probes=fixed_points")
-REFUSED["initializer=structured"].append("probes=fixed_points")
+    REFUSED[_name] += [
+        "probes=fixed_points",
+        "probes=slow_points",
+        "learner=bptt",
+        "learner=innate",
+    ]
+REFUSED["initializer=structured"] += ["probes=fixed_points", "probes=slow_points"]
+for _name in ("initializer=structured", *(f"network={name}" for name in NETWORKS)):
+    REFUSED[_name].append("probes=activity")  # their own targets have no trials
+_WITH_RESETS = ("context_decision", "neurogym", "timed_pulse")
+_WITH_INPUTS = (
+    *_WITH_RESETS, "delayed_comparison", "flipflop", "interval_matching", "mackey_glass", "narma",
+    "oscillation",
+)  # fmt: skip
+for _name, _taken in (("bptt", _WITH_INPUTS), ("innate", _WITH_RESETS)):
+    REFUSED[f"learner={_name}"] = [f"target={name}" for name in TARGETS if name not in _taken]
+    REFUSED[f"learner={_name}"].append("initializer=structured")
 NEEDS_A_FILE = "learner=data_constrained"
 
 
@@ -93,7 +114,7 @@ def test_nothing_of_the_test_phases_target_or_hint_reaches_the_output(name):
         signal = ArraySignal(target, 3000, settle=100, inputs=inputs, hints=hints)
         network, learner = (
             CATALOG.option("network", "rate").kind(size=30),
-            CATALOG.option("learner", name).kind(),
+            CATALOG.option("learner", name).kind(**{"updates": 3} if name == "bptt" else {}),
         )
         return outputs_of(network, Gaussian().matrix(30, 1.2, rng), learner, signal)
 
@@ -114,7 +135,7 @@ RESUMABLE = [
     "learner=internal_force learner.form=per_unit initializer=gaussian initializer.density=0.3",
     "learner=full_force target=interval_matching",
 ]
-OFFLINE = ("learner=auto", "learner=ridge", "learner=robust")
+OFFLINE = ("learner=auto", "learner=ridge", "learner=robust", "learner=bptt", "learner=innate")
 """These fit once a train phase, so two short phases are not one long one."""
 
 

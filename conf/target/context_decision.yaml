@@ -10,5 +10,6 @@ prefers: {network: rate, initializer: gaussian}
 trial_defaults_on:
   force: &units {network.size: 300}
   full_force: *units
+  bptt: {learner.updates: 500}
 figures: [rforce.reports.figures.tasks.psychometric, rforce.reports.figures.tasks.conditions]
 tables: [rforce.reports.behaviour.psychometric]

@@ -15,4 +15,5 @@ trial_defaults_on:
     network.feedback_scaling: none
   power_law: *units
   esn: {network.dt: 0.001}
+  bptt: {network.size: 64, network.tau: 0.1, network.dt: 0.02}
 figures: [rforce.reports.figures.tasks.responses]

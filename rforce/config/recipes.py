@@ -104,6 +104,7 @@ class Checker:
             raise InputError("test.noise and test.lesion need a test phase. Set duration.test.")
         split = _split_channels(channels, signal)
         trained = signal.channel(0) if channels.independent else signal
+        learner.check_needs(network, initializer)  # first, since it may have set the network's keys
         network.check(initializer)
         learner.check(network, initializer)
         if network.signs is not None and signal.preparation().closes_loop:
@@ -215,14 +216,17 @@ class Checker:
         stepping = network.cost(ports_for(signal, learner), initializer.stores_matrix)
         drawing = Cost(0, 0) if self._loaded else initializer.cost(network.size)
         learning = learner.cost_with(network, initializer)
-        memory = _WORKER_MEMORY + stepping.memory + drawing.memory + learning.memory
+        apart = learner.training_cost(network, signal)
+        memory = _WORKER_MEMORY + stepping.memory + drawing.memory + learning.memory + apart.memory
         limit, whose = self._memory_limit
+        if apart.memory > limit:
+            too_big = f"learner.batch at {too_big}"
         if memory > limit:
             raise InputError(
                 f"{too_big}: a trial needs about {memory / 1e9:,.1f} GB, and {whose} "
                 f"{limit / 1e9:,.1f} GB.\n{initializer.memory_advice}"
             )
-        seconds = drawing.seconds + len(signal.phases.steps) * stepping.seconds
+        seconds = drawing.seconds + apart.seconds + len(signal.phases.steps) * stepping.seconds
         return Cost(memory, seconds + len(signal.phases.train) * learning.seconds)
 
 

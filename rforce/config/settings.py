@@ -65,7 +65,7 @@ class Running(Part):
     """An experiment's size."""
     workers: Count | None
     """Trials at once. By default as many as cores and memory allow."""
-    save: tuple[Literal["trace", "model", "rates", "spikes"], ...]
+    save: tuple[Literal["trace", "model", "rates", "spikes", "activity"], ...]
     """What to keep of each trial, under trials/<id>/."""
     probes: tuple[str, ...]
     """Further measurements of each trial. Set them, and saves, as `probe.<name>.<key>`."""

@@ -173,6 +173,10 @@ class Learner(Part, Stateful, NetworkUser, ABC):
         """The same, for a rule whose cost depends on the recurrent matrix."""
         return self.cost(network)
 
+    def training_cost(self, network: Network, signal: Signal) -> Cost:
+        """What a rule adds that does its learning apart from the train phase's steps."""
+        return Cost(0.0, 0.0)
+
     def _units_read(self, network: Network) -> int:
         return min(self.readout_size or network.size, network.size)
 

@@ -1,24 +1,34 @@
 """Look inside a model: its units' activity and its fixed points, from a copy of its network."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rforce.arrays import Array
+from rforce.arrays import Array, Arrays
 from rforce.errors import InputError
 from rforce.files.source import listed
-from rforce.model.arguments import numbers
+from rforce.model.arguments import floats, input_names, numbers
 from rforce.networks.base import Network
 from rforce.networks.capabilities import Noisy, RateDynamics, require
 from rforce.networks.rollout import run_block
 from rforce.preparation import Preparation, are_made_up
 from rforce.signals import Inputs
-from rforce.simulation.fixed_points import FixedPoint, fixed_points, move_to, noiseless_copy
+from rforce.simulation.fixed_points import FixedPoint, move_to, noiseless_copy
 from rforce.targets.sampled import ROUNDING, last_steps
 
+if TYPE_CHECKING:
+    import xarray
+
+DIMENSIONS = {
+    "inputs": ("trial", "time", "input"),
+    "outputs": ("trial", "time", "channel"),
+    "rates": ("trial", "time", "unit"),
+}
 _EPISODES = 200
 _PULSE, _PAUSE = 3, 7
 """In time constants: how the network is pushed about to find states to search from."""
@@ -70,30 +80,109 @@ class Recorder:
     def __init__(self, network: Network, positions: Array, first: int, driven: bool) -> None:
         self._network, self._later = network, np.maximum(last_steps(positions, driven), first - 1)
         beyond = positions - self._later
-        self._beyond = np.where(np.abs(beyond) > ROUNDING, beyond, 0)
-        self._earlier = np.maximum(self._later - (self._beyond != 0), first - 1)
-        self._steps = np.unique(np.concatenate([[first - 1], self._earlier, self._later]))
-        self.stops = self._steps[1:].tolist()
-        self._values = np.empty((2, len(self._steps), network.size))
-        self._noted = 0
+        self._beyond = np.where(np.abs(beyond) > ROUNDING, beyond, 0)[:, None]
+        steps = np.union1d(self._later - (self._beyond[:, 0] != 0), self._later)
+        self.stops = steps[steps >= first].tolist()
+        self._values, self._done = np.empty((2, len(positions), network.size)), 0
+        self._before, self._steps = self._present(), chain([first - 1], self.stops)
         self.note(first - 1)
 
     def rates_and_states(self) -> Array:
-        earlier, later = (
-            self._values[:, np.searchsorted(self._steps, steps)]
-            for steps in (self._earlier, self._later)
-        )
-        return later + self._beyond[:, None] * (later - earlier)
+        if self._network.signs is not None:  # a line through two steps may go on below zero
+            np.maximum(self._values[0], 0, out=self._values[0])
+        return self._values
 
     def note(self, step: int) -> None:
-        self._values[:, self._noted] = self._network.sent_rates(), self._network.state
-        self._noted += 1
+        end = self._later.searchsorted(next(self._steps), "right")  # `step` is within its block
+        own, now = slice(self._done, end), self._present()
+        self._values[:, own] = now + self._beyond[own] * (now - self._before)
+        self._before, self._done = now, own.stop
+
+    def _present(self) -> Array:
+        return np.array([self._network.sent_rates(), self._network.state])[:, None]
 
 
-def model_fixed_points(
-    network: Network, preparation: Preparation, inputs: ArrayLike | None, starts: ArrayLike | None
+def simulate_trials(
+    play: Callable[[Array], Activity], network: Network, preparation: Preparation, inputs: ArrayLike
+) -> "xarray.Dataset":
+    """As `Model.simulate_trials`. `play` simulates one trial."""
+    names, units = input_names(preparation), preparation.units
+    if not names or preparation.horizon:
+        raise InputError("This model has no trials that inputs describe. Use model.simulate.")
+    values, labels = _read_trials(inputs, names)
+    lengths = values.shape[1] - (~np.isnan(values).all(axis=2))[:, ::-1].argmax(axis=1)
+    outputs = np.full((*values.shape[:2], len(units.names)), np.nan)
+    rates = np.full((*values.shape[:2], network.size), np.nan, np.float32)
+    for trial, length in enumerate(lengths):
+        run = play(values[trial, :length])
+        outputs[trial, :length], rates[trial, :length] = run.outputs, run.rates
+    if preparation.choice:
+        labels["choice"] = preparation.choice.made(units.outputs.normalize(outputs), lengths)
+    found = coordinates(network, preparation, len(values), np.arange(values.shape[1]), labels)
+    return as_dataset(found | {"inputs": values, "outputs": outputs, "rates": rates})
+
+
+def _read_trials(inputs: Any, names: list[str]) -> tuple[Array, Arrays]:
+    """The values, and the trials' labels."""
+    labels: Arrays = {}
+    if hasattr(inputs, "coords") and getattr(inputs, "ndim", 0) == 3:  # a DataArray
+        inputs = inputs.transpose(*(d for d in ("trial", "time") if d in inputs.dims), ...)
+        trial, _, channel = inputs.dims
+        labels = {str(k): own.values for k, own in inputs.coords.items() if own.dims == (trial,)}
+        labels.pop("choice", None)
+        given = [str(name) for name in inputs[channel].values]
+        if not (are_made_up(names) or are_made_up(given)):
+            if lacking := [name for name in names if name not in given]:
+                raise InputError(f"inputs lacks {listed(lacking)}, and has {listed(given)}.")
+            inputs = inputs[..., [given.index(name) for name in names]]
+    values = floats("inputs", inputs)
+    if values.ndim != 3 or values.shape[2] != len(names) or not values.size:
+        raise InputError(
+            f"inputs should be trials × samples × {len(names)} ({listed(names)}), and has shape "
+            f"{values.shape}."
+        )
+    if "condition" not in labels:  # trials with the same inputs are of one condition
+        seen: dict[bytes, int] = {}
+        labels["condition"] = np.array(
+            [seen.setdefault(v.tobytes(), len(seen) + 1) for v in values]
+        )
+    return values, labels
+
+
+def coordinates(
+    network: Network, preparation: Preparation, trials: int, samples: Array, labels: Arrays
+) -> Arrays:
+    """What `as_dataset` needs beside the values, each under `dimension.name`."""
+    units, signs = preparation.units, network.signs
+    found = {
+        "trial.trial": np.arange(trials),
+        "time.time": samples * units.sample_interval,
+        "channel.channel": np.array(units.names),
+        "input.input": np.array(input_names(preparation), dtype=str),
+        "unit.unit": np.arange(network.size),
+    }
+    if signs is not None:
+        found["unit.excitatory"] = signs > 0
+    return found | {f"trial.{name}": own for name, own in labels.items()}
+
+
+def as_dataset(arrays: Arrays) -> "xarray.Dataset":
+    """Any of `inputs`, `outputs` and `rates`, with their `coordinates`."""
+    import xarray  # here, as it is slow to load
+
+    values = {name: (own, arrays[name]) for name, own in DIMENSIONS.items() if name in arrays}
+    keys = (key.split(".", 1) for key in arrays if "." in key)
+    return xarray.Dataset(values, {name: (own, arrays[f"{own}.{name}"]) for own, name in keys})
+
+
+def model_points(
+    search: Callable[[Network, Array, Array], list[FixedPoint]],
+    network: Network,
+    preparation: Preparation,
+    inputs: ArrayLike | None,
+    starts: ArrayLike | None,
 ) -> list[FixedPoint]:
-    """As `Model.fixed_points`."""
+    """As `Model.fixed_points` and `Model.slow_points`."""
     require(network, RateDynamics, "A search for fixed points")
     units, count = preparation.units, len(preparation.input_scaling.scale)
     count += len(units.names) * bool(preparation.horizon)
@@ -116,7 +205,7 @@ def model_fixed_points(
     channels = len(units.names)
     return [
         replace(point, output=units.outputs.to_user(point.output[:channels]))
-        for point in fixed_points(network, constant, visited)
+        for point in search(network, constant, visited)
     ]
 
 

@@ -4,7 +4,7 @@ import copy
 import math
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pydantic
@@ -19,9 +19,12 @@ from rforce.networks.base import Network
 from rforce.networks.rollout import rollout
 from rforce.networks.weights import Weights
 from rforce.preparation import carried_forward
-from rforce.simulation.fixed_points import FixedPoint
+from rforce.simulation.fixed_points import FixedPoint, fixed_points, slow_points
 from rforce.simulation.loop import block_length
 from rforce.targets.sampled import ROUNDING, NewData, last_steps, outputs_at
+
+if TYPE_CHECKING:
+    import xarray
 
 
 class Model:
@@ -143,13 +146,36 @@ class Model:
         activity.prepare(twin.network, state, noise, silence)
         if state is not None or np.size(silence):
             twin._last_outputs = np.array([twin.network.output] * 2)
-        numbers = twin._sample + np.arange(samples)
+        return twin._record(given)
+
+    def _record(self, given: Array) -> activity.Activity:
+        numbers = self._sample + np.arange(len(given))
         positions = numbers * self._steps_a_sample
         driven = self._preparation.causal and given.size > 0
-        recorder = activity.Recorder(twin.network, positions, twin._step, driven)
-        outputs = twin._generate(given, stops=recorder.stops, at_stop=recorder.note)
+        recorder = activity.Recorder(self.network, positions, self._step, driven)
+        outputs = self._generate(given, stops=recorder.stops, at_stop=recorder.note)
         time = self._preparation.units.time_of(numbers)
         return activity.Activity(time, outputs, *recorder.rates_and_states())
+
+    def simulate_trials(self, inputs: ArrayLike, noise: float = 0) -> "xarray.Dataset":
+        """`inputs`, `outputs` and `rates` by trial and time, with each `condition` and `choice`.
+
+        Each trial starts from a reset if those of the training did, and otherwise follows the last.
+        The model is left as it was.
+
+        Args:
+            inputs: trials × samples × inputs, with NaN after the end of a shorter trial. A
+                DataArray's labels of its trials are kept.
+            noise: as for `simulate`, and new in each trial.
+        """
+        twin = copy.copy(self)
+        activity.prepare(twin.network, None, noise, ())
+
+        def play(trial: Array) -> activity.Activity:
+            twin._begin_call()
+            return twin._record(self._given(trial, len(trial)))
+
+        return activity.simulate_trials(play, twin.network, self._preparation, inputs)
 
     @property
     def weights(self) -> Weights:
@@ -167,7 +193,14 @@ class Model:
                 the network visits between random pulses at its inputs.
         """
         network = copy.copy(self).network
-        return activity.model_fixed_points(network, self._preparation, inputs, starts)
+        return activity.model_points(fixed_points, network, self._preparation, inputs, starts)
+
+    def slow_points(
+        self, inputs: ArrayLike | None = None, starts: ArrayLike | None = None
+    ) -> list[FixedPoint]:
+        """As `fixed_points`, with the states at which it nearly rests too, the slowest first."""
+        network = copy.copy(self).network
+        return activity.model_points(slow_points, network, self._preparation, inputs, starts)
 
     def __copy__(self) -> "Model":
         """A copy with a network of its own, ready to generate."""

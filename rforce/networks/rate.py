@@ -111,11 +111,21 @@ class Rate(BiasedNetwork, DaleNetwork):
         """dr/dx at the present state."""
         return self.slopes_at(self.state, self.rates)
 
+    def rates_at(self, states: Array) -> Array:
+        """r at these states, of any shape and precision."""
+        power, refractory = self.transfer()
+        if power == TANH:
+            return np.tanh(states)
+        rates = np.maximum(states, 0) ** power
+        return rates / (refractory * rates + 1) if refractory else rates
+
     def slopes_at(self, states: Array, rates: Array) -> Array:
         """dr/dx at these states, of any shape, which have these rates."""
         power, refractory = self.transfer()
         if power == TANH:
             return 1 - rates**2
+        if power == 1 and not refractory:
+            return (states > 0).astype(rates.dtype)
         # df/dx = k·f/x and dr/df = (r/f)², with r/f = 1 − τ_ref·r.
         rise = power * rates * (1 - refractory * rates)
         return rise / np.where(states > 0, states, 1)

@@ -212,13 +212,17 @@ def report_files(plan: Plan, folder: Path) -> Iterator[str]:
         figures += ["forecast", "lead_time", "prediction"]
     for name in experiment.figures or figures:
         yield from (f"figures/{name}{end}" for end in (".png", ".pdf", ".gif", "_1.wav"))
-    saves = [f"{name}.npz" for name in (*running.save, *running.probes)]
+    saves = [save_name(name) for name in (*running.save, *running.probes)]
     saves += ["trace.csv"] * ("trace.npz" in saves)
     for row in plan.rows:
         if row.settings.get("target.regions"):
             yield f"trials/{row.id}/currents.npz"
         for trial in row.trials:
             yield from (f"{saves_folder(row.id, trial.channel)}/{name}" for name in saves)
+
+
+def save_name(name: str) -> str:
+    return f"{name}.nc" if name == "activity" else f"{name}.npz"
 
 
 def saves_folder(row_id: str, channel: int | None) -> str:

@@ -17,11 +17,12 @@ from rforce.files.archive import read_archive, scratch_folder
 from rforce.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.plan import what_ran
+from rforce.probes.activity import write_netcdf
 from rforce.reports import tables
 from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.extras import beside_the_metric, extras
-from rforce.reports.folder import Folder, saves_folder
+from rforce.reports.folder import Folder, save_name, saves_folder
 from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.summary import DIVERGED, Metric, finding, readable, results_table, summarize
@@ -284,7 +285,8 @@ def _copy_saves(results: Results, folder: Path) -> None:
             own = folder / saves_folder(row.id, trial.channel)
             own.mkdir(parents=True, exist_ok=True)
             for name in names:
-                shutil.copyfile(results.store.path(trial.id, row.files[name]), own / f"{name}.npz")
+                write = write_netcdf if name == "activity" else shutil.copyfile
+                write(results.store.path(trial.id, row.files[name]), own / save_name(name))
             trace = own / "trace.npz"
             if "trace" in names and trace.stat().st_size < _LARGEST_TRACE_AS_CSV:
                 tables.write_csv(

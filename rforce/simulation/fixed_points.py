@@ -1,10 +1,13 @@
-"""A rate network's vector field, τ·ẋ = F(x), and its fixed points (Sussillo and Barak 2013)."""
+"""A network's vector field, τ·ẋ = F(x), and its fixed and slow points (Sussillo and Barak 2013)."""
 
 import copy
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
+import scipy
 
 from rforce.arrays import Array
 from rforce.networks.base import Network
@@ -65,20 +68,37 @@ class VectorField:
         self._dynamics.set_state(state)
         return self._twin.readout @ self._twin.readout_rates + self._intercept
 
+    def point(self, state: Array) -> "FixedPoint":
+        """The dynamics around this state."""
+        tau, residual = self._twin.time_constant(), _squared(self(state))
+        values, left, right = scipy.linalg.eig(self.jacobian(state) / tau, left=True)
+        order = np.argsort(values)[::-1]
+        selection, mode = left[:, order[0]].real, right[:, order[0]].real
+        rise = Weights(self._twin).readout[0] @ (self._dynamics.slopes() * mode)
+        selection = selection / math.copysign(np.linalg.norm(selection), rise * (selection @ mode))
+        stable, speed = bool(values[order[0]].real < 0), math.sqrt(residual) / tau
+        return FixedPoint(
+            state, self.output(state), values[order], stable, residual, speed, selection
+        )
 
-STARTS = 64
+
+STARTS, SLOW_STARTS = 64, 24
 _TOLERANCE = 1e-20
 _ITERATIONS = 30
 _SHORTEST_STEP = 1 / 64
+_STALLED = 0.99
+"""A descent into a valley ends at a step that leaves more than this share of the residual."""
 _SAME = 1e-4
 """Two states are one if they differ by less than this share of their size."""
+_SLOW = 0.05
+"""A state is slow if it would move by less than this share of its size in a time constant."""
 
 Function = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
 class FixedPoint:
-    """A state at which the network rests."""
+    """A state at which the network rests, or nearly so."""
 
     state: Array = field(repr=False)
     """x, a value for each unit."""
@@ -90,29 +110,53 @@ class FixedPoint:
     """Whether all of them have a negative real part."""
     residual: float
     """The sum of the squares of τ·ẋ there."""
+    speed: float
+    """The length of ẋ there, per second."""
+    selection: Array = field(repr=False)
+    """The leading left eigenvector (its real part), of length 1: the push that lasts longest.
+
+    Its sign is such that what lasts of a push along it raises the first output.
+    """
 
 
 def fixed_points(
     network: Network, inputs: Array, visited: Array, starts: int = STARTS
 ) -> list[FixedPoint]:
     """Those found for these constant inputs, the most stable first, in the network's own units."""
-    velocity, points = VectorField(network, inputs), []
-    for state in zeros(velocity, velocity.jacobian, far_apart(visited, starts)):
-        eigenvalues = np.linalg.eigvals(velocity.jacobian(state)) / network.time_constant()
-        eigenvalues = np.sort_complex(eigenvalues)[::-1]
-        stable, residual = bool(eigenvalues[0].real < 0), _squared(velocity(state))
-        points.append(FixedPoint(state, velocity.output(state), eigenvalues, stable, residual))
-    return sorted(points, key=lambda point: point.eigenvalues[0].real)
+    velocity = VectorField(network, inputs)
+    found = zeros(velocity, velocity.jacobian, far_apart(visited, starts))
+    return sorted(map(velocity.point, found), key=lambda point: point.eigenvalues[0].real)
 
 
-def zeros(function: Function, jacobian: Function, starts: Array) -> list[Array]:
+def slow_points(
+    network: Network, inputs: Array, visited: Array, starts: int = SLOW_STARTS
+) -> list[FixedPoint]:
+    """Slow states near those visited, and the fixed points that they lead to, the slowest first."""
+    velocity = VectorField(network, inputs)
+    floors = valley_floors(velocity, velocity.jacobian, far_apart(visited, starts))
+    found = zeros(velocity, velocity.jacobian, floors)
+    for state in floors:
+        if _squared(velocity(state)) <= _SLOW**2 * _squared(state) and not _is_among(state, found):
+            found.append(state)
+    return sorted(map(velocity.point, found), key=lambda point: point.speed)
+
+
+def zeros(function: Function, jacobian: Function, starts: Iterable[Array]) -> list[Array]:
     """The distinct zeros that Newton's method reaches from these starts."""
     found: list[Array] = []
-    with np.errstate(all="ignore"):  # a step that overflows is rejected like any bad one
-        for start in starts:
-            if (zero := _newton(function, jacobian, start, found)) is not None:
-                found.append(zero)
+    for start in starts:
+        state = _descend(function, jacobian, start, np.linalg.solve, found)
+        if _squared(function(state)) < _TOLERANCE and not _is_among(state, found):
+            found.append(state)
     return found
+
+
+def valley_floors(function: Function, jacobian: Function, starts: Array) -> list[Array]:
+    """From each start, a state at which the speed is least in all directions but the flattest.
+
+    A full minimisation would slide along a line attractor to its few true zeros.
+    """
+    return [_descend(function, jacobian, start, _solve_across, [], _STALLED) for start in starts]
 
 
 def far_apart(states: Array, count: int) -> Array:
@@ -126,27 +170,49 @@ def far_apart(states: Array, count: int) -> Array:
     return states[chosen]
 
 
-def _newton(
-    function: Function, jacobian: Function, state: Array, known: list[Array]
-) -> Array | None:
-    """None if it stalls, as at a slow point that is no zero, or if it comes to a known zero."""
+@np.errstate(all="ignore")  # a step that overflows is rejected like any bad one
+def _descend(
+    function: Function,
+    jacobian: Function,
+    state: Array,
+    solve: Callable[[Array, Array], Array],
+    known: list[Array],
+    stalled: float = 1.0,
+) -> Array:
+    """Newton's method with a halving step, until a zero, a known state, or no more progress."""
     value = function(state)
     for _ in range(_ITERATIONS):
-        if any(_squared(state - zero) <= _SAME**2 * (1 + _squared(zero)) for zero in known):
-            return None
-        if _squared(value) < _TOLERANCE:
-            return state
+        if (residual := _squared(value)) < _TOLERANCE or _is_among(state, known):
+            break
         try:
-            step = np.linalg.solve(jacobian(state), -value)
+            step = solve(jacobian(state), -value)
         except np.linalg.LinAlgError:
-            return None
+            break
         share = 1.0
-        while not _squared(tried := function(state + share * step)) < _squared(value):
+        while not _squared(tried := function(state + share * step)) < residual:
             share /= 2
             if share < _SHORTEST_STEP:
-                return None
+                return state
         state, value = state + share * step, tried
-    return None
+        if _squared(value) > stalled * residual:
+            break
+    return state
+
+
+def _solve_across(matrix: Array, values: Array) -> Array:
+    """Solve without the least singular direction, which inverse iteration finds cheaply."""
+    # The shift lets a perfect line attractor's singular matrix be factored.
+    factors = scipy.linalg.lu_factor(matrix - 1e-9 * np.eye(len(matrix)), check_finite=False)
+    solve = partial(scipy.linalg.lu_solve, factors, check_finite=False)
+    left = np.random.default_rng(0).standard_normal(len(values))
+    for _ in range(8):
+        left = solve(solve(left), trans=1)
+        left /= np.linalg.norm(left)
+    return solve(values - (left @ values) * left)
+
+
+def _is_among(state: Array, known: list[Array]) -> bool:
+    return any(_squared(state - other) <= _SAME**2 * (1 + _squared(other)) for other in known)
 
 
 def _squared(vector: Array) -> float:

@@ -25,4 +25,5 @@ from .oscillation import Oscillation as Oscillation
 from .oscillators import Oscillators as Oscillators
 from .series import Chaotic as Chaotic, Narma as Narma
 from .sine import Sine as Sine
+from .timed_pulse import TimedPulse as TimedPulse
 from .uiprmd import UiPrmd as UiPrmd
