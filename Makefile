@@ -9,7 +9,7 @@ ifneq ($(wildcard ../shared/data),)
 export RFORCE_DATA_DIR ?= $(abspath ../shared/data)
 endif
 
-.PHONY: run test lint test-slow test-cluster test-install test-oldest fuzz paper-tables reference beyond bench docs golden results clean
+.PHONY: run test lint test-slow test-neurogym test-cluster test-install test-oldest fuzz paper-tables reference beyond bench docs golden results clean
 
 run: $(VENV)/.base
 	$(BIN)/rforce-run experiment=quickstart
@@ -25,6 +25,10 @@ lint: $(VENV)/.dev
 
 test-slow: $(VENV)/.dev
 	$(BIN)/pytest -n auto -m slow
+
+# NeuroGym needs PyTorch and pins NumPy and Matplotlib, so it gets an environment of its own.
+test-neurogym: $(VENV)/.neurogym
+	$(VENV)/neurogym/bin/pytest -m neurogym tests/test_neurogym.py
 
 test-cluster: $(VENV)/.dev
 	scripts/with_slurm.sh $(BIN)/pytest -m cluster
@@ -76,6 +80,11 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 $(VENV)/.dev $(VENV)/.bench $(VENV)/.cluster $(VENV)/.fuzz: $(VENV)/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@ $(VENV)/.base
+
+$(VENV)/.neurogym: pyproject.toml | $(BIN)/python
+	$(PYTHON) -m venv $(VENV)/neurogym
+	$(VENV)/neurogym/bin/python -m pip install --quiet --editable ".[neurogym]" torch==2.13.0 pytest hypothesis
+	@touch $@
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .import_linter_cache

@@ -55,7 +55,7 @@ class Search:
                 raise InputError(f"{key} cannot be searched: it is no setting of the learning.")
         if is_multirun or len(plan.rows) > settings["seeds"]:
             raise InputError(
-                "A search cannot be combined with a sweep or with -m. Search once for each value."
+                "A search cannot be combined with a sweep, folds or -m. Search once for each value."
             )
         if settings["duration.train"] < 5 * settings["network.dt"]:
             raise InputError("A search validates on a fifth of duration.train, which is too short.")

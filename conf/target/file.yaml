@@ -3,7 +3,11 @@ path: null
 normalize: minmax  # or zscore, none
 dt: null
 mode: auto  # or cycle, record
-held_out: null
+held_out: null  # a share, or a list of conditions
+folds: null
+fold: null
+score: error  # or choice
+evidence: null
 horizon: null
 lyapunov_time: null
 columns: []
@@ -25,5 +29,5 @@ reset: false
 passes: null
 regions: null
 
-figures: [rforce.reports.figures.tasks.conditions]
-tables: [rforce.reports.extras.conditions]
+figures: [rforce.reports.figures.tasks.psychometric, rforce.reports.figures.tasks.conditions]
+tables: [rforce.reports.behaviour.psychometric, rforce.reports.extras.conditions]

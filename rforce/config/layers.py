@@ -21,6 +21,7 @@ from rforce.part import Part, fields_of, make
 from rforce.targets.base import Target
 
 MOST_TRIALS = 1_000_000
+FOLD, _MOST_FOLDS = "target.fold", 10_000
 _DEFAULT_LEARNER = "The default for a record is learner={} (learner={} overrules it)."
 
 
@@ -160,7 +161,17 @@ def points(catalog: Catalog, *stack: dict[str, Any], data: Source | None = None)
                     point.notes.append(_DEFAULT_LEARNER.format(learner, values["learner"]))
                     yield point
                 continue
-            yield Point(options, values, named | {key: values[key] for key in own}, swept + lists)
+            chosen = named | {key: values[key] for key in own}
+            for fold in _folds(values):
+                yield Point(options, values | fold, chosen, swept + lists)
+
+
+def _folds(values: dict[str, Any]) -> list[dict[str, int]]:
+    """Like a seed, each fold is a network of its own, and no point of the sweep."""
+    count = values.get("target.folds")
+    if values.get(FOLD, 0) is None and type(count) is int and 1 < count <= _MOST_FOLDS:
+        return [{FOLD: fold + 1} for fold in range(count)]
+    return [{}]
 
 
 def _default_learner(
@@ -194,10 +205,13 @@ def _sweeps(kind: Any, name: str, value: Any) -> bool:
     """A list sweeps a key, unless the key takes lists and this is not a list of them."""
     if not isinstance(value, list):
         return False
-    return not _takes_lists(kind, name) or (bool(value) and all(type(v) is list for v in value))
+    types = _types(kind, name)
+    if {"array", "number"} <= types:  # a share, or a list of whole numbers
+        return not all(type(each) is int for each in value)
+    return "array" not in types or (bool(value) and all(type(v) is list for v in value))
 
 
 @cache
-def _takes_lists(kind: Any, name: str) -> bool:
+def _types(kind: Any, name: str) -> set[str]:
     schema = pydantic.TypeAdapter(fields_of(kind)[name].annotation).json_schema()
-    return any(choice.get("type") == "array" for choice in schema.get("anyOf", [schema]))
+    return {choice.get("type") for choice in schema.get("anyOf", [schema])}

@@ -4,7 +4,7 @@ from typing import Any
 
 from rforce.config import plugins
 from rforce.config.experiment import Experiment, ProbeUse
-from rforce.config.layers import Point, check_known, experiment_points
+from rforce.config.layers import FOLD, Point, check_known, experiment_points
 from rforce.config.options import PARTS
 from rforce.config.recipes import Checker, check_effective
 from rforce.config.resuming import Resumption
@@ -42,12 +42,13 @@ def _plan(request: Request) -> Plan:
     checker = Checker(request.executor.make().memory_limit(), loaded)
     checked, resolver = list(map(checker.check, planned)), Resolver(catalog)
     probes, swept = experiment.probes | request.saves, _swept_keys(planned)
+    folds = [FOLD] if any(point.values.get(FOLD) for point in planned) else []
     distinct: dict[object, Row] = {}
     for point, own, label in zip(planned, checked, method_labels(planned, protocol), strict=True):
         in_protocol = protocol.has(point)
         for row in resolver.rows(point, own, label, probes):
             known = row.settings | row.columns
-            keys = ["method", *PARTS, "network.size", "g", "seed", *swept]
+            keys = ["method", *PARTS, "network.size", "g", "seed", *folds, *swept]
             row.columns = {column_name(key): _scalar(known.get(key)) for key in keys}
             row.in_protocol = in_protocol
             distinct.setdefault((label, point.grid, row.id), row).files.update(row.files)

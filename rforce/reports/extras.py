@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rforce.arrays import Arrays
+from rforce.arrays import Arrays, under
 from rforce.config.catalog import Catalog
 from rforce.config.plugins import find
 from rforce.files.archive import write_archive
@@ -65,11 +65,13 @@ def _commonest(names: pd.Series) -> str:
 
 
 def conditions(results: Results) -> pd.DataFrame | None:
-    """The test errors of each condition, counted from 1."""
+    """The test errors and the labels of each condition, counted from 1."""
 
     def columns(trial: str, arrays: Arrays) -> dict[str, Any]:
         errors = {f"test_{name}": arrays[f"condition_{name}"] for name in ("mae", "mse")}
-        return {"condition": arrays["condition"], "held_out": bool(arrays["held_out"]), **errors}
+        own = {"condition": arrays["condition"], "held_out": bool(arrays["held_out"]), **errors}
+        labels = under(arrays, "label.")
+        return own | {name: labels[name] for name in labels if name not in {*own, "method", "seed"}}
 
     return _by_trial(results, "condition", columns)
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from rforce.config.layers import FOLD
 from rforce.reports.tables import Bold, as_heading, as_symbol, cell_text, in_words
 from rforce.results.results import Results
 from rforce.results.statistics import NOTE, compare, half_width
@@ -15,6 +16,7 @@ _COLUMNS = (
     "baseline", "published", "published_ci99", "source", "note",
 )  # fmt: skip
 _NEVER_NEGATIVE = ("valid_", "correct", "accuracy")
+_OVER_FOLDS = "folds and seeds"
 DIVERGED = "A diverged trial counts as the worst value of the metric"
 
 
@@ -48,6 +50,21 @@ def counting_diverged(results: Results, trials: pd.DataFrame, metric: str) -> pd
     return column.mask(trials.status == "diverged", worst_value(results, metric))
 
 
+def interval(trials: pd.DataFrame, values: pd.Series) -> float:
+    """Half the 99% interval of the mean of these trials' values, over seeds and any folds."""
+    values = values.dropna()
+    if not _has_folds(trials := trials.loc[values.index]):
+        return half_width(values)
+    folds, seeds = (values.groupby(trials[key]).mean() for key in (FOLD, "seed"))
+    # Nadeau and Bengio's correction, since the folds share most of their training conditions.
+    over_folds = half_width(folds) * math.sqrt(1 + len(folds) / (len(folds) - 1))
+    return math.hypot(over_folds, half_width(seeds) if len(seeds) > 1 else 0)
+
+
+def _has_folds(trials: pd.DataFrame) -> bool:
+    return FOLD in trials and trials[FOLD].nunique() > 1
+
+
 def statistics(
     results: Results, trials: pd.DataFrame, metric: str | None = None, ci_over: str | None = None
 ) -> dict[str, Any]:
@@ -61,10 +78,14 @@ def statistics(
     trials = trials.drop_duplicates("trial")
     finished, good = trials[trials.status != "error"], trials[trials.status == "ok"]
     diverged = len(finished) - len(good)
-    sample = values = counting_diverged(results, finished, metric).dropna().to_numpy()
+    values = counting_diverged(results, finished, metric).dropna().to_numpy()
+    width = interval(finished, counting_diverged(results, finished, metric))
     if ci_over == "channels" and metric in results.channels:
         channels = results.channels[results.channels.trial.isin(finished.trial)]
-        sample = channels.drop_duplicates(["trial", "channel"]).groupby("channel")[metric].mean()
+        each = channels.drop_duplicates(["trial", "channel"]).groupby("channel")[metric].mean()
+        width = half_width(each)
+    elif _has_folds(finished):
+        ci_over = _OVER_FOLDS
     remarks = []
     if results.plan.changes:
         remarks.append("modified protocol")
@@ -74,7 +95,7 @@ def statistics(
         "metric": metric,
         "n": len(finished),
         "mean": _mean(values),
-        "ci99": half_width(sample),
+        "ci99": width,
         "ci_over": ci_over,
         "median": np.median(values) if len(values) else math.nan,
         "worst": sign * np.max(sign * values) if len(values) else math.nan,
@@ -204,7 +225,8 @@ def _entry(point: dict[str, Any], rivals: list[dict[str, Any]], metric: Metric) 
 def _caption(summary: pd.DataFrame, metric: Metric, has_bold: bool) -> str:
     fewest, most = min(summary.n, default=0), max(summary.n, default=0)
     count = f"n = {most}" if fewest == most else f"n = {fewest} to {most}"
-    sentences = [f"{as_heading(metric.name)}: the mean of {count} seed{'s' * (most != 1)}"]
+    unit = "network" if (summary.ci_over == _OVER_FOLDS).any() else "seed"
+    sentences = [f"{as_heading(metric.name)}: the mean of {count} {unit}{'s' * (most != 1)}"]
     if summary.ci99.notna().any():
         over = summary.ci_over.iloc[0]
         sentences[0] += (

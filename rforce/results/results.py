@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from rforce.arrays import Arrays
+from rforce.config.layers import FOLD
 from rforce.execution.executor import Execution
 from rforce.execution.store import Store
 from rforce.files.archive import read_archive
@@ -17,6 +18,7 @@ from rforce.planning.plan import Plan, Row
 from rforce.signals import Units
 from rforce.simulation.scores import has_failed, over_channels
 from rforce.targets.base import Signal
+from rforce.targets.behaviour import judge_folds
 from rforce.targets.skill import judge_together
 
 _SCORES = (
@@ -60,6 +62,20 @@ class Results:
         self._by_id: dict[str, list[Row]] = {}
         for row in self.rows:
             self._by_id.setdefault(row.id, []).append(row)
+        if FOLD in self.trials and FOLD not in plan.swept:
+            self._judge_folds_together()
+
+    def _judge_folds_together(self) -> None:
+        """One fold may hold too few conditions to tell, so a seed's folds share one verdict."""
+        keys = ["method", *self.plan.swept, "seed"]
+        for _, folds in self.trials.groupby(keys, sort=False, dropna=False):
+            is_whole = all(self.rows[index].trials[0].channel is None for index in folds.index)
+            if len(folds) < 2 or not is_whole or (folds.status != "ok").any():
+                continue
+            if verdict := judge_folds([self.arrays(trial, "task") for trial in folds.trial]):
+                shared = verdict.scores | {"failed": verdict.failed, "diagnosis": verdict.reason}
+                for name in shared.keys() - {"accuracy"}:
+                    self.trials.loc[folds.index, name] = shared[name]
 
     @property
     def partial(self) -> bool:

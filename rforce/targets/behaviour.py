@@ -145,8 +145,10 @@ class TrialScorer(EpisodeScorer):
         return verdict
 
 
-def judge_folds(each: list[Arrays]) -> TaskScores:
+def judge_folds(each: list[Arrays]) -> TaskScores | None:
     """One verdict on the held-out trials of all folds, from the arrays of their own verdicts."""
+    if not all("label.condition" in one for one in each):
+        return None
     shared = (key for key in each[0] if all(key in one for one in each))
     joined = {
         key: np.concatenate([one[key] for one in each])

@@ -11,17 +11,38 @@ from rforce.arrays import Array, Arrays, interpolate
 from rforce.errors import InputError
 from rforce.files.recording import Recording
 from rforce.files.source import listed
-from rforce.preparation import Preparation, stretch_hashes
+from rforce.files.trials import trial_labels
+from rforce.preparation import Choice, Preparation, stretch_hashes
 from rforce.signals import Block, Inputs, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets.base import TaskScorer
-from rforce.targets.behaviour import BY_ERROR, TRIALS_SHOWN, TrialScorer
+from rforce.targets.behaviour import (
+    BY_CHOICE,
+    BY_ERROR,
+    TRIALS_SHOWN,
+    TrialScorer,
+    find_choice,
+    foreign_labels,
+)
 from rforce.targets.sampled import SampledSignal, Samples, on_samples, remembering
 from rforce.targets.trials import Batch, Episode, Trials, first_steps
 
 _TRAINING = 2880
 """In time constants of the network."""
 _ROUNDS = 12
+_HELD_OUT = 0.2
+"""The share that is held out to test choices on."""
+
+
+class Design(NamedTuple):
+    """The settings of `target=file` that say how its conditions are tested."""
+
+    held_out: float | tuple[int, ...] | None
+    folds: int | None
+    fold: int | None
+    reset: bool
+    score: str
+    evidence: str | None
 
 
 class _Playlist(NamedTuple):
@@ -166,7 +187,8 @@ class Conditions(SampledSignal, Trials):
                 "that describe them, and at least two. Sweep the keys instead."
             )
         twin = super().for_validation(fit, held_out)
-        kept = _drawn(self.taught, math.ceil(len(self.taught) / 5), "validation")
+        order = Streams(0).generator("validation").permutation(self.taught)
+        kept = np.sort(order[: math.ceil(len(order) / 5)])
         twin._share_out(np.setdiff1d(self.taught, kept), kept, held_out.start)
         return twin
 
@@ -190,6 +212,9 @@ class Conditions(SampledSignal, Trials):
         moments = before[:, 1] + share * (after[:, 1] > before[:, 1])
         return {"average trial": interpolate(moments, np.arange(len(self._usual)), self._usual)}
 
+    def is_scored_as_a_whole(self) -> bool:
+        return self._preparation.choice is not None
+
     def task_scorer(self) -> TaskScorer:
         tested = self.held_out if len(self.held_out) else self.taught
         within = np.arange(self._length) < self.lengths[tested, None]
@@ -209,17 +234,23 @@ def open_conditions(
     timing: Timing,
     streams: Streams,
     prepared: Callable[[Array], Samples],
-    held_out: float | None,
-    reset: bool,
+    design: Design,
 ) -> Conditions:
     """`prepared` takes, as conditions × samples, those from which to find the scales."""
-    count, tested = len(recording.values), _held_out(recording, held_out)
+    count, tested = len(recording.values), _held_out(recording, design)
+    has_choice = design.score == "choice"
+    reset, labels = design.reset or has_choice, _labels(recording, design.evidence)
     taught, outputs = np.setdiff1d(np.arange(count), tested), len(recording.names)
     present, counted = (on_samples(recording, rows[..., None])[..., 0] for rows in recording.trials)
     present = np.logical_or.accumulate(present[:, ::-1] == 1, axis=1)[:, ::-1]
     seen = present & np.isin(np.arange(count), taught)[:, None]
     samples = prepared(seen)
-    samples = samples._replace(preparation=replace(samples.preparation, resets=reset))
+    lengths, choice = present.sum(axis=1), None
+    if has_choice:
+        choice, labels["answer"] = _choice(recording, samples, lengths, taught)
+    samples = samples._replace(
+        preparation=replace(samples.preparation, resets=reset, choice=choice)
+    )
     # The target at steps that do not count is put where it cannot matter: at the others' mean.
     values = samples.values
     values[(counted == 0) | ~present, :outputs] = values[seen & (counted == 1), :outputs].mean(
@@ -232,51 +263,104 @@ def open_conditions(
         _check_told_apart(recording, values)
     else:
         notes.append(f"With no inputs given, {count} are added: input i is 1 in condition i.")
-    if tested:
+    if choice:
+        first, last = choice.window
+        notes.append(
+            f"A choice is the nearest of {len(choice.options)} responses to the mean output over "
+            f"samples {first} to {last}, counted back from a trial's end."
+        )
+    if design.folds:
+        notes.append(f"Each of {design.folds} folds of the conditions is held out in turn.")
+    elif tested:
         numbers = listed([str(condition + 1) for condition in tested], 12)
         notes.append(f"The test plays only the {len(tested)} that are held out: {numbers}.")
     else:
         notes.append("The test plays the same ones (target.held_out keeps some back for it).")
 
-    seconds = present.sum(axis=1) * samples.units.sample_dt
-    one_round = int(present[taught].sum()) * samples.units.sample_dt
+    one_round = int(lengths[taught].sum()) * samples.units.sample_dt
     rounds = max(_ROUNDS, round(_TRAINING * timing.tau / one_round))
-    test = math.ceil(rounds / 4) * (float(seconds[tested].sum()) if tested else one_round)
+    test = math.ceil(rounds / 4) * one_round
+    if tested:  # to the very end of the last trial, or that would not be marked
+        played = lengths[tested].sum() * (1 if choice else math.ceil(rounds / 4))
+        test = timing.dt * int(first_steps(played, samples.units.sample_dt / timing.dt))
     phases = timing.phases(0.0, rounds * one_round, test)
     own = zip(recording.values, recording.trials.present, strict=True)
     hashes = np.concatenate([stretch_hashes(rows[kept], int(kept.sum())) for rows, kept in own])
     new = np.setdiff1d(hashes[taught], hashes[tested]).tolist()  # a file may repeat its trials
     samples = remembering(recording, samples, new, hashes[tested] if phases.test else [])
     cued = not recording.input_count
-    signal = Conditions(
-        timing.dt, phases, samples, streams, present.sum(axis=1), tested, reset, cued
-    )
+    signal = Conditions(timing.dt, phases, samples, streams, lengths, tested, reset, cued, labels)
     if tested:
-        signal.deciding_score = BY_ERROR
+        signal.deciding_score = BY_CHOICE if choice else BY_ERROR
     signal.notes = notes
     return signal
 
 
-def _held_out(recording: Recording, share: float | None) -> list[int]:
-    """Drawn at random, since files are often sorted, and the same for every seed."""
-    if not share:
+def _held_out(recording: Recording, design: Design) -> list[int]:
+    """Unless named, they are drawn, since files are often sorted, and the same for every seed."""
+    count, refusal = len(recording.values), recording.source.refusal
+    wanted, folds, fold = design.held_out, design.folds, design.fold or 1
+    if folds and wanted:
+        raise InputError("target.folds holds out every condition in turn. Unset target.held_out.")
+    if design.fold and fold > (folds or 0):
+        raise InputError(f"target.fold={fold} needs target.folds of at least that.")
+    if not (wanted or folds or design.score == "choice"):
         return []
-    count = len(recording.values)
     if not recording.input_count:
-        raise recording.source.refusal(
+        raise refusal(
             "without inputs, a network cannot know a condition that is held out. "
-            "Give inputs, or leave target.held_out unset."
+            "Give inputs, or leave target.held_out, target.folds and target.score unset."
         )
-    held = max(1, round(share * count))
-    if held == count:
+    order = Streams(0).generator("held out").permutation(count)
+    if folds:
+        if folds > count:
+            raise refusal(f"target.folds={folds} is more than its {count} conditions.")
+        held = np.array_split(order, folds)[fold - 1]
+    elif isinstance(wanted, tuple) and wanted:
+        if max(wanted) > count:
+            raise refusal(f"target.held_out names {max(wanted)}, and it has {count} conditions.")
+        held = np.unique(wanted) - 1
+    else:
+        held = order[: max(1, round(float(wanted or _HELD_OUT) * count))]
+    if len(held) == count:
+        raise refusal(f"target.held_out leaves none of its {count} conditions to train on.")
+    return sorted(held.tolist())
+
+
+def _labels(recording: Recording, evidence: str | None) -> Arrays:
+    given = trial_labels(recording.source, len(recording.values))
+    numeric = [name for name, own in given.items() if own.dtype.kind in "iuf"]
+    if evidence and evidence not in numeric:
         raise recording.source.refusal(
-            f"target.held_out={share:g} leaves none of its {count} conditions to train on."
+            f"target.evidence={evidence} is no array with a number for each of its "
+            f"{len(recording.values)} trials. Those that are: {listed(numeric, 30) or 'none'}."
         )
-    return _drawn(np.arange(count), held, "held out").tolist()
+    return foreign_labels(given) | ({"evidence": given[evidence]} if evidence else {})
 
 
-def _drawn(conditions: Array, count: int, stream: str) -> Array:
-    return np.sort(Streams(0).generator(stream).permutation(conditions)[:count])
+def _choice(
+    recording: Recording, samples: Samples, lengths: Array, taught: Array
+) -> tuple[Choice, Array]:
+    """From the trials that are taught, with each trial's answer: −1 if it is none of theirs."""
+    target = samples.values[..., : len(recording.names)]
+    target = target if samples.observed is None else samples.observed
+    real = ~np.asarray(np.isnan(target).any(axis=2))
+    choice = find_choice(np.nan_to_num(target[taught]), real[taught], lengths[taught])
+    if not choice:
+        raise recording.source.refusal(
+            "target.score=choice needs trials that ask for one of a few responses, such as ±1 or "
+            "one channel at 1, at samples that count in all of them and are equally far from "
+            "their ends. Its targets have no such samples, or too many different values there."
+        )
+    asked = choice.mean(np.where(real[..., None], target, np.nan), lengths)
+    answers = choice.made(np.nan_to_num(target), lengths)
+    if (lacking := np.isnan(asked).any(axis=1)).any():
+        raise recording.source.refusal(
+            f"trial {lacking.argmax() + 1} has no target where the others ask for their choice, "
+            f"{choice.window[0]} to {choice.window[1]} samples from the end. Leave that one out."
+        )
+    is_known = np.isclose(asked, np.take(choice.options, answers, axis=0), atol=1e-4).all(axis=1)
+    return choice, np.where(is_known, answers, -1)
 
 
 def _check_told_apart(recording: Recording, values: Array) -> None:

@@ -20,13 +20,13 @@ from rforce.files.regions import read_regions
 from rforce.files.source import Decimal, Name, Source, listed
 from rforce.files.table import FEWEST_SAMPLES
 from rforce.files.times import Sampling
-from rforce.part import Count, Index, NonNegative, Positive
+from rforce.part import Count, Index, NonNegative, Positive, TrialLayout
 from rforce.preparation import Preparation, are_made_up, smoothed, stretch_hashes
 from rforce.signals import Phases, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets import rhythm
 from rforce.targets.base import Signal, Target
-from rforce.targets.conditions import open_conditions
+from rforce.targets.conditions import Design, open_conditions
 from rforce.targets.record import FreeRecord, RecordAhead
 from rforce.targets.replay import Replay
 from rforce.targets.sampled import ROUNDING, Cycle, Samples, on_samples, remembering
@@ -34,6 +34,16 @@ from rforce.targets.sampled import ROUNDING, Cycle, Samples, on_samples, remembe
 
 def _as_list(value: object) -> object:
     return [value] if isinstance(value, int | float | str) else value or []
+
+
+def _share_or_numbers(value: object) -> object:
+    if isinstance(value, list | tuple):
+        is_valid = bool(value) and all(type(each) is int and each > 0 for each in value)
+    else:
+        is_valid = value is None or (isinstance(value, float) and 0 < value < 1)
+    if not is_valid:
+        raise ValueError("Input should be between 0 and 1, or a list of conditions numbered from 1")
+    return value
 
 
 def _absolute_if_a_file(value: object) -> object:
@@ -69,8 +79,16 @@ class FromFile(Target):
     """The simulated time between two samples. By default it follows the signal's frequencies."""
     mode: Literal["auto", "cycle", "record"] = "auto"
     """A `cycle` is looped. A `record` is played once, and its end is held out for the test."""
-    held_out: Annotated[Positive, Field(lt=1)] | None = None
-    """The share held out: of a record, by default 0.2, or of conditions. It rules out a cycle."""
+    held_out: Annotated[float | tuple[int, ...] | None, BeforeValidator(_share_or_numbers)] = None
+    """The share held out, 0.2 of a record by default, or a list of conditions. It is no cycle."""
+    folds: Annotated[Count, Field(ge=2, le=10_000)] | None = None
+    """Split the conditions into this many folds, and hold each out from a network of its own."""
+    fold: Count | None = None
+    """Only this one of the folds, counted from 1."""
+    score: Literal["error", "choice"] = "error"
+    """`choice` judges conditions by the response that they end in, on some that are held out."""
+    evidence: Name | None = None
+    """For the psychometric curve: the array with each trial's stimulus strength."""
     horizon: Count | None = None
     """Predict a record this many samples ahead from its true past, in place of running free."""
     lyapunov_time: Positive | None = None
@@ -112,8 +130,12 @@ class FromFile(Target):
     regions: Regions = None
     """For `learner=data_constrained`: each channel's region, as a list, a file or an array."""
 
-    numerics_version = 6
+    numerics_version = 7
     added_settings = {
+        "folds": None,
+        "fold": None,
+        "score": "error",
+        "evidence": None,
         "series": "auto",
         "missing": "auto",
         "encoding": None,
@@ -157,11 +179,16 @@ class FromFile(Target):
         if self.passes:
             return dict.fromkeys((*_OF_A_RECORD, "mode", "reset"), "each pass plays the whole file")
         idle = {"regions": "it is for learner=data_constrained"}
+        if self.score != "choice":
+            idle["evidence"] = "it is for target.score=choice"
         if self.mode == "cycle":
             return idle | dict.fromkeys(_OF_A_RECORD, "a cycle is looped whole")
         return idle | (
             {"lyapunov_time": "with a horizon, nothing runs free"} if self.horizon else {}
         )
+
+    def unused_settings(self, trial: TrialLayout) -> dict[str, str]:
+        return {"reset": "a choice always follows a reset"} if self.score == "choice" else {}
 
     def _must_be_a_record(self) -> bool:
         return any(getattr(self, name) for name in _OF_A_RECORD)
@@ -170,22 +197,31 @@ class FromFile(Target):
         recording = self._recording()
         if len(recording.values) > 1:
             signal = self._conditions(recording, timing, streams)
+        elif key := self._asks_for_conditions():
+            raise recording.source.refusal(f"target.{key} is for conditions × time × channels.")
         elif self.passes:
             signal = self._replay(recording, timing, self.passes)
-        elif self.reset:
-            raise recording.source.refusal("target.reset is for conditions × time × channels.")
         elif self._is_cycle(recording):
             signal = self._cycle(recording, timing)
         else:
             signal = self._record(recording, timing)
         sample_dt = signal.units().sample_dt
-        origin = ", chosen from the signal's frequencies and any pulses"
+        origin = ", guessed from the signal's frequencies and any pulses"
         if self._kept or self.dt or self.horizon:
             origin = ". The scaling is the loaded model's" if self._kept else ""
         steps = f"{sample_dt / timing.dt:.3g}"
         pace = f"A sample lasts target.dt={sample_dt:g} s, or {steps} step{'s' * (steps != '1')}"
         signal.notes = [*recording.notes, *signal.notes, f"{pace}{origin}."]
         return signal
+
+    def _asks_for_conditions(self) -> str | None:
+        asked = {
+            "reset": self.reset and not self.passes,
+            "held_out with a list": isinstance(self.held_out, tuple),
+            "folds": self.folds or self.fold,
+            "score=choice": self.score == "choice",
+        }
+        return next((key for key in asked if asked[key]), None)
 
     def _recording(self) -> Recording:
         choices = Choices(
@@ -263,7 +299,8 @@ class FromFile(Target):
         whole = timing.test == 0 and timing.train is None and timing.first_step == 0
         target = on_samples(recording, recording.values)[0, :, : len(recording.names)]
         length = len(target)
-        cut = length if whole else length - max(1, round(length * (self.held_out or _HELD_OUT)))
+        share = self.held_out if isinstance(self.held_out, float) else _HELD_OUT
+        cut = length if whole else length - max(1, round(length * share))
         if cut < FEWEST_SAMPLES:
             raise recording.source.refusal(
                 f"holding out its end leaves {cut} of {length} samples to train on. "
@@ -293,7 +330,10 @@ class FromFile(Target):
                 "for one recording, as time × channels."
             )
         prepared = partial(self._prepared, recording, timing)
-        return open_conditions(recording, timing, streams, prepared, self.held_out, self.reset)
+        design = Design(*(getattr(self, name) for name in Design._fields))
+        signal = open_conditions(recording, timing, streams, prepared, design)
+        signal.has_open_time_scale = not (self.dt or self._kept)
+        return signal
 
     def _replay(self, recording: Recording, timing: Timing, passes: int) -> Signal:
         shape, given = on_samples(recording, recording.values).shape, self.regions

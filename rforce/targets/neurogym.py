@@ -96,14 +96,17 @@ class NeuroGym(DrawnTarget):
 
     @cached_property
     def _choice(self) -> Choice | None:
-        """Among all actions, in the response with which trials end. A timing task has none."""
+        """The response with which trials end. A timing task has none."""
         _, target, counted, lengths, _ = self._survey
         found = find_choice(target, counted, lengths)
         if not (found and found.window[1] == 1 and hasattr(self._make().action_space, "n")):
             return None
         # A task may hold its answer from the start, before any network could know it.
         first = min(found.window[0], math.ceil(lengths.min() / 4))
-        return Choice(tuple(map(tuple, np.eye(target.shape[2]).tolist())), (first, 1))
+        # Without a go cue it is best to fixate to the end, so that counts only where it is right.
+        may_fixate = any(option[0] for option in found.options)
+        options = np.eye(target.shape[2])[0 if may_fixate else 1 :]
+        return Choice(tuple(map(tuple, options.tolist())), (first, 1))
 
     @cached_property
     def _strength(self) -> tuple[str | None, int | None]:

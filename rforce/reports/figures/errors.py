@@ -1,6 +1,7 @@
 """Errors against whatever was swept, with every trial as a dot."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
-from rforce.reports.summary import baseline, counting_diverged, varied_keys, worst_value
+from rforce.reports.summary import baseline, counting_diverged, interval, varied_keys, worst_value
 from rforce.results.results import Results
-from rforce.results.statistics import half_width
 
 _MOST_PANELS = _MOST_TICKS = 12
 
@@ -103,7 +103,7 @@ def draw_errors(
         label = f"_{name}" if x == "method" else name  # the ticks already name it
         axes.plot(middle.index, middle, marker + line, color=color, ms=size, label=label)
         if center == "mean":
-            widths = by_position.agg(half_width)
+            widths = by_position.agg(partial(interval, counted))
             intervals.append((middle.index, middle - widths, middle + widths, color))
         if len(diverged):
             (marks,) = axes.plot(
