@@ -36,6 +36,20 @@ def saved(file, path):
     return path
 
 
+def imaging_plane(file):
+    return file.create_imaging_plane(
+        name="plane",
+        optical_channel=pynwb.ophys.OpticalChannel(
+            name="g", description="g", emission_lambda=500.0
+        ),
+        description="a plane",
+        device=file.create_device("microscope"),
+        excitation_lambda=900.0,
+        indicator="GCaMP",
+        location="V1",
+    )
+
+
 def series(name, data, **time):
     return pynwb.TimeSeries(name=name, data=data, unit="m", **time)
 
@@ -75,17 +89,7 @@ def reaching(tmp_path_factory):
 def imaging(tmp_path_factory):
     """Two planes with series of the same name. The second has a row for each cell."""
     file = new_file()
-    plane = file.create_imaging_plane(
-        name="plane",
-        optical_channel=pynwb.ophys.OpticalChannel(
-            name="g", description="g", emission_lambda=500.0
-        ),
-        description="a plane",
-        device=file.create_device("microscope"),
-        excitation_lambda=900.0,
-        indicator="GCaMP",
-        location="V1",
-    )
+    plane = imaging_plane(file)
     for name, data in {"plane0": TRACES, "plane1": -TRACES.T}.items():
         segmentation, traces = pynwb.ophys.ImageSegmentation(), pynwb.ophys.DfOverF()
         file.create_processing_module(name, "calcium").add([segmentation, traces])

@@ -1,7 +1,6 @@
 """Spike times and calcium series, from NWB files and from lists of spikes."""
 
 from dataclasses import replace
-from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from rforce.files.regions import read_regions
 from rforce.files.source import Source
 from rforce.preparation import smoothed
 from support import shared_file
+from test_nwb import imaging_plane, new_file, saved
 
 pynwb = pytest.importorskip("pynwb")
 
@@ -27,21 +27,11 @@ def read(path, variable=None, width=None, smooth=None):
 
 @pytest.fixture(scope="module")
 def session(tmp_path_factory):
-    file = pynwb.NWBFile("a test", "test", datetime(2020, 1, 1, tzinfo=UTC))
+    file = new_file()
     file.add_unit_column("location", "the area")
     for train, area in zip(TRAINS, ("CA1", "CA1", "CA3"), strict=True):
         file.add_unit(spike_times=train, location=area)
-    plane = file.create_imaging_plane(
-        name="plane",
-        optical_channel=pynwb.ophys.OpticalChannel(
-            name="g", description="g", emission_lambda=500.0
-        ),
-        description="a plane",
-        device=file.create_device("microscope"),
-        excitation_lambda=900.0,
-        indicator="GCaMP",
-        location="V1",
-    )
+    plane = imaging_plane(file)
     module = file.create_processing_module("ophys", "calcium")
     segmentation, traces = pynwb.ophys.ImageSegmentation(), pynwb.ophys.DfOverF()
     module.add([segmentation, traces])
@@ -53,10 +43,7 @@ def session(tmp_path_factory):
         name="dff", data=TRACES, rois=rois, unit="%", rate=20.0, conversion=100.0
     )
     file.add_scratch(TRACES, name="notes", description="a plain array")
-    path = tmp_path_factory.mktemp("nwb") / "session.nwb"
-    with pynwb.NWBHDF5IO(path, "w") as io:
-        io.write(file)
-    return path
+    return saved(file, tmp_path_factory.mktemp("nwb") / "session.nwb")
 
 
 def test_spikes_are_counted_in_bins(session):
