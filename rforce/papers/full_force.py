@@ -111,9 +111,7 @@ def follows_the_teacher(results: Results, own: str, rival: str) -> Decision:
         rates, teacher = found["rates"], found["teacher_rates"]
         return np.square(rates - teacher).mean() / teacher.var(axis=0).mean()
 
-    ours, theirs = (
-        measured(results.select(grid="fresh", method=name), distance) for name in (own, rival)
-    )
+    ours, theirs = (measured(results.select(method=name), distance) for name in (own, rival))
     return one_differs(ours, theirs, _FAILED, "distance")
 
 
