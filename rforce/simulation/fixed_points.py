@@ -73,9 +73,10 @@ class VectorField:
         tau, residual = self._twin.time_constant(), _squared(self(state))
         values, left, right = scipy.linalg.eig(self.jacobian(state) / tau, left=True)
         order = np.argsort(values)[::-1]
-        selection, mode = left[:, order[0]].real, right[:, order[0]].real
+        selection, mode = left[:, order[0]].conj(), right[:, order[0]]
         rise = Weights(self._twin).readout[0] @ (self._dynamics.slopes() * mode)
-        selection = selection / math.copysign(np.linalg.norm(selection), rise * (selection @ mode))
+        selection = (selection * np.exp(1j * (np.angle(rise) - np.angle(selection @ mode)))).real
+        selection /= np.linalg.norm(selection)
         stable, speed = bool(values[order[0]].real < 0), math.sqrt(residual) / tau
         return FixedPoint(
             state, self.output(state), values[order], stable, residual, speed, selection
@@ -113,9 +114,9 @@ class FixedPoint:
     speed: float
     """The length of ẋ there, per second."""
     selection: Array = field(repr=False)
-    """The leading left eigenvector (its real part), of length 1: the push that lasts longest.
+    """The leading left eigenvector, of length 1: the direction of a push that lasts longest.
 
-    Its sign is such that what lasts of a push along it raises the first output.
+    It is real, with the sign or the phase at which that mode raises the first output most.
     """
 
 

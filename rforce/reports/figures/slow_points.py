@@ -11,13 +11,15 @@ from rforce.reports.extras import having
 from rforce.reports.figures import style
 from rforce.results.results import Results
 
-_MOST_CONTEXTS, _MOST_INPUTS, _EIGENVALUES = 3, 8, 10
+_MOST_ROWS, _MOST_CONTEXTS, _MOST_INPUTS, _EIGENVALUES = 4, 3, 8, 10
 _CONTEXT_COLORS = (style.GREEN, style.PURPLE, style.ORANGE)
 
 
 def slow_points(results: Results) -> Figure | None:
     """Slow points over the mean trajectories of each context, in its own principal components."""
-    found = list(having(results, "trajectory", "slow_points", style.examples(results, 4)))
+    trials = results.trials.drop_duplicates(["method", *results.plan.swept])
+    trials = trials if len(trials) <= _MOST_ROWS else style.examples(results, _MOST_ROWS)
+    found = list(having(results, "trajectory", "slow_points", trials))
     if not found:
         return None
     contexts = min(_MOST_CONTEXTS, max(len(arrays["contexts"]) for _, arrays in found))
