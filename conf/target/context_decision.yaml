@@ -10,6 +10,11 @@ prefers: {network: rate, initializer: gaussian}
 trial_defaults_on:
   force: &units {network.size: 300}
   full_force: *units
-  bptt: {learner.updates: 500}
+  bptt:  # a longer trial and a quieter start give a line attractor, and not an oscillation
+    g: 0.8
+    network.dt: 0.3
+    learner.updates: 500
+    learner.learning_rate: 0.04
+    target.train_episodes: 144  # only played, for the training error
 figures: [rforce.reports.figures.tasks.psychometric, rforce.reports.figures.tasks.conditions]
 tables: [rforce.reports.behaviour.psychometric]

@@ -10,5 +10,6 @@ prefers: {network: rate, initializer: gaussian}
 trial_defaults_on:
   force: &units {network.size: 300}
   full_force: *units
+  bptt: {target.train_episodes: 128}  # only played, for the training error
 figures: [rforce.reports.figures.tasks.psychometric, rforce.reports.figures.tasks.conditions]
 tables: [rforce.reports.behaviour.psychometric]
