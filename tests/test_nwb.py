@@ -199,7 +199,7 @@ def test_a_series_is_cut_into_trials_whose_columns_are_inputs(reaching):
         ({"variable": "hand", "inputs": ["acquisition.hand"]}, "hand is the target"),
         ({"variable": "lfp", "inputs": ["slow"]}, "no sample is valid and observed"),
         ({"trials": True, "bin": 5}, "no trial has two samples"),
-        ({"trials": True, "bin": 1e-9}, "and the limit is"),
+        ({"trials": True, "bin": 1e-9}, "and the limit is .* Use wider bins"),
     ],
 )
 def test_what_cannot_be_matched_is_refused(reaching, settings, message):

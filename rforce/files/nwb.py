@@ -248,7 +248,9 @@ class _Session:
 
     def _enumerated(self, lengths: Array, channels: int) -> tuple[Array, Array]:
         """For trials with so many samples, the trial of each sample and its place there."""
-        self._source.limit(int(lengths.max()) * len(lengths) * channels, MOST_VALUES, "values")
+        size = int(lengths.max()) * len(lengths) * channels
+        advice = "Use wider bins." if self._source.bin else ""
+        self._source.limit(size, MOST_VALUES, "values when cut into trials", advice)
         return np.nonzero(np.arange(lengths.max()) < lengths[:, None])  # type: ignore[return-value]
 
     def _rates(self, name: str, trains: list[Array], samples: _Samples) -> Array:

@@ -120,9 +120,9 @@ class Source:
                     raise self.refusal(cause) from error
             raise self.refusal(f"{what} is damaged or cut short ({error}).") from error
 
-    def limit(self, count: int, most: int, what: str) -> None:
+    def limit(self, count: int, most: int, what: str, advice: str = "") -> None:
         if count > most:
-            advice = "Save the part that you need, best as .npy."
+            advice = advice or "Save the part that you need, best as .npy."
             raise self.refusal(f"it holds {count:,} {what}, and the limit is {most:,}. {advice}")
 
 
