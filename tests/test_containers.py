@@ -144,7 +144,7 @@ def test_channels_laid_end_to_end_are_refused(tmp_path):
     [
         (b"ID3\4\0\0\0\0\0\x20" + bytes(32), 1, {"format": "FLAC"}),
         (b"", 1, {"format": "WAV", "endian": "BIG"}),
-        (b"", 27_000, {"format": "AIFF", "subtype": "DOUBLE"}),
+        pytest.param(b"", 27_000, {"format": "AIFF", "subtype": "DOUBLE"}, marks=pytest.mark.slow),
     ],
     ids=["FLAC with ID3", "RIFX", "AIFF over 16 MiB"],
 )
