@@ -94,7 +94,7 @@ class Calendar:
 
         first = pd.Timestamp(round(self.start * 1e6), unit="us")
         offset = pd.tseries.frequencies.to_offset(self.frequency)
-        anchor = offset.rollback(first.normalize())
+        anchor = _anchor(first, offset)
         dates = pd.date_range(anchor + offset * start, periods=stop - start, freq=offset)
         return dates + (first - anchor)
 
@@ -179,6 +179,9 @@ def calendar_of(times: Times, name: str, like: Calendar | None = None) -> tuple[
         return plain, elapsed / step
 
     tick = max(round(usual, 6), 1e-6)
+    if _count_inexact(elapsed / tick):  # a logger that is to write every ten minutes, or so
+        meant = (round(usual / unit) * unit for unit in (60.0, 1.0) if usual > unit / 2)
+        tick = next((each for each in meant if not count_flaws(elapsed / each)), tick)
     fits = [(replace(plain, step=tick), elapsed / tick)]
     if calendar.kind == "dates" and _is_historical(times):
         wall = times.tz_localize(None)  # type: ignore[union-attr]
@@ -205,7 +208,7 @@ def _count_inexact(positions: Array) -> int:
 
 def _is_historical(dates: "pd.DatetimeIndex") -> bool:
     """Offsets and zones go through Python's dates, which end at the years 1 and 9999."""
-    return bool(((dates.year > 100) & (dates.year < 5000)).all())
+    return bool(((dates.year > 0) & (dates.year < 9000)).all())
 
 
 def _rules(dates: "pd.DatetimeIndex", days: float, like: Calendar | None) -> list[str]:
@@ -214,7 +217,8 @@ def _rules(dates: "pd.DatetimeIndex", days: float, like: Calendar | None) -> lis
     weekdays = [_WEEKDAYS[day] for day in np.unique(dates.day_of_week)]
     if days < 0.8 or months > 1200:
         return []
-    rules = [f"{months}{anchor}" for anchor in ("MS", "ME", "BMS", "BME") if days > 27]
+    anchors = ("MS", "ME", "BMS", "BME")[dates[0].day > 28 :]  # not every month has such a day
+    rules = [f"{months}{anchor}" for anchor in anchors if days > 27]
     rules += ["SMS", "SME"] * (13 <= days <= 17)
     rules += [f"{whole // 7}W-{weekdays[0].upper()}" if whole % 7 == 0 else f"{whole}D"]
     if like is None and days < 7 and 1 < len(weekdays) < 7:
@@ -224,10 +228,17 @@ def _rules(dates: "pd.DatetimeIndex", days: float, like: Calendar | None) -> lis
     return [like.rule, *rules] if like and like.rule else rules
 
 
+def _anchor(date: "pd.Timestamp", offset: "pd.DateOffset") -> "pd.Timestamp":
+    """The rule's own date that stands for this one."""
+    roll = offset.rollforward if offset.freqstr.endswith("ME") else offset.rollback
+    return roll(date.normalize())
+
+
 def _by_rule(calendar: Calendar, wall: "pd.DatetimeIndex") -> tuple[Calendar, Array]:
-    values = as_numbers(wall)
-    calendar = replace(calendar, start=float(values[0]))
-    count = 8
+    values, count = as_numbers(wall), 8
+    is_movable = "BM" in str(calendar.rule)  # a holiday may have moved the first date
+    moved = (wall[0].normalize() - _anchor(wall[0], calendar.frequency)).days * is_movable
+    calendar = replace(calendar, start=float(values[0] - moved * DAY))
     while (grid := as_numbers(calendar._by_rule(0, count)))[-1] < values[-1]:
         count = math.ceil(1.05 * count * (values[-1] - grid[0]) / (grid[-1] - grid[0]))
     positions = np.interp(values, grid, np.arange(count))

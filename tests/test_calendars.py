@@ -65,6 +65,8 @@ def assert_reads_as(recording, times, values=VALUES):
         *((QUARTERS, form) for form in (None, "%Y Q%q", "Q%q %Y", "%Y-Q%q")),
         (dates("2019-10-07", "W-MON"), "%G-W%V"),
         (dates("1900-01-01", "MS"), "%d/%m/%Y"),
+        (dates("2024-02-01", "h", tz="UTC"), "%Y-%m-%d %H:%M:%S +0000 UTC"),
+        (dates("2024-02-01", "h", tz="UTC-03:30"), "%d.%m.%Y %H:%M%z"),
         *(
             (dates("2021-01-01", freq), None)
             for freq in ("B", "2W", "ME", "BME", "QS", "YE", "SMS")
@@ -164,12 +166,20 @@ def test_numbers_that_only_look_like_dates_stay_numbers(saved, start):
 def test_a_gap_is_named_and_the_advice_fills_it(saved, times, columns):
     table = pd.DataFrame({name: times[:COUNT].strftime(form) for name, form in columns.items()})
     path = saved(table.assign(y=VALUES).drop(range(30, 33)))
-    gap = f"row 32, .* from {times[29]} to {times[33]}, which skips 3 .*interpolate=true"
+    gap = f"row 32, .* from {' to '.join(times[[29, 33]].astype(str))}, which skips 3 .*interpolate=true"
     with pytest.raises(InputError, match=gap):
         read(path)
     recording = read(path, interpolate=True)
     np.testing.assert_allclose(recording.sampling.positions, np.delete(range(COUNT), range(30, 33)))
     assert recording.calendar.times(0, len(times)).equals(times)
+
+
+def test_a_holiday_or_a_late_logger_moves_no_later_time(saved):
+    for times, late in (
+        (dates("2019", "BMS"), pd.to_timedelta(1 * (np.arange(COUNT) % 48 == 0), "D")),
+        (dates("2019", "10min"), pd.to_timedelta(7 * np.arange(COUNT) % 20, "s")),
+    ):
+        assert_reads_as(read(saved({"date": times[:COUNT] + late, "y": VALUES})), times)
 
 
 def test_no_advice_would_learn_a_table_backwards(saved):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta, timezone
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -24,7 +24,7 @@ _DATE = re.compile(
       | {MONTH},?[-/\ ](?:{_DAY},?[-/\ ])?\d{{2,4}} | {_DAY}[-/\ ]?{MONTH},?[-/\ ]?\d{{2,4}}
       | \d{{4}}[-/\ ]{MONTH}(?:[-/\ ]\d\d?)? )
     (?: (?:T|,?\ +) (?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[ap]m)?)
-      \s? (?P<zone>[a-z/_]* (?:[-+]\d\d?:?\d{{0,2}})?) )?""",
+      \s? (?P<zone>[a-z/_]* (?:[-+]\d\d?:?\d{{0,2}})?) (?:\ [a-z]{{3,4}})? )?""",
     re.VERBOSE | re.IGNORECASE,
 )
 _CLOCK = re.compile(
@@ -84,15 +84,17 @@ def _days(texts: list[str], order: str) -> "pd.Index":
         text = re.sub(r"q (\d+)", lambda quarter: f"q {3 * int(quarter[1]) - 2}", text)
         return f"{text} 1" if " w " in text else text
 
-    left, periods = pd.Series(list(map(words, texts))), set()
-    days: list[pd.Series] = []
+    spelled, periods = np.array(list(map(words, texts))), set()
+    days = np.full(len(texts), "NaT", "M8[us]")
     for form, period in {f"{order} %Y": None, f"{order} %y": None, **_FORMS}.items():
-        found = pd.to_datetime(left, format=form, errors="coerce").dropna().dt.as_unit("us")
+        if not (left := np.isnat(days)).any():
+            break
+        found = pd.to_datetime(spelled[left], format=form, errors="coerce")
         if "%y" in form:
-            found = found.mask(found.dt.year > _LAST_SHORT_YEAR, found - pd.DateOffset(years=100))
-        left, days = left.drop(found.index), [*days, found]
-        periods |= {period} if len(found) else set()
-    dates = pd.DatetimeIndex(pd.concat(days).reindex(range(len(texts))))
+            found = found.where(found.year <= _LAST_SHORT_YEAR, found - pd.DateOffset(years=100))
+        days[left] = found
+        periods |= {period} if found.notna().any() else set()
+    dates = pd.DatetimeIndex(days)
     return dates.to_period(periods.pop()) if periods in ({"M"}, {"Q"}) else dates
 
 
@@ -130,8 +132,8 @@ def _zoned(wall: "pd.DatetimeIndex", zones: Sequence[str]) -> "pd.DatetimeIndex"
         sign, hours, minutes = match.groups("0")
         offsets[zone] = (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
     utc = (wall - _durations([offsets[zone] for zone in zones])).tz_localize("UTC")
-    fixed = "UTC{:+03}:{:02}".format(*divmod(offsets[zones[0]] // 60, 60))
-    for zone in (fixed, *ZONES):
+    fixed = [timezone(timedelta(seconds=each)) for each in offsets.values() if abs(each) < DAY]
+    for zone in (*fixed[:1], *ZONES):
         with suppress(ValueError, KeyError, OverflowError, NotImplementedError):
             if (local := utc.tz_convert(zone)).tz_localize(None).equals(wall):
                 return local

@@ -172,7 +172,7 @@ def oldest_first(table: Table, column: int) -> tuple[Times, Array]:
     rows = np.arange(table.values.shape[-2])
     rows = rows[::-1] if table.values.ndim == 2 and is_newest_first(table, [column]) else rows
     times = table.checked_times(column)[rows]
-    if times.dtype.kind == "m" and (seconds := as_numbers(times)).max() < DAY:
+    if times.dtype.kind == "m" and (seconds := as_numbers(times)).max() <= DAY:
         times = times + np.cumsum(np.diff(seconds, prepend=0) < -DAY / 2).astype("m8[D]")
     return times, rows
 
@@ -224,5 +224,5 @@ def sampling_of(
         cause = f"skips {round(moved) - 1:,} sample{'s' * (moved > 2.5)}"
     raise table.source.refusal(
         f"the sampling is uneven: at {table.place(rows[late], column)} the time moves on from "
-        f"{times[late - 1]} to {times[late]}, which {cause}. {remedy}"
+        f"{' to '.join(times[late - 1 : late + 1].astype(str))}, which {cause}. {remedy}"
     )
