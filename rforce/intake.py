@@ -11,14 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from rforce.arrays import Array, Arrays
-from rforce.calendars import JITTER, Times, as_numbers
+from rforce.calendars import JITTER, Calendar, Times, as_numbers
 from rforce.errors import InputError
 from rforce.files.cells import field_table, restore_dtypes
 from rforce.files.dates import is_time
 from rforce.files.recording import distinct
 from rforce.files.source import Source, listed
 from rforce.files.tidy import tidied
-from rforce.files.times import COUNTER, TIME_NAME, YEAR, oldest_first, time_columns
+from rforce.files.times import COUNTER, TIME_NAME, YEAR, oldest_first, steps_like, time_columns
 
 
 def source_of(target: ArrayLike, inputs: ArrayLike | None = None) -> Source:
@@ -70,6 +70,7 @@ class Labelled:
         argument: the name by which the user knows it.
         channels: columns that are no clock, whatever they are called.
         time, series: as `target.time` and `target.series`, if it has such columns.
+        like: the calendar of the model that it is given to.
     """
 
     def __init__(
@@ -79,6 +80,7 @@ class Labelled:
         channels: Sequence[str] = (),
         time: str = "auto",
         series: str = "auto",
+        like: Calendar | None = None,
     ) -> None:
         arrays = _table(frame, argument)
         names = distinct((name, c) for c, name in enumerate(arrays["names"].tolist()))
@@ -95,9 +97,9 @@ class Labelled:
             free = [
                 c for c, n in enumerate(self.names) if n not in channels and c not in table.labels
             ]
-            found = time_columns(table, free, guess=False)[0]
+            found = time_columns(table, free, like, guess=False)[0]
         named = [c for c in (*table.named(TIME_NAME), *table.named(YEAR)) if c in free]
-        clocks = [c for c in found if c in (*table.dates, *named)]
+        clocks = [c for c in found if c in (*table.dates, *named) or steps_like(table, c, like)]
         timing = (*table.dates, *table.date_parts, *table.named(TIME_NAME), *clocks)
         self.columns = [
             c

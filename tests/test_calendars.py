@@ -127,6 +127,14 @@ def test_part_of_a_date_may_be_an_input(saved):
     assert_reads_as(read(path, inputs=("month",)), MONTHS, expected)
 
 
+def test_a_model_that_went_by_a_decimal_year_still_does(saved):
+    year, month = MONTHS.year[:COUNT], MONTHS.month[:COUNT]
+    table = pd.DataFrame({"year": year, "month": month, "decimal date": year + month / 12})
+    assert_reads_as(read(saved(table.assign(y=VALUES))), MONTHS)
+    recording = read(saved(table.assign(y=VALUES)), like=Calendar(step=1 / 12))
+    assert (recording.names, recording.calendar.name) == (("y",), "decimal date")
+
+
 def test_years_and_weeks_are_read_oldest_first(saved):
     weeks = dates("2021-06-07", "W-MON")[:COUNT].isocalendar()
     recording = read(saved(weeks[["year", "week"]].assign(y=VALUES)[::-1]))
@@ -318,7 +326,8 @@ def test_an_index_comes_back_as_it_was(times):
 def test_a_model_names_the_times_that_follow(tmp_path, times, rows):
     series = pd.Series(VALUES, times[:COUNT].rename("when"), name="y")
     rforce.fit(series, *RIDGE).save(tmp_path / "m.npz")
-    kept = rforce.load(tmp_path / "m.npz")._preparation
+    model = rforce.load(tmp_path / "m.npz")
+    kept = model._preparation
     assert kept.calendar.times(COUNT, COUNT + FURTHER).equals(times[COUNT:])
     for context in (series[20 - rows : 20], series[:20][::-1], series[:20].reset_index()):
         following = read_series("context", context, ["y"], kept).times_after(FURTHER)

@@ -380,12 +380,11 @@ def _clock(
     found = chosen.columns if chosen and chosen.table is table else []
     if guess and table.values.ndim == 2:
         others = [column for column in free if column not in found]
-        clocks, counters = time_columns(table, others, guess=not chosen)
+        clocks, counters = time_columns(table, others, choices.like, guess=not chosen)
         # A lone column is the signal, even if it only rises.
         if len(clocks + counters) == len(others) and not choices.columns:
             clocks = [c for c in clocks if c in table.dates or TIME_NAME.fullmatch(table.name(c))]
             counters = []
-        clocks.sort(key=lambda c: not (choices.like and table.name(c) == choices.like.name))
         found = found + clocks + counters
     return chosen or (_Part(table, clocks) if clocks else None), found
 

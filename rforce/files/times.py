@@ -37,10 +37,13 @@ _ROW_NUMBER = re.compile(r"(?i)unnamed: 0|samples?|steps?|row|n|no\.?")
 _TEMPERATURE = re.compile(r"T\b.*|(?i:temp).*")
 
 
-def time_columns(table: Table, free: list[int], *, guess: bool) -> tuple[list[int], list[int]]:
+def time_columns(
+    table: Table, free: list[int], like: Calendar | None, *, guess: bool
+) -> tuple[list[int], list[int]]:
     """Among the `free` columns, the clocks, best first, and the counters that are no clock.
 
     With `guess`, and no column named as the time, the first column may be taken for it.
+    For a model, numbers that step `like` its calendar come first.
     """
     dated = [c for c in table.dates if _tells_time(table, c, c in free)]
     rest = [c for c in free if c not in (*table.dates, *table.date_parts)]
@@ -74,7 +77,7 @@ def time_columns(table: Table, free: list[int], *, guess: bool) -> tuple[list[in
     is_open = not clocks or (table.date_parts and not table.names)  # a decimal year may follow
     if guess and is_open and first in names and _looks_like_time(table, first, bool(counters)):
         clocks.append(first)
-    clocks.sort(key=lambda column: not rises(values(column)))
+    clocks.sort(key=lambda c: (not steps_like(table, c, like), not rises(values(c))))
     clocks = clocks or [c for c in counters if rises(values(c))][:1] or index
     return clocks, [column for column in counters if column not in clocks]
 
@@ -85,6 +88,13 @@ def _tells_time(table: Table, column: int, is_free: bool) -> bool:
         return is_free
     steps = np.diff(as_numbers(table.dates[column]))
     return not ((steps >= 0).all() and (steps == 0).sum() > 0.4 * len(steps))
+
+
+def steps_like(table: Table, column: int, like: Calendar | None) -> bool:
+    if like is None or like.kind != "numbers" or column in table.dates:
+        return False
+    steps = np.abs(_steps(table.column(column)))
+    return bool(len(steps) and abs(np.median(steps) / like.step - 1) < 0.05)
 
 
 def rises(values: Array) -> bool:

@@ -63,11 +63,12 @@ def read_series(
     from rforce.intake import Labelled, as_frame  # here, as workers do without pandas
 
     frame, labelled = as_frame(values), None
+    trained = preparation.calendar if preparation.timed else None
     if frame is None or frame.empty:
         rows = floats(argument, values)
         rows = rows[:, None] if rows.ndim == 1 else rows
     else:
-        labelled = Labelled(argument, frame, names, preparation.time, preparation.series)
+        labelled = Labelled(argument, frame, names, preparation.time, preparation.series, trained)
         rows = _by_name(labelled, names, is_target=argument != "inputs")
     if rows.ndim != 2 or rows.shape[1] != len(names) or not len(rows):
         raise InputError(
@@ -81,7 +82,6 @@ def read_series(
         calendar = Calendar(start=float(index[0]) if is_counted else 0.0)
         return Series(rows, np.arange(len(rows)), calendar, False)
 
-    trained = preparation.calendar if preparation.timed else None
     filling = "Give one even stretch of rows, or fit the model with target.interpolate=true."
     calendar, positions, _ = sampling_of(
         labelled.table, labelled.clock, trained, preparation.fills_gaps, filling
