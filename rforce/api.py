@@ -28,6 +28,7 @@ from rforce.model.file import SavedModel
 from rforce.model.model import Model
 from rforce.networks.base import Network
 from rforce.part import Part, set_by_hand
+from rforce.targets import prediction
 from rforce.targets.base import Target
 from rforce.targets.skill import remark, remedy
 from rforce.training import Training
@@ -43,7 +44,16 @@ _FOR_RUNS = (
     "workers",
     "search",
 )
-_OF_THE_CHECK = ("failed", "skill", "best_baseline", "autoregression_skill")
+_OF_THE_CHECK = (
+    "failed",
+    "skill",
+    "best_baseline",
+    "autoregression_skill",
+    "held_out_r2",
+    "own_past_r2",
+    "shifted_r2",
+    "psth_correlation",
+)
 # A loaded model's keys say how its own file was laid out, which data from Python need not be.
 _ANY_FILE: dict[str, Any] = {
     "target.variable": None, "target.time_axis": None, "target.skip_rows": 0,
@@ -110,7 +120,9 @@ def fit(
         training = Training(checked.recipe)
         scores = training.run().scores
         tested = _tested(training, scores)
-    for note in filter(None, [*choice_notes(checked.implied, scores), remark(tested)]):
+    for note in filter(
+        None, [*choice_notes(checked.implied, scores), remark(tested), prediction.remark(tested)]
+    ):
         print(note)
     if scores["status"] == "diverged":
         warnings.warn(

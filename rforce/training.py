@@ -243,12 +243,13 @@ class Training:
 
     def _as_it_is(self, step: int) -> SavedModel:
         setup, recipe = self.setup, self.recipe
+        live = recipe.parts._replace(network=setup.network)  # a fit may have set its τ
         parts = {
             group: {
                 "option": recipe.options[group],
                 "settings": plain_settings(part) | self._chosen_for(group),
             }
-            for group, part in recipe.parts._asdict().items()
+            for group, part in live._asdict().items()
         }
         return SavedModel.of(
             setup.network,

@@ -58,7 +58,10 @@ CASES = [
     f"{_LIVELY} target=flipflop target.pulse=0.5 target.interval=2 test.lesion=0.2 test.noise=0.01",
     f"{_LIVELY} target=context_decision target.dt=0.1",
     f"{_EXACT} g=0.5 target=flipflop target.interval=9 probes=[fixed_points]",
-    f"{_EXACT} learner=data_constrained target=file target.time_axis=0 target.dt=0.3 "
+    "learner=data_constrained target=known_circuit target.size=4 target.samples=200 "
+    "target.noise=0.05 network.size=12 network.precision=float64",
+    f"{_EXACT} learner=data_constrained learner.method=force target.held_out=null "
+    "target=file target.time_axis=0 target.dt=0.3 "
     f"target.time=none target.path={ROOT / 'tests/golden_matrix.csv'}",
 ]
 

@@ -21,7 +21,7 @@ PROBES = CATALOG.names("probe")
 TARGETS = [
     name
     for name in CATALOG.names("target")
-    if name not in ("file", "neurogym", *MISSING_RECORDINGS)
+    if name not in ("file", "known_circuit", "neurogym", *MISSING_RECORDINGS)
 ]
 INITIALIZERS = [name for name in CATALOG.names("initializer") if name != "file"]
 
@@ -105,7 +105,8 @@ def test_every_learner_runs_or_is_refused_on_every_task(learner):
         runs_unless_listed(f"learner={learner}", other)
 
 
-@pytest.mark.parametrize("name", LEARNERS)
+# What a fit to neurons must not see is held out of its recording: test_neurons.py changes that.
+@pytest.mark.parametrize("name", [name for name in LEARNERS if f"learner={name}" != NEEDS_A_FILE])
 def test_nothing_of_the_test_phases_target_or_hint_reaches_the_output(name):
     def output(changed):
         rng, time = np.random.default_rng(0), np.arange(3400)[:, None]

@@ -53,7 +53,9 @@ def test_a_sweep_chooses_its_settings_once(monkeypatch):
 def test_a_training_that_is_taken_over_keeps_its_passes(tmp_path):
     np.save(path := tmp_path / "units.npy", np.sin(np.arange(60)[:, None] / 5 + np.arange(8)))
     fitted = ("target=file", f"target.path={path}", "learner=data_constrained", "target.passes=3")
-    results = compute(*fitted, "test.lesion=[0,0.25]")
+    results = compute(
+        *fitted, "learner.method=force", "target.held_out=null", "test.lesion=[0,0.25]"
+    )
     own, taken_over = (results.arrays(trial, "task") for trial in results.trials.trial)
     assert len(taken_over["pass_explained_variance"]) == 3
     for name in ("pass_explained_variance", "recurrent"):

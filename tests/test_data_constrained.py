@@ -1,11 +1,10 @@
-"""`learner=data_constrained`, and the currents between regions."""
+"""`learner.method=force` as CURBD has it, with nothing held out, and its currents."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import rforce
-from known_regions import REGIONS, agreement, simulate_regions
 from rforce.errors import InputError
 from rforce.files.archive import read_archive
 from rforce.networks.rate import FrozenNoise
@@ -15,7 +14,8 @@ from support import shared_file
 
 DATA = np.sin(np.arange(40)[:, None] / 4 + np.arange(6)) * np.linspace(0.3, 0.8, 6)
 LABELS = ["V1", "V1", "M1", "M1", "M1", "V1"]
-FIT = ("learner=data_constrained", "target.passes=3")
+CURBD = ("learner=data_constrained", "learner.method=force", "target.held_out=null")
+FIT = (*CURBD, "target.passes=3")
 
 
 @pytest.fixture
@@ -116,8 +116,9 @@ def test_regions_come_from_a_file_whose_content_is_part_of_the_id(arguments, tmp
         ("target.regions=[1,1,2]", "has 3 labels, and there are 6"),
         ("target.regions=nowhere", "neither a file nor an array"),
         ("target.normalize=none", "between −1 and 1"),
-        ("target.held_out=0.2", "no effect"),
-        ("network=lif", "needs a network of continuous rates"),
+        ("target.horizon=2", "no effect"),
+        ("network.excitatory=0.5", "only on network=lif"),
+        ("network=theta", "needs a network of continuous rates"),
     ],
 )
 def test_what_cannot_be_fitted_is_refused(arguments, override, message):
@@ -129,13 +130,5 @@ def test_what_cannot_be_fitted_is_refused(arguments, override, message):
 @pytest.mark.parametrize(("name", "least"), [("three_regions", 0.99), ("calcium_prepared", 0.77)])
 def test_the_reference_recordings_are_explained(name, least):
     path = shared_file(f"reference/{name}.npy")
-    trials = compute("target=file", f"target.path={path}", "learner=data_constrained").trials
+    trials = compute("target=file", f"target.path={path}", *CURBD).trials
     assert trials.explained_variance[0] >= least
-
-
-@pytest.mark.slow
-def test_a_network_with_known_regions_is_fitted_without_its_weights_being_found():
-    found = agreement(*simulate_regions(0), REGIONS, seed=0)
-    assert found["explained variance"] > 0.95
-    assert found["currents within regions"] > found["weights"]
-    assert found["weights"] < 0.5

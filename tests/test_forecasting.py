@@ -232,7 +232,8 @@ def test_a_failed_run_on_a_file_suggests_auto_and_channels_may_be_independent(tm
 def test_auto_is_not_suggested_where_it_cannot_help(tmp_path):
     cycle = record(tmp_path, np.sin(np.arange(100) * 2 * np.pi / 100))
     lesioned = compute(*cycle, "target.mode=cycle", "network.size=300", "test.lesion=[0,1]")
-    fitted = compute(*record(tmp_path, LORENZ[:300]), "learner=data_constrained", "target.passes=1")
+    replayed = ("learner=data_constrained", "target.held_out=null")
+    fitted = compute(*record(tmp_path, LORENZ[:300]), *replayed)
     assert [*lesioned.trials.failed, *fitted.trials.failed] == [False, True, True]
     assert advice(lesioned) == advice(fitted) == []
 

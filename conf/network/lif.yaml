@@ -14,6 +14,8 @@ tau_membrane: 0.01
 refractory: 0.002
 threshold: -40.0
 reset: -65.0
+noise: 0.0
+excitatory: null
 
 prefers: {target: sine}
 trial_defaults: {learner.alpha: 2.0e+5, learner.every: 50, initializer.density: 0.1}

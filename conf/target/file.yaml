@@ -6,7 +6,7 @@ mode: auto  # or cycle, record
 held_out: null  # a share, or a list of conditions
 folds: null
 fold: null
-score: error  # or choice
+score: error  # or choice, psth
 evidence: null
 horizon: null
 lyapunov_time: null

@@ -162,6 +162,11 @@ def points(catalog: Catalog, *stack: dict[str, Any], data: Source | None = None)
                     yield point
                 continue
             chosen = named | {key: values[key] for key in own}
+            for case in (values.get("learner.method"), options["network"].name):
+                asked = resolved(
+                    options["learner"].trial_defaults_on.get(str(case), {}), early=True
+                )
+                values.update({key: asked[key] for key in asked if key in keys and key not in own})
             for fold in _folds(values):
                 yield Point(options, values | fold, chosen, swept + lists)
 

@@ -241,6 +241,11 @@ def _check_steps(steps: float, dt: float) -> None:
 def _check_learnable(parts: Parts, signal: Signal) -> None:
     network, initializer, learner, _ = parts
     learner.check_signal(signal)
+    if signal.needs_a_unit_a_channel() and learner.fixed_size(signal) is None:
+        raise InputError(
+            "In passes, only learner=data_constrained can be tested on what is held out, or on "
+            "PSTHs. Use it, or leave target.held_out and target.score unset."
+        )
     if 0 < len(signal.phases.train) < learner.every:
         raise InputError(
             f"learner.every={learner.every} is more than the {len(signal.phases.train)} "

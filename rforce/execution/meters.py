@@ -28,12 +28,20 @@ class Progress(Observer):
             c * len(steps) for c, steps in zip(self._costs, signal.phases, strict=True)
         )
         self._done, self._report, self._last = 0.0, report, time.monotonic()
+        self._learned: float | None = None
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         self._done += self._costs[phase] * len(block)
+        self._tell()
+
+    def learning(self, share: float) -> None:
+        self._learned = share
+        self._tell()
+
+    def _tell(self) -> None:
         if time.monotonic() - self._last >= _SECONDS_BETWEEN_REPORTS:
-            self._last = time.monotonic()
-            self._report(float(self._done / self._total))
+            self._last, done = time.monotonic(), self._done / self._total
+            self._report(float(done if self._learned is None else (4 * self._learned + done) / 5))
 
 
 class Stopwatch(event.Listener):

@@ -7,7 +7,7 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.kernels.codes import IZHIKEVICH, THETA
 from rforce.kernels.compiler import kernel
-from rforce.kernels.vectors import add_rows
+from rforce.kernels.vectors import add_rows, add_to
 
 # Added at each step, so that a silent neuron's traces never decay into slow subnormal numbers.
 _FLOOR = 1e-100
@@ -82,6 +82,15 @@ def _next_above(values: Array, first: int, level: float) -> int:
 
 
 @kernel
+def _has_any(weights: Array) -> bool:
+    """A network with an output for each neuron has no feedback, and is spared reading it."""
+    for weight in weights.flat:  # noqa: SIM110  (numba has no generators)
+        if weight != 0:
+            return True
+    return False
+
+
+@kernel
 def follow_readout(
     readout: Array, followed: Array, rates: Array, rates_rise: Array, decoded: Array, rise: Array
 ) -> None:
@@ -119,6 +128,7 @@ def spiking_steps(
     output: Array,
     values: Array,
     channels: Array,
+    currents: Array,
     outputs: Array,
     raster: Array,
     start: int,
@@ -130,7 +140,8 @@ def spiking_steps(
     is filtered by itself and no matrix but the feedback is ever read whole.
 
     `constants` holds dt, τ_r, τ_d, the bias, the peak, the reset, what a spike adds to
-    `recovery`, and then the membrane's own constants.
+    `recovery`, and then the membrane's own constants. `currents` is empty, or has a further
+    current into each neuron for each step from `start` on.
     """
     dt, tau_rise, tau_decay, bias, peak, reset, jump = constants[:7]
     membrane = constants[7:]
@@ -138,7 +149,7 @@ def spiking_steps(
     kick = 1 / (tau_rise * tau_decay)
     current = np.empty(state.size)
     first_feedback = feedback[0] if output.size else np.zeros(state.size)
-    other_outputs = np.arange(1, output.size)
+    other_outputs = np.arange(1, output.size if _has_any(feedback) else 1)
     spikes = 0
     for step in range(start, stop):
         first_output = output[0] if output.size else 0.0
@@ -148,6 +159,8 @@ def spiking_steps(
             synaptic_rise[i] = synaptic_rise[i] * slow + _FLOOR
         add_rows(feedback, other_outputs, output[1:], other_outputs.size, current)
         add_rows(input_weights, channels[step], values[step], values.shape[1], current)
+        if currents.size:
+            add_to(currents[step - start], current)
         if model == THETA:
             fired = _theta(dt, peak, current, state)
         elif model == IZHIKEVICH:

@@ -17,6 +17,7 @@ from rforce.signals import Block, Phase
 from rforce.state import Names, Stateful
 from rforce.streams import Streams
 from rforce.targets.base import BLOCK, Signal, Split
+from rforce.targets.replay import Recorded
 from rforce.targets.trials import Batch
 
 
@@ -38,6 +39,12 @@ class Rehearsal(Protocol):
 
     def batch(self, rng: np.random.Generator, size: int) -> Batch:
         """For a task of `Trials`: so many to learn from, at random, and none of the test's."""
+
+    def recorded(self) -> Recorded:
+        """For a `Replay`: the samples that are fitted, with their regions and units."""
+
+    def progress(self, share: float) -> None:
+        """Tell how much is done of a learning that does not follow the steps."""
 
     def baselines(self, block: Block) -> dict[str, Array]:
         """By name, what can be predicted of a block with no network, other than a constant."""
@@ -131,6 +138,10 @@ class Learner(Part, Stateful, NetworkUser, ABC):
     def finish(self) -> None:
         """Called just after the train phase."""
 
+    def retrained(self, rehearsal: Rehearsal) -> Network:
+        """For a rule with a `fixed_size`: another network, trained alike on a task's control."""
+        raise NotImplementedError
+
     def train_errors(self) -> Arrays:
         """Each output's `train_mae` and `train_mse`, if the train phase's output is no guide."""
         return {}
@@ -146,6 +157,10 @@ class Learner(Part, Stateful, NetworkUser, ABC):
     def fixed_size(self, signal: Signal) -> int | None:
         """The number of units, if the rule ties it to the task."""
         return None
+
+    def needs_intercept(self, signal: Signal) -> bool:
+        """Whether the readout is to have a constant term."""
+        return False
 
     def keeps_signs(self) -> bool:
         """Whether it obeys Dale's law: each unit's outgoing weights keep its `network.signs`."""
@@ -188,6 +203,9 @@ class ReadoutLearner(Learner):
     """Give the readout a constant term."""
 
     added_settings: ClassVar[dict[str, Any]] = {"intercept": False}
+
+    def needs_intercept(self, signal: Signal) -> bool:
+        return self.intercept
 
     def check(self, network: Network, initializer: Initializer) -> None:
         super().check(network, initializer)

@@ -16,6 +16,8 @@ from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Wiring
 from rforce.kernels.codes import IZHIKEVICH, LIF, THETA
 from rforce.networks.base import Network, Ports
+from rforce.networks.dale import DaleNetwork
+from rforce.networks.rollout import run_block
 from rforce.part import Cost, Count, NonNegative, Number, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.state import Names
@@ -27,6 +29,7 @@ _REFERENCE_DENSITY = 0.1
 
 _SILENT_HZ = 0.01
 _RUNAWAY_HZ = 250.0
+_NO_CURRENTS = np.empty((0, 0))
 
 
 class Membrane(NamedTuple):
@@ -65,7 +68,7 @@ class Spiking(Network):
     time_unit: ClassVar[float] = 1.0
     """The unit of time in the model's equations, in seconds. `rates` are spikes per this unit."""
 
-    saved_state = (
+    saved_state: ClassVar[Names] = (
         "recovery", "rates_rise", "synaptic", "synaptic_rise", "decoded", "decoded_rise",
         "spikes_counted", "steps_counted",
     )  # fmt: skip
@@ -134,10 +137,20 @@ class Spiking(Network):
             self.outgoing, self.feedback, self.input_weights, self.readout,
             self.state, self.recovery, self.rates, self.rates_rise,
             self.synaptic, self.synaptic_rise, self.decoded, self.decoded_rise, self.output,
-            inputs.values, inputs.channels, outputs, self._raster, start, stop,
+            inputs.values, inputs.channels, self._currents(start, stop),
+            outputs, self._raster, start, stop,
         )  # fmt: skip
         self.steps_counted += stop - start
         self._rates_applied[:] = self.rates
+
+    def _currents(self, start: int, stop: int) -> Array:
+        """Any further current into each neuron, with a row for each of these steps."""
+        return _NO_CURRENTS
+
+    def trace_area(self) -> float:
+        """The integral of one spike's trace in `rates`. It tends to 1 as the step shrinks."""
+        steps = self.dt / np.array([self.tau_rise, self.tau_decay])
+        return float(np.prod(steps / -np.expm1(-steps)))
 
     def restart(self) -> None:
         super().restart()
@@ -273,8 +286,11 @@ class Izhikevich(Spiking):
         return min(self.rest, self.peak), self.peak
 
 
-class Lif(Spiking):
-    """Leaky integrate-and-fire neurons: τ_m·v′ = −v + I, held at the reset after each spike."""
+class Lif(Spiking, DaleNetwork):
+    """Leaky integrate-and-fire neurons: τ_m·v′ = −v + I, held at the reset after each spike.
+
+    A fit to PSTHs gives each neuron a constant current of its own too, in `biases`.
+    """
 
     dt: Positive = 5e-5
     """The step, in seconds."""
@@ -294,8 +310,49 @@ class Lif(Spiking):
     """The potential at which a neuron fires, in mV."""
     reset: Number = -65.0
     """The potential after a spike, in mV."""
+    noise: NonNegative = 0.0
+    """White noise in I: the standard deviation that it gives a potential far from firing, in mV."""
 
     numerics_version = 2
+    added_settings = {"noise": 0.0}
+    saved_state = ("biases", "noise_stream")
+
+    def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
+        super().connect(wiring, ports, streams)
+        self.noise_stream = streams.generator("noise") if self.noise else None
+        self.biases: Array | None = None
+        self._imposed: Array | None = None
+
+    def restore(self, arrays: Arrays) -> None:
+        self.biases = np.zeros(self.size) if "biases" in arrays else None
+        super().restore(arrays)
+
+    def _currents(self, start: int, stop: int) -> Array:
+        if self.noise_stream is None and self.biases is None and self._imposed is None:
+            return _NO_CURRENTS
+        currents = np.zeros((stop - start, self.size))
+        if self.noise_stream is not None:
+            self.noise_stream.standard_normal(out=currents)
+            currents *= self.noise * math.sqrt(max(2 * self.tau_membrane / self.dt - 1, 0))
+        if self.biases is not None:
+            currents += self.biases
+        if self._imposed is not None:
+            currents += self._imposed[start:stop]
+        return currents
+
+    def restart(self) -> None:
+        super().restart()
+        if self.noise_stream is not None:  # noise starts the activity, with no burst
+            self.state[:] = self.noise_stream.uniform(self.reset, self.threshold, self.size)
+
+    def run_trial(self, inputs: Array, imposed: Array | None = None) -> tuple[Array, Array]:
+        """From a reset: the outputs and the spikes. `imposed` is a further current, steps × N."""
+        self.restart()
+        self._imposed, spikes = imposed, self.record_spikes(len(inputs))
+        outputs = run_block(self, Inputs.dense(inputs))
+        self._imposed = None
+        self.record_spikes(0)
+        return outputs, spikes
 
     def membrane(self) -> Membrane:
         held_steps = round(self.refractory / self.dt)

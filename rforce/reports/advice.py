@@ -4,6 +4,7 @@ import pandas as pd
 
 from rforce.config.choice import choice_notes
 from rforce.results.results import Results
+from rforce.targets import prediction
 from rforce.targets.skill import remark, remedy
 
 _MOST_CHOICES = 3
@@ -53,7 +54,7 @@ def _choices(results: Results) -> list[str]:
     each = []
     for row, scores in zip(results.rows, results.trials.to_dict("records"), strict=True):
         notes = choice_notes(row.implied, scores)
-        if skill := remark(scores):
+        if skill := remark(scores) or prediction.remark(scores):
             notes.append(f"{skill} It {scores['diagnosis']}." if scores["failed"] else skill)
         if notes:
             keys = (

@@ -1,16 +1,13 @@
 """The figures, tables and files that only some options have, and name in their YAML files."""
 
 from collections.abc import Callable, Iterator
-from pathlib import Path
 from typing import Any, Literal
 
-import numpy as np
 import pandas as pd
 
 from rforce.arrays import Arrays, under
 from rforce.config.catalog import Catalog
 from rforce.config.plugins import find
-from rforce.files.archive import write_archive
 from rforce.reports.summary import counting_diverged
 from rforce.results.results import Results
 
@@ -73,61 +70,16 @@ def conditions(results: Results) -> pd.DataFrame | None:
         labels = under(arrays, "label.")
         return own | {name: labels[name] for name in labels if name not in {*own, "method", "seed"}}
 
-    return _by_trial(results, "condition", columns)
+    return by_trial(results, "condition", columns)
 
 
-def passes(results: Results) -> pd.DataFrame | None:
-    """The share of the variance that a free run explains after each pass."""
-
-    def columns(trial: str, arrays: Arrays) -> dict[str, Any]:
-        shares = arrays["pass_explained_variance"]
-        return {"pass": np.arange(len(shares)) + 1, "explained_variance": shares}
-
-    return _by_trial(results, "pass_explained_variance", columns)
-
-
-def units(results: Results) -> pd.DataFrame | None:
-    """The share of each unit's own variance that a free run explains. Its mean would explain 0."""
-
-    def columns(trial: str, arrays: Arrays) -> dict[str, Any]:
-        regions = {"region": arrays["regions"]} if arrays["regions"].size else {}
-        shares = arrays["unit_explained_variance"]
-        return {"unit": results.units(trial).names, **regions, "explained_variance": shares}
-
-    return _by_trial(results, "unit_explained_variance", columns)
-
-
-def _by_trial(
+def by_trial(
     results: Results, key: str, columns: Callable[[str, Arrays], dict[str, Any]]
 ) -> pd.DataFrame | None:
+    """One table from the `columns` of each trial that has arrays under `key`."""
     names = ["method", *results.plan.swept, "seed"]
     tables = [
         pd.DataFrame(dict(trial[names]) | columns(trial.trial, arrays))
         for trial, arrays in having(results, key)
     ]
     return pd.concat(tables, ignore_index=True) if tables else None
-
-
-def between_regions(arrays: Arrays) -> Arrays:
-    """The currents between a data-constrained network's regions (Perich and others 2020).
-
-    `currents[b]` is J[:, B]·r_B, as samples × units, for the region B named `sources[b]`.
-    """
-    regions, rates, recurrent = arrays["regions"], arrays["model"], arrays["recurrent"]
-    sources = np.array(list(dict.fromkeys(regions)))
-    currents = [rates[:, regions == name] @ recurrent[:, regions == name].T for name in sources]
-    return {
-        "currents": np.array(currents),
-        "sources": sources,
-        "regions": regions,
-        "rates": rates,
-        "recurrent": recurrent,
-    }
-
-
-def write_currents(results: Results, folder: Path) -> None:
-    for trial, arrays in having(results, "regions"):
-        units = results.units(trial.trial)
-        named = {"time": units.time_of(arrays["sample"]), "names": np.array(units.names)}
-        path = folder / "trials" / trial.trial / "currents.npz"
-        write_archive(path, between_regions(arrays) | named)

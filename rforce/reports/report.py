@@ -18,7 +18,7 @@ from rforce.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.plan import what_ran
 from rforce.probes.activity import write_netcdf
-from rforce.reports import tables
+from rforce.reports import neurons, tables
 from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.extras import beside_the_metric, extras
@@ -234,7 +234,7 @@ def _table_makers(results: Results) -> Iterator[tuple[str, str, Callable[[], Any
 def _write_overview(report: Report, folder: Path) -> None:
     results, experiment = report.results, report.results.plan.experiment
     metric = Metric(experiment.metric, experiment.higher_is_better)
-    report.finding = finding(results, report.claims, metric)
+    report.finding = f"{finding(results, report.claims, metric)} {neurons.verdict(results)}".strip()
     rows, labels, caption = results_table(results, report.summary, metric)
     report.main_table = Table("results", caption, rows)
     tables.write_csv(comparisons(results, metric.name, metric.worst), folder / "comparisons.csv")

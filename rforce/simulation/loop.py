@@ -8,12 +8,13 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.initializers.base import Wiring
-from rforce.learners.base import Learner, ReadoutLearner
+from rforce.learners.base import Learner
 from rforce.networks.base import Network, Ports
 from rforce.networks.rollout import run_block
 from rforce.signals import Block, Phase
 from rforce.streams import Streams
 from rforce.targets.base import BLOCK, Signal
+from rforce.targets.replay import Recorded, Replay
 from rforce.targets.trials import Batch, Trials
 
 NUMERICS_VERSION = 1
@@ -36,6 +37,9 @@ class Observer:
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         """See a finished block, with the outputs (steps × the target's channels)."""
 
+    def learning(self, share: float) -> None:
+        """Hear how much is done of a learning that does not follow the steps."""
+
 
 @dataclass
 class Setup:
@@ -53,8 +57,7 @@ class Setup:
 def ports_for(signal: Signal, learner: Learner) -> Ports:
     """The outputs and inputs that a network needs to learn this signal by this rule."""
     outputs = signal.output_count + learner.outputs_hints * signal.hint_count
-    intercept = isinstance(learner, ReadoutLearner) and learner.intercept
-    return Ports(outputs, signal.input_count, learner.readout_size, intercept)
+    return Ports(outputs, signal.input_count, learner.readout_size, learner.needs_intercept(signal))
 
 
 def assemble(
@@ -86,7 +89,7 @@ def simulate(
                 continue
             network.set_loop_closed(phase == Phase.TEST and signal.preparation().closes_loop)
             if phase == Phase.TRAIN:
-                learner.prepare(TrainPhase(signal))
+                learner.prepare(TrainPhase(signal, observers))
             if phase == Phase.TEST:
                 network.begin_test()
             teaching = None if phase == Phase.TEST else learner
@@ -156,8 +159,8 @@ def _run_block(
 class TrainPhase:
     """A signal's `Rehearsal`."""
 
-    def __init__(self, signal: Signal) -> None:
-        self._signal = signal
+    def __init__(self, signal: Signal, observers: Sequence[Observer] = ()) -> None:
+        self._signal, self._observers = signal, observers
         self.steps = signal.phases.train
         self.period_steps = signal.period and signal.period / signal.dt
         self.split, self.baselines = signal.split, signal.baselines
@@ -173,6 +176,14 @@ class TrainPhase:
     def batch(self, rng: np.random.Generator, size: int) -> Batch:
         assert isinstance(self._signal, Trials)
         return self._signal.training_batch(rng, size)
+
+    def recorded(self) -> Recorded:
+        assert isinstance(self._signal, Replay)
+        return self._signal.recorded()
+
+    def progress(self, share: float) -> None:
+        for observer in self._observers:
+            observer.learning(share)
 
     def run(self, network: Network, learner: Learner | None, steps: range) -> Array:
         self._check(steps)

@@ -12,7 +12,7 @@ from rforce.learners.base import Learner
 from rforce.networks.base import Network
 from rforce.signals import Block, Phase
 from rforce.simulation.diagnosis import align, explain_failure, has_failed
-from rforce.simulation.loop import Observer, simulate
+from rforce.simulation.loop import Observer, TrainPhase, simulate
 from rforce.simulation.preview import Preview
 from rforce.state import Stateful
 from rforce.targets.base import Sample, Signal, TaskScores
@@ -130,14 +130,17 @@ def _straight_through(
 class _TestWatcher(Observer):
     """Shows the test phase to the task's scorer, and notes how far the trial came."""
 
-    def __init__(self, network: Network, signal: Signal) -> None:
-        self._network, self._test = network, signal.phases.test
+    def __init__(
+        self, network: Network, signal: Signal, retrain: Callable[[Signal], Network]
+    ) -> None:
+        self._network, self._test, self._retrain = network, signal.phases.test, retrain
         self.task_scorer = signal.task_scorer()
         self.last_step = 0
 
     def begin_block(self, phase: Phase, block: Block) -> None:
         if phase == Phase.TEST and block.start == self._test.start:
             self.task_scorer.begin_test(self._network)
+            self.task_scorer.check_against(self._network, self._retrain)
 
     def observe(self, phase: Phase, block: Block, outputs: Array) -> None:
         self.last_step = block.start + len(block) - 1
@@ -162,7 +165,10 @@ def run_and_score(
     Returns:
         Its `scores`, which are columns of trials.csv, and small `arrays` for figures.
     """
-    scorer, preview, watcher = Scorer(signal), Preview(signal), _TestWatcher(network, signal)
+    scorer, preview = Scorer(signal), Preview(signal)
+    watcher = _TestWatcher(
+        network, signal, lambda control: learner.retrained(TrainPhase(control, observers))
+    )
     finite, learned = (run or _straight_through)(
         network, learner, signal, [scorer, preview, watcher, *observers]
     )

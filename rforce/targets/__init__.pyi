@@ -6,6 +6,7 @@ from .base import (
     TaskScores as TaskScores,
 )
 from .birdsong import Birdsong as Birdsong
+from .circuit import KnownCircuit as KnownCircuit
 from .context_decision import ContextDecision as ContextDecision
 from .delayed_comparison import DelayedComparison as DelayedComparison
 from .file import FromFile as FromFile

@@ -80,6 +80,9 @@ class TaskScorer:
     def begin_test(self, network: Network) -> None:
         """See the network as the test finds it. Experiment only on a deep copy."""
 
+    def check_against(self, network: Network, retrain: "Callable[[Signal], Network]") -> None:
+        """Called next, for a scorer that wants the same training done on a task of its own."""
+
     def observe(self, block: Block, outputs: Array) -> None:
         """See one block of the test phase, at every step."""
 
@@ -140,6 +143,10 @@ class Signal(ABC):
     def is_scored_as_a_whole(self) -> bool:
         """Whether its own scores would be lost if each channel had a separate network."""
         return type(self.task_scorer()) is not TaskScorer
+
+    def needs_a_unit_a_channel(self) -> bool:
+        """Whether its scores are only for a network whose units stand for its channels."""
+        return False
 
     def channel(self, index: int) -> "Signal":
         """The same task for a network that learns this channel alone."""

@@ -27,8 +27,9 @@ from rforce.streams import Streams
 from rforce.targets import rhythm
 from rforce.targets.base import Signal, Target
 from rforce.targets.conditions import Design, open_conditions
+from rforce.targets.psth import Psths, sample_seconds
 from rforce.targets.record import FreeRecord, RecordAhead
-from rforce.targets.replay import Replay
+from rforce.targets.replay import HeldOut, Replay
 from rforce.targets.sampled import ROUNDING, Cycle, Samples, on_samples, remembering
 
 
@@ -65,6 +66,7 @@ _CYCLES = 12
 _STRETCH, _STRETCHES = 16, 256
 """How long, and how many, are the stretches by which a model knows a record again."""
 _HELD_OUT = 0.2
+_PASSES = "each pass plays the file from its start"
 _OF_A_RECORD = ("held_out", "horizon", "lyapunov_time")
 
 
@@ -85,8 +87,8 @@ class FromFile(Target):
     """Split the conditions into this many folds, and hold each out from a network of its own."""
     fold: Count | None = None
     """Only this one of the folds, counted from 1."""
-    score: Literal["error", "choice"] = "error"
-    """`choice` judges conditions by the response that they end in, on some that are held out."""
+    score: Literal["error", "choice", "psth"] = "error"
+    """`choice` judges conditions by the response that they end in, and `psth` by spikes."""
     evidence: Name | None = None
     """For the psychometric curve: the array with each trial's stimulus strength."""
     horizon: Count | None = None
@@ -126,7 +128,7 @@ class FromFile(Target):
     reset: bool = False
     """Reset the network before each condition."""
     passes: Count | None = None
-    """Train on the whole recording this many times, each after a reset, and test on one more."""
+    """Train on the recording this many times, each after a reset, and test on one more."""
     regions: Regions = None
     """For `learner=data_constrained`: each channel's region, as a list, a file or an array."""
 
@@ -177,7 +179,8 @@ class FromFile(Target):
 
     def idle_settings(self) -> dict[str, str]:
         if self.passes:
-            return dict.fromkeys((*_OF_A_RECORD, "mode", "reset"), "each pass plays the whole file")
+            idle = dict.fromkeys(("horizon", "lyapunov_time", "mode", "reset", "evidence"), _PASSES)
+            return idle | ({"held_out": "each fold is held out in turn"} if self.folds else {})
         idle = {"regions": "it is for learner=data_constrained"}
         if self.score != "choice":
             idle["evidence"] = "it is for target.score=choice"
@@ -195,19 +198,19 @@ class FromFile(Target):
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         recording = self._recording()
-        if len(recording.values) > 1:
-            signal = self._conditions(recording, timing, streams)
-        elif key := self._asks_for_conditions():
+        if len(recording.values) == 1 and (key := self._asks_for_conditions()):
             raise recording.source.refusal(f"target.{key} is for conditions × time × channels.")
-        elif self.passes:
-            signal = self._replay(recording, timing, self.passes)
+        if self.passes or self.score == "psth":
+            signal = self._replay(recording, timing, streams)
+        elif len(recording.values) > 1:
+            signal = self._conditions(recording, timing, streams)
         elif self._is_cycle(recording):
             signal = self._cycle(recording, timing)
         else:
             signal = self._record(recording, timing)
         sample_dt = signal.units().sample_dt
         origin = ", guessed from the signal's frequencies and any pulses"
-        if self._kept or self.dt or self.horizon:
+        if self._kept or self.dt or self.horizon or self.score == "psth":
             origin = ". The scaling is the loaded model's" if self._kept else ""
         steps = f"{sample_dt / timing.dt:.3g}"
         pace = f"A sample lasts target.dt={sample_dt:g} s, or {steps} step{'s' * (steps != '1')}"
@@ -323,11 +326,10 @@ class FromFile(Target):
         return signal
 
     def _conditions(self, recording: Recording, timing: Timing, streams: Streams) -> Signal:
-        if self.mode == "record" or self.passes or self.horizon or self.lyapunov_time:
+        if self.mode == "record" or self.horizon or self.lyapunov_time:
             raise recording.source.refusal(
-                "it holds conditions, and target.mode=record, target.horizon, "
-                "target.lyapunov_time and target.passes (which learner=data_constrained sets) are "
-                "for one recording, as time × channels."
+                "it holds conditions, and target.mode=record, target.horizon and "
+                "target.lyapunov_time are for one recording, as time × channels."
             )
         prepared = partial(self._prepared, recording, timing)
         design = Design(*(getattr(self, name) for name in Design._fields))
@@ -335,11 +337,26 @@ class FromFile(Target):
         signal.has_open_time_scale = not (self.dt or self._kept)
         return signal
 
-    def _replay(self, recording: Recording, timing: Timing, passes: int) -> Signal:
-        shape, given = on_samples(recording, recording.values).shape, self.regions
-        samples = self._prepared(recording, timing, np.ones(shape[:2], dtype=bool))
-        regions = read_regions(given, recording.source, recording.names) if given else []
-        return Replay(timing, samples, passes, regions)
+    def _replay(self, recording: Recording, timing: Timing, streams: Streams) -> Signal:
+        if self.score == "choice":
+            raise InputError("target.score=choice does not go with target.passes.")
+        target, notes, is_psth = copy.copy(self), list[str](), self.score == "psth"
+        if is_psth:
+            target.dt, notes = sample_seconds(recording, self.dt)
+        design = Design(
+            None if self.folds else self.held_out, self.folds, self.fold, True, "", None
+        )
+        held_out = HeldOut.of(recording, design)
+        samples = held_out.remembered(recording, target._prepared(recording, timing, held_out.seen))
+        if self._kept and not self._kept.causal and not held_out.is_empty:
+            raise InputError("target.held_out: this model was fitted to all of its recording.")
+        regions = (
+            read_regions(self.regions, recording.source, recording.names) if self.regions else []
+        )
+        kind = Psths if is_psth else Replay
+        signal = kind(timing, samples, streams, held_out, self.passes or 1, regions)
+        signal.notes += notes
+        return signal
 
     def _prepared(
         self, recording: Recording, timing: Timing, seen: Array, loop: Array | None = None
