@@ -353,6 +353,7 @@ def test_inputs_are_matched_across_a_clock_change():
         source_of(target, inputs.set_axis(AUTUMN[:COUNT]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample_dt", [0.7, 0.25, 0.04])
 def test_a_trace_has_a_row_for_each_sample(tmp_path, saved, sample_dt):
     path = saved({"month": MONTHS[:COUNT], "y": VALUES})

@@ -422,7 +422,8 @@ def _sampling(
     sampling = sampling_of(table, column, choices.like, choices.interpolate, filling, otherwise)
     name, positions = table.name(column), sampling.positions
     length = table.values.shape[-2] if positions is None else round(positions[-1]) + 1
-    told_by = listed([table.name(c) for c in sorted({column, *table.date_parts})])
+    parts = sorted(table.date_parts) if column in table.date_parts else [column]
+    told_by = listed([table.name(c) for c in parts])
     note = f"{told_by}, {sampling.calendar.described(length)}"
     if positions is not None:
         note += ", to which its uneven rows are moved"

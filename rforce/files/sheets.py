@@ -207,7 +207,6 @@ def _parsed_columns(
     ragged = separator != " " and {line.count(separator) for line in lines} != {width - 1}
     if ragged or mark in (None, separator):
         return None
-    rounds_last_digit = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
     frame = pd.read_csv(
         io.BytesIO("\n".join(lines).encode()),
         sep=r"\s+" if separator == " " else separator,
@@ -217,7 +216,6 @@ def _parsed_columns(
         keep_default_na=False,
         na_values=_NOT_AVAILABLE,
         low_memory=False,
-        **({"float_precision": "round_trip"} if rounds_last_digit else {}),
     )
     if frame.shape != (len(lines), width):
         return None
