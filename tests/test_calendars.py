@@ -174,7 +174,8 @@ def test_numbers_that_only_look_like_dates_stay_numbers(saved, start):
 def test_a_gap_is_named_and_the_advice_fills_it(saved, times, columns):
     table = pd.DataFrame({name: times[:COUNT].strftime(form) for name, form in columns.items()})
     path = saved(table.assign(y=VALUES).drop(range(30, 33)))
-    gap = f"row 32, .* from {' to '.join(times[[29, 33]].astype(str))}, which skips 3 .*interpolate=true"
+    ends = " to ".join(times[[29, 33]].astype(str))
+    gap = f"row 32, .* from {ends}, which skips 3 .*interpolate=true"
     with pytest.raises(InputError, match=gap):
         read(path)
     recording = read(path, interpolate=True)
@@ -369,3 +370,16 @@ def test_a_trace_has_a_row_for_each_sample(tmp_path, saved, sample_dt):
     outputs = steps["output"][np.round(on_steps * sample_dt / 0.1).astype(int)]
     expected = results.units(results.trials.trial[0]).outputs.to_user(outputs)
     np.testing.assert_allclose(table["y (output)"][on_steps], expected[:, 0])
+
+
+@pytest.mark.slow
+def test_a_trace_of_conditions_has_their_samples(tmp_path):
+    target = VALUES.reshape(3, 20, 1)
+    np.savez(path := tmp_path / "a.npz", target=target)
+    settings = ("network.size=20", "target.dt=0.25", "duration.train=15", "duration.test=15")
+    results = compute("target=file", f"target.path={path}", *settings, "save=[trace]")
+    assert not write_report(results, tmp_path / "out", "").problems
+    table = pd.read_csv(next(tmp_path.glob("out/trials/*/trace.csv")))
+    assert list(table.time) == list(range(2 * COUNT))
+    played = table["column_1 (target)"].to_numpy()
+    np.testing.assert_allclose(np.sort(played), np.sort(np.tile(VALUES, 2)))
