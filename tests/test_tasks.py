@@ -98,6 +98,16 @@ def test_the_psychometric_table_counts_each_seeds_choices_with_wilsons_interval(
     assert (row.share_low, row.share_high) == pytest.approx(interval)
 
 
+def test_each_point_of_a_sweep_has_its_own_curves_and_a_model_knows_its_choice():
+    table = psychometric(compute(*FEW, *SMALL, "target.noise=[0,3]"))
+    ideal = table.groupby("target.noise").ideal_accuracy.mean()
+    assert ideal[0] == 1 > 0.8 > ideal[3]
+    model = rforce.fit(ContextDecision(train_episodes=40, test_episodes=20), *SMALL)
+    batch = opened().training_batch(np.random.default_rng(0), 8)
+    expected = [int(model.generate(50, own)[40:].mean() > 0) for own in batch.inputs]
+    assert model.simulate_trials(batch.inputs).choice.values.tolist() == expected
+
+
 # A user's own trials
 
 

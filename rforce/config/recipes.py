@@ -24,7 +24,7 @@ from rforce.training import Damage, Parts, Recipe
 
 _WORKER_MEMORY = 300e6
 """Python with its libraries, a block of time and the test phase's sample."""
-_PILOTS = 1e-4
+_PILOTS = 3e-4
 """The seconds that the choice of a time scale takes, for each step of training."""
 _VALIDATED = (
     "Small pilot networks will choose the time scale on training trials (target.dt sets it)."
@@ -132,7 +132,7 @@ class Checker:
         if recipe.validates_time_scale(signal) and not channels.independent:
             notes.append(_VALIDATED)
             cost = cost._replace(
-                seconds=cost.seconds + _PILOTS * min(len(signal.phases.train), 1e5)
+                seconds=cost.seconds + _PILOTS * min(len(signal.phases.train), 2e4)
             )
             phases = (name for name in ("train", "test") if getattr(timing, name) is None)
             settings |= {f"duration.{name}": math.nan for name in phases}

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from rforce.config.choice import choice_notes
+from rforce.config.layers import FOLD
 from rforce.results.results import Results
 from rforce.targets import prediction
 from rforce.targets.skill import remark, remedy
@@ -62,6 +63,7 @@ def _choices(results: Results) -> list[str]:
                 if len(results.rows) > 1
                 else []
             )
+            keys += [FOLD] * (FOLD in scores and FOLD not in keys)
             which = " ".join(f"{key}={scores[key]}" for key in keys)
             each.append((f"At {which}, " if which else "") + "\n".join(notes))
     if len(each) > _MOST_CHOICES:

@@ -14,16 +14,22 @@ _MOST_LEVELS, _BINS = 16, 8
 
 def psychometric(results: Results) -> pd.DataFrame | None:
     """The share of trials on which the higher of two options was chosen, with 99% intervals."""
-    keys = ["method", *results.plan.swept, "seed"]
-    each = [
-        pd.DataFrame(under(arrays, "label.")).assign(**trial[keys].to_dict())
-        for trial, arrays in having(results, "label.choice")
-    ]
-    if not each:
-        return None
-    trials = pd.concat(each, ignore_index=True)
+    keys, tables = ["method", *results.plan.swept], []
+    for _, point in results.trials.groupby(keys, sort=False, dropna=False):
+        each = [
+            pd.DataFrame(under(arrays, "label.")).assign(seed=trial.seed)
+            for trial, arrays in having(results, "label.choice", trials=point)
+        ]
+        if each:
+            table = _curves(pd.concat(each, ignore_index=True))
+            tables.append(table.assign(**point[keys].iloc[0].to_dict())[[*keys, *table]])
+    return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def _curves(trials: pd.DataFrame) -> pd.DataFrame:
+    """From a row for each trial of each seed, in whichever fold, with its labels."""
     answers = np.unique(trials.answer[trials.answer >= 0])
-    scored = trials[keys].assign(context=trials.get("context", ""))
+    scored = trials[["seed"]].assign(context=trials.get("context", ""))
     for prefix, name in (("", "choice"), ("ideal_", "ideal")):
         choices = trials.get(name)
         is_known = choices is not None
@@ -32,20 +38,15 @@ def psychometric(results: Results) -> pd.DataFrame | None:
         scored[f"{prefix}accuracy"] = choices == trials.answer if is_known else np.nan
     stimuli = [name for name in _STIMULI if name in trials.select_dtypes("number")] or ["answer"]
     long = pd.concat([scored.assign(stimulus=s, value=_levels(trials[s])) for s in stimuli])
-    long = long.dropna(subset="value").sort_values(["context", "value"], kind="stable")
-    groups = long.groupby([*keys, "stimulus", "context", "value"], sort=False, dropna=False)
+    long = long.dropna(subset="value").astype({"stimulus": pd.CategoricalDtype(stimuli)})
+    groups = long.groupby(["seed", "stimulus", "context", "value"], observed=True, dropna=False)
     table = groups.mean().astype(float)
     table.insert(0, "trials", groups.size())
     table = table.reset_index()
     for name in ("share", "accuracy"):
         bounds = wilson(table[name].to_numpy(), table.trials.to_numpy())
         table[f"{name}_low"], table[f"{name}_high"] = bounds
-    order = {name: place for place, name in enumerate([*results.plan.methods, *stimuli])}
-    return table.sort_values(
-        [*keys, "stimulus"],
-        key=lambda column: column.map(order) if column.name in ("method", "stimulus") else column,
-        ignore_index=True,
-    )
+    return table.astype({"stimulus": str})
 
 
 def _levels(values: pd.Series) -> pd.Series:

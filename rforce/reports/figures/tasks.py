@@ -127,8 +127,6 @@ def psychometric(results: Results) -> Figure | None:
         for number, (_, trial) in enumerate(style.examples(results, _MOST_POINTS).iterrows()):
             is_same = (rows[keys] == trial[keys]) | (rows[keys].isna() & trial[keys].isna())
             _draw_curve(panel, rows[is_same.all(axis=1)], measure, _look(results, trial, number))
-        if (ideal := rows.groupby("value")[f"ideal_{measure}"].mean()).notna().any():
-            panel.plot(ideal, ":", color=style.TARGET, label="ideal observer")
         title = f"context: {style.plain(context)}" if context != "" else ""
         panel.set(xlabel=stimulus, ylim=(-0.03, 1.03), title=title)
         if stimulus == "answer":
@@ -147,6 +145,8 @@ def _draw_curve(axes: Axes, rows: pd.DataFrame, measure: str, look: dict[str, An
     bounds = behaviour.wilson(mean[measure].to_numpy(), mean.trials.to_numpy())
     axes.fill_between(mean.index, *bounds, color=look["color"], alpha=0.15, lw=0)
     axes.plot(mean[measure], **look)
+    if (ideal := rows.groupby("value")[f"ideal_{measure}"].mean()).notna().any():
+        axes.plot(ideal, ":", color=style.TARGET, label="ideal observer", zorder=3)
 
 
 def responses(results: Results) -> Figure:
