@@ -65,7 +65,7 @@ class DataConstrained(Learner):
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)
-        network.feedback[:] = 0
+        network.feedback = np.zeros(network.feedback.shape)  # never written, it takes no memory
         network.readout[:] = np.eye(*network.readout.shape)
         if not isinstance(network, Lif):
             self._dynamics = require(network, Resettable)

@@ -18,7 +18,7 @@ LEVEL = 0.05
 
 _MOST_FOR_EXACT = 1.5e11
 """Samples × units × unknowns², above which a Hessian for each unit takes too long."""
-_SHARED_BUDGET = 1e11
+_SHARED_BUDGET = 8e10
 """Samples × units × unknowns × steps, as far as that leaves at least two steps."""
 _LASTING = (0.0, 0.1, 0.3, 0.6, 1.0)
 _STRIDES = ((32, 4, 2), (16, 2, 1), (8, 1, 1), (4, 0, 0), (2, 1, 0), (1, 0, 0))
