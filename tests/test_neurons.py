@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import lsq_linear
 
 import rforce
 from rforce.errors import InputError
 from rforce.files.archive import read_archive
 from rforce.learners import pathways
+from rforce.learners.psth import signed_least_squares
 from rforce.learners.regression import ExactFit, Regressors, Settings, SharedFit
-from rforce.reports.neurons import recovery, verdict
+from rforce.reports import neurons
 from rforce.targets.prediction import Activity, forecasts, own_past
 from running import compute, plan, saved
 from support import RELEASED, shared_file
@@ -55,38 +57,50 @@ def run(tmp_path_factory):
     folder, (rates, inputs, recurrent) = tmp_path_factory.mktemp("neurons"), circuit(1, 400)
     data = np.linspace(5, 90, 18) + np.linspace(20, 1, 18) * rates[0]
     arguments = file_of(folder, target=data, inputs=inputs[0], area=LABELS)
-    more = ("target.regions=area", "save=[model]", "workers=1", f"hydra.run.dir={folder}/run")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("RFORCE_CACHE_DIR", str(folder / "cache"))
-        tables = rforce.run(*arguments, *more)
-    own = tables.folder / "trials" / tables.trials.trial[0]
-    return tables, own, rates[0], data, inputs[0], recurrent
+        results = compute(*arguments, "target.regions=area", "save=[model]")
+    return results, saved(results, "model"), rates[0], data, inputs[0], recurrent
 
 
 def test_a_known_circuit_is_recovered_without_its_time_constant_or_scales(run):
-    tables, own, rates, _, _, recurrent = run
-    trial, found = tables.trials.iloc[0], read_archive(own / "currents.npz")
+    results, path, rates, _, _, recurrent = run
+    trial, table = results.trials.iloc[0], neurons.pathways(results)
     assert trial.time_constant == pytest.approx(TAU, rel=0.02)
-    np.testing.assert_allclose(
-        rforce.load(own / "model.npz").weights.recurrent, recurrent, atol=0.05
-    )
-    table = pd.read_csv(tables.folder / "tables/pathways.csv")
+    np.testing.assert_allclose(rforce.load(path).weights.recurrent, recurrent, atol=0.05)
     assert len(table) == 6
     assert table[table.kept][["source", "target"]].values.tolist() == [["A", "B"]]
-    np.testing.assert_allclose(found["currents"][0], rates[:, :6] @ recurrent.T[:6], atol=0.1)
-    assert not found["currents"][1][:, :6].any()
+    currents = neurons.between_regions(results.arrays(trial.trial, "task"))["currents"]
+    np.testing.assert_allclose(currents[0], rates[:, :6] @ recurrent.T[:6], atol=0.1)
+    assert not currents[1][:, :6].any()
     assert not trial.failed
     assert trial.held_out_r2 > 0.999
     assert max(trial.own_past_r2, trial.shifted_r2) < 0.5
-    assert list(tables.summary.metric) == ["held_out_r2"]
-    assert "common input" in (tables.folder / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_report_leads_with_the_held_out_score_and_gives_only_tested_currents(tmp_path):
+    rates, inputs, _ = circuit(1, 400)
+    arguments = file_of(tmp_path, target=rates[0], inputs=inputs[0], area=LABELS)
+    more = ("target.regions=area", "learner.method=[regression,force]", "workers=1")
+    tables = rforce.run(*arguments, *more, f"hydra.run.dir={tmp_path}/run")
+    assert set(tables.summary.metric) == {"held_out_r2"}
+    table = pd.read_csv(tables.folder / "tables/pathways.csv")
+    assert table[table.kept][["source", "target"]].values.tolist() == [["A", "B"]] * 2
+    for trial in tables.trials.trial:
+        currents = read_archive(tables.folder / "trials" / trial / "currents.npz")["currents"]
+        flows = currents.reshape(3, -1, 3, SIZE).any(axis=(1, 3))
+        assert flows.tolist() == [[1, 1, 0], [0, 1, 0], [0, 0, 1]]
+    page = (tables.folder / "report.html").read_text("utf-8")
+    assert "common input" in page
+    assert "Could not make" not in page
     drawn = {path.stem for path in tables.folder.glob("figures/*")}
     assert {"held_out", "circuit", "currents", "fit"} <= drawn
 
 
 def test_the_fit_is_an_ordinary_model(run):
-    _, own, _, data, inputs, _ = run
-    model = rforce.load(own / "model.npz")
+    _, path, _, data, inputs, _ = run
+    model = rforce.load(path)
     whole, cut = (model.simulate(400, inputs, silence=units) for units in ((), range(6)))
     np.testing.assert_allclose(whole.outputs[20:], data[20:], atol=0.5)
     np.testing.assert_allclose(cut.outputs[:, 12:], whole.outputs[:, 12:], atol=1e-4)
@@ -97,13 +111,13 @@ def test_the_fit_is_an_ordinary_model(run):
 
 
 def test_a_loaded_fit_is_scored_as_it_was_and_never_on_what_it_has_seen(run):
-    tables, own, *_ = run
-    again = compute(f"load={own / 'model.npz'}", "duration.train=0", "test.lesion=[0,0.3]").trials
+    results, path, *_ = run
+    again = compute(f"load={path}", "duration.train=0", "test.lesion=[0,0.3]").trials
     for score in ("held_out_r2", "shifted_r2", "time_constant"):
-        assert again[score][0] == pytest.approx(tables.trials[score][0], abs=1e-4)
+        assert again[score][0] == pytest.approx(results.trials[score][0], abs=1e-4)
     assert again.held_out_r2[1] < 0.8
     with pytest.raises(InputError, match="was trained on some of what is held out"):
-        plan(f"load={own / 'model.npz'}", "target.held_out=0.5")
+        plan(f"load={path}", "target.held_out=0.5")
     older = RELEASED / "format_2"
     with pytest.raises(InputError, match="fitted to all of its recording"):
         plan(
@@ -114,8 +128,8 @@ def test_a_loaded_fit_is_scored_as_it_was_and_never_on_what_it_has_seen(run):
 
 
 def test_forecasts_side_by_side_are_those_of_the_network_itself(run):
-    _, own, _, _, inputs, _ = run
-    model = rforce.load(own / "model.npz")
+    _, path, _, _, inputs, _ = run
+    model = rforce.load(path)
     free, units = model.simulate(40, inputs[:40]), model._preparation.units
     given = activity_of(
         *(
@@ -146,7 +160,7 @@ def test_independent_smooth_noise_fails_and_has_no_pathway(tmp_path, method):
         *arguments, f"learner.method={method}", "target.regions=area", "target.passes=2"
     )
     assert results.trials.failed[0]
-    assert "the network adds nothing" in verdict(results)
+    assert "the network adds nothing" in neurons.verdict(results)
     assert np.array_equal(results.arrays(results.trials.trial[0], "task")["kept"], np.eye(2))
 
 
@@ -223,6 +237,7 @@ def psths(size, samples):
     return 3 + (heights * np.exp(-0.5 * ((time - peaks) / widths) ** 2)).sum(axis=-1)
 
 
+@pytest.mark.slow
 def test_spiking_neurons_learn_their_psths_under_dales_law(tmp_path):
     target = psths(200, 50)
     spiking = ("network=lif", "network.excitatory=0.8", "save=[model]", "workers=1")
@@ -245,6 +260,29 @@ def test_spiking_neurons_learn_their_psths_under_dales_law(tmp_path):
     assert model.generate(50, cue[:50])[15:].mean() == pytest.approx(target[1].mean(), rel=0.2)
 
 
+def test_least_squares_with_signs_agrees_with_a_bounded_solver():
+    rng, signs = np.random.default_rng(0), np.array([1.0, 1, 1, -1, -1])
+    regressors = np.column_stack([rng.random((200, 6)), np.ones(200)])
+    wanted = regressors @ rng.normal(size=(7, 5)) + 0.1 * rng.normal(size=(200, 5))
+    products = regressors.T @ regressors, regressors.T @ wanted
+    found = signed_least_squares(*products, signs, 0, np.zeros((7, 5)))
+    for neuron in range(5):
+        others, kinds = np.arange(7) != neuron, np.delete([*signs, 0, 0], neuron)
+        bounds = np.where(kinds > 0, 0, -np.inf), np.where(kinds < 0, 0, np.inf)
+        best = lsq_linear(regressors[:, others], wanted[:, neuron], bounds, "bvls").x
+        np.testing.assert_allclose(found[:, neuron], np.insert(best, neuron, 0), atol=1e-4)
+
+
+def test_a_spiking_fit_is_saved_with_its_biases_and_its_noise(tmp_path):
+    with pytest.warns(UserWarning, match="to the PSTHs"):  # eight neurons are far too few
+        model = rforce.fit(psths(8, 50), FIT, "network=lif", "target.dt=0.01")
+    model.save(tmp_path / "model.npz")
+    cue, again = np.tile([1.0, 0.0], (50, 1)), rforce.load(tmp_path / "model.npz")
+    first = model.generate(50, cue)
+    assert np.array_equal(again.generate(50, cue), first)
+    assert not np.array_equal(model.generate(50, cue), first)
+
+
 def test_a_psth_in_milliseconds_is_not_taken_for_seconds(tmp_path):
     arguments = file_of(tmp_path, target=psths(8, 50), time=20.0 * np.arange(50))
     with pytest.raises(InputError, match=r"target.dt: 0.02 if those are milliseconds"):
@@ -253,7 +291,7 @@ def test_a_psth_in_milliseconds_is_not_taken_for_seconds(tmp_path):
 
 @pytest.mark.slow
 def test_circuits_of_full_size_keep_their_pathways_and_gain_none():
-    table = recovery(compute("target=known_circuit", "target.noise=[0,0.05]", "seed=51"))
+    table = neurons.recovery(compute("target=known_circuit", "target.noise=[0,0.05]", "seed=51"))
     assert list(table["false"]) == [0, 0]
     assert table.missed[0] == table.failed[0] == 0
     assert table.weights_r[0] > 0.9
@@ -263,4 +301,6 @@ def test_circuits_of_full_size_keep_their_pathways_and_gain_none():
 def test_real_cells_that_are_shifted_in_time_fail(tmp_path):
     cells, rng = np.load(shared_file("data/neural/suite2p_F.npy"))[:80], np.random.default_rng(0)
     shifted = np.column_stack([np.roll(cell, rng.integers(len(cell))) for cell in cells])
-    assert "the network adds nothing" in verdict(compute(*file_of(tmp_path, target=shifted)))
+    assert "the network adds nothing" in neurons.verdict(
+        compute(*file_of(tmp_path, target=shifted))
+    )

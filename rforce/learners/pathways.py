@@ -70,7 +70,9 @@ class CircuitSearch:
         real[..., 1:] &= real[..., :-1].copy()
         self._real = real
         unknowns = len(regions) + activity.inputs.shape[2]
-        self._is_exact = real.size * (unknowns + len(self._present)) ** 2 < _MOST_FOR_EXACT
+        # The search alone is as much work as fitting a hundred units.
+        work = real[0].size * max(len(real), 100) * (unknowns + len(self._present)) ** 2
+        self._is_exact = work < _MOST_FOR_EXACT
         steps = _SHARED_BUDGET / (real.size * unknowns)
         self._effort = 6 if self._is_exact else int(np.clip(steps, 2, 12))
         self._place: tuple[int, ...] = (96, -2, 0)

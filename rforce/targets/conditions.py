@@ -237,7 +237,12 @@ def open_conditions(
     design: Design,
 ) -> Conditions:
     """`prepared` takes, as conditions × samples, those from which to find the scales."""
-    count, tested = len(recording.values), _held_out(recording, design)
+    count, tested = len(recording.values), held_out_conditions(recording, design)
+    if tested and not recording.input_count:
+        raise recording.source.refusal(
+            "without inputs, a network cannot know a condition that is held out. "
+            "Give inputs, or leave target.held_out, target.folds and target.score unset."
+        )
     has_choice = design.score == "choice"
     reset, labels = design.reset or has_choice, _labels(recording, design.evidence)
     taught, outputs = np.setdiff1d(np.arange(count), tested), len(recording.names)
@@ -296,7 +301,7 @@ def open_conditions(
     return signal
 
 
-def _held_out(recording: Recording, design: Design) -> list[int]:
+def held_out_conditions(recording: Recording, design: Design) -> list[int]:
     """Unless named, they are drawn, since files are often sorted, and the same for every seed."""
     count, refusal = len(recording.values), recording.source.refusal
     wanted, folds, fold = design.held_out, design.folds, design.fold or 1
@@ -306,11 +311,6 @@ def _held_out(recording: Recording, design: Design) -> list[int]:
         raise InputError(f"target.fold={fold} needs target.folds of at least that.")
     if not (wanted or folds or design.score == "choice"):
         return []
-    if not recording.input_count:
-        raise refusal(
-            "without inputs, a network cannot know a condition that is held out. "
-            "Give inputs, or leave target.held_out, target.folds and target.score unset."
-        )
     order = Streams(0).generator("held out").permutation(count)
     if folds:
         if folds > count:

@@ -239,6 +239,8 @@ def _verdict(errors: dict[str, Array], lead: int) -> TaskScores:
         ]
         rivals = " or ".join(unbeaten) or "each unit's own mean"
         reason = f"did not beat {rivals} on held-out activity, so the network adds nothing"
+        if all(errors[NETWORK].sum() < errors[name].sum() for name in unbeaten or [CONSTANT]):
+            reason += " beyond chance"
     return TaskScores({}, found.failed, reason, {"freedom": np.array(freedom)})
 
 

@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
@@ -16,7 +15,7 @@ from rforce.signals import Block, Phases, Timing, Units
 from rforce.streams import Streams
 from rforce.targets import prediction
 from rforce.targets.base import DecidingScore, Sample, Signal, TaskScorer, TaskScores
-from rforce.targets.conditions import Conditions, Design, _held_out
+from rforce.targets.conditions import Conditions, Design, held_out_conditions
 from rforce.targets.prediction import Activity
 from rforce.targets.sampled import Samples, on_samples, remembering
 
@@ -56,8 +55,7 @@ class HeldOut(NamedTuple):
         present = on_samples(recording, recording.trials.present[..., None])[..., 0] == 1
         longest = present.shape[1]
         if len(present) > 1:
-            # A trial's own first samples tell it apart, so it needs no inputs to be held out.
-            held_out = _held_out(replace(recording, input_names=("",)), design)
+            held_out = held_out_conditions(recording, design)
             split = cls(longest - np.argmax(present[:, ::-1], axis=1), held_out, longest)
             held = int(split.lengths[held_out].sum())
         else:

@@ -16,7 +16,7 @@ from rforce.simulation.preview import spread
 
 _TRACES = 5
 _MOST_REGIONS = 6
-_RIVALS = {"held_out": "network", "own_past": "own past", "shifted": "shifted\nunits"}
+_RIVALS = {"held_out": "network", "own_past": "own\npast", "shifted": "shifted\nunits"}
 
 
 def held_out(results: Results) -> Figure | None:
@@ -63,7 +63,8 @@ def _traces(
     panel: Axes, time: Array, data: Array, model: Array, names: tuple[str, ...], color: str
 ) -> None:
     """A few units one above another, each at its own scale."""
-    shown = spread(data.shape[1], _TRACES)
+    varying = np.flatnonzero(np.ptp(data, axis=0))
+    shown = varying[spread(len(varying), _TRACES)] if len(varying) else np.arange(1)
     ranges, levels = np.ptp(data[:, shown], axis=0), -np.arange(len(shown))
     for values, look in ((data, {"color": style.TARGET, "lw": 0.6}), (model, {"color": color})):
         scaled = (values[:, shown] - data[:, shown].mean(axis=0)) / np.where(ranges, ranges, 1)
@@ -143,7 +144,7 @@ def currents(results: Results) -> Figure | None:
 
 
 def fit(results: Results) -> Figure | None:
-    """One free run of the first trial from its start, and J. Chaos soon parts it from the data."""
+    """One free run of the first trial, and J. To replay what was fitted is no prediction."""
     for trial, arrays in having(results, "model"):
         figure, axes = style.grid(2, 2, (4.4, 2.9))
         rows, units = _first_trial(arrays), results.units(trial.trial)
