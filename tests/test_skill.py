@@ -220,6 +220,7 @@ def test_the_learners_that_rehearse_take_masks_and_resets(file, learner):
 
 def test_held_out_conditions_with_nothing_to_learn_fail_and_the_advice_runs(file):
     overrides = (*file(**reaches(24, learnable=False)), *TRIALS[:3], "duration.test=105")
+    overrides += ("target.dt=1",)
     results = compute(*overrides)
     assert results.trials.failed[0]
     assert "Try learner=auto" in advice(results)[-1]

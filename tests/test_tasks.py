@@ -58,6 +58,10 @@ def test_integrating_the_cued_stream_is_ideal_and_ignoring_the_cue_fails(dt):
     assert judged(signal, lambda block: 0).scores["accuracy"] == pytest.approx(0.5, abs=0.05)
 
 
+def test_a_test_with_too_few_trials_names_the_key():
+    assert "too few target.test_episodes" in judged(opened(test_episodes=6), cued_sum).reason
+
+
 def test_only_the_response_is_read_as_a_choice():
     def wrong_until_asked(block):
         return np.where(np.arange(100)[:, None] < 80, -100, 1) * block.target[-1]

@@ -54,8 +54,8 @@ class Innate(UnitForce):
         )
 
     def begin_block(self, phase: Phase, block: Block) -> None:
-        untrained, innate = self.untrained, {}
-        self._innate: dict[int, Array] = innate
+        untrained = self.untrained
+        self._innate: dict[int, Array] = {}
         if block.start >= self._readout_from:
             return
         if block.follows_reset:
@@ -65,7 +65,7 @@ class Innate(UnitForce):
 
         def note(step: int) -> None:
             if block.start + step < self._readout_from:
-                innate[step] = untrained.rates.copy()
+                self._innate[step] = untrained.rates.copy()
 
         run_block(untrained, block.inputs, stops=self.stops(phase, block), at_stop=note)
 

@@ -93,7 +93,7 @@ class Recorder:
         return self._values
 
     def note(self, step: int) -> None:
-        end = self._later.searchsorted(next(self._steps), "right")  # `step` is within its block
+        end = int(self._later.searchsorted(next(self._steps), "right"))  # `step` is its block's
         own, now = slice(self._done, end), self._present()
         self._values[:, own] = now + self._beyond[own] * (now - self._before)
         self._before, self._done = now, own.stop
@@ -110,7 +110,7 @@ def simulate_trials(
     if not names or preparation.horizon:
         raise InputError("This model has no trials that inputs describe. Use model.simulate.")
     values, labels = _read_trials(inputs, names)
-    lengths = values.shape[1] - (~np.isnan(values).all(axis=2))[:, ::-1].argmax(axis=1)
+    lengths = values.shape[1] - np.argmin(np.isnan(values[:, ::-1]).all(axis=2), axis=1)
     outputs = np.full((*values.shape[:2], len(units.names)), np.nan)
     rates = np.full((*values.shape[:2], network.size), np.nan, np.float32)
     for trial, length in enumerate(lengths):

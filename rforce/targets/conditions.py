@@ -321,7 +321,8 @@ def held_out_conditions(recording: Recording, design: Design) -> list[int]:
             raise refusal(f"target.held_out names {max(wanted)}, and it has {count} conditions.")
         held = np.unique(wanted) - 1
     else:
-        held = order[: max(1, round(float(wanted or _HELD_OUT) * count))]
+        share = wanted if wanted and not isinstance(wanted, tuple) else _HELD_OUT
+        held = order[: max(1, round(share * count))]
     if len(held) == count:
         raise refusal(f"target.held_out leaves none of its {count} conditions to train on.")
     return sorted(held.tolist())

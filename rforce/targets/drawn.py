@@ -14,7 +14,7 @@ from rforce.part import Index, Positive
 from rforce.preparation import Choice, Preparation
 from rforce.signals import Block, Inputs, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
-from rforce.targets.base import Signal, TaskScorer
+from rforce.targets.base import Sample, Signal, TaskScorer, TaskScores
 from rforce.targets.behaviour import BY_CHOICE, BY_ERROR, TRIALS_SHOWN, TrialScorer
 from rforce.targets.episodes import MOST_EPISODES, EpisodicTarget
 from rforce.targets.trials import Batch, Episode, Trials, first_steps, overlap
@@ -143,7 +143,11 @@ class _Drawn(Trials):
     def task_scorer(self) -> TaskScorer:
         first = [each.number for each in islice(self.whole_episodes(self.phases.test), self._size)]
         drawn = self._round(first[0] // self._size if first else 0)
-        return TrialScorer(self, drawn.target[drawn.counted], first[:TRIALS_SHOWN], is_new=True)
+        return _DrawnScorer(self, drawn.target[drawn.counted], first[:TRIALS_SHOWN], is_new=True)
+
+    def advice(self, learner: str) -> str:
+        more = "more learner.updates" if learner == "bptt" else "learner=bptt"
+        return f"Try {more}, or a larger network.size."
 
     def resolution(self) -> float:
         return self.units().sample_dt
@@ -153,3 +157,11 @@ class _Drawn(Trials):
 
     def preparation(self) -> Preparation:
         return self._preparation
+
+
+class _DrawnScorer(TrialScorer):
+    def task_scores(self, sample: Sample) -> TaskScores:
+        """Nothing is held out here, so a test that is too short names its own remedy."""
+        verdict = super().task_scores(sample)
+        verdict.reason = verdict.reason.replace("a test too short", "too few target.test_episodes")
+        return verdict

@@ -1,5 +1,7 @@
 """The figure of a task's mechanism: slow points over the trajectories, and what they select."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -48,12 +50,10 @@ def _state_space(panel: Axes, arrays: Arrays, place: int, method: str) -> None:
             _mark_condition(line, shades[rank], label, values, rank)
     own = arrays["context"] == context
     points, is_fixed = arrays["projected"][own][:, plane], arrays["residual"][own] < 1e-20
-    stable, look = arrays["stable"][own], {"ls": "", "color": style.BLACK}
-    panel.plot(*points[~is_fixed].T, marker="x", mew=0.8, label="slow point", **look)
-    panel.plot(*points[is_fixed & stable].T, marker="o", ms=6, label="stable point", **look)
-    panel.plot(
-        *points[is_fixed & ~stable].T, marker="o", ms=6, mfc="w", label="unstable point", **look
-    )
+    stable, mark = arrays["stable"][own], partial(panel.plot, ls="", color=style.BLACK)
+    mark(*points[~is_fixed].T, marker="x", mew=0.8, label="slow point")
+    mark(*points[is_fixed & stable].T, marker="o", ms=6, label="stable point")
+    mark(*points[is_fixed & ~stable].T, marker="o", ms=6, mfc="w", label="unstable point")
     panel.set(xlabel=f"PC 1 ({shares[0]:.0%})", ylabel=f"PC 2 ({shares[plane[1]]:.0%})")
     where = f"{style.plain(context)} context, " if context else ""
     style.title(panel, f"{method}: {where}{own.sum()} points")
