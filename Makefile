@@ -57,9 +57,9 @@ beyond: $(VENV)/.base
 bench: $(VENV)/.bench
 	$(BIN)/python scripts/bench.py $(ARGS)
 
-docs: $(VENV)/.base
+docs: $(VENV)/.dev
 	$(BIN)/python scripts/write_reference.py
-	$(BIN)/python scripts/write_api.py
+	$(BIN)/python scripts/build_site.py
 
 # After raising a numerics version, or adding a case to tests/golden.py.
 golden: $(VENV)/.dev
@@ -87,4 +87,4 @@ $(VENV)/.neurogym: pyproject.toml | $(BIN)/python
 	@touch $@
 
 clean:
-	rm -rf $(VENV) build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .import_linter_cache
+	rm -rf $(VENV) build dist site .cache *.egg-info .mypy_cache .pytest_cache .ruff_cache .import_linter_cache

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Install rforce from a wheel, and from a git URL, and use each in an empty folder.
+# Install rforce from a wheel, and from a git URL, and use each in empty folders,
+# also for each tutorial's first command.
 set -euo pipefail
 python=$(cd "$(dirname "$1")" && pwd)/$(basename "$1")
 checkout=$(cd "$(dirname "$0")/.." && pwd)
@@ -19,6 +20,10 @@ try_it() {
   test -s run/report.html
   test -s run/figures/spectrum.pdf
   "$bin/rforce-paper-tables" paper=composite scale=quick dry_run=true
+  for tutorial in "$checkout"/docs/tutorial*.md; do
+    cd "$(mktemp -d "$scratch/empty.XXXX")"
+    RFORCE_CACHE_DIR=$PWD/cache "$bin/python" "$checkout/scripts/run_examples.py" --first "$tutorial"
+  done
 }
 
 "$bin/pip" install --quiet "$scratch"/dist/*.whl

@@ -1,53 +1,35 @@
-"""The docs' examples run, their links lead somewhere, and the generated reference is current."""
+"""The manual's examples run, its links lead somewhere, and the generated reference is current."""
 
-import os
 import pkgutil
 import re
-import runpy
 import shutil
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import rforce
+import write_reference
+from run_examples import blocks_in, run_page
 from running import PLUGINS, TINY, compute
-from support import ROOT, SHARED
+from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-WALKED_THROUGH = [
-    "README.md",
-    "docs/tutorial.md",
-    "docs/tutorial-forecast.md",
-    "docs/python.md",
-    "docs/extending.md",
-    "docs/inside.md",
+PAGES = [
+    page
+    for pattern in ("*.md", "docs/**/*.md", "outputs/published/*.md")
+    for page in sorted(ROOT.glob(pattern))
 ]
-"""Pages whose commands run too, in order with their code. The others' commands take too long."""
-ASSUMED = {
-    "docs/methods.md": lambda: {
-        "trials": compute(*TINY, "initializer=[rforce,gaussian]", "seeds=2").trials
-    },
-    "docs/papers/power_law.md": lambda: {
-        "network": rforce.fit(np.sin(np.arange(50)), "network=power_law", *TINY[:1]).network
-    },
-}
-"""What a page's code takes the reader to have at hand."""
 
 
-def blocks_in(page, languages):
-    text = (ROOT / page).read_text("utf-8")
-    return re.findall(rf"```({languages})\n(.*?)```", text, re.DOTALL)
+def each(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
 def block_with(words, page):
-    (found,) = (code for _, code in blocks_in(page, "python|yaml") if words in code)
+    (found,) = (code for _, code in blocks_in(ROOT / page, "python|yaml") if words in code)
     return found
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each(PAGES)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(
         r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")
@@ -59,31 +41,15 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize(("script", "page"), [("reference", "configuration"), ("api", "api")])
-def test_the_generated_references_are_current(script, page):
-    written = runpy.run_path(str(ROOT / f"scripts/write_{script}.py"))[page]()
-    assert (ROOT / f"docs/{page}.md").read_text("utf-8") == written, "run `make docs`"
+def test_the_configuration_reference_is_current():
+    written = (ROOT / "docs/configuration.md").read_text("utf-8")
+    assert written == write_reference.configuration(), "run scripts/write_reference.py"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@each(PAGES)
 def test_the_names_in_the_text_exist(page):
     for name in re.findall(r"`(rforce(?:\.\w+)+)[`(]", page.read_text("utf-8")):
         pkgutil.resolve_name(name)
-
-
-@pytest.mark.parametrize(
-    "page",
-    [
-        name
-        for name in (page.relative_to(ROOT).as_posix() for page in PAGES)
-        if name not in WALKED_THROUGH and blocks_in(name, "python")
-    ],
-)
-def test_the_code_of_the_other_pages_runs(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = ASSUMED.get(page, dict)()
-    for _, code in blocks_in(page, "python"):
-        exec(code, names)
 
 
 def test_the_example_learner_gives_the_numbers_of_force(tmp_path):
@@ -112,24 +78,10 @@ def test_the_example_experiment_takes_the_example_claim_and_probes(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", WALKED_THROUGH)
-def test_the_commands_and_the_code_run(page, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    }
-    blocks = blocks_in(page, "console|python")
-    assert blocks
-    for language, code in blocks:
-        lines = [line.removeprefix("$ ") for line in code.splitlines()]
-        if not SHARED.exists():  # planning all papers would download the recordings
-            lines = [line for line in lines if "paper-tables" not in line]
-        shell = ["bash", "-ec"] if language == "console" else [sys.executable, "-c"]
-        done = subprocess.run(
-            [*shell, "\n".join(lines)],
-            cwd=tmp_path,
-            env=environment,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, f"{code}\n{done.stderr}"
+@each([page for page in PAGES if blocks_in(page, "console|python")])
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    """A tutorial gets no file of the repository, since an installed package has none."""
+    monkeypatch.chdir(tmp_path)
+    if not page.name.startswith("tutorial"):
+        shutil.copytree(ROOT / "examples", "examples")
+    run_page(page)

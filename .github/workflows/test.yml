@@ -28,3 +28,17 @@ jobs:
       - run: python -m pip install --editable ".[dev]"
       - run: rforce-run experiment=quickstart scale=quick
       - run: python -m pytest -n auto
+
+  docs:
+    runs-on: ubuntu-latest
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - run: make docs
+      - uses: actions/upload-artifact@v4
+        with:
+          name: site
+          path: site
