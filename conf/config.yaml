@@ -16,6 +16,7 @@ seed: 0
 seeds: 1
 duration: {settle: null, train: null, test: null}  # null: the target's own
 test: {noise: 0.0, lesion: 0.0}
+forecast: {samples: null, level: 0.9}
 channels: {independent: false, sample: null}
 load: null
 search: {trials: 30}

@@ -6,8 +6,9 @@
 import copy
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from rforce.errors import InputError
 from rforce.initializers.base import Initializer, Wiring
 from rforce.learners.base import Learner
 from rforce.model.file import SavedModel
+from rforce.model.model import Model
 from rforce.networks.base import Network
 from rforce.networks.capabilities import Noisy, RateDynamics, offers, require
 from rforce.part import plain_settings
@@ -24,6 +26,8 @@ from rforce.simulation.scores import Learned, Outcome, run_and_score
 from rforce.simulation.time_scale import PILOT_SIZE, best_time_scale
 from rforce.streams import Streams
 from rforce.targets.base import Signal, Target
+from rforce.targets.intervals import Backtest, Intervals
+from rforce.targets.record import FreeRecord, forecasting
 from rforce.targets.trials import Trials
 
 
@@ -58,6 +62,13 @@ class Damage(NamedTuple):
             network.silence(order[: round(self.lesion * network.size)])
 
 
+class Outlook(NamedTuple):
+    """How far to forecast past a record's end, if at all, and the level of the intervals."""
+
+    samples: int | None = None
+    level: float = 0.9
+
+
 @dataclass(frozen=True)
 class Recipe:
     """All that decides a trial. Training leaves it as it is."""
@@ -77,12 +88,15 @@ class Recipe:
     """Whether it is tested on the end of its train phase, and never meets its test phase."""
     is_pilot: bool = False
     """Whether only a few of its training trials are trained on, and a few others tested."""
+    outlook: Outlook = field(default_factory=Outlook)
 
     def open_task(self) -> Signal:
         target = self.parts.target
         if self.loaded and self.loaded.has_scaling():
             target = target.continuing(self.loaded.preparation())
         signal = target.signal(self.timing, Streams(self.seed))
+        if self.outlook.samples:
+            signal = forecasting(signal, self.outlook.samples)
         if self.validating:
             signal = signal.for_validation(*signal.split()[:2])
         if self.is_pilot and isinstance(signal, Trials):
@@ -121,12 +135,15 @@ class Training:
 
     Args:
         chosen: the learner's choice of its open settings, if that is already known.
+        signal: the task, if it is not quite the recipe's.
     """
 
-    def __init__(self, recipe: Recipe, chosen: dict[str, float] | None = None) -> None:
+    def __init__(
+        self, recipe: Recipe, chosen: dict[str, float] | None = None, signal: Signal | None = None
+    ) -> None:
         self.chosen = dict(chosen or {})
         """The settings that were chosen by validation, by dotted key."""
-        signal = recipe.open_task()
+        signal = signal or recipe.open_task()
         if recipe.validates_time_scale(signal):
             guess = signal.units().sample_dt
             found = self.chosen.get("target.dt") or best_time_scale(
@@ -139,6 +156,7 @@ class Training:
         self.setup = Setup(network, learner, signal, recipe.g, Streams(recipe.seed), None)
         self._scores: dict[str, Any] = {}
         self._undamaged: SavedModel | None = None
+        self._backtests: list[Backtest] | None = None
         if recipe.loaded:
             recipe.loaded.restore(network, parts.initializer.blank(network.size), learner)
             self._scores = recipe.loaded.header.scores
@@ -212,9 +230,62 @@ class Training:
         if signal.phases.train:
             errors = {key: outcome.scores[key] for key in ("train_mae", "train_mse")}
             self._scores = errors | outcome.learner_scores | chosen
+        if outcome.backtest and isinstance(signal, FreeRecord) and not self.recipe.validating:
+            self._look_ahead(signal, outcome, outcome.backtest)
         if signal.resets(range(end := signal.phases.steps.stop, end + 1)):
             network.restart()  # so that its model starts on a new trial
         return outcome
+
+    def _look_ahead(self, record: FreeRecord, outcome: Outcome, tested: Backtest) -> None:
+        """Score the intervals that were known before the test, and make any forecast."""
+        outlook, earlier = self.recipe.outlook, self._held_out_forecasts()
+        if intervals := Intervals.fit(earlier, record.floor()):
+            leads = outcome.scores["mase_samples"]
+            outcome.scores["coverage"] = intervals.coverage(tested, leads, outlook.level)
+        self._backtests = earlier if any(self.recipe.damage) else [*earlier, tested]
+        if not outlook.samples:
+            return
+        timing = replace(self.recipe.timing, test=0)
+        whole = Training(replace(self.recipe, timing=timing, outlook=Outlook()))
+        whole._backtests, scores = self._backtests, whole.run().scores
+        outcome.scores["forecast_is_linear"] = scores.get("chosen.learner.linear", math.nan)
+        record = cast(FreeRecord, whole.setup.signal)
+        model = Model(whole.model(), whole.setup.network)
+        future = record.future[: outlook.samples] if record.input_count else None
+        with np.errstate(all="ignore"):
+            found = model.generate(outlook.samples, future)
+        if (intervals := whole._intervals()) and np.isfinite(found).all():
+            outcome.arrays["task"] |= {
+                "future": np.array(intervals.around(found, outlook.level)),
+                "past": record.recent(outlook.samples),
+                "length": np.array(len(record.known())),
+            }
+
+    def _held_out_forecasts(self) -> list[Backtest]:
+        """Before a test: those of networks like this one that are trained on less of the record.
+
+        They cost another training, so only `learner=auto` and a forecast have them.
+        """
+        recipe, record = self.recipe, self.setup.signal
+        if self._backtests is None:
+            self._backtests = []
+            is_wanted = self.setup.network.forecaster or recipe.outlook.samples
+            if is_wanted and isinstance(record, FreeRecord) and not recipe.loaded:
+                for fold in record.folds():
+                    with suppress(InputError), np.errstate(all="ignore"):  # it may be too short
+                        self.setup.learner.check_signal(fold)
+                        training = Training(recipe, self.chosen, fold)
+                        if training.learn([])[0]:
+                            training.setup.network.begin_test()
+                            self._backtests.append(fold.backtest(training.setup.network))
+        return self._backtests
+
+    def _intervals(self) -> Intervals | None:
+        record, loaded = self.setup.signal, self.recipe.loaded
+        if not isinstance(record, FreeRecord):
+            return None
+        own = Intervals.fit(self._held_out_forecasts(), record.floor())
+        return own or (loaded.intervals() if loaded else None)
 
     def default_test(self) -> dict[str, Any]:
         """After a run without a test: the scores of the test that the task has by default.
@@ -230,15 +301,21 @@ class Training:
             signal = (tested := replace(self.recipe, timing=timing)).open_task()
         if signal.phases.train != setup.signal.phases.train:
             setup.learner.check_signal(signal)
-            return Training(tested).run().scores
+            other = Training(tested)
+            scores, self._backtests = other.run().scores, other._backtests
+            return scores
         now = range(signal.phases.test.start, signal.phases.test.start)
         signal.phases = signal.phases._replace(settle=now, train=now)
-        return run_and_score(copy.deepcopy(setup.network), setup.learner, signal).scores
+        outcome = run_and_score(copy.deepcopy(setup.network), setup.learner, signal)
+        self._backtests = outcome.backtest and [outcome.backtest]
+        return outcome.scores
 
     def model(self) -> SavedModel:
         """The network as it is now or, after a test with damage, as it was just before."""
         model = self._undamaged or self._as_it_is(self.setup.signal.phases.steps.stop)
         model.header.scores = self._scores
+        if intervals := self._intervals():
+            model.arrays |= {f"intervals.{name}": own for name, own in vars(intervals).items()}
         return model
 
     def _as_it_is(self, step: int) -> SavedModel:

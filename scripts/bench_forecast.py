@@ -1,111 +1,163 @@
-"""learner=auto beside ReservoirPy, tuned by the same validation with as many candidates."""
+"""`rforce.fit` with no option, beside its rivals on the same data.
 
+Orbits and scores are kept in outputs/bench/, so a run can resume. Remove it after a change.
+"""
+
+import contextlib
+import io
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
 
+import joblib
 import numpy as np
-from reservoirpy.nodes import Reservoir, Ridge
+import pandas as pd
 
+import bench_records
+import rforce
+from bench_forecasters import RIVALS
 from rforce.arrays import Array
-from rforce.execution.runner import simulate_trial
-from rforce.learners.auto import CANDIDATES
-from rforce.targets.base import evenly_spaced
 from rforce.targets.chaos import VALID_ERROR
-from rforce.targets.series import SYSTEMS
-from running import plan
 
-_SEEDS = 3
-_WASHOUT = 200
-_PENALTIES = 10.0 ** np.arange(-13, 0, 3)
-"""Each candidate tries all. ReservoirPy solves the normal equations, so less would be rounding."""
-_CASES = {name: [f"target.system={name}"] for name in SYSTEMS} | {
-    "lorenz, 1% noise": ["target.noise=0.01"],
-    "lorenz, x alone": ["target.observed=x"],
-}
+OURS = "auto"
+_TRAIN, _SHORT, _CONTEXT, _HORIZON, _LONG = 5000, 512, 500, 2000, 3000
+_NOISE, _ORIGINS = 0.05, 4
+kept = joblib.Memory(Path(__file__).parents[1] / "outputs" / "bench", verbose=0).cache
+orbits = kept(bench_records.chaotic_orbits)
 
 
-class _Rival:
-    """One reservoir, driven through a z-scored series. State t has seen samples 0 to t."""
-
-    def __init__(self, settings: dict[str, float], seed: int, series: Array) -> None:
-        rng = np.random.default_rng(seed)
-        own = settings | {"bias": settings["bias"] * rng.uniform(-1, 1, 300)}
-        weights = own.pop("input_scaling") * rng.uniform(-1, 1, (300, series.shape[1]))
-        self.reservoir = Reservoir(300, Win=weights, seed=seed, **own)
-        self.series, self.states = series, self.reservoir.run(series)
-
-    def readout(self, stop: int, penalty: float) -> Ridge:
-        states, targets = self.states[_WASHOUT : stop - 1], self.series[_WASHOUT + 1 : stop]
-        with warnings.catch_warnings(action="ignore"):  # ill-conditioned: validation decides
-            return Ridge(ridge=penalty).fit(states, targets)
-
-    def valid_samples(self, readout: Ridge, starts: list[int], truth: Array) -> float:
-        lengths = []
-        for start in starts:
-            state, length = self.states[start - 1], 0
-            self.reservoir.state = {"out": state}
-            for sample in truth[start:]:
-                output = state @ readout.Wout + readout.bias
-                if not np.sqrt(np.mean((output - sample) ** 2)) <= VALID_ERROR:
-                    break
-                state, length = self.reservoir.step(output), length + 1
-            lengths.append(length)
-        return float(np.mean(lengths))
-
-
-def tuned_reservoirpy(seen: Array, clean: Array, cut: int, seed: int) -> float:
-    """A random search, scored on the last fifth of the training, and then the same test."""
-    mean, spread = seen[:cut].mean(axis=0), seen[:cut].std(axis=0)
-    seen, clean = (seen - mean) / spread, (clean - mean) / spread
-    fit, held_out = range(cut * 4 // 5), range(cut * 4 // 5, cut)
-    rng, tried = np.random.default_rng(seed), []
-
-    def between(low: float, high: float) -> float:
-        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
-
-    for _ in range(CANDIDATES):
-        settings = {
-            "lr": min(1.0, between(0.2, 1.5)),
-            "sr": between(0.05, 1.3),
-            "input_scaling": between(0.05, 1.5),
-            "bias": between(0.3, 2.0),
-        }
-        rival = _Rival(settings, seed, seen[:cut])
-        for penalty in _PENALTIES:
-            try:
-                readout = rival.readout(fit.stop, penalty)
-            except np.linalg.LinAlgError:
-                continue
-            valid = rival.valid_samples(readout, evenly_spaced(held_out, 5, 0.5), rival.series)
-            outputs = readout.run(rival.states[fit.stop - 1 : -1])
-            error = np.square(outputs - rival.series[fit.stop :]).mean()  # decides ties
-            tried.append((valid, -error, penalty, settings))
-    for *_, penalty, settings in sorted(tried, key=lambda one: one[:2], reverse=True):
-        rival = _Rival(settings, seed, seen)
-        try:
-            readout = rival.readout(cut, penalty)
-        except np.linalg.LinAlgError:  # singular on the whole train phase, so take the next best
-            continue
-        return rival.valid_samples(readout, evenly_spaced(range(cut, len(seen)), 5, 0.5), clean)
-    return 0.0
-
-
-def _timed(call: Callable[..., float], *arguments: object) -> tuple[float, float]:
+def _fitted(method: str, train: Any, season: int) -> tuple[Any, float]:
+    """Our model or a rival's forecast, and the processor time that the fit took."""
     start = time.process_time()
-    return call(*arguments), time.process_time() - start
+    with contextlib.redirect_stdout(io.StringIO()):
+        if method == OURS:
+            return rforce.fit(train), time.process_time() - start
+        values = np.reshape(np.asarray(train), (len(train), -1))
+        return RIVALS[method](values, season), time.process_time() - start
 
 
-def forecast(seeds: int = _SEEDS) -> list[list[str]]:
-    rows = [["System", "auto", "ReservoirPy", "auto (s)", "ReservoirPy (s)"]]
-    for name, overrides in _CASES.items():
-        found = []
-        for trial in plan("target=chaotic", "learner=auto", f"seeds={seeds}", *overrides).trials:
-            training, outcome = simulate_trial(trial, [])
-            signal, scores = training.setup.signal, outcome.scores
-            whole, cut = signal.block(0, signal.phases.test.stop), signal.phases.test.start
-            valid, seconds = _timed(tuned_reservoirpy, whole.target, whole.clean, cut, trial.seed)
-            ours = scores.get("valid_lyapunov_times", 0.0)
-            found.append([ours, valid / signal.lyapunov_time, scores["seconds"], seconds])
-        rows.append([name, *(f"{value:.1f}" for value in np.mean(found, axis=0))])
-    return rows
+@kept
+def on_orbit(method: str, orbit: bench_records.Orbit, case: str, variable: int) -> dict[str, float]:
+    truth = orbit.values
+    seen = truth + (case == "noisy") * np.random.default_rng(0).normal(0, _NOISE, truth.shape)
+    cut, starts = _TRAIN, range(_TRAIN, len(truth) - _HORIZON, 200)
+    if case == "short":
+        truth = seen = np.roll(truth[:, [variable]], -_TRAIN * variable // 2, axis=0)
+        cut, starts = _SHORT, range(_SHORT, _SHORT + 1)
+    with warnings.catch_warnings(action="ignore"):
+        fitted, seconds = _fitted(method, seen[:cut], 1)
+        forecast = fitted.forecast if method == OURS else fitted
+        runs = [
+            forecast(seen[start - _CONTEXT : start], _LONG if start == cut else _HORIZON)
+            for start in starts
+        ]
+        valid = [
+            np.append(
+                np.sqrt(np.mean((run[:_HORIZON] - truth[start:][:_HORIZON]) ** 2, axis=1))
+                <= VALID_ERROR,
+                False,
+            ).argmin()
+            for run, start in zip(runs, starts, strict=True)
+        ]
+    low, high = seen[:cut].min(axis=0), seen[:cut].max(axis=0)
+    is_in_range = bool((np.abs(runs[0] - (high + low) / 2) <= high - low).all())
+    return {
+        "valid": np.mean(valid) / orbit.lyapunov_time,
+        "in range": is_in_range,
+        "on the attractor": is_in_range and _overlap(runs[0][_LONG // 2 :], truth) >= 0.7,
+        "seconds": seconds,
+    }
+
+
+def _overlap(run: Array, truth: Array) -> float:
+    """What their histograms share, in five bins along each of three variables or delays."""
+    points = [
+        v[:, :3] if v.shape[1] > 1 else np.hstack([v[:-10], v[5:-5], v[10:]]) for v in (run, truth)
+    ]
+    low, high = points[1].min(axis=0), points[1].max(axis=0)
+    edges = low + np.outer([-0.1, 0.2, 0.4, 0.6, 0.8, 1.1], high - low)
+    return float(np.minimum(*(np.histogramdd(p, list(edges.T))[0] / len(p) for p in points)).sum())
+
+
+@kept
+def on_record(method: str, record: bench_records.Record, origin: int) -> dict[str, float]:
+    """`origin` counts horizons back from the end."""
+    cut, season = len(record.series) - origin * record.horizon, record.season
+    train, truth = record.series[:cut], record.series.to_numpy()[cut:][: record.horizon]
+    past, found = train.to_numpy(), {}
+    with warnings.catch_warnings(action="ignore"):
+        fitted, seconds = _fitted(method, train, season)
+        if method == OURS:
+            forecast, low, high = fitted.forecast_table(train, len(truth)).to_numpy().T
+            found["coverage"] = np.mean((low <= truth) & (truth <= high))
+            found["linear"] = fitted.scores["chosen.learner.linear"]
+        else:
+            forecast = fitted(past[:, None], len(truth))[:, 0]
+    errors = np.abs(forecast - truth)
+    return found | {
+        "mase": errors.mean() / np.abs(past[season:] - past[:-season]).mean(),
+        "smape": 200 * np.mean(errors / (np.abs(forecast) + np.abs(truth))),
+        "seconds": seconds,
+    }
+
+
+def _rows(corner: str, table: pd.DataFrame) -> list[list[str]]:
+    return [[corner, *table.columns], *([name, *row] for name, row in table.iterrows())]
+
+
+def chaos(methods: Iterable[str] = (OURS, *RIVALS)) -> list[list[str]]:
+    cases = {"clean": "Clean", "noisy": "5% noise", "short": "512 samples of one variable"}
+    scores = pd.DataFrame(
+        {"case": case, "system": orbit.name, "method": method} | on_orbit(method, orbit, case, n)
+        for method in methods
+        for case in cases
+        for orbit in orbits()
+        for n in range(2 if case == "short" else 1)
+    )
+    table = {}
+    for case, own in scores.groupby("case", sort=False):
+        means = own.groupby("method", sort=False).mean(numeric_only=True)
+        valid = own.pivot_table("valid", "system", "method", sort=False)
+        table[f"**{cases[case]}:** Lyapunov times"] = means.valid.map("{:.2f}".format)
+        table[f"{case}: systems on which it beats auto"] = (
+            valid.gt(valid[OURS], axis=0).sum().map(str)
+        )
+        for name in ("in range", "on the attractor"):
+            table[f"{case}: long runs {name}"] = means[name].map("{:.0%}".format)
+        table[f"{case}: seconds a fit"] = means.seconds.map("{:.1f}".format)
+    return _rows("", pd.DataFrame(table).T)
+
+
+def records(methods: Iterable[str] = (OURS, *RIVALS)) -> list[list[str]]:
+    scores = pd.DataFrame(
+        {"record": record.name, "method": method} | on_record(method, record, origin)
+        for method in methods
+        for record in bench_records.real_records()
+        for origin in range(1, _ORIGINS + 1)
+    )
+    table = scores.pivot_table("mase", "record", "method", sort=False)
+    table.loc["**Geometric mean**"] = np.exp(np.log(table).mean())
+    return _rows("MASE", pd.concat([table.map("{:.2f}".format), _of_ours(scores)]).fillna(""))
+
+
+def m3(methods: Iterable[str] = (OURS, "parroting", "autoregression", "Theta")) -> list[list[str]]:
+    scores = pd.DataFrame(
+        {"method": method} | on_record(method, record, 1)
+        for method in methods
+        for record in bench_records.m3_monthly()
+    )
+    means = scores.groupby("method", sort=False)[["smape", "mase"]].mean().T
+    table = means.set_axis(["sMAPE", "MASE"]).map("{:.2f}".format)
+    return _rows("", pd.concat([table, _of_ours(scores)]).fillna(""))
+
+
+def _of_ours(scores: pd.DataFrame) -> pd.DataFrame:
+    ours = scores[scores.method == OURS]
+    found = {
+        "Coverage of the 90% intervals": f"{ours.coverage.mean():.0%}",
+        "Fits that the linear path won": f"{ours.linear.mean():.0%}",
+        "Seconds a fit, in the median": f"{ours.seconds.median():.1f}",
+    }
+    return pd.Series(found, name=OURS).to_frame()

@@ -5,8 +5,11 @@ intercept: true
 alpha: 1.0
 jitter: 0.0
 washout: 0
+linear: false
+filtered: false
 choose:
-  [g, network.tau, network.feedback_gain, network.input_gain, network.bias, learner.alpha, learner.washout]
+  [g, network.tau, network.feedback_gain, network.input_gain, network.bias, learner.alpha,
+   learner.washout, learner.linear, learner.filtered]
 
 label: Auto
 colors: {Auto: purple}

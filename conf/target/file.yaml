@@ -10,6 +10,7 @@ score: error  # or choice, psth
 evidence: null
 horizon: null
 lyapunov_time: null
+season: null
 columns: []
 inputs: []
 hints: []
@@ -30,4 +31,5 @@ passes: null
 regions: null
 
 figures: [rforce.reports.figures.tasks.psychometric, rforce.reports.figures.tasks.conditions]
+files: [rforce.reports.future.write_forecasts]
 tables: [rforce.reports.behaviour.psychometric, rforce.reports.extras.conditions]

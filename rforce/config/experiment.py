@@ -8,6 +8,8 @@ from rforce.config.options import PARTS
 
 ScaleName = Literal["quick", "laptop", "reference", "paper"]
 
+_NESTED = ("duration", "test", "forecast", "channels", "search")
+
 
 def flatten(settings: Any) -> Any:
     """`network: {size: 400}` means `network.size: 400`."""
@@ -15,7 +17,7 @@ def flatten(settings: Any) -> Any:
         return settings or {}
     flat: dict[str, Any] = {}
     for key, value in settings.items():
-        if isinstance(value, dict) and key in (*PARTS, "duration", "test", "channels", "search"):
+        if isinstance(value, dict) and key in (*PARTS, *_NESTED):
             flat |= {f"{key}.{name}": item for name, item in value.items()}
         else:
             flat[key] = value

@@ -10,7 +10,7 @@ from rforce.config.interpolation import resolved
 from rforce.config.layers import Point
 from rforce.config.options import PARTS
 from rforce.config.resuming import Resumption
-from rforce.config.settings import Channels, Duration, General, Testing, pick
+from rforce.config.settings import Channels, Duration, Forecast, General, Testing, pick
 from rforce.errors import InputError, shown
 from rforce.files.digests import digest
 from rforce.files.source import Source
@@ -20,7 +20,7 @@ from rforce.signals import MOST_STEPS, Timing
 from rforce.simulation.loop import ports_for
 from rforce.simulation.preview import spread
 from rforce.targets.base import Signal
-from rforce.training import Damage, Parts, Recipe
+from rforce.training import Damage, Outlook, Parts, Recipe
 
 _WORKER_MEMORY = 300e6
 """Python with its libraries, a block of time and the test phase's sample."""
@@ -83,6 +83,10 @@ class Checker:
         options = {group: values[group] for group in PARTS}
         model = self._loaded.model if self._loaded else None
         recipe = Recipe(parts, options, general.g, general.seed, timing, model, damage)
+        outlook = Outlook(**pick(Forecast, "forecast.", values).settings())
+        recipe = replace(recipe, outlook=outlook)
+        if outlook.samples:
+            _check_alone(recipe, channels)
         signal = self._open(recipe)
         if not self._loaded and (size := learner.fixed_size(signal)) not in (None, network.size):
             if "network.size" in point.chosen or initializer.fixed_size():
@@ -137,6 +141,8 @@ class Checker:
             phases = (name for name in ("train", "test") if getattr(timing, name) is None)
             settings |= {f"duration.{name}": math.nan for name in phases}
         unused = self._unused_settings(parts, trained, timing)
+        if not outlook.samples:
+            idle["forecast.level"] = "it needs forecast.samples"
         # A loaded model keeps its learner, and the one that tasks suggest needs continuous rates.
         can_change = not self._loaded and offers(network, RateDynamics)
         advice = signal.advice(values["learner"]) if can_change else ""
@@ -193,7 +199,7 @@ class Checker:
 
     def _open(self, recipe: Recipe) -> Signal:
         timing, option = recipe.timing, recipe.options["target"]
-        key = digest(option, plain_settings(recipe.parts.target), timing)
+        key = digest(option, plain_settings(recipe.parts.target), timing, recipe.outlook)
         if key not in self._signals:
             asked = sum(seconds or 0 for seconds in (timing.settle, timing.train, timing.test))
             _check_steps(asked / timing.dt, timing.dt)
@@ -228,6 +234,22 @@ class Checker:
             )
         seconds = drawing.seconds + apart.seconds + len(signal.phases.steps) * stepping.seconds
         return Cost(memory, seconds + len(signal.phases.train) * learning.seconds)
+
+
+def _check_alone(recipe: Recipe, channels: Channels) -> None:
+    """A forecast takes one whole, undamaged network through the whole record."""
+    timing = recipe.timing
+    others = {
+        "load": recipe.loaded,
+        "duration.*": (timing.settle, timing.train, timing.test) != (None,) * 3,
+        "test.*": any(recipe.damage),
+        "channels.independent": channels.independent,
+    }
+    for key in filter(others.get, others):
+        raise InputError(
+            f"forecast.samples tests on the record's end, and then trains on all of it, so it "
+            f"cannot go with {key}. Leave that out, or use model.forecast_table."
+        )
 
 
 def _check_steps(steps: float, dt: float) -> None:
@@ -277,6 +299,7 @@ def _flat_settings(
     for name, steps in signal.phases._asdict().items():
         flat[f"duration.{name}"] = float(f"{len(steps) * signal.dt:.12g}")
     flat |= {f"channels.{name}": value for name, value in channels.settings().items()}
+    flat |= {f"forecast.{name}": value for name, value in recipe.outlook._asdict().items()}
     return flat | {f"test.{name}": value for name, value in recipe.damage._asdict().items()}
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 import pydantic
 
 from rforce.config.experiment import ScaleName
-from rforce.part import Count, Index, NonNegative, P, Part, fields_of, make
+from rforce.part import Count, Index, NonNegative, P, Part, Positive, fields_of, make
 
 
 class General(Part):
@@ -40,6 +40,15 @@ class Testing(Part):
     """State noise, in the units of `network.noise` and on top of it."""
     lesion: Annotated[NonNegative, pydantic.Field(le=1)]
     """The share of the units that are silenced, chosen at random."""
+
+
+class Forecast(Part):
+    """After a record's test, train on all of it, and forecast what follows."""
+
+    samples: Annotated[Count, pydantic.Field(le=1_000_000)] | None
+    """How far past its end, up to a million samples."""
+    level: Annotated[Positive, pydantic.Field(lt=1)]
+    """The share of the true values that the intervals are to hold."""
 
 
 class Channels(Part):
@@ -81,6 +90,7 @@ UNGROUPED: dict[str, type[Part]] = {
     "": General,
     "duration.": Duration,
     "test.": Testing,
+    "forecast.": Forecast,
     "channels.": Channels,
 }
 

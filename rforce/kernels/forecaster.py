@@ -82,7 +82,7 @@ def kalman_step(
             and the variance of the miss.
     """
     channels, weights = slopes.shape
-    jacobian = np.zeros((channels, channels))
+    own, jacobian = weights // channels, np.zeros((channels, channels))
     for to in range(channels):
         for source in range(channels):
             total = 0.0
@@ -100,7 +100,7 @@ def kalman_step(
             covariance[to, source] = total
             for weight in range(weights):
                 slopes[to, weight] += jacobian[to, source] * earlier[source, weight]
-        if own := weights // channels:
+        if own:
             for unit in range(own - 1):
                 slopes[to, to * own + unit] += rates[unit]
             slopes[to, (to + 1) * own - 1] += 1

@@ -16,7 +16,7 @@ from rforce.part import Cost, Count, Part
 from rforce.signals import Block, Phase
 from rforce.state import Names, Stateful
 from rforce.streams import Streams
-from rforce.targets.base import BLOCK, Signal, Split
+from rforce.targets.base import BLOCK, Outline, Signal, Split
 from rforce.targets.replay import Recorded
 from rforce.targets.trials import Batch
 
@@ -30,6 +30,9 @@ class Rehearsal(Protocol):
 
     def split(self) -> Split:
         """The task's own split of the train phase, into steps to fit to and to validate on."""
+
+    def outline(self) -> Outline | None:
+        """A record's season and zero. None unless it is a record that runs free."""
 
     def block(self, steps: range) -> Block:
         """These steps of the train phase, as a learner sees them: with the target's noise."""

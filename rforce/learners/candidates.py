@@ -3,17 +3,19 @@
 import copy
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rforce.arrays import Array, Arrays
 from rforce.learners.base import Rehearsal
+from rforce.learners.denoising import MOST_CHANNELS, fit_through_filter, is_a_map
 from rforce.learners.least_squares import LeastSquares, predictions
 from rforce.learners.ridge import Ridge
 from rforce.networks.base import Network
-from rforce.networks.rollout import checkpoint, rollout, taught
+from rforce.networks.forecaster import SteadiedLoop
+from rforce.networks.rollout import checkpoint, drive, rollout, taught
 from rforce.signals import Block, stretches
 from rforce.targets import forecasts, rhythm
 from rforce.targets.chaos import VALID_ERROR
@@ -35,6 +37,8 @@ class Shape(NamedTuple):
 # Without recurrence, a network is best when the whole state is seen and is clean. Noisy or
 # partial observations need memory.
 _MEMORYLESS = (Shape(1, 0, 0.15, 1), Shape(1, 0, 0.5, 1), Shape(1, 0, 1.3, 1.2))
+FILTERED = _MEMORYLESS[2]
+"""The shape that is fitted through a Kalman filter."""
 _WITH_MEMORY = (
     Shape(1, 0.4, 0.3, 1),
     Shape(1, 0.9, 0.15, 0.5),
@@ -53,6 +57,13 @@ _EXACT = 1e-9
 _RISK = 1.2
 _NOISY = VALID_ERROR / 2
 """With a larger error one step ahead, it is the noise that ends a forecast, and at random."""
+_WORTH_FILTERING = (0.003, 0.4)
+"""The errors one step ahead between which there is both noise and something under it."""
+_FEWEST_TO_FILTER = 300
+
+
+Found = tuple[float, float, float, dict[str, float]]
+"""The first fields of a `Result`."""
 
 
 class Result(NamedTuple):
@@ -138,9 +149,35 @@ class Validation:
         tau = float(f"{dt * float(f'{1 / shape.leak:.2g}'):.12g}")
         return {key: float(f"{value:.2g}") for key, value in values.items()} | {"network.tau": tau}
 
-    def validate(
-        self, network: Network, rival: Result | None
-    ) -> tuple[float, float, float, dict[str, float]]:
+    def is_worth_filtering(self, tried: Iterable[Result]) -> bool:
+        """Whether the record looks like a system's whole state with noise: memory helps little."""
+        errors = {result.shape: result.error for result in tried}
+        least = min(errors.values())
+        without = min(errors.get(shape, math.inf) for shape in _MEMORYLESS)
+        is_small = len(self._spread) == len(self._constant) <= MOST_CHANNELS
+        is_noisy = _WORTH_FILTERING[0] < least < _WORTH_FILTERING[1] and without < 2.5 * least
+        return is_small and is_noisy and len(self._fit) >= _FEWEST_TO_FILTER
+
+    def validate_filtered(self, network: Network) -> Found | None:
+        """Fit it through the Kalman filter, if it can be, and leave it at the held-out steps."""
+        if not is_a_map(network):
+            return None
+        values = self._rehearsal.block(self._fit).target
+        loop = SteadiedLoop.around(network, values, np.full(values.shape[1], -np.inf))
+        loop.noise = fit_through_filter(network, values)[0]
+        network.forecaster, readout = loop, network.coefficients
+        drive(network, self._rehearsal.blocks(self._fit[-_FEWEST_TO_FILTER:]))
+        (error,), moments = self._one_step_errors(network, [readout])
+        loss, scores = self._forecast(network, readout, moments)
+        network.restore(moments[self._held_out.start])
+        return loss * (error <= _NOISY), float(error), self._learner.alpha, scores
+
+    def refitted(self, network: Network, alpha: float) -> Network:
+        """A candidate with its readout for this penalty, at the held-out steps."""
+        network.coefficients = self._samples(network, self._fit).solve_each(np.array([alpha]))[0]
+        return network
+
+    def validate(self, network: Network, rival: Result | None) -> Found:
         """The loss, the error, the penalty and the scores of this network's best readout."""
         learner = self._learner
         alphas = _PENALTIES if "learner.alpha" in learner.open_keys() else np.array([learner.alpha])
@@ -190,9 +227,7 @@ class Validation:
             samples.add(rates[used], block.taught[used])
         return samples
 
-    def _cross_validate(
-        self, network: Network, alphas: Array
-    ) -> tuple[float, float, float, dict[str, float]]:
+    def _cross_validate(self, network: Network, alphas: Array) -> Found:
         """Without a loop, each part of the train phase can be held out in turn.
 
         That shows how a readout copes with extremes that it has not seen, which one part may not.

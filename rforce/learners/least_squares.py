@@ -30,15 +30,18 @@ class LeastSquares(Stateful):
     def __init__(self, size: int, outputs: int, intercept: bool, alpha: float = 0.0) -> None:
         self._weights = slice(int(intercept), intercept + size)
         self.factor = np.zeros((intercept + size + outputs,) * 2, order="F")
+        self._rows = size * bool(alpha)
         np.fill_diagonal(self.factor[self._weights, self._weights], math.sqrt(alpha))
 
     def add(self, rates: Array, targets: Array) -> None:
         """Take in samples, a row for each."""
+        self._rows += len(rates)
         if len(rates):
             self._stack(np.hstack([np.ones((len(rates), self._weights.start)), rates, targets]), 0)
 
     def merge(self, other: "LeastSquares") -> None:
         """Take in all of another's samples."""
+        self._rows += other._rows
         self._stack(other.factor.copy(order="F"), len(other.factor))
 
     def _stack(self, rows: Array, triangular: int) -> None:
@@ -62,9 +65,14 @@ class LeastSquares(Stateful):
     def solve_each(self, alphas: Array) -> list[Array]:
         """The same for each of these further penalties, from one decomposition."""
         square, projection = self._centred()
+        if 0 < self._rows < len(square):  # so few samples leave the other rows to rounding
+            kept = np.argsort(-np.abs(square).max(axis=1))[: self._rows]
+            square, projection = square[kept], projection[kept]
         found = _svd(square) if np.isfinite(self.factor).all() else None
         if found is None:  # readouts that lose to any other
-            return [self._with_intercept(np.full(projection.shape, np.nan))] * len(alphas)
+            return [
+                self._with_intercept(np.full((square.shape[1], projection.shape[1]), np.nan))
+            ] * len(alphas)
         left, values, right = found
         projection = left.T @ projection
         gains = (values / (values**2 + alpha) for alpha in alphas)
@@ -84,9 +92,9 @@ class LeastSquares(Stateful):
 def _svd(square: Array) -> tuple[Array, Array, Array] | None:
     """Divide and conquer is fast, but may not converge where many values are nearly zero."""
     with suppress(np.linalg.LinAlgError):
-        return np.linalg.svd(square)
+        return np.linalg.svd(square, full_matrices=False)
     with suppress(np.linalg.LinAlgError):
-        return scipy.linalg.svd(square, lapack_driver="gesvd")
+        return scipy.linalg.svd(square, full_matrices=False, lapack_driver="gesvd")
     return None
 
 

@@ -1,6 +1,7 @@
 """The echo-state baseline (Jaeger 2001): teacher forcing, then one linear solve."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from rforce.networks.base import Network
 from rforce.networks.rollout import checkpoint
 from rforce.part import Cost, Index, NonNegative, Positive
 from rforce.signals import Block, Phase, stretches
+from rforce.state import Names
 from rforce.streams import Streams
 from rforce.targets.base import Signal
 
@@ -34,7 +36,7 @@ class Ridge(ReadoutLearner):
 
     numerics_version = 2
     added_settings = {"washout": 0}
-    saved_state = ("samples", "jitter_stream")
+    saved_state: ClassVar[Names] = ("samples", "jitter_stream")
 
     def start(self, network: Network, streams: Streams) -> None:
         super().start(network, streams)

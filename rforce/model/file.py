@@ -18,6 +18,7 @@ from rforce.networks.base import Network, Ports
 from rforce.preparation import Choice, Preparation
 from rforce.signals import Clock, Units
 from rforce.streams import Streams
+from rforce.targets.intervals import Intervals
 
 FORMAT = "rforce model"
 
@@ -68,7 +69,7 @@ class Header(pydantic.BaseModel):
 class SavedModel:
     header: Header
     arrays: Arrays
-    """Under `network.`, `learner.` and `units.`."""
+    """Under `network.`, `learner.`, `units.` and `intervals.`."""
     origin: str = "the model"
 
     @classmethod
@@ -105,7 +106,7 @@ class SavedModel:
         try:
             arrays, header = migrated(arrays, header)
             saved = cls(Header(**header), arrays, str(path))
-            saved.preparation()
+            saved.preparation(), saved.intervals()
         except (ValueError, KeyError, TypeError, IndexError) as error:
             raise InputError(
                 f"{path} is damaged: its header or its arrays are incomplete."
@@ -128,6 +129,11 @@ class SavedModel:
             raise ValueError("the units do not match the outputs and the inputs")
         described = (field.name for field in fields(Preparation) if field.name != "units")
         return Preparation(units, **{name: getattr(self.header, name) for name in described})
+
+    def intervals(self) -> Intervals | None:
+        """None unless it forecasts a record, and some of that was held out."""
+        arrays = under(self.arrays, "intervals.")
+        return Intervals(**arrays) if arrays else None
 
     def has_scaling(self) -> bool:
         """False for a model of a made-up signal, whose units say nothing about a user's data."""

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from rforce.arrays import Array, under
 from rforce.errors import InputError
 from rforce.model import activity, forecasting
-from rforce.model.arguments import check_count, input_names, read_inputs
+from rforce.model.arguments import check_count, input_names, numbers, read_inputs
 from rforce.model.file import SavedModel
 from rforce.networks.base import Network
 from rforce.networks.rollout import rollout
@@ -24,6 +24,7 @@ from rforce.simulation.loop import block_length
 from rforce.targets.sampled import ROUNDING, NewData, last_steps, outputs_at
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray
 
 
@@ -63,7 +64,33 @@ class Model:
             inputs: if it takes any, a row for each row of the context and each of the samples.
         """
         check_count(samples)
-        return forecasting.forecast(self.network, self._preparation, context, samples, inputs)
+        return forecasting.forecast(self.network, self._preparation, context, samples, inputs)[0]
+
+    def forecast_table(
+        self, context: ArrayLike, samples: int, inputs: ArrayLike | None = None, level: float = 0.9
+    ) -> "pd.DataFrame":
+        """The same forecast under the times that follow, with `<name>_lower` and `<name>_upper`.
+
+        Args:
+            context, samples, inputs: as for `forecast`. Last rows of a table whose target is empty
+                are the future, and give the inputs.
+            level: the share of the true values that the intervals are to hold.
+        """
+        check_count(samples)
+        if not 0 < numbers("level", level, ()) < 1:
+            raise InputError(f"level={level}: it should lie between 0 and 1, such as 0.9.")
+        context, inputs = forecasting.past_and_inputs(context, inputs, self._preparation)
+        found, series = forecasting.forecast(
+            self.network, self._preparation, context, samples, inputs
+        )
+        if not (intervals := self._saved.intervals()):
+            raise InputError(
+                "This model has no errors on held-out data to make intervals of. Fit it again with "
+                "rforce.fit, on a record that is long enough to be tested, or use model.forecast."
+            )
+        return forecasting.table(
+            series.times_after(samples), self.names, *intervals.around(found, level)
+        )
 
     def predict(self, series: ArrayLike, inputs: ArrayLike | None = None) -> Array:
         """For a model with a horizon h: row t predicts `series[t + h]` from rows 0 to t.

@@ -16,6 +16,9 @@ from rforce.signals import Inputs
 if TYPE_CHECKING:
     from rforce.networks.base import Network
 
+MARGIN = 0.4
+"""The share of the record's range by which an output may leave it."""
+
 
 @dataclass
 class Forecaster(ABC):
@@ -70,11 +73,14 @@ class SteadiedLoop(Forecaster):
     """Of that estimate."""
 
     @classmethod
-    def saturating(cls, network: "Network", limits: Array, extremes: Array) -> "SteadiedLoop":
-        """With no restoring units and no filter as yet."""
-        channels, size = limits.shape[1], network.readout.shape[1]
-        restoring, unknown = np.zeros((channels, size + 1)), np.full((channels, channels), np.nan)
-        return cls(limits, extremes, restoring, np.zeros(channels), 0 * extremes, unknown)
+    def around(cls, network: "Network", values: Array, floor: Array) -> Self:
+        """One that saturates a little beyond these samples, and does nothing else as yet."""
+        extremes, channels = np.array([values.min(axis=0), values.max(axis=0)]), len(floor)
+        limits = extremes + MARGIN * np.outer([-1, 1], np.ptp(values, axis=0))
+        floor = np.where(extremes[0] > floor - 1e-9, floor, -np.inf)
+        restoring = np.zeros((channels, network.readout.shape[1] + 1))
+        leeway, unknown = np.zeros(channels), np.full((channels, channels), np.nan)
+        return cls(np.maximum(limits, floor), extremes, restoring, leeway, 0 * limits, unknown)
 
     def advance(
         self, network: "Network", inputs: Inputs, outputs: Array, steps: range, fed_back: Array,

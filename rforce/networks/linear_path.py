@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rforce import kernels
 from rforce.arrays import Array
-from rforce.networks.forecaster import Forecaster
+from rforce.networks.forecaster import MARGIN, Forecaster
 from rforce.signals import Inputs
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ _DAMPING = (0.9, 0.98)
 _FOR_LOGS = 6.0
 """In deviance. Where the fit cannot tell, positive data is more often forecast well in logs."""
 _SHARPNESS = 3
-"""A member's weight falls with this power of its squared error."""
+"""A member's weight falls as this power of its squared error, or a higher one in a long record."""
 _ROOM = 0.25
 """The share of its range by which a level without any trend may leave it."""
 _SHORT_SEASON = 24
@@ -62,6 +62,7 @@ class LinearPath(Forecaster):
     """Channels × inputs."""
     origin: Array
     """For each channel: the scaled value of the user's zero, and the least value above it."""
+    floor: Array
     rows: Array
     """How many samples it takes to start it."""
 
@@ -78,10 +79,14 @@ class LinearPath(Forecaster):
         for row, member in zip(lags, members, strict=True):
             row[: len(member.lags)] = member.lags
         losses = np.reshape([member.loss for member in members], (-1, MEMBERS))
-        weights = (losses.min(axis=1, keepdims=True) / losses) ** _SHARPNESS
+        weights = (losses.min(axis=1, keepdims=True) / losses) ** max(_SHARPNESS, len(values) / 25)
+        extremes = np.array([values.min(axis=0), values.max(axis=0)])
+        # A trend may go on as far again as it has come. Inputs may lead anywhere.
+        rise = np.abs(np.polyfit(np.linspace(0, 1, len(values)), values, 1)[0])
+        rise += np.inf if inputs.size else 0
         path = cls(
-            limits=np.array([floor, np.full(len(floor), np.inf)]),
-            extremes=np.array([values.min(axis=0), values.max(axis=0)]),
+            limits=extremes + np.outer([-1, 1], MARGIN * np.ptp(values, axis=0) + rise),
+            extremes=extremes,
             gains=np.array([member.gains for member in members]),
             lags=lags,
             trend=np.array([member.trend for member in members]),
@@ -93,6 +98,7 @@ class LinearPath(Forecaster):
             weights=weights / weights.sum(axis=1, keepdims=True),
             effects=np.array([fit.effects for fit in fits]),
             origin=np.array([zero, (values - zero).min(axis=0)]),
+            floor=floor.copy(),
             rows=np.array(min(len(values), max(2 * season + 1, 2 * lags.shape[1], 8))),
         )
         path.start(values, inputs)
@@ -139,7 +145,17 @@ class LinearPath(Forecaster):
         self.position = np.array((self.position + len(inputs)) % self.season.shape[1])
         mean = (found.reshape(-1, *self.weights.shape) * self.weights).sum(axis=2) + driven
         mean = np.where(self._in_logs, np.exp(mean * self._in_logs) + self.origin[0], mean)
-        return np.asarray(np.maximum(mean, self.limits[0]))
+        if len(seen):  # the limits keep their distance from all that has been seen
+            further = np.clip(
+                [seen.min(axis=0), seen.max(axis=0)] - self.extremes,
+                [[-np.inf], [0]],
+                [[0], [np.inf]],
+            )
+            self.extremes += further
+            self.limits += further
+            self.floor[self.extremes[0] < self.floor - 1e-9] = -np.inf
+        mean[len(seen) :] = np.clip(mean[len(seen) :], *self.limits)
+        return np.asarray(np.maximum(mean, self.floor))
 
     @property
     def _in_logs(self) -> Array:
@@ -155,7 +171,7 @@ class LinearPath(Forecaster):
         order, length = (max(each.shape[-1], 1) for each in (self.lags, self.season))
         own = [(channels * MEMBERS, width) for width in (6, order, 4, length, order)]
         rest = [(channels, length), (channels * MEMBERS,), (channels, MEMBERS), (channels, inputs)]
-        return [*own, (), *rest, (2, channels), ()]
+        return [*own, (), *rest, (2, channels), (channels,), ()]
 
 
 class _Member(NamedTuple):
@@ -266,7 +282,7 @@ def _autoregression(errors: Array, season: int) -> Array:
     count = len(errors)
     most = min(max(12, min(2 * season + 1, _MOST_LAGS), min(count // 50, 48)), count // 4)
     table = np.roll(sliding_window_view(errors, most + 1)[:, ::-1], -1, axis=1)
-    left = np.cumsum(np.linalg.qr(table, mode="r")[::-1, -1] ** 2)[::-1]
+    left = np.cumsum(np.asarray(np.linalg.qr(table, mode="r"))[::-1, -1] ** 2)[::-1]
     criterion = len(table) * np.log(left + 1e-24) + math.log(count) * np.arange(most + 1)
     if not (order := int(criterion.argmin())):
         return np.zeros(0)

@@ -48,11 +48,12 @@ class Resolver:
         code = self._fingerprint(tuple(map(type, parts)), data)
         described = [settings_digest(part, data) for part in parts]
         key = digest(described, settings["g"], dataclasses.astuple(timing), code)
+        key = digest(key, recipe.outlook) if recipe.outlook.samples else key
         plugins = self._catalog.plugins
         common = Trial(
             specs, general.g, timing, general.load, plugins, data, code, checked.cost, key
         )
-        common.damage = damage
+        common.damage, common.outlook = damage, recipe.outlook
         if any(damage) or any(name.startswith("test.") for name in point.swept):
             common.training = key
         written = {key: value for key, value in point.values.items() if is_pending(value)}

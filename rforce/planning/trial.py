@@ -9,7 +9,7 @@ from rforce.model.file import SavedModel
 from rforce.part import Cost, Part, plain_settings
 from rforce.signals import Timing
 from rforce.targets.base import Signal
-from rforce.training import Damage, Parts, Recipe
+from rforce.training import Damage, Outlook, Parts, Recipe
 
 MODEL = "model"
 """The one save that no probe makes."""
@@ -59,6 +59,7 @@ class Trial:
     attachments: dict[str, Attachment] = field(default_factory=dict)
     """By file name."""
     damage: Damage = field(default_factory=Damage)
+    outlook: Outlook = field(default_factory=Outlook)
     training: str | None = None
     """If trials with other damage may share its training, the id of the one without any."""
 
@@ -71,7 +72,7 @@ class Trial:
         loaded = SavedModel.read(self.load) if self.load else None
         return Recipe(
             self.make_parts(), options, self.g, self.seed, self.timing, loaded, self.damage,
-            self.channel, self.validating,
+            self.channel, self.validating, outlook=self.outlook,
         )  # fmt: skip
 
     def whole_task(self) -> Signal:

@@ -4,6 +4,7 @@ import pandas as pd
 
 from rforce.config.choice import choice_notes
 from rforce.config.layers import FOLD
+from rforce.reports.future import forecast_notes
 from rforce.results.results import Results
 from rforce.targets import prediction
 from rforce.targets.skill import remark, remedy
@@ -57,7 +58,7 @@ def _choices(results: Results) -> list[str]:
         notes = choice_notes(row.implied, scores)
         if skill := remark(scores) or prediction.remark(scores):
             notes.append(f"{skill} It {scores['diagnosis']}." if scores["failed"] else skill)
-        if notes:
+        if notes := notes + forecast_notes(results, scores):
             keys = (
                 [*["method"] * (len(results.plan.methods) > 1), *results.plan.swept, "seed"]
                 if len(results.rows) > 1

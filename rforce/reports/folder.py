@@ -209,12 +209,14 @@ def report_files(plan: Plan, folder: Path) -> Iterator[str]:
     if len(plan.swept) > 1:
         figures.append("heat_map")
     if any(row.columns["target"] == "file" for row in plan.rows):
-        figures += ["forecast", "lead_time", "prediction"]
+        figures += ["future", "forecast", "lead_time", "prediction"]
     for name in experiment.figures or figures:
         yield from (f"figures/{name}{end}" for end in (".png", ".pdf", ".gif", "_1.wav"))
     saves = [save_name(name) for name in (*running.save, *running.probes)]
     saves += ["trace.csv"] * ("trace.npz" in saves)
     for row in plan.rows:
+        if row.settings.get("forecast.samples"):
+            yield forecast_file(plan, row.id)
         if row.settings.get("target.regions"):
             yield f"trials/{row.id}/currents.npz"
         for trial in row.trials:
@@ -223,6 +225,11 @@ def report_files(plan: Plan, folder: Path) -> Iterator[str]:
 
 def save_name(name: str) -> str:
     return f"{name}.nc" if name == "activity" else f"{name}.npz"
+
+
+def forecast_file(plan: Plan, row_id: str) -> str:
+    """Of several forecasts, none is put forward as the run's."""
+    return "forecast.csv" if len(plan.rows) == 1 else f"trials/{row_id}/forecast.csv"
 
 
 def saves_folder(row_id: str, channel: int | None) -> str:

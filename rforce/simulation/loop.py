@@ -163,7 +163,7 @@ class TrainPhase:
         self._signal, self._observers = signal, observers
         self.steps = signal.phases.train
         self.period_steps = signal.period and signal.period / signal.dt
-        self.split, self.baselines = signal.split, signal.baselines
+        self.split, self.baselines, self.outline = signal.split, signal.baselines, signal.outline
 
     def block(self, steps: range) -> Block:
         self._check(steps)

@@ -16,6 +16,7 @@ from rforce.simulation.loop import Observer, TrainPhase, simulate
 from rforce.simulation.preview import Preview
 from rforce.state import Stateful
 from rforce.targets.base import Sample, Signal, TaskScores
+from rforce.targets.intervals import Backtest
 
 _SAMPLE_VALUES = 2_000_000
 """A longer test phase is thinned for the baseline, the variance and the diagnosis."""
@@ -102,6 +103,7 @@ class Outcome:
     """Small arrays under `channels`, `preview`, `task` and `units`."""
     learner_scores: dict[str, float]
     """Those that the learner gave, before any test."""
+    backtest: Backtest | None = None
 
 
 class Learned(NamedTuple):
@@ -191,7 +193,9 @@ def run_and_score(
     task = learned.arrays | scored.arrays
     arrays = {"channels": channels, "preview": preview.arrays(), "task": task}
     scores |= learned.scores | scored.scores
-    return Outcome(scores, arrays | {"units": signal.units().arrays()}, learned.scores)
+    return Outcome(
+        scores, arrays | {"units": signal.units().arrays()}, learned.scores, scored.backtest
+    )
 
 
 def _diagnose(

@@ -19,6 +19,7 @@ from rforce.part import Part
 from rforce.preparation import Preparation
 from rforce.signals import Block, Clock, Phases, Scaling, Timing, Units
 from rforce.streams import Streams
+from rforce.targets.intervals import Backtest
 
 BLOCK = 512
 """The steps of a block outside the training loop."""
@@ -34,6 +35,17 @@ class Split(NamedTuple):
     """Where to begin forecasts, if any is lost sooner or later. Otherwise one run must last."""
     folds: int = 0
     """If nothing runs free, each of so many parts of the train phase can be held out in turn."""
+
+
+class Outline(NamedTuple):
+    """What a record that runs free is known to be like, before its test."""
+
+    season: int
+    """In steps, or 1."""
+    zero: Array
+    """For each channel, the scaled value of the user's zero."""
+    floor: Array
+    """The same if the channel is never negative, and otherwise −∞."""
 
 
 def evenly_spaced(steps: range, count: int, share: float) -> tuple[int, ...]:
@@ -63,6 +75,8 @@ class TaskScores:
     """Small arrays for figures, stored with the trial."""
     channels: Array | None = None
     """For each channel, whether it counts in the trial's errors. By default, all do."""
+    backtest: Backtest | None = None
+    """A record's forecasts from many origins, whose errors give its intervals."""
 
 
 class DecidingScore(NamedTuple):
@@ -159,6 +173,10 @@ class Signal(ABC):
         lasts = self.period or self.input_count  # as a periodic signal or a response must
         starts = () if lasts else evenly_spaced(train[cut:], _VALIDATION_STARTS, 0.8)
         return Split(train[:cut], train[cut:], starts)
+
+    def outline(self) -> Outline | None:
+        """None unless it is a record that runs free."""
+        return None
 
     def check_rehearsal(self, learner: str) -> None:  # noqa: B027  (optional)
         """Raise `InputError` if a free run in the train phase says nothing about the test."""

@@ -8,25 +8,25 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-import scipy
 
 from rforce.arrays import Array, Arrays
 from rforce.preparation import carried_forward, smoothing_weights
+from rforce.targets.seasons import candidates
 from rforce.targets.skill import CONSTANT, PERSISTENCE, SEASONAL
 
-_CALENDAR = (4, 5, 7, 12, 24, 52, 168, 365)
-"""Seasons that are always tried, in samples."""
-_PEAKS = 3
 _MOST_LAGS = 32
 _MOST_REGRESSORS = 256
 _MOST_ROWS = 20_000
 
 
-def naive_forecasts(observed: Array, smooth: float, origins: Array, samples: Array) -> Arrays:
+def naive_forecasts(
+    observed: Array, smooth: float, origins: Array, samples: Array, season: int
+) -> Arrays:
     """The constant that turns out best, persistence, and seasonal naive.
 
     Each forecasts the `observed` values, and is then smoothed as the target is, with the past that
-    is known. So whatever smoothing gives away, they have too.
+    is known. So whatever smoothing gives away, they have too. `season` is the record's own, and
+    seasonal naive takes another if that has done better.
     """
     real, known = ~np.isnan(observed), np.nan_to_num(carried_forward(observed))
     scored, weights = real[samples], smoothing_weights(smooth)
@@ -48,7 +48,7 @@ def naive_forecasts(observed: Array, smooth: float, origins: Array, samples: Arr
     past = smoothed(lambda rows: known[rows] * (rows <= origins)[:, None])
     open_share = smoothed(lambda rows: (rows > origins)[:, None])
     level = _weighted_median((truth - past) / np.where(scored, open_share, 1), open_share * scored)
-    season = _season(known[: origins.min() + 1], np.unique(samples - origins))
+    season = _season(known[: origins.min() + 1], np.unique(samples - origins), season)
     return {
         CONSTANT: past + open_share * level,
         PERSISTENCE: repeating(1),
@@ -63,18 +63,9 @@ def _weighted_median(values: Array, weights: Array) -> Array:
     return np.take_along_axis(values, order, 0)[middle, np.arange(values.shape[1])]
 
 
-def _season(past: Array, leads: Array) -> int:
-    """The one that would have forecast the past best at these leads.
-
-    It is among the calendar's and the peaks in the autocorrelation of the values and their changes.
-    """
-    found = set(_CALENDAR)
-    for series in (past, np.diff(past, axis=0)) if len(past) > 3 else ():
-        power = np.abs(scipy.fft.rfft(series - series.mean(axis=0), 2 * len(series), axis=0)) ** 2
-        covariance = scipy.fft.irfft(power.sum(axis=1))[: len(series) // 2 + 2]
-        inner = covariance[1:-1]
-        peaks = 1 + np.flatnonzero((inner > covariance[:-2]) & (inner >= covariance[2:]))
-        found |= set(peaks[np.argsort(-covariance[peaks])[:_PEAKS]].tolist())
+def _season(past: Array, leads: Array, own: int) -> int:
+    """The one that would have forecast the past best at these leads."""
+    found = candidates(past) | {own} - {1}
 
     @cache
     def error(lag: int) -> float:
@@ -117,7 +108,9 @@ class Autoregression:
         latest = self._latest(origins + 1, self._lags)
         found = [_with_ones(latest) @ self._weights]
         for lead in range(2, length + 1):
-            newest = np.hstack([found[-1], self._past[origins + lead, self._channels :]])
+            newest = np.hstack(
+                [found[-1], self._past.take(origins + lead, 0, mode="clip")[:, self._channels :]]
+            )
             latest = np.concatenate([newest[:, None], latest[:, :-1]], axis=1)
             found.append(_with_ones(latest) @ self._weights)
         return np.stack(found, axis=1)

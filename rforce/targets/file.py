@@ -67,7 +67,7 @@ _STRETCH, _STRETCHES = 16, 256
 """How long, and how many, are the stretches by which a model knows a record again."""
 _HELD_OUT = 0.2
 _PASSES = "each pass plays the file from its start"
-_OF_A_RECORD = ("held_out", "horizon", "lyapunov_time")
+_OF_A_RECORD = ("held_out", "horizon", "lyapunov_time", "season")
 
 
 class FromFile(Target):
@@ -95,6 +95,8 @@ class FromFile(Target):
     """Predict a record this many samples ahead from its true past, in place of running free."""
     lyapunov_time: Positive | None = None
     """A record's Lyapunov time, in samples. Its valid time is then also given in these units."""
+    season: Count | None = None
+    """A record's season in samples, or 1 for none. By default it is found from dates and values."""
     columns: Columns = ()
     """The columns to learn, by name or by number from 1. By default, all that have no other use."""
     inputs: Columns = ()
@@ -149,6 +151,7 @@ class FromFile(Target):
         "regions": None,
         "horizon": None,
         "lyapunov_time": None,
+        "season": None,
     }
 
     _data = cast(Source | None, None)  # these two are no settings, and so have no annotation
@@ -187,7 +190,9 @@ class FromFile(Target):
         if self.mode == "cycle":
             return idle | dict.fromkeys(_OF_A_RECORD, "a cycle is looped whole")
         return idle | (
-            {"lyapunov_time": "with a horizon, nothing runs free"} if self.horizon else {}
+            dict.fromkeys(("lyapunov_time", "season"), "with a horizon, nothing runs free")
+            if self.horizon
+            else {}
         )
 
     def unused_settings(self, trial: TrialLayout) -> dict[str, str]:
@@ -317,7 +322,13 @@ class FromFile(Target):
         samples = remembering(
             recording, samples, _telling(target[:cut]) if phases.train else [], tested
         )
-        signal: Signal = FreeRecord(timing.dt, phases, samples, self.lyapunov_time)
+        free = FreeRecord(timing.dt, phases, samples, self.lyapunov_time)
+        free.given_season, free.future = self.season, recording.future
+        if self.season and 2 * self.season > cut:
+            raise InputError(
+                f"target.season={self.season} must fit twice into the {cut} samples to train on."
+            )
+        signal: Signal = free
         if self.horizon:
             _check_horizon(self.horizon, cut, samples.units.sample_dt, timing.dt)
             signal = RecordAhead(timing.dt, phases, samples, self.horizon)
@@ -326,9 +337,9 @@ class FromFile(Target):
         return signal
 
     def _conditions(self, recording: Recording, timing: Timing, streams: Streams) -> Signal:
-        if self.mode == "record" or self.horizon or self.lyapunov_time:
+        if self.mode == "record" or self.horizon or self.lyapunov_time or self.season:
             raise recording.source.refusal(
-                "it holds conditions, and target.mode=record, target.horizon and "
+                "it holds conditions, and target.mode=record, target.horizon, target.season and "
                 "target.lyapunov_time are for one recording, as time × channels."
             )
         prepared = partial(self._prepared, recording, timing)

@@ -1,13 +1,13 @@
 """How long a forecast stays valid, for a record's test and for validation."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
 from rforce.arrays import Array, Arrays
 from rforce.networks.base import Network
-from rforce.networks.rollout import checkpoint, drive, rollout
+from rforce.networks.rollout import Stretch, checkpoint, drive, rollout
 from rforce.signals import Block
 from rforce.targets.base import BLOCK, evenly_spaced
 from rforce.targets.chaos import VALID_ERROR
@@ -66,6 +66,22 @@ def valid_errors(network: Network, blocks: Iterable[Block], spread: Array) -> tu
 def persistence_length(last: Array, blocks: Iterable[Block], spread: Array) -> int:
     """For how many steps this last value stays a valid forecast."""
     return len(errors_while_valid(((block, last) for block in blocks), spread)[0])
+
+
+def rolling(
+    network: Network, blocks: Callable[[range], Iterable[Block]], first: int, runs: Iterable[range]
+) -> Iterator[Iterator[Stretch]]:
+    """A free run through each of these, with the target fed back from step `first` up to it.
+
+    Their starts must ascend. The network is left as it was.
+    """
+    before = checkpoint(network)
+    for run in runs:
+        drive(network, blocks(range(first, run.start)))
+        moment, first = checkpoint(network), run.start
+        yield rollout(network, blocks(run))
+        network.restore(moment)
+    network.restore(before)
 
 
 class ValidTime:

@@ -17,8 +17,11 @@ from rforce.targets.chaos import VALID_ERROR
 
 def drawings(results: Results) -> Iterator[tuple[str, str, Callable[[], Figure]]]:
     """Those of these figures that the run's trials have the arrays for."""
+    if len(_having(results, "future", 1)):
+        caption = "The end of the record, and the forecast of a model that has seen all of it."
+        yield "future", caption, partial(future_with_band, results)
     if len(_having(results, "forecast_output", 1)):
-        caption = "The forecast from the end of training, in the record's units."
+        caption = "The test: a forecast of the held-out end, in the record's units."
         yield "forecast", caption, partial(forecast_over_truth, results)
         caption = "The error of the forecast from each start. It is valid below the dotted line."
         yield "lead_time", caption, partial(error_against_lead, results)
@@ -53,6 +56,41 @@ def _hold_to(axes: Axes, truth: Array) -> None:
     """An output that blows up must not flatten the truth."""
     margin = 0.25 * np.ptp(truth) or 1.0
     axes.set_ylim(truth.min() - margin, truth.max() + margin)
+
+
+def future_with_band(results: Results, count: int = 3, channels: int = 4) -> Figure:
+    """A row for each of the first channels of a few trials, on the user's times."""
+    rows = [
+        (trial, channel, name)
+        for _, trial in _having(results, "future", count).iterrows()
+        for channel, name in enumerate(results.units(trial.trial).names[:channels])
+    ]
+    figure, axes = style.grid(len(rows), 1, (8.0, 1.9 if len(rows) > 1 else 3.2), sharex=True)
+    for panel, (trial, channel, name) in zip(axes.flat, rows, strict=True):
+        arrays = results.arrays(trial.trial, "task")
+        past, end = arrays["past"][:, channel], int(arrays["length"])
+        # Each line begins at the last true value, so that a single sample shows too.
+        forecast, low, high = (np.append(past[-1], own) for own in arrays["future"][..., channel])
+        times = results.units(trial.trial).calendar.times(end - len(past), end + len(low) - 1)
+        label, later = style.plain(str(times.name)), slice(len(past) - 1, None)
+        if isinstance(times, pd.PeriodIndex):
+            times = times.to_timestamp()
+        elif isinstance(times, pd.TimedeltaIndex):
+            times, label = times.total_seconds(), f"{label} (s)"
+        color, level = (
+            style.method_color(results, trial.method),
+            results.settings(trial.trial)["forecast.level"],
+        )
+        panel.plot(times[: len(past)], past, color=style.TARGET, label="record")
+        panel.plot(times[later], forecast, color=color, label="forecast")
+        band = f"{100 * level:g}% interval"
+        panel.fill_between(times[later], low, high, color=color, alpha=0.2, linewidth=0, label=band)
+        panel.set(ylabel=style.plain(name))
+        if not channel and len(results.rows) > 1:
+            panel.set_title(_title(results, trial).replace("\n", " "))
+    axes[-1, 0].set_xlabel(label)
+    style.legend_above(figure)
+    return figure
 
 
 def forecast_over_truth(
