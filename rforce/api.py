@@ -43,12 +43,15 @@ _FOR_RUNS = (
     "dry_run",
     "workers",
     "search",
+    "forecast",
 )
 _OF_THE_CHECK = (
     "failed",
     "skill",
     "best_baseline",
     "autoregression_skill",
+    "mase",
+    "coverage",
     "held_out_r2",
     "own_past_r2",
     "shifted_r2",

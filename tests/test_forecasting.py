@@ -1,5 +1,6 @@
 """Bias, intercept, ridge at tiny penalties, learner=auto, and a record's scores and forecasts."""
 
+import shlex
 import warnings
 
 import numpy as np
@@ -122,8 +123,9 @@ def test_autos_printed_choice_repeats_its_result_and_respects_what_was_set(task,
     assert not scores["failed"]
     assert "chosen.network.tau" in scores
     assert "chosen.network.bias" not in scores
-    again = compute(*common, *repeating_overrides(auto.rows[0].implied, scores)).trials.iloc[0]
-    assert again.learner == "ridge"
+    printed = " ".join(repeating_overrides(auto.rows[0].implied, scores))
+    again = compute(*common, *shlex.split(printed)).trials.iloc[0]
+    assert "candidates" not in again
     assert (again.train_mae, again.test_mae) == (scores["train_mae"], scores["test_mae"])
 
 
