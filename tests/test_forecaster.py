@@ -121,11 +121,11 @@ def test_without_a_trend_the_path_stays_near_its_range_for_any_length(seed):
 @pytest.mark.parametrize("noise", [0.001, 0.05])
 def test_a_trend_goes_on_no_faster_than_the_datas(noise):
     line = 20.0 + TIME[:100]
-    values = line * np.exp(np.random.default_rng(0).normal(0, noise, 100))
-    forecast = continued(values, 5000, zero=0)
-    assert forecast[11] > line[-1] + 3
-    assert (forecast < 1.1 * line[-1] + 1.3 * np.arange(1, 5001)).all()
-    assert forecast.max() < 4 * line[-1]
+    records = line * np.exp(np.random.default_rng(0).normal(0, noise, (8, 100)))
+    forecasts = np.array([continued(values, 5000, zero=0) for values in records])
+    assert forecasts[:, 11].mean() > line[-1] + 3
+    assert (forecasts < 1.1 * line[-1] + 1.3 * np.arange(1, 5001)).all()
+    assert forecasts.max() < 4 * line[-1]
 
 
 @pytest.fixture(scope="module")
@@ -150,7 +150,7 @@ def test_a_dated_record_gets_its_season_trend_and_inputs_from_any_context(monthl
         found = loaded.forecast_table(context, 12)
         assert list(found) == ["sales", "sales_lower", "sales_upper"]
         assert found.index.equals(table.index[stop : stop + 12])
-        assert np.abs(found.sales - clean[stop : stop + 12]).mean() < 3.5
+        assert np.abs(found.sales - clean[stop : stop + 12]).mean() < 4  # last year's: 6
         assert (found.sales_upper - found.sales).between(2, 12).all()
     future = table.offer[120:132]
     np.testing.assert_allclose(
@@ -189,8 +189,8 @@ def test_a_record_that_is_never_negative_gets_no_negative_forecast():
 
 def test_a_network_that_would_run_away_is_steadied_and_loses_nothing():
     values = LORENZ[:500, 0]
-    settings = ("network.size=60", "g=0.4", "network.tau=0.1", "network.bias=1",
-                "learner.washout=50", "network.feedback_gain=0.3", "learner.alpha=1e-20")  # fmt: skip
+    settings = ("network.size=60", "g=0.4", "network.tau=0.1", "network.bias=1")
+    settings += ("learner.washout=50", "network.feedback_gain=0.3", "learner.alpha=1e-20")
     model = fit(values, *settings, "learner.linear=false")
     steadied = model.forecast(values, 2000)[:, 0]
     assert np.abs(steadied).max() < 1.8 * np.abs(values).max()

@@ -146,11 +146,8 @@ class LinearPath(Forecaster):
         mean = (found.reshape(-1, *self.weights.shape) * self.weights).sum(axis=2) + driven
         mean = np.where(self._in_logs, np.exp(mean * self._in_logs) + self.origin[0], mean)
         if len(seen):  # the limits keep their distance from all that has been seen
-            further = np.clip(
-                [seen.min(axis=0), seen.max(axis=0)] - self.extremes,
-                [[-np.inf], [0]],
-                [[0], [np.inf]],
-            )
+            both = np.vstack([seen, self.extremes])
+            further = [both.min(axis=0), both.max(axis=0)] - self.extremes
             self.extremes += further
             self.limits += further
             self.floor[self.extremes[0] < self.floor - 1e-9] = -np.inf

@@ -12,7 +12,7 @@ _USUAL = (4, 5, 7, 12, 24, 52, 168, 365)
 """Seasons that are always tried."""
 _PEAKS = 3
 _NEIGHBOURS = 6
-_CLEARLY, _EVIDENCE = 1.15, 4.0
+_CLEARLY, _EVIDENCE = 1.15, 6.0
 
 
 def candidates(values: Array) -> set[int]:
@@ -23,7 +23,9 @@ def candidates(values: Array) -> set[int]:
         covariance = scipy.fft.irfft(power.sum(axis=1))[: len(series) // 2 + 2]
         inner = covariance[1:-1]
         peaks = 1 + np.flatnonzero((inner > covariance[:-2]) & (inner >= covariance[2:]))
-        found |= set(peaks[np.argsort(-covariance[peaks])[:_PEAKS]].tolist())
+        highest = peaks[np.argsort(-covariance[peaks])[:_PEAKS]]
+        # A season's multiples peak as high as it does.
+        found |= {*highest.tolist(), *peaks[covariance[peaks] > 0.7 * inner.max()][:1].tolist()}
     return found
 
 
@@ -37,7 +39,7 @@ def find_season(values: Array, dated: Sequence[int] = ()) -> int:
     seasons = sorted(each for each in {*candidates(values), *dated} if 1 < each < len(changes) / 2)
     best = min(set(dated) & set(seasons), default=1)
     most = _lines(changes, best) if best > 1 else 0.0
-    needed = _EVIDENCE * (2 if dated else 1)
+    needed = _EVIDENCE + 2 * bool(dated)
     for season in seasons:  # a multiple has all the same harmonics, so it must add to them
         if (found := _lines(changes, season)) > _CLEARLY * most + needed:
             best, most = season, found
