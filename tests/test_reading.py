@@ -2,7 +2,6 @@
 
 import os
 import zipfile
-from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -14,7 +13,7 @@ from hypothesis.extra.numpy import arrays
 
 from reading import read, save_mat73, save_sheets
 from rforce.errors import InputError
-from rforce.files import formats, source
+from rforce.files import source
 from rforce.targets.sampled import on_samples
 
 NAMES = ["hip", "knée (°)", "ankle angle", "x;y", "z, filtered"]
@@ -182,6 +181,8 @@ def test_a_time_column_gives_the_interval(read_text, times, interval):
         ("3,5 / 1,25 / 2,5 / 0,5", "decimal=point", {"decimal": "point"}, [3, 1, 2, 0]),
         ("a;b / 987;1 / 1.234;2 / 5;1 / 6;0", "row 3, column 1.*decimal", {"decimal": "comma"},
          [987, 1234, 5, 6]),
+        ("a;b / 1.500;1 / 1.234;2 / 1.755;1 / 2.006;0", "row 2, column 1.*decimal",
+         {"decimal": "comma"}, [1500, 1234, 1755, 2006]),
         ("t,a / 0,3 / 1,1 / 2,2 / 5,8 / 6,0", "row 5, column 1.*interpolate", {"interpolate": True},
          [3, 1, 2, np.nan, np.nan, 8, 0]),
         ("a,b / 3,1 / ,1 / 2,1 / 0,1", "row 3, column 1.*interpolate", {"interpolate": True},
@@ -340,41 +341,3 @@ def test_a_file_is_read_again_only_when_it_has_changed(fresh):
     np.save(path, -WAVES)
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
     np.testing.assert_array_equal(read(path).values[0], -WAVES)
-
-
-@settings(max_examples=80)
-@given(
-    dialect=st.sampled_from([",.", ";.", ";,", "\t.", "\t,", " .", " ,"]),
-    extra=st.sampled_from([None, "dates", "labels", "truths", "empty"]),
-    flaw=st.sampled_from([None, None, "", "NA", "oops", "1_2", "1,234", "2.500", "short", "long"]),
-    between=st.sampled_from([[], [""], ["# pause"]]),
-    ending=st.sampled_from([[], ["End"]]),
-)
-def test_a_long_text_reads_as_it_would_cell_by_cell(fresh, dialect, extra, flaw, between, ending):
-    separator, decimal = dialect
-    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(80, 2)), columns=["a", "b"])
-    extras = {"dates": pd.date_range("2024", periods=80), "labels": "x y", "truths": True}
-    frame = frame.assign(**{extra: extras.get(extra)} if extra else {})
-    lines = ["Gait", *frame.to_csv(sep=separator, decimal=decimal, index=False).splitlines()]
-    cells = lines[40].split(separator)
-    flawed = {None: cells, "short": cells[:1], "long": [*cells, "1"]}.get(flaw, [flaw, *cells[1:]])
-    lines[40:41] = [*between, separator.join(flawed)]
-    (path := fresh(".csv")).write_text("\n".join(lines + ending))
-
-    def outcome(end_lines):
-        with mock.patch("rforce.files.sheets._END_LINES", end_lines):
-            try:
-                table = formats.read.__wrapped__(source.Source.open("target", path))
-            except InputError as error:
-                return str(error)
-        numbers = np.nan_to_num(table.values, nan=-9).tolist(), table.row_numbers.tolist()
-        return numbers, table.names, table.notes, table.labels, table.unreadable, list(table.dates)
-
-    assert outcome(10) == outcome(1000)
-
-
-def test_a_long_regular_text_is_not_split_into_cells(fresh):
-    values = np.random.default_rng(0).normal(size=(4000, 2))
-    np.savetxt(path := fresh(".csv"), values, delimiter=",", header="a,b")
-    with mock.patch.object(formats, "sheet_table", None):
-        np.testing.assert_array_equal(read(path).values[0], values)

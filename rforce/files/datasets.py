@@ -9,6 +9,7 @@ import platformdirs
 
 from rforce.errors import InputError
 from rforce.files.archive import replacing
+from rforce.files.digests import file_digest
 
 _REGISTRY = """\
 uiprmd/m01_s01_e01_angles.txt ea7c092e06c1efc5bfacf989547d703e6a85cf2e0c4b94bd1327138f229b4d7e
@@ -58,16 +59,16 @@ def dataset_file(name: str) -> Path:
     collection, _, file_name = name.partition("/")
     address = ADDRESSES[collection] + file_name
     try:
-        found = hashlib.sha256(path.read_bytes()).hexdigest()
-    except FileNotFoundError:
-        found = None
-    except OSError as error:
+        if not path.exists():
+            with replacing(path) as file:  # opened first, so that a locked folder costs no download
+                file.write(_fetch(address, HASHES[name], _PAUSES))
+    except (OSError, ValueError) as error:
         raise InputError(
-            f"{path} cannot be read: {error.strerror}. RFORCE_DATA_DIR chooses the data folder."
+            f"{path.name} is missing, and downloading it failed: {error}.\n"
+            f"Get it from {address}\nand save it as {path}\n"
+            "RFORCE_DATA_DIR chooses another data folder."
         ) from error
-    if found is None:
-        _download(address, HASHES[name], path)
-    elif found != HASHES[name]:
+    if (found := file_digest(path)) != HASHES[name]:
         raise InputError(
             f"{path} is not the published file: its SHA-256 is {found}, not {HASHES[name]}.\n"
             f"It was left as it is. Move it away, and it is downloaded again from {address}"
@@ -75,23 +76,8 @@ def dataset_file(name: str) -> Path:
     return path
 
 
-def _download(address: str, sha256: str, path: Path) -> None:
-    """Not by pooch, which saves a file that only its owner can read, and retries a refusal."""
-    try:
-        with replacing(path) as file:  # opened first, so that a locked folder costs no download
-            file.write(_fetch(address, sha256, _PAUSES))
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None)
-        cause = f"the data folder cannot be written ({reason})" if reason else error
-        raise InputError(
-            f"{path.name} is missing, and downloading it failed: {cause}.\n"
-            f"Get it from {address}\n"
-            f"and save it as {path}\n"
-            "RFORCE_DATA_DIR chooses another data folder."
-        ) from error
-
-
 def _fetch(address: str, sha256: str, pauses: tuple[float, ...]) -> bytes:
+    """Not by pooch, which saves a file that only its owner can read."""
     import requests  # slow to import, and needed only on first use
 
     try:
@@ -100,31 +86,8 @@ def _fetch(address: str, sha256: str, pauses: tuple[float, ...]) -> bytes:
         if hashlib.sha256(response.content).hexdigest() != sha256:
             raise ValueError("what arrived does not have the published SHA-256")
         return response.content
-    except (requests.RequestException, ValueError) as error:
-        cause, is_transient = _diagnose(error)
-        if not (pauses and is_transient):
-            raise ValueError(cause) from error
+    except (requests.RequestException, ValueError):
+        if not pauses:
+            raise
     time.sleep(pauses[0])
     return _fetch(address, sha256, pauses[1:])
-
-
-def _diagnose(error: Exception) -> tuple[str, bool]:
-    """Why a download failed, and whether another try may succeed."""
-    from requests import exceptions
-
-    if isinstance(error, exceptions.HTTPError) and error.response is not None:
-        status = error.response.status_code
-        return f"the server answered {status}", status in (408, 429) or status >= 500
-    first: BaseException = error
-    while inner := first.__cause__ or first.__context__:
-        first = inner
-    causes = {
-        exceptions.ProxyError: f"the proxy failed ({first}). HTTPS_PROXY chooses it",
-        exceptions.SSLError: f"no secure connection ({first}). "
-        "REQUESTS_CA_BUNDLE names the certificates to trust",
-        exceptions.Timeout: f"the server did not answer in time ({first})",
-        exceptions.ConnectionError: f"no connection ({first})",
-        exceptions.RequestException: f"the transfer broke off ({first})",
-    }
-    cause = next((text for kind, text in causes.items() if isinstance(error, kind)), str(error))
-    return cause, not isinstance(error, exceptions.SSLError)

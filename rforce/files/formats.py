@@ -17,7 +17,7 @@ from rforce.errors import InputError
 from rforce.files.containers import read_hdf5, read_mat, read_netcdf
 from rforce.files.layout import Sheet, find_layout, sheet_table
 from rforce.files.nwb import read_nwb
-from rforce.files.sheets import Text, long_table, read_text, read_workbook
+from rforce.files.sheets import read_text, read_workbook
 from rforce.files.source import MOST_VALUES, Source
 from rforce.files.table import Table
 from rforce.files.variables import Unreadable, Variable, Variables, held
@@ -33,11 +33,7 @@ _LONGEST_HEADER = 2_000_000
 @lru_cache(maxsize=4)
 def read(source: Source) -> Table | Variables:
     """The one table of a text file or a sheet, or the variables of a binary file."""
-    contents = _open(source)
-    if isinstance(contents, Text):
-        if table := long_table(source, contents):
-            return table
-        contents = contents.sheet(source)
+    contents = read_unparsed(source)
     if isinstance(contents, Sheet):
         return sheet_table(source, contents, find_layout(source, contents))
     return contents
@@ -45,29 +41,22 @@ def read(source: Source) -> Table | Variables:
 
 def read_unparsed(source: Source) -> Sheet | Variables:
     """As `read`, but with the cells of a text file or a sheet as they stand."""
-    contents = _open(source)
-    return contents.sheet(source) if isinstance(contents, Text) else contents
-
-
-def _open(source: Source) -> Text | Sheet | Variables:
     with source.parsing():
         reader = _read_arrays if source.arrays else _reader(source)
-        if reader not in (None, read_workbook) and (source.skip_rows or source.decimal != "auto"):
-            key = f"{source.group}.{'skip_rows' if source.skip_rows else 'decimal'}"
-            raise source.refusal(f"{key} is for text and XLSX only. Leave it unset.")
-        if reader and source.encoding:
-            raise source.refusal("target.encoding is for text only. Leave it unset.")
-        if source.trials and reader is not read_nwb:
-            raise source.refusal("target.trials is for NWB's series and units. Leave it unset.")
-        if reader:
-            return reader(source)
-    if source.variable is not None:
-        raise source.refusal(f"text has no variables. Leave {source.group}.variable unset.")
-    return read_text(source)
+        is_sheet = reader in (read_text, read_workbook)
+        for key, is_misplaced, use in (
+            ("skip_rows", source.skip_rows and not is_sheet, "text and XLSX"),
+            ("decimal", source.decimal != "auto" and not is_sheet, "text and XLSX"),
+            ("encoding", source.encoding and reader is not read_text, "text"),
+            ("trials", source.trials and reader is not read_nwb, "NWB's series and units"),
+        ):
+            if is_misplaced:
+                raise source.refusal(f"{source.group}.{key} is for {use} only. Leave it unset.")
+        return reader(source)
 
 
-def _reader(source: Source) -> Callable[[Source], Sheet | Variables] | None:
-    """None for text, and for what no library knows."""
+def _reader(source: Source) -> Callable[[Source], Sheet | Variables]:
+    """What no library knows is tried as text."""
     with source.path.open("rb") as file:
         start = file.read(2**16)
     if start.startswith(b"\xd0\xcf\x11\xe0"):
@@ -84,11 +73,11 @@ def _reader(source: Source) -> Callable[[Source], Sheet | Variables] | None:
     if reader := next((one for mark, one in _MARKED.items() if start.startswith(mark)), None):
         return reader
     if b"\0" not in start or start.startswith(codecs.BOM_UTF16_LE):  # which looks like MP3
-        return None
+        return read_text
     import h5py  # slow to import
 
     if not h5py.is_hdf5(source.path):
-        return _read_sound_file if _is_sound(source) else None
+        return _read_sound_file if _is_sound(source) else read_text
     with h5py.File(source.path) as file:
         # In an NWB file, an array that is no series can be read as it stands.
         path = (source.variable or ".").replace(".", "/")
@@ -105,11 +94,8 @@ def _is_sound(source: Source) -> bool:
     import soundfile  # needs a system library, which text should not depend on
 
     try:
-        with (
-            source.path.open("rb") as file,
-            soundfile.SoundFile(file.fileno(), closefd=False) as sound,
-        ):
-            return not sound.format.startswith("MAT")  # any number would be taken for a rate
+        with source.path.open("rb") as file:  # in MAT, any number would be taken for a rate
+            return not soundfile.SoundFile(file.fileno(), closefd=False).format.startswith("MAT")
     except soundfile.LibsndfileError as error:
         return error.code != _UNRECOGNISED
 
@@ -120,10 +106,7 @@ def _read_sound_file(source: Source) -> Variables:
     with source.path.open("rb") as file, soundfile.SoundFile(file) as sound:
         source.limit(sound.frames * sound.channels, MOST_VALUES, "values")
         samples, rate = sound.read(always_2d=True), np.array(sound.samplerate)
-    return {
-        "target": Variable(samples.shape, lambda: samples),
-        "sample_rate": Variable((), lambda: rate),
-    }
+    return {"target": held(samples), "sample_rate": held(rate)}
 
 
 def _read_matrix_market(source: Source) -> Variables:
@@ -135,24 +118,22 @@ def _read_matrix_market(source: Source) -> Variables:
     return {"matrix": Variable((rows, columns), lambda: scipy.io.mmread(io.BytesIO(text)))}
 
 
-def read_npy(source: Source) -> Variables:
-    def load() -> Array:
-        return np.load(source.path, max_header_size=_LONGEST_HEADER)
-
+def _read_npy(source: Source) -> Variables:
+    load = partial(np.load, source.path, max_header_size=_LONGEST_HEADER)
     with source.path.open("rb") as file:
         return {"array": _npy_variable(file, load)}
 
 
-def read_npz(source: Source) -> Variables:
+def _read_npz(source: Source) -> Variables:
     def load(member: str) -> Array:
-        with zipfile.ZipFile(source.path) as archive, archive.open(member) as file:
-            return npy.read_array(file, max_header_size=_LONGEST_HEADER)
+        with np.load(source.path, max_header_size=_LONGEST_HEADER) as archive:
+            return archive[member]
 
-    variables: Variables = {}
     with zipfile.ZipFile(source.path) as archive:
-        for member in archive.namelist():
-            with archive.open(member) as file:
-                variables[member.removesuffix(".npy")] = _npy_variable(file, partial(load, member))
+        variables = {
+            member.removesuffix(".npy"): _npy_variable(archive.open(member), partial(load, member))
+            for member in archive.namelist()
+        }
     if not {"format", "shape", "data"} <= variables.keys():
         return variables
     stored = max(one.size if isinstance(one, Variable) else 0 for one in variables.values())
@@ -200,8 +181,8 @@ def read_sound(path: Path, start: float, length: float) -> Sound:
 
 
 _MARKED: dict[bytes, Callable[[Source], Variables]] = {
-    b"\x93NUMPY": read_npy,
-    _ZIP: read_npz,
+    b"\x93NUMPY": _read_npy,
+    _ZIP: _read_npz,
     b"MATLAB 5.0": read_mat,
     b"CDF\x01": read_netcdf,
     b"CDF\x02": read_netcdf,

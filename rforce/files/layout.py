@@ -2,19 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container
 from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from rforce.arrays import Array
-from rforce.files.cells import Converter, is_missing, is_value, to_number
+from rforce.files.cells import fill_columns, is_missing, is_value, to_number
 from rforce.files.source import MOST_CELLS, Source
 from rforce.files.table import Table
-
-Columns = list[list[str] | Array]
-"""Each holds cells, or numbers that have been read already."""
 
 _SUMMARY = re.compile(r"((grand )?totals?|sum|summe|mean|average):?", re.IGNORECASE)
 _TITLES = re.compile(r"(channel ?)?(title|name|label)s? ?[=:]", re.IGNORECASE)
@@ -34,9 +30,9 @@ class Sheet(NamedTuple):
     rows: dict[int, Cells]
     comments: dict[int, Cells]
     description: str
-    separator: str | None = None
-    lines: Sequence[str] = ()
-    """Of a text file, all of them."""
+    separator: str | None
+    empty: Container[int]
+    """Of the other rows, those that have cells, with nothing in them."""
 
 
 class Layout(NamedTuple):
@@ -65,24 +61,26 @@ def find_layout(source: Source, sheet: Sheet) -> Layout:
     if not named and _is_numbered_header(rows[first], rows[first + 1 :]):
         first += 1
     elif not named and rows[first] == tuple(map(str, range(width))):
-        skip = f"{source.group}.skip_rows={numbers[first]}"
-        if _is_unlikely_sample(width, rows[first + 1 :]):
+        is_square = len(rows) - first == width  # a matrix needs that row
+        if not is_square and (width > 2 or _stands_out(rows[first], rows[first + 1 :])):
             raise source.refusal(
-                f"row {numbers[first]} may number the columns. If it does, set {skip}. "
-                "If it is data, put a row of names above it."
+                f"row {numbers[first]} may number the columns. If it does, set {source.group}."
+                f"skip_rows={numbers[first]}. If it is data, put a row of names above it."
             )
-        notes.append(f"Row {numbers[first]} fits the rows below it, and is read as data.")
     while len(rows) > first + 1 and width > 1 and _is_remark(rows[-1]):
         rows.pop()
         notes.append(f"Row {numbers.pop()}, below the data, is left out.")
 
     above = dict(zip(numbers[:first], rows, strict=False))
-    if first and _counts_samples(rows[first], rows[first + 1 :], numbers[-1] - numbers[first]):
+    # Some instruments put the length of each channel under its name.
+    count, given = numbers[-1] - numbers[first], list(filter(None, rows[first]))
+    is_count = first and count >= 10 and set(given) == {str(count)}
+    if is_count and (len(given) > 1 or _stands_out(rows[first], rows[first + 1 :])):
         notes.append(f"Row {numbers[first]} counts the samples, and is left out.")
         first += 1
     numbers, rows = numbers[first:], rows[first:]
     comments = {number: row for number, row in sheet.comments.items() if number < numbers[0]}
-    names = column_names(source, above, comments, rows, width, sheet.separator)
+    names = _column_names(source, above, comments, rows, width, sheet.separator)
     if numbers[0] > 1 + (names is not None):
         unnamed = "" if names else ", and no row above names every column"
         notes.append(f"The data start at row {numbers[0]}{unnamed}.")
@@ -106,62 +104,39 @@ def rectangular(source: Source, layout: Layout, fewest: int, width: int) -> Layo
                 f"{'extra' if len(cells) > width else 'missing'}. "
                 + ("Correct or delete the row." if index else skip)
             )
-        rows[index] = to_width(cells, width)
+        rows[index] = _to_width(cells, width)
     summary = next(filter(_SUMMARY.fullmatch, rows[-1]), None)
     if summary and summary not in rows[0]:
         raise source.refusal(f"row {numbers[-1]} ({summary}) is no sample. Delete it.")
-    return Layout(numbers, rows, names and list(to_width(tuple(names), width)), notes)
+    return Layout(numbers, rows, names and list(_to_width(tuple(names), width)), notes)
 
 
 def sheet_table(source: Source, sheet: Sheet, layout: Layout) -> Table:
-    width = len(layout.rows[0])
-    columns: Columns = [list(map(itemgetter(column), layout.rows)) for column in range(width)]
-    return column_table(source, sheet, layout, columns)
-
-
-def column_table(source: Source, sheet: Sheet, layout: Layout, columns: Columns) -> Table:
-    numbers, _, names, notes = layout
-    while len(columns) > 1 and not (names and names[len(columns) - 1]):
-        if not isinstance(columns[-1], list) or any(columns[-1]):
-            break
+    numbers, rows, names, notes = layout
+    columns = [list(map(itemgetter(column), rows)) for column in range(len(rows[0]))]
+    while len(columns) > 1 and not (any(columns[-1]) or (names and names[len(columns) - 1])):
         columns.pop()
-    if skipped := numbers[-1] - numbers[0] + 1 - len(numbers):
-        notes.append(f"Lines among the data that hold no sample are skipped: {skipped}.")
-    values = np.full((len(numbers), len(columns)), np.nan)
-    names = names and names[: len(columns)]
+    values, names = np.full((len(rows), len(columns)), np.nan), names and names[: len(columns)]
     table = Table(source, values, sheet.description, names, notes, np.array(numbers))
-    texts = {}
-    for column, cells in enumerate(columns):
-        if isinstance(cells, list):
-            texts[column] = cells
-        else:
-            values[:, column] = cells
-    Converter(table, texts, sheet.separator).fill()
-    if skipped and source.group == "target":
-        _check_empty_rows(sheet, table, np.array(numbers))
-    return table
-
-
-def _check_empty_rows(sheet: Sheet, table: Table, numbers: Array) -> None:
-    """A row of empty cells may be a lost sample, without which all later ones come too early."""
-    has_clock = table.dates or (np.diff(table.values, axis=0) > 0).all(axis=0).any()
-    if has_clock or np.ptp(np.diff(numbers)) == 0:  # double spacing loses nothing
-        return
-    for number in np.setdiff1d(np.arange(numbers[0], numbers[-1]), numbers).tolist():
-        if sheet.separator:
-            line = sheet.lines[number - 1]
-            has_cells = table.width == 1 or sheet.separator in line.strip(" ")
-            if number in sheet.comments or line.strip(sheet.separator + " ") or not has_cells:
-                continue
-        raise table.source.refusal(
-            f"row {number} is empty, and no column gives the time. If a sample is missing there, "
+    fill_columns(table, dict(enumerate(columns)), sheet.separator)
+    skipped = np.setdiff1d(np.arange(numbers[0], numbers[-1]), numbers, True).tolist()
+    if skipped:
+        notes.append(f"Lines among the data that hold no sample are skipped: {len(skipped)}.")
+    # An empty row may be a lost sample, without which all later ones come too early.
+    lost = [n for n in skipped if n in sheet.empty or not (table.width > 1 or n in sheet.comments)]
+    if lost and source.group == "target" and np.ptp(np.diff(numbers)) and not table.dates:
+        if (np.diff(values, axis=0) > 0).all(axis=0).any():
+            return table
+        raise source.refusal(
+            f"row {lost[0]} is empty, and no column gives the time. If a sample is missing there, "
             "write NaN in its cells. Otherwise delete the row."
         )
+    return table
 
 
 def _first_data_row(rows: list[Cells], numeric: list[int], spaced_width: int | None) -> int:
     def cells(index: int) -> list[str]:
-        padded = to_width(rows[index], numeric[-1] + 1)
+        padded = _to_width(rows[index], numeric[-1] + 1)
         return [padded[column] for column in numeric]
 
     def is_flawed_data(index: int) -> bool:
@@ -206,25 +181,12 @@ def _is_numbered_header(cells: Cells, below: list[Cells]) -> bool:
     return numbers[0] == 0 and any(fraction.search(cell) for row in below for cell in row)
 
 
-def _is_unlikely_sample(width: int, below: list[Cells]) -> bool:
-    """Of a first row 0, 1, 2, ... Many signals do start with `0`, or with `0,1`."""
-    if len(below) + 1 == width or not below:  # a matrix is square only with that row
-        return False
-    if width > 2:
-        return True
-    rows = [to_width(row, width) for row in below[:_SAMPLE_ROWS]]
+def _stands_out(cells: Cells, below: list[Cells]) -> bool:
+    """Whether a value of this row is further from those below it than they spread."""
+    rows = [_to_width(row, len(cells)) for row in (cells, *below[:_SAMPLE_ROWS])]
     values = np.array([[to_number(cell, ".") for cell in row] for row in rows], dtype=float)
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    return bool((np.abs(np.arange(width) - (low + high) / 2) > 1.5 * (high - low)).any())
-
-
-def _counts_samples(cells: Cells, below: list[Cells], count: int) -> bool:
-    """Some instruments put the length of each channel under its name."""
-    filled = [cell for cell in cells if cell]
-    if count < 10 or set(filled) != {str(count)}:
-        return False
-    samples = (to_number(cell, ".") or 0 for row in below[:_SAMPLE_ROWS] for cell in row)
-    return len(filled) > 1 or not any(2 * abs(sample) > count for sample in samples)
+    low, high = (end.reduce(values[1:], initial=np.nan) for end in (np.fmin, np.fmax))
+    return bool((np.maximum(low - values[0], values[0] - high) > high - low).any())
 
 
 def _is_remark(cells: Cells) -> bool:
@@ -232,11 +194,11 @@ def _is_remark(cells: Cells) -> bool:
     return len(filled) == 1 and filled[0][0].isalpha() and not is_missing(filled[0])
 
 
-def to_width(cells: Cells, width: int) -> Cells:
+def _to_width(cells: Cells, width: int) -> Cells:
     return cells[:width] + ("",) * (width - len(cells))
 
 
-def column_names(
+def _column_names(
     source: Source,
     above: dict[int, Cells],
     comments: dict[int, Cells],
@@ -298,17 +260,17 @@ def _trimmed(cells: Cells) -> Cells:
 def _with_groups(headers: list[tuple[int, Cells]], width: int) -> Cells:
     """Names that repeat or are missing are completed from the rows just above, as `nose_x`."""
     number, lowest = headers[-1]
-    names = to_width(lowest, width)
+    names = _to_width(lowest, width)
     for upper_number, upper in reversed(headers[:-1]):
         complete = all(names) and len(set(names)) == width
         lines_up = sum(map(bool, upper)) > 1 and len(_trimmed(upper)) <= width
         if complete or not lines_up or upper_number != number - 1:
             break
-        groups = list(to_width(upper, width))
+        groups = list(_to_width(upper, width))
         for column in range(1, width):
             if not groups[column] and names[column] and names[column - 1]:  # a merged cell
                 groups[column] = groups[column - 1]
         names = tuple("_".join(filter(None, pair)) for pair in zip(groups, names, strict=True))
         number = upper_number
     given = [name for name in names if name]
-    return names if len(set(given)) == len(given) and all(names[1:]) else to_width(lowest, width)
+    return names if len(set(given)) == len(given) and all(names[1:]) else _to_width(lowest, width)

@@ -2,30 +2,17 @@
 
 import csv
 import datetime
-import io
 import json
 import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from rforce.arrays import Array
-from rforce.files.cells import (
-    UNCOMPUTED,
-    decimal_marks,
-    is_missing,
-    is_number,
-    is_value,
-    spellings_of,
-)
-from rforce.files.dates import is_time
-from rforce.files.layout import Cells, Columns, Layout, Sheet, column_table, find_layout
+from rforce.files.cells import UNCOMPUTED, is_missing, is_value
+from rforce.files.layout import Cells, Sheet
 from rforce.files.source import MOST_CELLS, MOST_TEXT_BYTES, Source, listed
-from rforce.files.table import Table
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
@@ -37,35 +24,12 @@ _SPACED_CELL = re.compile(
 _ONLY_NUMBERS = re.compile(r"[-+.,\deE \t]*")
 _COMMA_PAIR = re.compile(r"([-+]?\d+)(?:,(\d+))?([eE][-+]?\d+)?")
 _SAMPLE_LINES = 50
-
-_END_LINES = 1000
-"""So many lines at either end settle the header and the decimal mark."""
-_NOT_AVAILABLE = ["", "NA", "NaN", "nan", "#N/A"]
-
 _LAST_ROW = 2**20
 
 
-class Text(NamedTuple):
-    lines: list[str]
-    """Blank where the file has a comment or a skipped row."""
-    comments: dict[int, str]
-    separator: str
-    encoding: str
-
-    def sheet(self, source: Source) -> Sheet:
-        rows = _text_rows(source, self.lines, self.separator)
-        is_usual = self.encoding.startswith("utf-8") or source.group != "target"
-        encoding = "" if is_usual else f", in target.encoding={self.encoding}"
-        return Sheet(
-            {number: cells for number, cells in rows if any(cells)},
-            {number: _split(line, self.separator) for number, line in self.comments.items()},
-            f"text separated by {_SEPARATORS[self.separator]}{encoding}",
-            self.separator,
-            self.lines,
-        )
-
-
-def read_text(source: Source) -> Text:
+def read_text(source: Source) -> Sheet:
+    if source.variable is not None:
+        raise source.refusal(f"text has no variables. Leave {source.group}.variable unset.")
     text, encoding = _decoded(source)
     lines = text.rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     skipped = max(source.skip_rows, lines[0].strip('"').lower().startswith("sep="))
@@ -85,7 +49,13 @@ def read_text(source: Source) -> Text:
     width = min((len(_split(line, separator)) for line in sample), default=1)
     source.limit(width * len(filled), MOST_CELLS, "cells")
     # A lone "" is how pandas writes NaN in a single column.
-    return Text(["NaN" if line == '""' else line for line in lines], comments, separator, encoding)
+    rows = _text_rows(source, ["NaN" if line == '""' else line for line in lines], separator)
+    description = f"text separated by {_SEPARATORS[separator]}"
+    if source.group == "target" and not encoding.startswith("utf-8"):
+        description += f", in target.encoding={encoding}"
+    remarks = {number: _split(line, separator) for number, line in comments.items()}
+    filled_rows = {number: cells for number, cells in rows.items() if any(cells)}
+    return Sheet(filled_rows, remarks, description, separator, rows.keys() - filled_rows.keys())
 
 
 def _decoded(source: Source) -> tuple[str, str]:
@@ -124,7 +94,7 @@ def _separator_score(lines: list[str], separator: str) -> float:
     for line in (re.sub(r'"[^"]*"', "0", line) for line in lines):
         if separator == " " or separator in line:
             cells = _split(line, separator)
-            readable = all(is_number(c) or is_time(c) or is_missing(c) for c in cells)
+            readable = all(is_value(cell) or is_missing(cell) for cell in cells)
             score += 2 * readable + (0.5 if separator == " " else 1)
     return score
 
@@ -153,93 +123,23 @@ def _separator_of_pairs(source: Source, lines: list[str]) -> str | None:
     )
 
 
-def _text_rows(source: Source, lines: list[str], separator: str) -> Iterator[tuple[int, Cells]]:
+def _text_rows(source: Source, lines: list[str], separator: str) -> dict[int, Cells]:
     if separator == " ":
-        yield from ((n, _split(line, " ")) for n, line in enumerate(lines, start=1) if line)
-        return
+        return {n: _split(line, " ") for n, line in enumerate(lines, start=1) if line.strip()}
     reader = csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True)
-    number = 1
+    rows, number = {}, 1
     with suppress(csv.Error):  # raised by a cell of over 128 kB
         for cells in reader:
             if reader.line_num > len(lines) or reader.line_num > number + _SAMPLE_LINES:
                 break
-            if cells:
-                yield number, tuple(map(str.strip, cells))
+            if len(cells) > 1 or any(cells):
+                rows[number] = tuple(map(str.strip, cells))
             number = reader.line_num + 1
     if number <= len(lines):
-        flaw = (
-            "opens a quotation that is never closed" if '"' in lines[number - 1] else "is too long"
+        raise source.refusal(
+            f"row {number} opens a quotation that is never closed, or is too long."
         )
-        raise source.refusal(f"row {number} {flaw}.")
-
-
-def long_table(source: Source, text: Text) -> Table | None:
-    """A long and regular table, by pandas' C parser. It gives what the cell-wise reader would.
-
-    None if the text is short, or has anything that calls for a look at each cell.
-    """
-    lines, separator = text.lines, text.separator
-    between = len(lines) - 2 * _END_LINES
-    if between < _END_LINES:
-        return None
-    ends = text._replace(lines=[*lines[:_END_LINES], *[""] * between, *lines[-_END_LINES:]])
-    try:
-        sheet = ends.sheet(source)._replace(lines=lines)
-        layout = find_layout(source, sheet)
-        first, last = layout.numbers[0], layout.numbers[-1]
-        if first > _END_LINES or last <= _END_LINES:
-            return None
-        numbers = [n for n in range(first, last + 1) if lines[n - 1].strip(separator + " ")]
-        columns = _parsed_columns(source, [lines[n - 1] for n in numbers], separator, layout)
-    except ValueError:  # the cell-wise reader says what is wrong, and where
-        return None
-    if columns is None:
-        return None
-    return column_table(source, sheet, layout._replace(numbers=numbers), columns)
-
-
-def _parsed_columns(
-    source: Source, lines: list[str], separator: str, layout: Layout
-) -> Columns | None:
-    import pandas as pd  # slow to import
-
-    width, mark = len(layout.rows[0]), _decimal_mark(source, separator, layout)
-    ragged = separator != " " and {line.count(separator) for line in lines} != {width - 1}
-    if ragged or mark in (None, separator):
-        return None
-    frame = pd.read_csv(
-        io.BytesIO("\n".join(lines).encode()),
-        sep=r"\s+" if separator == " " else separator,
-        decimal=mark,
-        header=None,
-        skipinitialspace=True,
-        keep_default_na=False,
-        na_values=_NOT_AVAILABLE,
-        low_memory=False,
-    )
-    if frame.shape != (len(lines), width):
-        return None
-    columns: Columns = []
-    for _, column in frame.items():
-        if column.dtype.kind in "biuf":
-            values: Array = column.to_numpy(dtype=np.float64)
-            columns.append([""] * len(values) if np.isnan(values).all() else values)
-        else:
-            columns.append([str(cell).strip() for cell in column.fillna("").tolist()])
-    texts = [cells for cells in columns if isinstance(cells, list)]
-    if separator == " " and (texts or frame.isna().any(axis=None)):  # perhaps a short row
-        return None
-    spellings = (spelling for cells in texts for spelling in spellings_of(cells))
-    return None if any(map(is_number, spellings)) else columns
-
-
-def _decimal_mark(source: Source, separator: str, layout: Layout) -> str | None:
-    if source.decimal != "auto":
-        return "," if source.decimal == "comma" else "."
-    shown = decimal_marks(spellings_of([c for row in layout.rows for c in row]))
-    if len(shown) == 1:
-        return shown.pop()
-    return None if shown or separator == ";" else "."
+    return rows
 
 
 def read_workbook(source: Source) -> Sheet:
@@ -248,37 +148,27 @@ def read_workbook(source: Source) -> Sheet:
         source.limit(unpacked, MOST_TEXT_BYTES, "bytes when unpacked")
         settings = archive.read("xl/workbook.xml")
     if b"purl.oclc.org/ooxml/spreadsheetml" in settings:
-        raise source.refusal(
-            "it is a Strict Open XML workbook. Save it as a plain XLSX, or as CSV."
-        )
+        raise source.refusal("it is in Strict Open XML. Save it as a plain XLSX, or as CSV.")
     # A program that cannot calculate stores 0 for each formula, and asks for this.
     is_uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
     with source.path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         book = _open_workbook(file, formulas=False)
         titles = [sheet.title for sheet in book.worksheets]
+        choice = f"Set {source.group}.variable to one of: {listed(titles)}."
         if source.variable not in (None, *titles):
-            raise source.refusal(
-                f"it has no sheet {source.variable}. "
-                f"Set {source.group}.variable to one of: {listed(titles)}."
-            )
+            raise source.refusal(f"it has no sheet {source.variable}. {choice}")
         wanted = titles if source.variable is None else [source.variable]
         sheets = {t: _sheet_rows(source, file, book[t], is_uncalculated) for t in wanted}
 
     filled = [title for title, rows in sheets.items() if _has_numbers(rows)]
-    filled = filled or [max(sheets, key=lambda title: len(sheets[title]))]
     if len(filled) > 1:
-        raise source.refusal(
-            f"several sheets hold numbers: {listed(filled)}. "
-            f"Choose one with {source.group}.variable."
-        )
-    rows = sheets[filled[0]]
+        raise source.refusal(f"several sheets hold numbers: {listed(filled)}. {choice}")
+    title = max(filled or sheets, key=lambda title: len(sheets[title]))
+    rows = sheets[title]
     width = 1 + max(map(max, rows.values()), default=0)
     source.limit(width * len(rows), MOST_CELLS, "cells")
-    padded: dict[int, Cells] = {
-        number: tuple(rows[number].get(column, "") for column in range(width))
-        for number in sorted(rows)
-    }
-    return Sheet(padded, {}, f"sheet {filled[0]}")
+    padded = {n: tuple(rows[n].get(column, "") for column in range(width)) for n in sorted(rows)}
+    return Sheet(padded, {}, f"sheet {title}", None, range(_LAST_ROW))
 
 
 def _open_workbook(file: Any, *, formulas: bool) -> Any:
@@ -326,7 +216,8 @@ def _has_numbers(rows: dict[int, dict[int, str]]) -> bool:
 
 def _cell_text(cell: Any, epoch: datetime.datetime) -> str:
     value = cell.value
-    if type(value) in (int, float) and cell.is_date and 0 <= value < 2.9e6:  # up to the year 9839
+    is_styled_number = type(value) in (int, float) and cell._style_id
+    if is_styled_number and cell.is_date and 0 <= value < 2.9e6:  # up to the year 9839
         seconds = value * 86400
         if abs(seconds - round(seconds, 3)) < 2e-5:  # a day number holds no more digits
             seconds = round(seconds, 3)
@@ -338,6 +229,4 @@ def _cell_text(cell: Any, epoch: datetime.datetime) -> str:
             return f"{minutes // 60}:{minutes % 60:02}:{microseconds / 1e6:09.6f}"
     if isinstance(value, float):
         return f"{value:.16e}"  # exact, and its point cannot be taken for a thousands mark
-    if isinstance(value, datetime.datetime | datetime.time):
-        return value.isoformat(timespec="microseconds")
     return "" if value is None else str(value).strip()

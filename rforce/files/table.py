@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.calendars import Times
+from rforce.calendars import Times, as_numbers
 from rforce.files.source import Source, shape_text
 
 FEWEST_SAMPLES = 4
@@ -80,6 +80,12 @@ class Table:
     def checked_times(self, column: int) -> Times:
         self.numbers([column], "Every row needs its time.")
         return self.times(column)
+
+    def fill_dates(self, column: int, dates: Any) -> None:
+        """As a channel, they are in seconds."""
+        seconds = as_numbers(dates)
+        self.values[:, column] = seconds - (dates.dtype.kind != "m") * np.fmin.reduce(seconds)
+        self.set_dates(column, dates)
 
     def set_dates(self, column: int, dates: Any) -> None:
         self.dates[column] = dates
