@@ -3,6 +3,7 @@
 import ast
 import inspect
 import itertools
+import re
 import textwrap
 import typing
 from pathlib import Path
@@ -39,11 +40,14 @@ def _choices(annotation: Any) -> list[str]:
     return [choice for inner in typing.get_args(annotation) for choice in _choices(inner)]
 
 
+def _escaped(cell: str) -> str:
+    """Outside code, Markdown would take <id> for a tag."""
+    return re.sub(r"(`[^`]*`)|<", lambda found: found[1] or "&lt;", cell).replace("|", r"\|")
+
+
 def _table(header: list[str], rows: list[list[str]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
-    return "\n".join(
-        "| " + " | ".join(cell.replace("|", r"\|") for cell in row) + " |" for row in lines
-    )
+    return "\n".join("| " + " | ".join(_escaped(cell) for cell in row) + " |" for row in lines)
 
 
 def _key_rows(kind: type[Part], prefix: str) -> list[list[str]]:
@@ -66,10 +70,8 @@ def _option(option: Option, common: list[list[str]]) -> list[str]:
     summary = " ".join(inspect.cleandoc(option.kind.__doc__ or "").partition("\n\n")[0].split())
     parts = [f"### `{option.group}={option.name}`".replace("probe=", ""), summary]
     if option.prefers or option.trial_defaults:
-        parts.append(f"Brings {_pairs(option.prefers | option.trial_defaults)}.")
-    parts += [
-        f"On `network={name}`, brings {_pairs(t)}." for name, t in option.trial_defaults_on.items()
-    ]
+        parts.append(f"Sets {_pairs(option.prefers | option.trial_defaults)}.")
+    parts += [f"With `{name}`, sets {_pairs(t)}." for name, t in option.trial_defaults_on.items()]
     if rows := [row for row in _key_rows(option.kind, prefix) if row not in common]:
         parts.append(_table(["Key", "Default", "Meaning"], rows))
     return parts

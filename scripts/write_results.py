@@ -1,16 +1,16 @@
-"""Write the docs' results from outputs/published/. It computes no trial.
+"""Write the verdicts and tables from outputs/published/. It computes no trial.
 
-docs/results.md gets a line for each claim, and each paper's page its tables, figures and causes.
-The goals in docs/beyond.md come from `make beyond`, and are left as they are without its output.
+docs/reproductions.md gets the counts and a line for each claim. Each paper's page, beside its data,
+gets the evidence. The tables of docs/beyond.md change only after `make beyond`.
 """
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import published
+from rforce.config.catalog import Catalog
 from rforce.config.experiment import Experiment
 from rforce.papers import PAPERS
 from rforce.reports.claims import RULE_FIXED, UNCONFIRMED, described
@@ -38,10 +38,6 @@ KINDS = {
     NOT_RUN: "awaiting a first run",
 }
 """The heading under which each verdict is counted."""
-REMARKS = {
-    "rforce": "R-FORCE here has the spectrum in its authors' code, unless a claim names one of the "
-    "[two that their texts print](papers/rforce.md#spectra). Those do worse (1e, 1f, 2c, 2d)."
-}
 KEY_FIGURES = {
     "rforce_table1": "errors",
     "rforce_table2": "errors",
@@ -54,8 +50,8 @@ KEY_FIGURES = {
     "full_force_fig8": "delayed_comparison",
     "composite_table1": "errors",
     "power_law_fig4": "error_against_power",
-    "beyond_scale": "sizes",
 }
+_DATA = ("trials.csv", "claims.csv", "provenance.json")
 _NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this text. -->"
 
 
@@ -65,13 +61,12 @@ class Result:
 
     experiment: Experiment
     folder: Path | None
-    scale: str = "reference"
     stale: bool = False
 
     @property
     def page(self) -> str:
         spiking = self.experiment.name.startswith("rforce_fig9")
-        return f"papers/{'spiking' if spiking else self.experiment.paper}.md"
+        return f"{'spiking' if spiking else self.experiment.paper}.md"
 
     def claims(self) -> list[dict]:
         if self.folder and (self.folder / "claims.csv").exists():
@@ -103,12 +98,20 @@ def claims_of(results: list[Result]) -> list[dict]:
     return sorted(claims.values(), key=lambda c: (int(re.match(r"\d+", c["claim"])[0]), c["claim"]))
 
 
+def address_of(claim: dict) -> str:
+    return f"../outputs/published/{claim['result'].page}#claim-{number_of(claim)}"
+
+
 def verdict_of(claim: dict) -> str:
     return claim["verdict"] + (f" ({STALE})" if claim["result"].stale else "")
 
 
 def as_printed(claims: list[dict]) -> list[dict]:
     return [claim for claim in claims if not claim["reading"] and claim["verdict"] != NOTE]
+
+
+def second_readings(claims: list[dict]) -> list[dict]:
+    return [claim for claim in claims if claim["reading"] and claim["verdict"] != NOTE]
 
 
 def counts_of(claims: list[dict]) -> dict[str, int]:
@@ -118,27 +121,20 @@ def counts_of(claims: list[dict]) -> dict[str, int]:
 
 def listed(claims: list[dict]) -> str:
     lines = [
-        f"| {markdown_text(c['claim'])} | [{verdict_of(c)}]({c['result'].page}#results) "
-        f"| {c['rule_fixed']} |"
+        f"| {markdown_text(c['claim'])} | [{verdict_of(c)}]({address_of(c)}) | {c['rule_fixed']} |"
         for c in claims
     ]
     return "\n".join(["| Claim | Verdict | Rule fixed |", "| --- | --- | --- |", *lines])
 
 
-def overview(papers: dict[str, list[Result]]) -> str:
-    counts, apart, sections = [["paper", *counts_of([])]], [], []
+def counted(papers: dict[str, list[Result]]) -> str:
+    counts, apart = [["paper", *counts_of([])]], []
     for paper, results in papers.items():
         claims = claims_of(results)
         counts.append([PAPERS[paper], *map(str, counts_of(as_printed(claims)).values())])
-        remarks = [REMARKS[paper]] if paper in REMARKS else []
-        sections += [f"## {PAPERS[paper]}", *remarks, listed(as_printed(claims))]
-        if readings := [c for c in claims if c["reading"] and c["verdict"] != NOTE]:
+        if readings := second_readings(claims):
             name = f"{PAPERS[paper]}, second readings"
             apart.append([name, *map(str, counts_of(readings).values())])
-            sections += [f"### {name}", listed(readings)]
-        if notes := [c for c in claims if c["verdict"] == NOTE]:
-            links = (f"[{number_of(c)}]({c['result'].page}#results)" for c in notes)
-            sections.append(f"Notes, on what the paper does not claim: {', '.join(links)}.")
     results = [result for own in papers.values() for result in own]
     states = {
         "These experiments have no published run yet": [r for r in results if not r.folder],
@@ -151,14 +147,20 @@ def overview(papers: dict[str, list[Result]]) -> str:
         for state, own in states.items()
         if own
     ]
-    about = (
-        "The verdicts of the runs at `scale=reference` in `outputs/published/`, which "
-        "[`make reference`](running.md#published-results) makes. Each links to its paper's page, "
-        "with the figures, the rule and the tables. [Methods](methods.md#verdicts) says how "
-        "verdicts are reached, and [Beyond the papers](beyond.md#results) has our own goals."
-    )
-    parts = ["# Results", _NOTICE, about, *remarks, markdown(counts + apart).strip(), *sections]
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join([_NOTICE, markdown(counts + apart).strip(), *remarks])
+
+
+def every_verdict(papers: dict[str, list[Result]]) -> str:
+    parts = [_NOTICE]
+    for paper, results in papers.items():
+        claims = claims_of(results)
+        parts += [f"## {PAPERS[paper]}", listed(as_printed(claims))]
+        if readings := second_readings(claims):
+            parts += [f"### {PAPERS[paper]}, second readings", listed(readings)]
+        if notes := [claim for claim in claims if claim["verdict"] == NOTE]:
+            links = (f"[{number_of(claim)}]({address_of(claim)})" for claim in notes)
+            parts.append(f"Notes, on what the paper does not claim: {', '.join(links)}.")
+    return "\n\n".join(parts)
 
 
 def headline(papers: dict[str, list[Result]]) -> str:
@@ -168,14 +170,14 @@ def headline(papers: dict[str, list[Result]]) -> str:
     before, midway, after = (fixed[RULE_FIXED[when]] for when in ("before", "midway", "after"))
     stale = sum(claim["result"].stale for claim in claims)
     return (
-        f"The papers' [{len(claims)} claims](docs/results.md): {', '.join(counts)}. Of those "
+        f"The [{len(claims)} claims](docs/reproductions.md) of the papers as printed: "
+        f"{', '.join(counts)}. Of those "
         f"reproduced, {before} had their rule fixed before their data, {midway} after some of it, "
         f"and {after} after all of it."
     ) + (f" {stale} of these verdicts are {STALE}." if stale else "")
 
 
-def details(results: list[Result], figure_link: Callable[[Path], str]) -> str:
-    """`figure_link` takes a figure's file, and returns its address from the page."""
+def details(results: list[Result]) -> str:
     parts = [_NOTICE]
     for claim in claims_of(results):
         name = claim["result"].experiment.name
@@ -193,68 +195,67 @@ def details(results: list[Result], figure_link: Callable[[Path], str]) -> str:
             for key, label in labels.items()
             if claim.get(key)
         ]
-        title = f"**{markdown_text(claim['claim'])}** {verdict_of(claim).capitalize()} (`{name}`)."
-        parts += [title, "\n".join(fields)]
+        statement = markdown_text(claim["claim"].partition(". ")[2])
+        verdict = f"{statement} **{verdict_of(claim).capitalize()}** (`{name}`)."
+        parts += [f"### Claim {number_of(claim)}", verdict, "\n".join(fields)]
+    parts.append("## Tables")
     for result in (result for result in results if result.folder):
         experiment, folder = result.experiment, result.folder
+        files = [name for name in _DATA if (folder / name).exists()]
         parts += [
             f"### {markdown_text(experiment.title)}",
             f"{f'**This result is {STALE}.** ' if result.stale else ''}"
-            f"`experiment={experiment.name} scale={result.scale}`. "
-            f"{markdown_text(experiment.scales[result.scale].note)} " + origin(folder),
+            f"`experiment={experiment.name} scale={published.SCALE}`. "
+            f"{markdown_text(experiment.scales[published.SCALE].note)} "
+            f"Data: {', '.join(f'[{name}]({folder.name}/{name})' for name in files)}.",
+            *tables_in(folder, experiment),
         ]
-        tables = (folder / "tables" / f"{name}.md" for name in experiment.tables)
-        parts += [table.read_text("utf-8").strip() for table in tables if table.exists()]
         figure = folder / "figures" / f"{KEY_FIGURES.get(experiment.name)}.png"
         if figure.exists():
+            address = figure.relative_to(published.PUBLISHED).as_posix()
             caption = markdown_text(experiment.figures[figure.stem].caption)
-            parts += [f"![{markdown_text(experiment.title)}]({figure_link(figure)})", caption]
+            parts += [f"![{markdown_text(experiment.title)}]({address})", caption]
     return "\n\n".join(parts)
 
 
-def origin(folder: Path) -> str:
-    if not (folder / "provenance.json").exists():
-        return "Its trials are those that the other experiments have published."
-    minutes = published.read_trials(folder).drop_duplicates("trial").seconds.sum() / 60
-    made_with = published.made_with(published.read_json(folder / "provenance.json"))
-    return f"Its trials took {minutes:.1f} minutes of one core, at {made_with}"
+def tables_in(folder: Path, experiment: Experiment) -> list[str]:
+    tables = (folder / "tables" / f"{name}.md" for name in experiment.tables)
+    return [table.read_text("utf-8").strip() for table in tables if table.exists()]
 
 
-def write_beyond() -> None:
-    def copied(figure: Path) -> str:
-        address = f"images/{figure.parents[1].name}.png"
-        published.small_copy(figure, DOCS / address)
-        return address
-
-    results = []
-    for experiment in published.experiments_of("beyond"):
-        folder = published.PUBLISHED.with_name("beyond") / experiment.name
-        if not (folder / "claims.csv").exists():
-            print(f"docs/beyond.md is left as it is: `make beyond` has not written {folder}.")
-            return
-        command = published.read_json(folder / "provenance.json")["command"]
-        results.append(Result(experiment, folder, re.search(r"scale=(\w+)", command)[1]))
-    if any(c["verdict"] == WITHHELD or c["result"].scale == "quick" for c in claims_of(results)):
-        print("docs/beyond.md is left as it is: its run is partial, modified or a smoke test.")
+def write_beyond(name: str) -> None:
+    """Its data is not published, so the text says how it was made."""
+    experiment, folder = Catalog().experiment(name), published.PUBLISHED.with_name("beyond") / name
+    if not (folder / "claims.csv").exists():
+        print(f"The tables of {name} are left as they are: `make beyond` has not written {folder}.")
         return
-    published.fill(DOCS / "beyond.md", "results", details(results, copied))
+    provenance = published.read_json(folder / "provenance.json")
+    scale = re.search(r"scale=(\w+)", provenance["command"])[1]
+    if scale == "quick" or WITHHELD in set(published.read_claims(folder).verdict):
+        print(f"The tables of {name} are left as they are: its run is partial, modified or quick.")
+        return
+    about = (
+        f"`experiment={name} scale={scale}`. {markdown_text(experiment.scales[scale].note)} "
+        f"{provenance['hardware']}."
+    )
+    text = "\n\n".join([_NOTICE, about, *tables_in(folder, experiment)])
+    published.fill(DOCS / "beyond.md", name, text)
 
 
 def main() -> None:
-    def in_place(figure: Path) -> str:
-        return f"../../outputs/published/{figure.relative_to(published.PUBLISHED).as_posix()}"
-
     papers = {
         paper: list(map(published_result, published.experiments_of(paper))) for paper in PAPERS
     }
-    (DOCS / "results.md").write_text(overview(papers), "utf-8")
+    published.fill(DOCS / "reproductions.md", "counts", counted(papers))
+    published.fill(DOCS / "reproductions.md", "verdicts", every_verdict(papers))
     published.fill(DOCS.parent / "README.md", "verdicts", headline(papers))
     pages: dict[str, list[Result]] = {}
     for result in (result for own in papers.values() for result in own):
         pages.setdefault(result.page, []).append(result)
     for page, results in pages.items():
-        published.fill(DOCS / page, "results", details(results, in_place))
-    write_beyond()
+        published.fill(published.PUBLISHED / page, "results", details(results))
+    for name in ("beyond_robust", "beyond_scale"):
+        write_beyond(name)
 
 
 if __name__ == "__main__":

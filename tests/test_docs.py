@@ -67,9 +67,8 @@ def test_the_example_learner_gives_the_numbers_of_force(tmp_path):
 @pytest.mark.slow
 def test_the_example_experiment_takes_the_example_claim_and_probes(tmp_path):
     folder = shutil.copytree(PLUGINS, tmp_path / "mine")
-    additions = block_with("claims:", "docs/extending.md"), block_with("probes:", "docs/beyond.md")
     with (folder / "experiment/my_comparison.yaml").open("a", encoding="utf-8") as file:
-        file.writelines(additions)
+        file.write(block_with("claims:", "docs/extending.md"))
     overrides = ("experiment=my_comparison", "scale=quick", "workers=1")
     tables = rforce.run(f"plugins={folder}", *overrides, f"hydra.run.dir={tmp_path / 'out'}")
     assert set(tables.trials.status) == {"ok"}

@@ -28,6 +28,9 @@ def checkout(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "docs", tmp_path / "docs")
     shutil.copy(ROOT / "README.md", tmp_path)
     monkeypatch.setattr(published, "PUBLISHED", tmp_path / "outputs" / "published")
+    published.PUBLISHED.mkdir(parents=True)
+    for page in (ROOT / "outputs/published").glob("*.md"):
+        shutil.copy(page, published.PUBLISHED)
     monkeypatch.setattr(write_results, "DOCS", tmp_path / "docs")
     monkeypatch.setattr("rforce.execution.local.Local.run", InProcess.run)
     return tmp_path
@@ -35,7 +38,7 @@ def checkout(tmp_path, monkeypatch):
 
 def results_page(checkout):
     write_results.main()
-    return (checkout / "docs/results.md").read_text("utf-8")
+    return (checkout / "docs/reproductions.md").read_text("utf-8")
 
 
 @pytest.mark.slow
@@ -48,7 +51,7 @@ def test_a_result_is_published_once_and_again_when_it_is_no_longer_current(check
     }
     assert f"`{CHEAP}`" not in results_page(checkout)
     assert f"experiment={CHEAP} scale=reference" in (
-        checkout / "docs/papers/composite.md"
+        published.PUBLISHED / "composite.md"
     ).read_text("utf-8")
     capsys.readouterr()
     publish.publish([CHEAP])
@@ -124,7 +127,7 @@ def test_todays_rules_give_the_published_verdicts(name):
         pytest.skip("it needs recordings, and ../shared is absent")
     plan = published.plan_of(name)
     if not published.is_current(folder, plan):
-        pytest.skip("docs/results.md marks it as no longer current")
+        pytest.skip("docs/reproductions.md marks it as no longer current")
     claims, _ = claims_from_trials(folder, plan)
     assert claims.to_dict("records") == published.read_claims(folder).to_dict("records")
 
