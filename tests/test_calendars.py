@@ -305,6 +305,40 @@ def test_a_row_for_each_year_is_one_series(saved, times, form):
 
 
 @pytest.mark.parametrize(
+    "months", [range(1, 13), "Jan Feb Mär Apr Mai Jun Jul Aug Sep Okt Nov Dez"], ids=str
+)
+def test_a_years_months_may_be_numbered_or_foreign(saved, months):
+    names = months.split() if isinstance(months, str) else months
+    table = pd.DataFrame(VALUES.reshape(5, 12), pd.RangeIndex(2001, 2006, name="Year"), names)
+    assert_reads_as(read(saved(table.reset_index())), dates("2001", "MS").to_period())
+
+
+def test_a_column_for_each_year_is_one_series(saved):
+    months = dates("2001", "MS").to_period()
+    names = pd.Index(months[:12].strftime("%b"), name="Month")
+    table = pd.DataFrame(VALUES.reshape(5, 12).T, names, range(2001, 2006))
+    assert_reads_as(read(saved(table.reset_index())), months)
+
+
+def test_years_that_fall_are_the_time_under_any_name(saved):
+    years = 1950 + np.arange(COUNT)
+    assert_reads_as(read(saved({"rok": years[::-1], "y": VALUES[::-1]})), years)
+
+
+def test_dates_in_an_unknown_spelling_are_no_labels(saved):
+    path = saved({"when": HOURS[:COUNT].strftime("%a %b %d %H:%M:%S %Y"), "y": VALUES})
+    with pytest.raises(InputError, match=r"row 2, column 1 \(when\) .* 2024-12-31.*time=none"):
+        read(path)
+    assert_reads_as(read(path, time="none"), range(COUNT))
+
+
+def test_a_series_is_one_however_its_name_is_typed(saved):
+    table = long_table().replace({"id": {"south": "Süd 2"}})
+    table.loc[COUNT + 3, "id"] = "Su\u0308d\xa02"
+    assert read(saved(table)).names == ("north", "Süd 2")
+
+
+@pytest.mark.parametrize(
     "times",
     [
         AUTUMN,

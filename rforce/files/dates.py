@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import datetime, timedelta, timezone
+from datetime import timedelta, timezone
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,15 +14,15 @@ from rforce.calendars import DAY, ZONES, as_numbers
 if TYPE_CHECKING:
     import pandas as pd
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-MONTH = rf"(?:{'|'.join(MONTHS)})(?:r?uary|ch|il|[ey]|ust|t|t?ember|ober)?\.?"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(_MONTHS)})(?:r?uary|ch|il|[ey]|ust|t|t?ember|ober)?\.?"
 _DAY = r"\d\d?(?:st|nd|rd|th|\.)?"
 _DATE = re.compile(
     rf"""(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\ )?
     (?P<day> \d{{4}}([-/.])\d\d?\2\d\d? | \d\d?([-/.])\d\d?\3(?:\d\d){{1,2}} | \d{{8}}(?=[T\ ])
       | \d{{4}}[-/]\d\d? | \d\d?[-/]\d{{4}} | \d{{4}}[-\ :]?[QMW]\d\d? | Q[1-4][-/\ ]?\d{{4}}
-      | {MONTH},?[-/\ ](?:{_DAY},?[-/\ ])?\d{{2,4}} | {_DAY}[-/\ ]?{MONTH},?[-/\ ]?\d{{2,4}}
-      | \d{{4}}[-/\ ]{MONTH}(?:[-/\ ]\d\d?)? )
+      | {_MONTH},?[-/\ ](?:{_DAY},?[-/\ ])?\d{{2,4}} | {_DAY}[-/\ ]?{_MONTH},?[-/\ ]?\d{{2,4}}
+      | \d{{4}}[-/\ ]{_MONTH}(?:[-/\ ]\d\d?)? )
     (?: (?:T|,?\ +) (?P<clock>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?:\s?[ap]m)?)
       \s? (?P<zone>[a-z/_]* (?:[-+]\d\d?:?\d{{0,2}})?) (?:\ [a-z]{{3,4}})? )?""",
     re.VERBOSE | re.IGNORECASE,
@@ -41,6 +41,7 @@ _FORMS = {
 }
 _COMPACT = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _LAST_SHORT_YEAR = 2040
+WITHIN_A_DAY = {"hour": 3600, "minute": 60, "second": 1}
 
 
 def is_time(cell: str) -> bool:
@@ -126,11 +127,11 @@ def _clock_seconds(cell: str) -> float:
 def _zoned(wall: "pd.DatetimeIndex", zones: Sequence[str]) -> "pd.DatetimeIndex":
     """If each time has its offset from UTC: in a zone that gives them all, or else in UTC."""
     offsets = {}
-    for zone in set(zones):
-        if not (match := _OFFSET.fullmatch(zone or "")):
+    for written in set(zones):
+        if not (match := _OFFSET.fullmatch(written or "")):
             return wall
         sign, hours, minutes = match.groups("0")
-        offsets[zone] = (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
+        offsets[written] = (3600 * int(hours) + 60 * int(minutes)) * (-1 if sign == "-" else 1)
     utc = (wall - _durations([offsets[zone] for zone in zones])).tz_localize("UTC")
     fixed = [timezone(timedelta(seconds=each)) for each in offsets.values() if abs(each) < DAY]
     for zone in (*fixed[:1], *ZONES):
@@ -143,35 +144,38 @@ def _zoned(wall: "pd.DatetimeIndex", zones: Sequence[str]) -> "pd.DatetimeIndex"
 def from_numbers(values: Array, is_named: bool) -> "pd.Index | None":
     """Such as 20200203, or a spreadsheet's day numbers, which must be named or start months."""
     known = values[np.isfinite(values)]
-    if not len(known) or not 1 <= known.min() < known.max() < 1e14:
+    if not len(known) or not 1 <= known.min() < known.max() < 1e14 or np.median(known) < 1e4:
         return None
-    digits = len(str(int(np.median(known))))
-    are_months = not (known % 1).any() and np.abs(np.diff(np.unique(known))).min() >= 28
-    if digits == 5 and known.max() < 80000 and (is_named or are_months):
-        import pandas as pd
+    import pandas as pd
 
+    if known.max() < 80000:
         seconds = np.round(values * DAY, 0 if np.ptp(known) * DAY > 10 * len(known) else 6)
         dates = pd.Timestamp("1899-12-30") + _durations(seconds)
-        by_month = len(known) > 2 and (dates.is_month_start.all() or dates.is_month_end.all())
-        return dates if is_named or by_month else None
+        by_month = not (known % 1).any() and (
+            dates.is_month_start.all() or dates.is_month_end.all()
+        )
+        return dates if is_named or (by_month and len(known) > 2) else None
+
+    def parsed(numbers: Array, form: str) -> "pd.DatetimeIndex":
+        """A field may also be read from one digit, so the date must print as it was written."""
+        texts = [f"{number:.15g}" for number in numbers]
+        dates = pd.to_datetime(texts, format=form, errors="coerce").as_unit("us")
+        dates = dates.where((dates.year >= 1600) & (dates.year < 2200))
+        return dates.where(dates.strftime(form) == texts)
+
+    digits = len(str(int(np.median(known))))
     for form in (_COMPACT.get(digits), *["%y%m%d"] * (is_named and digits == 6)):
-        sample = values[:: len(values) // 100 + 1].tolist()
-        if form and np.mean([_compact(value, form) is not None for value in sample]) > 0.9:
-            import pandas as pd
-
-            distinct, codes = np.unique(values, return_inverse=True)
-            dates = pd.DatetimeIndex([_compact(value, form) for value in distinct.tolist()])
-            return (dates.to_period("M") if form == "%Y%m" else dates.as_unit("us"))[codes]
+        if form and parsed(values[:: len(values) // 100 + 1], form).notna().mean() > 0.9:
+            return parsed(values, form).to_period("M") if form == "%Y%m" else parsed(values, form)
     return None
 
 
-def _compact(value: float, form: str) -> datetime | None:
-    """strptime also takes one digit for a field, so the date must print as it was written."""
-    with suppress(ValueError):
-        date = datetime.strptime(text := f"{value:.15g}", form)
-        if 1600 <= date.year < 2200 and date.strftime(form) == text:
-            return date
-    return None
+def place_in_year(name: str) -> float:
+    """The number of a month or a quarter, from such as `March`, `3`, `M03` or `Q1`."""
+    if re.fullmatch(_MONTH, name, re.IGNORECASE):
+        return _MONTHS.index(name[:3].lower()) + 1
+    match = re.fullmatch(r"(?i)(?:m|q|qtr)? ?(\d\d?)", name)
+    return int(match[1]) if match else np.nan
 
 
 def from_parts(parts: dict[str, Array]) -> "pd.Index":
@@ -187,6 +191,5 @@ def from_parts(parts: dict[str, Array]) -> "pd.Index":
 
 
 def time_of_day(parts: dict[str, Array], length: int) -> "pd.TimedeltaIndex":
-    units = {"hour": 3600, "minute": 60, "second": 1}
-    seconds = sum((parts[n] * unit for n, unit in units.items() if n in parts), np.zeros(length))
+    seconds = sum((parts.get(p, 0) * unit for p, unit in WITHIN_A_DAY.items()), np.zeros(length))
     return _durations(np.where((seconds >= 0) & (seconds <= DAY), seconds, np.nan))

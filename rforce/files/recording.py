@@ -21,6 +21,7 @@ from rforce.files.times import (
     YEAR,
     Sampling,
     is_newest_first,
+    refuse_unknown_dates,
     rises,
     sampling_of,
     time_columns,
@@ -90,7 +91,7 @@ class Recording:
 @np.errstate(all="ignore")  # values that are not finite get a message of their own
 def read_recording(source: Source, choices: Choices) -> Recording:
     table, arrays, guess_time = _main_table(source, choices)
-    if guess_time and table.values.ndim == 2 and not table.transposed:
+    if guess_time and table.values.ndim == 2 and (table.names or not table.transposed):
         chosen = (*choices.columns, *choices.inputs, *choices.hints)
         table = tidied(table, chosen, choices.time, choices.series)
     table = replace(table, notes=list(table.notes))
@@ -386,6 +387,8 @@ def _clock(
             clocks = [c for c in clocks if c in table.dates or TIME_NAME.fullmatch(table.name(c))]
             counters = []
         found = found + clocks + counters
+        if not (chosen or clocks):
+            refuse_unknown_dates(table)
     return chosen or (_Part(table, clocks) if clocks else None), found
 
 
@@ -418,11 +421,11 @@ def _sampling(
     ) * (not backwards and not table.origin)
     is_channel = " (target.time=none if it is a channel)" * (column not in table.dates)
     otherwise += " If the column is a channel, set target.time=none alone." * bool(is_channel)
-    filling = "target.interpolate=true puts the samples on an even grid."
+    filling = "If samples are missing there, target.interpolate=true fills them in."
     sampling = sampling_of(table, column, choices.like, choices.interpolate, filling, otherwise)
     name, positions = table.name(column), sampling.positions
     length = table.values.shape[-2] if positions is None else round(positions[-1]) + 1
-    parts = sorted(table.date_parts) if column in table.date_parts else [column]
+    parts = table.date_parts if column in table.date_parts else [column]
     told_by = listed([table.name(c) for c in parts])
     note = f"{told_by}, {sampling.calendar.described(length)}"
     if positions is not None:

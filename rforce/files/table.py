@@ -9,6 +9,7 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.calendars import Times, as_numbers
+from rforce.files.dates import place_in_year
 from rforce.files.source import Source, shape_text
 
 FEWEST_SAMPLES = 4
@@ -56,9 +57,9 @@ class Table:
         names = enumerate(self.names or ())
         return [c for c, name in names if pattern.fullmatch(name) and c not in self.labels]
 
-    def is_in(self, column: int, chosen: Sequence[int | str]) -> bool:
-        """Whether the user chose it, by its name or by its number from 1."""
-        return self.name(column) in chosen or column + 1 in chosen
+    def find(self, chosen: Sequence[int | str]) -> list[int]:
+        """The columns that the user chose, by their names or by their numbers from 1."""
+        return [c for c in range(self.width) if self.name(c) in chosen or c + 1 in chosen]
 
     def place(self, row: int, column: int) -> str:
         """A cell as the user finds it in the file, counted from 1."""
@@ -87,8 +88,8 @@ class Table:
         self.values[:, column] = seconds - (dates.dtype.kind != "m") * np.fmin.reduce(seconds)
         self.set_dates(column, dates)
 
-    def set_dates(self, column: int, dates: Any) -> None:
-        self.dates[column] = dates
+    def set_dates(self, column: int, dates: Any, parts: Iterable[int] = ()) -> None:
+        self.dates[column], self.date_parts = dates, sorted({*self.date_parts, *parts})
         if dates.hasnans and column not in self.unreadable:
             flaw = (int(dates.isna().argmax()), "gives no date or time that exists. Correct it.")
             self.unreadable = self.unreadable | {column: flaw}
@@ -122,8 +123,11 @@ def guess_time_axis(table: Table) -> int:
     """Time runs down the rows, unless both the shape and the values speak against it."""
     if table.values.ndim == 3:
         return _axis_of_conditions(table)
-    if table.dates or (table.names and not all(n.isdecimal() for n in table.names[1:] or ["x"])):
+    is_named = table.names and not all(name.isdecimal() for name in table.names[1:] or ["x"])
+    if table.dates or is_named or (table.names or [""])[0].lower() == "year":
         return 0
+    if list(map(place_in_year, table.labels.get(0, [])[1:])) == [*range(1, 13)]:
+        return 1  # a row of years, above one for each month
     values = np.delete(table.values, list(table.labels), axis=1)
     rows, columns = values.shape
     if min(rows, columns) < FEWEST_SAMPLES or max(rows, columns) >= 10 * min(rows, columns):

@@ -32,61 +32,60 @@ _SERIES_NAME = re.compile(
 
 def tidied(table: Table, chosen: Sequence[int | str], time: int | str, series: int | str) -> Table:
     """The last three are the user's choices: of all channels, `target.time` and `target.series`."""
+    free = sorted({*range(table.width)} - {*table.find(chosen)})
+    clocks = []
     if time != "none":
-        table = _with_dates(table, [c for c in range(table.width) if not table.is_in(c, chosen)])
+        table = _with_times_of_day(_with_dates(table, free), free)
+        named = (c for name in (TIME_NAME, YEAR, COUNTER) for c in table.named(name) if c in free)
+        clocks = [*table.find([time]), *table.dates, *named]
     if time == "auto" and not chosen and (long := _from_years(table)):
         return long
-    if series == "none" or (series, time) == ("auto", "none"):
-        return table
-    clocks = [c for c in range(table.width) if table.is_in(c, [time])] or [*table.dates]
-    for pattern in (TIME_NAME, YEAR, COUNTER):
-        clocks += [c for c in table.named(pattern) if not table.is_in(c, chosen)]
-    clock = clocks[0] if clocks and time != "none" else None
-    if series != "auto":
-        keys = [c for c in range(table.width) if table.is_in(c, [series])][:1]
-        if not keys:
-            names = listed([table.name(c) for c in range(table.width)], 30)
-            raise table.source.refusal(f"target.series={series} is none of its columns: {names}.")
-    else:
-        keys = [] if clock is None else _series_columns(table, clock, chosen)
-    return _from_series(table, clock, keys) if keys else table
+    keys = table.find([series])[:1]
+    if series == "auto":
+        keys = _series_columns(table, clocks[0], free) if clocks else []
+    elif not keys and series != "none":
+        names = listed(list(map(table.name, range(table.width))), 30)
+        raise table.source.refusal(f"target.series={series} is none of its columns: {names}.")
+    return _from_series(table, [*clocks, None][0], keys) if keys else table
 
 
 def _with_dates(table: Table, free: list[int]) -> Table:
-    """With the dates that are written as numbers, or spread over several columns."""
+    """With a date that is written as a number, or spread over several columns."""
     table = replace(table, dates=dict(table.dates), notes=list(table.notes))
+    if table.width == 1 or _column_of(table, free, "MO") is not None:
+        return table
     numeric = [c for c in free if c not in table.labels and c not in table.dates]
-    parts = _date_parts(table)
-    days = [c for c in free if c in table.dates and table.dates[c].dtype.kind != "m"]
-    for column in numeric:
-        is_named = bool(_DATE_NAME.fullmatch(table.name(column)))
-        may_be = is_named or TIME_NAME.fullmatch(table.name(column)) or column == numeric[0]
-        if days or len(numeric) == table.width == 1 or not may_be:
-            continue
-        if (found := dates.from_numbers(table.column(column), is_named)) is not None:
-            table.set_dates(column, found)
-            table.date_parts, days = [column], [column]
-    if not days and "year" in parts and {"month", "quarter"} & parts.keys():
+    for column in dict.fromkeys((*numeric[:1], *table.named(_DATE_NAME), *table.named(TIME_NAME))):
+        found = dates.from_numbers(table.column(column), column in table.named(_DATE_NAME))
+        if column in numeric and found is not None:
+            table.set_dates(column, found, [column])
+            return table
+    if "year" in (parts := _date_parts(table)) and {"month", "quarter"} & parts.keys():
         values = {part: _part_values(table, column) for part, column in parts.items()}
         if (found := dates.from_parts(values)).notna().mean() > 0.9:
-            table.set_dates(parts["year"], found)
-            table.date_parts, days = list(parts.values()), [parts["year"]]
-    if not days or (day := table.dates[days[0]]).dtype.kind != "M" or day.is_unique:
-        return table
-    within = {p: c for p, c in parts.items() if p in ("hour", "minute", "second")}
-    clocks = [c for c in free if c in table.dates and table.dates[c].dtype.kind == "m"][:1]
-    if (clocks or "hour" in within) and day.equals(day.normalize()):
-        hours = {part: table.column(column) for part, column in within.items()}
-        clock = table.dates[clocks[0]] if clocks else dates.time_of_day(hours, len(day))
-        if (
-            np.nanmax(as_numbers(clock), initial=0) <= DAY
-            and (day + clock).nunique() > day.nunique()
-        ):
-            table.require_readable(clocks)
-            table.set_dates(days[0], day + clock)
-            table.dates = {days[0]: table.dates[days[0]]} | table.dates  # ahead of the clock
-            table.date_parts = [*{*table.date_parts, *(() if clocks else within.values())}]
+            table.set_dates(parts["year"], found, parts.values())
     return table
+
+
+def _with_times_of_day(table: Table, free: list[int]) -> Table:
+    """Days that repeat are joined with a column of times, or with those of hours and minutes."""
+    day, clock = _column_of(table, free, "M"), _column_of(table, free, "m")
+    if day is None or (days := table.dates[day]).is_unique or not days.equals(days.normalize()):
+        return table
+    parts = {p: c for p, c in _date_parts(table).items() if p in dates.WITHIN_A_DAY}
+    times = dates.time_of_day({part: table.column(c) for part, c in parts.items()}, len(days))
+    if clock is not None:
+        times, parts = table.dates[clock], {}
+    if np.nanmax(as_numbers(times), initial=0) <= DAY and (days + times).nunique() > days.nunique():
+        table.require_readable([clock] if clock is not None else [])
+        table.set_dates(day, days + times, parts.values())
+        table.dates = {day: table.dates[day]} | table.dates  # ahead of the clock
+    return table
+
+
+def _column_of(table: Table, free: list[int], kinds: str) -> int | None:
+    """The first with dates (M), periods (O) or durations (m)."""
+    return next((c for c in table.dates if c in free and table.dates[c].dtype.kind in kinds), None)
 
 
 def _date_parts(table: Table) -> dict[str, int]:
@@ -114,27 +113,21 @@ def _date_parts(table: Table) -> dict[str, int]:
 def _part_values(table: Table, column: int) -> Array:
     if column not in table.labels:
         return table.column(column)
-    return np.array([_place_in_year(cell) for cell in table.labels[column]])
-
-
-def _place_in_year(name: str) -> float:
-    """The number of a month or a quarter, from such as `March`, `M03` or `Q1`."""
-    if re.fullmatch(dates.MONTH, name, re.IGNORECASE):
-        return dates.MONTHS.index(name[:3].lower()) + 1
-    match = re.fullmatch(r"(?i)(?:m|q|qtr) ?(\d\d?)", name)
-    return int(match[1]) if match else np.nan
+    return np.array([dates.place_in_year(cell) for cell in table.labels[column]])
 
 
 def _from_years(table: Table) -> Table | None:
     """A row for each year, and a column for each month or quarter."""
-    columns = [c for c in range(table.width) if _place_in_year(table.name(c)) > 0]
-    names, count = [table.name(c) for c in columns], len(columns)
-    part = "quarter" if count == 4 and all(name[0] in "qQ" for name in names) else "month"
-    year = [*table.named(YEAR), 0][0]
-    if [*map(_place_in_year, names)] != [*range(1, 5 if part == "quarter" else 13)]:
+    year, names = [*table.named(YEAR), 0][0], list(map(table.name, range(table.width)))
+    places = np.array(list(map(dates.place_in_year, names)))
+    first = int(np.argmax(places == 1))
+    part, count = ("quarter", 4) if names[first][0] in "qQ" else ("month", 12)
+    columns = list(range(table.width)[first : first + count])
+    # Most months are spelled alike in other languages. M1 and q1 may well be channels.
+    is_told = (table.named(YEAR) or names[first].isalpha()) and len(columns) == count
+    if not is_told or np.mean(places[columns] == np.arange(1, count + 1)) <= 0.5:
         return None
-    is_told = table.named(YEAR) or names[0].isalpha()  # M1 and q1 may well be channels
-    if not (is_told and np.isin(table.column(year), range(1000, 3000)).all()):
+    if not np.isin(table.column(year), range(1000, 3000)).all():
         return None
     table.require_readable(columns)
     rows = np.argsort(table.column(year), kind="stable")
@@ -142,8 +135,8 @@ def _from_years(table: Table) -> Table | None:
     filled = np.flatnonzero(~np.isnan(values))  # the first and the last year may be incomplete
     kept = np.arange(filled.min(initial=len(values)), filled.max(initial=0) + 1)
     rows, places = rows[kept // count], kept % count
-    note = f"{listed(names, 4)} are read as one series (target.columns takes them as channels)."
-    if others := [table.name(c) for c in range(table.width) if c not in (year, *columns)]:
+    note = f"Each {part} has a column: they are one series, unless target.columns names them."
+    if others := [names[c] for c in range(table.width) if c not in (year, *columns)]:
         note += f" Left out: {listed(others)}."
     return Table(
         table.source,
@@ -156,10 +149,10 @@ def _from_years(table: Table) -> Table | None:
     )
 
 
-def _series_columns(table: Table, clock: int, chosen: Sequence[int | str]) -> list[int]:
+def _series_columns(table: Table, clock: int, free: list[int]) -> list[int]:
     """If times repeat, the column, or else all those of labels, with which they no longer do."""
     times = as_numbers(table.times(clock))
-    keys = [c for c in (*table.labels, *table.named(_SERIES_NAME)) if not table.is_in(c, chosen)]
+    keys = [c for c in (*table.labels, *table.named(_SERIES_NAME)) if c in free]
     if not keys or len(np.unique(times)) > 0.8 * len(times):
         return []
     import pandas as pd
@@ -178,7 +171,8 @@ def _from_series(table: Table, clock: int | None, keys: list[int]) -> Table:
     import pandas as pd
 
     cells = (table.labels.get(c) or map("{:.15g}".format, table.column(c)) for c in keys)
-    owners, series = pd.factorize(pd.Series(map("_".join, zip(*cells, strict=True))))
+    labels = pd.Series(map("_".join, zip(*cells, strict=True))).str.normalize("NFC")
+    owners, series = pd.factorize(labels.str.replace("\xa0", " "))
     times = np.zeros(len(owners)) if clock is None else as_numbers(table.checked_times(clock))
     # A time that one series has twice keeps both rows, for the clocks may have changed.
     repeats = pd.Series(owners).groupby([owners, times]).cumcount()

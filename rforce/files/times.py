@@ -34,6 +34,7 @@ COUNTER = re.compile(
     r"|(sub[ _]?)?frames?|index|idx|counter|year|yr|quarter|month|week|day|hour|minute|second"
 )
 _ROW_NUMBER = re.compile(r"(?i)unnamed: 0|samples?|steps?|row|n|no\.?")
+_WITH_YEAR = re.compile(r"(^| )(19|20)\d\d( |$)")
 _TEMPERATURE = re.compile(r"T\b.*|(?i:temp).*")
 
 
@@ -74,12 +75,23 @@ def time_columns(
             break
         counters += [column for column in pair if column not in counters]
     first = next((column for column in leading if column not in counters), -1)
-    is_open = not clocks or (table.date_parts and not table.names)  # a decimal year may follow
-    if guess and is_open and first in names and _looks_like_time(table, first, bool(counters)):
+    # In a table without names, a decimal year may follow the parts of a date.
+    is_open = guess and first in names and (not clocks or (table.date_parts and not table.names))
+    if is_open and _looks_like_time(table, first, values(first), bool(counters)):
         clocks.append(first)
     clocks.sort(key=lambda c: (not steps_like(table, c, like), not rises(values(c))))
     clocks = clocks or [c for c in counters if rises(values(c))][:1] or index
     return clocks, [column for column in counters if column not in clocks]
+
+
+def refuse_unknown_dates(table: Table) -> None:
+    """Left out as labels, they could hide a gap, or that the newest row is first."""
+    for column, cells in table.labels.items():
+        if len(set(cells)) == len(cells) and all(map(_WITH_YEAR.search, cells)):
+            raise table.source.refusal(
+                f"{table.place(0, column)} holds '{cells[0]}'. Write dates as 2024-12-31. If the "
+                "rows are evenly spaced and the oldest is first, target.time=none will do."
+            )
 
 
 def _tells_time(table: Table, column: int, is_free: bool) -> bool:
@@ -110,12 +122,13 @@ def is_newest_first(table: Table, clocks: list[int]) -> bool:
     """By the first of the clocks, or else by the year. Mere row numbers say nothing."""
     told = [c for c in clocks if c in table.dates or not table.names or table.names[c]]
     told += [c for c in table.named(YEAR) if table.column(c).min() >= 1000]
+    if not told and 1800 < (first := table.column(0))[0] < 2200 and (np.diff(first) == -1).all():
+        return True  # years, under another name or none
     return bool(told) and falls(as_numbers(table.times(told[0])))
 
 
-def _looks_like_time(table: Table, column: int, counted: bool) -> bool:
+def _looks_like_time(table: Table, column: int, values: Array, counted: bool) -> bool:
     """A column with a name of its own must be as even as a clock. To rise is not enough."""
-    values = table.column(column)
     if table.names and table.names[column].strip("0123456789"):
         return _is_even(values) and not (_TEMPERATURE.fullmatch(table.name(column)) and values[0])
     return _is_even(values) or (rises(values) and not counted)
@@ -148,7 +161,7 @@ def _counts(values: Array) -> bool:
     if (values % 1).any() or (values[1:][steps < 0] > values.min(initial=np.inf) + 1).any():
         return False
     ups = steps[steps > 0]
-    return not len(ups) or bool(np.mean(ups == ups.min()) >= 0.8)
+    return not len(ups) or bool(np.mean(ups == ups.min()) >= 0.7)
 
 
 def rolls_over(slow: Array, fast: Array) -> bool:
