@@ -9,6 +9,7 @@ import pytest
 
 import rforce
 import write_reference
+from rforce.config.catalog import Catalog
 from run_examples import blocks_in, run_page
 from running import PLUGINS, TINY, compute
 from support import ROOT
@@ -50,6 +51,18 @@ def test_the_configuration_reference_is_current():
 def test_the_names_in_the_text_exist(page):
     for name in re.findall(r"`(rforce(?:\.\w+)+)[`(]", page.read_text("utf-8")):
         pkgutil.resolve_name(name)
+
+
+@each([page for page in PAGES if page.name != "CHANGELOG.md"])
+def test_the_keys_and_options_in_the_text_exist(page):
+    """This covers the commands that cannot run here, too."""
+    reference, text = (path.read_text("utf-8") for path in (ROOT / "docs/configuration.md", page))
+    groups = "network|initializer|learner|target|executor"
+    for key in re.findall(rf"(?<=[` '\"])(?:{groups}|duration|test|forecast)\.\w+(?==)", text):
+        assert f"| `{key}` |" in reference
+    catalog = Catalog(PLUGINS)
+    for group, names in re.findall(rf"(?<=[` '\"])({groups}|experiment)=\[?([a-z][\w,]*\w)", text):
+        assert set(names.split(",")) <= set(catalog.names(group))
 
 
 def test_the_example_learner_gives_the_numbers_of_force(tmp_path):
