@@ -9,7 +9,7 @@ ifneq ($(wildcard ../shared/data),)
 export RFORCE_DATA_DIR ?= $(abspath ../shared/data)
 endif
 
-.PHONY: run test lint test-slow test-neurogym test-cluster test-install test-oldest fuzz paper-tables reference beyond bench docs golden results clean
+.PHONY: run test lint test-slow test-neurogym test-cluster test-install test-oldest fuzz paper-tables reference beyond bench bench-forecast docs golden results clean
 
 run: $(VENV)/.base
 	$(BIN)/rforce-run experiment=quickstart
@@ -54,8 +54,13 @@ beyond: $(VENV)/.base
 	done
 	$(BIN)/rforce-run experiment=beyond_forecast scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_forecast
 
-bench: $(VENV)/.bench
+# With ARGS, only those sections of the timings.
+bench: $(VENV)/.bench $(if $(ARGS),,bench-forecast)
 	$(BIN)/python scripts/bench.py $(ARGS)
+
+bench-forecast: $(VENV)/.bench
+	$(BIN)/python -m pip install --quiet --no-deps dysts==0.96
+	$(BIN)/python scripts/bench_forecast.py
 
 docs: $(VENV)/.dev
 	$(BIN)/python scripts/write_reference.py

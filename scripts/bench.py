@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-SECTIONS = ("trial", "sizes", "kernels", "commands", "overhead", "forecast")
+SECTIONS = ("trial", "sizes", "kernels", "commands", "overhead")
 
 
 def main() -> None:
@@ -29,12 +29,11 @@ def main() -> None:
     cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     sys.path.append(str(ROOT / "tests"))  # the plain NumPy statements are the tests' oracles
     import bench_cases
-    import bench_forecast
 
     for section in sections:
         if cores:  # JAX has no other way to be held to one core
             os.sched_setaffinity(0, cores if section == "commands" else {min(cores)})
-        rows = getattr(bench_forecast if section == "forecast" else bench_cases, section)()
+        rows = getattr(bench_cases, section)()
         measured[section] = {"rows": rows, "provenance": made_with}
         print(markdown(rows), flush=True)
         file.parent.mkdir(parents=True, exist_ok=True)

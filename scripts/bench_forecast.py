@@ -1,30 +1,33 @@
 """`rforce.fit` with no option, beside its rivals on the same data.
 
-Orbits and scores are kept in outputs/bench/, so a run can resume. Remove it after a change.
+Writes its tables into docs/forecasting.md. Orbits and scores are kept in outputs/bench/joblib/, so
+a run can resume. Remove that folder after a change.
 """
 
 import contextlib
 import io
 import time
 import warnings
-from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 import joblib
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 import bench_records
 import rforce
 from bench_forecasters import RIVALS
+from published import ROOT, fill, made_with
 from rforce.arrays import Array
+from rforce.reports.page import provenance
+from rforce.reports.tables import markdown
 from rforce.targets.chaos import VALID_ERROR
 
 OURS = "auto"
 _TRAIN, _SHORT, _CONTEXT, _HORIZON, _LONG = 5000, 512, 500, 2000, 3000
 _NOISE, _ORIGINS = 0.05, 4
-kept = joblib.Memory(Path(__file__).parents[1] / "outputs" / "bench", verbose=0).cache
+kept = joblib.Memory(ROOT / "outputs" / "bench", verbose=0).cache
 orbits = kept(bench_records.chaotic_orbits)
 
 
@@ -107,11 +110,11 @@ def _rows(corner: str, table: pd.DataFrame) -> list[list[str]]:
     return [[corner, *table.columns], *([name, *row] for name, row in table.iterrows())]
 
 
-def chaos(methods: Iterable[str] = (OURS, *RIVALS)) -> list[list[str]]:
+def chaos() -> list[list[str]]:
     cases = {"clean": "Clean", "noisy": "5% noise", "short": "512 samples of one variable"}
     scores = pd.DataFrame(
         {"case": case, "system": orbit.name, "method": method} | on_orbit(method, orbit, case, n)
-        for method in methods
+        for method in (OURS, *RIVALS)
         for case in cases
         for orbit in orbits()
         for n in range(2 if case == "short" else 1)
@@ -130,10 +133,10 @@ def chaos(methods: Iterable[str] = (OURS, *RIVALS)) -> list[list[str]]:
     return _rows("", pd.DataFrame(table).T)
 
 
-def records(methods: Iterable[str] = (OURS, *RIVALS)) -> list[list[str]]:
+def records() -> list[list[str]]:
     scores = pd.DataFrame(
         {"record": record.name, "method": method} | on_record(method, record, origin)
-        for method in methods
+        for method in (OURS, *RIVALS)
         for record in bench_records.real_records()
         for origin in range(1, _ORIGINS + 1)
     )
@@ -142,10 +145,10 @@ def records(methods: Iterable[str] = (OURS, *RIVALS)) -> list[list[str]]:
     return _rows("MASE", pd.concat([table.map("{:.2f}".format), _of_ours(scores)]).fillna(""))
 
 
-def m3(methods: Iterable[str] = (OURS, "parroting", "autoregression", "Theta")) -> list[list[str]]:
+def m3() -> list[list[str]]:
     scores = pd.DataFrame(
         {"method": method} | on_record(method, record, 1)
-        for method in methods
+        for method in (OURS, "parroting", "autoregression", "Theta")
         for record in bench_records.m3_monthly()
     )
     means = scores.groupby("method", sort=False)[["smape", "mase"]].mean().T
@@ -161,3 +164,10 @@ def _of_ours(scores: pd.DataFrame) -> pd.DataFrame:
         "Seconds a fit, in the median": f"{ours.seconds.median():.1f}",
     }
     return pd.Series(found, name=OURS).to_frame()
+
+
+if __name__ == "__main__":
+    with threadpool_limits(1):
+        tables = [markdown(section()) for section in (chaos, records, m3)]
+    print(text := "\n".join([*tables, f"`make bench` at {made_with(provenance())}"]))
+    fill(ROOT / "docs" / "forecasting.md", "rivals", text)

@@ -1,8 +1,10 @@
 """The records that `make bench` forecasts. None played a part in developing learner=auto."""
 
 import itertools
+import sys
 from collections.abc import Iterator
 from typing import Any, NamedTuple
+from unittest.mock import Mock
 
 import numba
 import numpy as np
@@ -36,6 +38,8 @@ class Record(NamedTuple):
 
 def chaotic_orbits() -> list[Orbit]:
     """Drawn at random from dysts' compiled autonomous flows of three or four variables."""
+    # dysts needs this only to write files, and it would hold pandas back.
+    sys.modules["gluonts.dataset.arrow"] = Mock()
     from dysts import flows, systems
 
     names = sorted(set(systems.get_attractor_list("continuous_no_delay")) - _DEVELOPED_ON)

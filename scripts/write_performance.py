@@ -36,13 +36,6 @@ BENCH_SECTIONS = {
     ),
     "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
-    "forecast": (
-        "Forecasting",
-        "Mean valid time in Lyapunov times over three stretches of `target=chaotic`, with 300 "
-        "units, and the processor time. ReservoirPy gets a random search over its leak, spectral "
-        "radius, input scaling and bias, with as many candidates as `learner=auto` may try and "
-        "five penalties for each, scored on the same last fifth of the training.",
-    ),
 }
 _NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this page. -->"
 
