@@ -123,6 +123,8 @@ class Block:
         """For each step, whether it is learned from and scored. None if all are."""
         self.real: Array | None = None
         """For each value of the target, False if it only fills a gap. None if none does."""
+        self.held: Array | None = None
+        """For each value of the target, True if it only repeats the last real one."""
         self.follows_reset = False
         """Whether the network was reset just before the first step."""
 

@@ -110,6 +110,17 @@ def test_filled_and_masked_samples_are_not_scored(file):
     assert scores_of(column, "target.horizon=1")["skill"] == pytest.approx(trial.skill)
 
 
+@pytest.mark.parametrize(
+    "more", [("learner=force",), ("learner=ridge", "channels.independent=true")]
+)
+def test_a_channel_is_not_learned_where_it_was_not_observed(file, more):
+    whole = np.column_stack([np.sin(0.21 * TIME), np.cos(0.21 * TIME)])
+    lost = np.where((TIME[:, None] // 200 == 1) & [False, True], np.nan, whole)
+    settings = ("target.interpolate=true", "target.dt=0.5", "network.feedback_gain=0", "g=0.5")
+    trial = compute(*file(lost, inputs=whole), *settings, *more).trials.iloc[0]
+    assert trial.test_mae < 0.02
+
+
 def test_smoothing_uses_only_real_counted_samples(file):
     mask = np.random.default_rng(0).random((3, 40)) < 0.7
     target = np.where(mask, [[1.0], [2.0], [4.0]], -999)[..., None]

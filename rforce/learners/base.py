@@ -133,7 +133,11 @@ class Learner(Part, Stateful, NetworkUser, ABC):
 
     def act(self, block: Block, step: int) -> None:
         """Called at each stop. By default, `update` with that step's target."""
-        self.update(block.taught[step])
+        target = block.taught[step]
+        if block.held is not None:  # a channel that was not observed has no error
+            target, held = target.copy(), np.flatnonzero(block.held[step])
+            target[held] = self._network.output[held]
+        self.update(target)
 
     def prepare(self, rehearsal: Rehearsal) -> None:
         """Called just before the train phase."""

@@ -142,7 +142,7 @@ class FullForce(Learner):
         if self._settling:
             self._student.current[:] = self._drive
         else:
-            self.update(block.taught[step])
+            super().act(block, step)
 
     def update(self, target: Array) -> None:
         student = self._network

@@ -33,7 +33,7 @@ class TransferForce(Force):
         if step < self._driven:
             self.inverse.update(self._network.regressors)
         else:
-            self.update(block.taught[step])
+            super().act(block, step)
 
     def update(self, target: Array) -> None:
         network = self._network

@@ -134,7 +134,7 @@ class FromFile(Target):
     regions: Regions = None
     """For `learner=data_constrained`: each channel's region, as a list, a file or an array."""
 
-    numerics_version = 7
+    numerics_version = 8
     added_settings = {
         "folds": None,
         "fold": None,

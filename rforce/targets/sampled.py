@@ -118,7 +118,9 @@ class SampledSignal(Signal):
         if counted is not None:
             block.counted = counted[before] & counted[after]
         if self._real is not None:
-            block.real = self._real[before] & self._real[after]
+            block.real = real = self._real[before] & self._real[after]
+            if not self.period:  # what is interpolated within a cycle is worth learning
+                block.held, block.counted = ~real, block.counts & real.any(axis=1)
         return block
 
     def advice(self, learner: str) -> str:
