@@ -93,7 +93,8 @@ def claims_of(results: list[Result]) -> list[dict]:
     claims = {(r.experiment.name, number_of(c)): c for r in results for c in r.claims()}
     for (name, number), first in list(claims.items()):
         if later := claims.get((first["awaits"], number)):
-            later["first_look"] = f"{first['verdict']}, in {name}: {first['ours']}"
+            if first["verdict"] != NOT_RUN:
+                later["first_look"] = f"{first['verdict']}, in {name}: {first['ours']}"
             del claims[first["awaits"] if later["verdict"] == NOT_RUN else name, number]
     return sorted(claims.values(), key=lambda c: (int(re.match(r"\d+", c["claim"])[0]), c["claim"]))
 

@@ -111,7 +111,7 @@ def test_an_interrupted_run_leaves_its_slow_trials_and_no_result(checkout, cache
 def test_a_result_is_published_where_its_slow_trials_have_no_room(checkout, monkeypatch):
     publish.publish([CHEAP])
     folder = published.PUBLISHED / CHEAP
-    size = sum(file.stat().st_size for file in folder.rglob("*.*"))
+    size = sum(file.stat().st_size for file in published.PUBLISHED.rglob("*.*"))
     shutil.rmtree(folder)
     monkeypatch.setattr(publish, "SLOW_SECONDS", 0)
     monkeypatch.setattr(publish, "MOST_BYTES", size + 1000)
