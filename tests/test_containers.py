@@ -167,7 +167,7 @@ def test_gzipped_text_is_read_within_the_limit_on_text(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="cut short"):
         read(path)
     path.write_bytes(gzip.compress(b"1\n" * 1000))
-    monkeypatch.setattr("rforce.files.source.MOST_TEXT_BYTES", 1000)
+    monkeypatch.setattr("rforce.files.sheets.MOST_TEXT_BYTES", 1000)
     with pytest.raises(InputError, match="the limit is 1,000"):
         read(path)
 

@@ -124,10 +124,8 @@ class _Session:
             return names[0]
         cause = "several recordings" if names else f"no recording {wanted}"
         choices = listed(sorted(names if wanted and names else self._offered), 20)
-        more = "" if key == "variable" else " With target.trials, a column of the trials will do."
-        raise self._source.refusal(
-            f"it holds {cause}. Set target.{key} to one of: {choices}.{more}"
-        )
+        choices += "" if key == "variable" else ". With target.trials, a trials' column will do"
+        raise self._source.refusal(f"it holds {cause}. Set target.{key} to one of: {choices}.")
 
     def _checked(self, data: Any) -> Any:
         if elsewhere := held_elsewhere(self._source, data):
@@ -154,10 +152,8 @@ class _Session:
         name = "trials" if self._source.trials is True else self._source.trials
         tables = {key: table for key, table in self._file.intervals.items() if len(table)}
         if name not in tables:
-            others = f"Set target.trials to one of: {listed(list(tables))}." if tables else ""
-            raise self._source.refusal(
-                f"it has no table {name}. {others or 'Unset target.trials.'}"
-            )
+            remedy = f"Set target.trials to one of: {listed([*tables, 'false'])}."
+            raise self._source.refusal(f"it has no table {name}. {remedy}")
         return self._columns(tables[name])
 
     def _channels(self, name: str) -> tuple[tuple[str, ...], Arrays]:
@@ -216,33 +212,26 @@ class _Session:
         if self._labels:
             bounds = [self._labels[key] - _SLACK * width for key in ("start_time", "stop_time")]
             first, stop = np.searchsorted(times, bounds)
-            trials, places = self._enumerated(
-                np.where(bounds[1] > bounds[0], stop - first, 0), values.shape[1]
-            )
+            lengths = np.where(bounds[1] > bounds[0], stop - first, 0)
+            trials, places = self._enumerated(lengths, values.shape[1])
             rows = first[trials] + places
             since = times[rows] - times[first[trials]]
             samples, values = _Samples(starts[rows], ends[rows], trials, since, width), values[rows]
-        unit = self._offered[name].unit
-        return (
-            samples,
-            values,
-            f"The series is {name}, in {unit} (target.variable chooses another).",
-        )
+        note = f"The series is {name}, in {self._offered[name].unit} (see target.variable)."
+        return samples, values, note
 
     def _binned(self, name: str) -> tuple[_Samples, Array, str]:
         """Bins over all the spikes, or from the start of each trial."""
         source, trains = self._source, self._ragged(self._offered[name]["spike_times"])
         if self._labels:
-            lengths = np.nan_to_num(
-                self._labels["stop_time"] - self._labels["start_time"], posinf=0
-            )
+            origins = self._labels["start_time"]
+            lengths = np.nan_to_num(self._labels["stop_time"] - origins, posinf=0)
             width = source.bin or spike_trains.round_width(np.median(lengths) / _BINS_A_TRIAL)
             trials, places = self._enumerated(np.floor(lengths / width + _SLACK), len(trains))
-            origins = self._labels["start_time"][trials]
         else:
             places, width = spike_trains.bins(source, trains)
             trials, origins = np.zeros(len(places), int), np.zeros(1)
-        starts, ends = (origins + (places + side) * width for side in (0, 1))
+        starts, ends = (origins[trials] + (places + side) * width for side in (0, 1))
         samples = _Samples(starts, ends, trials, (places + 0.5) * width, width)
         return samples, self._rates(name, trains, samples), spike_trains.note(source, trains, width)
 
@@ -298,9 +287,8 @@ class _Session:
         origin = samples.times.min()
         places = np.round((samples.times[own] - origin) / samples.width).astype(int)
         shape = (len(kept), int(places.max()) + 1)
-        self._source.limit(
-            shape[0] * shape[1] * max(p.shape[1] for p in parts), MOST_VALUES, "values"
-        )
+        widest = max(part.shape[1] for part in parts)
+        self._source.limit(shape[0] * shape[1] * widest, MOST_VALUES, "values")
         cut = [np.full((*shape, part.shape[1]), np.nan) for part in parts]
         for trials, part in zip(cut, parts, strict=True):
             trials[np.searchsorted(kept, samples.trials[own]), places] = part[own]

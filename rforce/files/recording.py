@@ -9,37 +9,22 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.calendars import Calendar
+from rforce.files import spike_trains, times, variables
 from rforce.files.cells import as_texts, restore_dtypes
 from rforce.files.formats import read
 from rforce.files.missing import is_code, stray_codes
 from rforce.files.source import Source, listed, shape_text
-from rforce.files.spike_trains import COUNTS, SMOOTH, listed_trains, rates
+from rforce.files.spike_trains import COUNTS
 from rforce.files.table import FEWEST_SAMPLES, Table, guess_time_axis, with_time_down
 from rforce.files.tidy import tidied
-from rforce.files.times import (
-    TIME_NAME,
-    YEAR,
-    Sampling,
-    is_newest_first,
-    refuse_unknown_dates,
-    rises,
-    sampling_of,
-    time_columns,
-)
+from rforce.files.times import TIME_NAME, YEAR, Sampling
 from rforce.files.trials import Trials, read_trials
-from rforce.files.variables import (
-    Unreadable,
-    Variable,
-    Variables,
-    beside,
-    choose_variable,
-    load,
-    variable_table,
-)
+from rforce.files.variables import Unreadable, Variable, Variables, load, variable_table
 
 Column = int | str
 
 _RATE_NAMES = ("sample_rate", "sampling_rate", "srate", "fs", "Fs", "FS")
+_COMPANIONS = ("inputs", "hints", "mask", "regions")
 _LARGEST = 1e150
 
 
@@ -104,12 +89,8 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         for role, chosen in (("inputs", choices.inputs), ("hints", choices.hints))
     }
     outputs = [_pick(table, arrays, "columns", column) for column in choices.columns]
-    taken = [
-        column
-        for part in (*outputs, *roles["inputs"], *roles["hints"])
-        for column in part.columns
-        if part.table is table
-    ]
+    given = [*roles["inputs"], *roles["hints"]]
+    taken = [c for part in (*outputs, *given) if part.table is table for c in part.columns]
     if len(set(taken)) < len(taken):
         twice = table.name(max(taken, key=taken.count))
         raise source.refusal(f"{twice} is chosen twice among target.columns, inputs and hints.")
@@ -129,12 +110,12 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         if unused := [table.name(c) for c in untaught if c not in timing]:
             notes.append(f"Left out as counters or clocks: {listed(unused)} (see target.columns).")
         first = outputs[0].columns[0]
-        if not clock and guess_time and choices.time == "auto" and rises(table.column(first)):
+        if not clock and guess_time and choices.time == "auto" and times.rises(table.column(first)):
             notes.append(f"{table.name(first)} only rises. If it is the time, set target.time.")
 
     timing_table, clocks = clock or (table, [])
     is_told = bool(clock or set(untaught) & set(table.named(YEAR))) and len(trials.present) == 1
-    step = -1 if is_told and is_newest_first(timing_table, clocks[:1]) else 1
+    step = -1 if is_told and times.is_newest_first(timing_table, clocks[:1]) else 1
     if step < 0:
         notes.append("The rows run from the newest to the oldest, and are read in reverse.")
     sampling, time_note = _sampling(clock, _rate(source, arrays), choices, outputs, step < 0)
@@ -142,7 +123,7 @@ def read_recording(source: Source, choices: Choices) -> Recording:
     past, known = _past(outputs, roles["inputs"], trials, step) if may_go_on else (True, True)
     used = [trials.counted & past] * len(outputs) + [trials.present & known] * len(roles["inputs"])
     used += [trials.present & past] * len(roles["hints"])
-    parts = [*outputs, *roles["inputs"], *roles["hints"]]
+    parts = [*outputs, *given]
     checked = [part.checked(rows, choices) for part, rows in zip(parts, used, strict=True)]
     values = np.concatenate(checked, axis=-1)
     if choices.missing is None:
@@ -170,7 +151,7 @@ def read_recording(source: Source, choices: Choices) -> Recording:
         *(f"{role.title()}: {listed(_names(found))}." for role, found in roles.items() if found),
         time_note,
     ]
-    smooth = (SMOOTH if COUNTS in arrays else 0.0) if source.smooth is None else source.smooth
+    smooth = spike_trains.smoothing(source) if COUNTS in arrays else source.smooth or 0.0
     return Recording(
         source, values, (*names,), (*inputs,), sampling, (*heading, *notes), trials, smooth, future
     )
@@ -232,17 +213,14 @@ def _check_codes(values: Array, parts: list[_Part]) -> None:
     if (stray := stray_codes(samples)).any():
         condition, row, channel = np.unravel_index(stray.argmax(), values.shape)
         table, column = [(table, c) for table, columns in parts for c in columns][channel]
-        codes = ",".join(
-            f"{code:.7g}" if abs(code) < 1e8 else repr(code)
-            for code in np.unique(samples[stray]).tolist()
-        )
+        found = np.unique(samples[stray]).tolist()
+        codes = ",".join(f"{code:.7g}" if abs(code) < 1e8 else repr(code) for code in found)
+        codes = f"[{codes}]" if len(found) > 1 else codes
+        place = f"condition {condition + 1}, " * (len(values) > 1) + table.place(int(row), column)
         raise table.source.refusal(
-            f"condition {condition + 1}, "
-            * (len(values) > 1)
-            + f"{table.place(int(row), column)} holds {samples[stray][0]:.7g}, which lies far "
-            "outside its column and often marks a missing value. If it does, set "
-            f"target.missing={f'[{codes}]' if ',' in codes else codes}, which fills those gaps. "
-            "If it is data, set target.missing=none."
+            f"{place} holds {samples[stray][0]:.7g}, which lies far outside its column and often "
+            f"marks a missing value. If it does, set target.missing={codes}, which fills those "
+            "gaps. If it is data, set target.missing=none."
         )
 
 
@@ -267,22 +245,17 @@ def _main_table(source: Source, choices: Choices) -> tuple[Table, Variables, boo
     if isinstance(contents, Table):
         table, guess = contents, True
     else:
-        spoken_for = {
-            "inputs",
-            "hints",
-            "mask",
-            "regions",
-            choices.time,
-            *choices.inputs,
-            *choices.hints,
-        }
+        spoken_for = {*_COMPANIONS, choices.time, *choices.inputs, *choices.hints}
 
         def has_other_use(name: str) -> bool:
             short = name.rpartition(".")[2]
             return bool({name, short} & spoken_for or TIME_NAME.fullmatch(short))
 
-        variable = choose_variable(source, contents, "target", has_other_use)
-        table, arrays = variable_table(source, contents, variable), beside(contents, variable)
+        variable = variables.choose_variable(source, contents, "target", has_other_use)
+        table, arrays = (
+            variable_table(source, contents, variable),
+            variables.beside(contents, variable),
+        )
         if source.arrays and "dtypes" in source.arrays:
             restore_dtypes(table, source.arrays["dtypes"])
         # MATLAB's vectors are rows, whatever their name.
@@ -293,7 +266,7 @@ def _main_table(source: Source, choices: Choices) -> tuple[Table, Variables, boo
     if source.bin and COUNTS not in arrays:
         if _size(arrays, "time") == len(table.values):
             raise source.refusal("target.bin is for spike times, and this is a series. Unset it.")
-        arrays = rates(source, listed_trains(table))
+        arrays = spike_trains.listed_rates(table)
         table = variable_table(source, arrays, "target")
     guess = guess and COUNTS not in arrays
     axis = choices.time_axis
@@ -326,7 +299,7 @@ def _pick(table: Table, arrays: Variables, key: str, column: Column) -> _Part:
         return _Part(table, [names.index(str(column))])
     if column in table.groups:
         return _Part(table, table.groups[str(column)])
-    if isinstance(column, int) and table.origin:
+    if isinstance(column, int) and table.origin and not table.transposed:
         raise table.source.refusal(f"its columns were rearranged. In target.{key}, use names.")
     if isinstance(column, int) and 1 <= column <= table.width:
         return _Part(table, [column - 1])
@@ -381,14 +354,14 @@ def _clock(
     found = chosen.columns if chosen and chosen.table is table else []
     if guess and table.values.ndim == 2:
         others = [column for column in free if column not in found]
-        clocks, counters = time_columns(table, others, choices.like, guess=not chosen)
+        clocks, counters = times.time_columns(table, others, choices.like, guess=not chosen)
         # A lone column is the signal, even if it only rises.
         if len(clocks + counters) == len(others) and not choices.columns:
             clocks = [c for c in clocks if c in table.dates or TIME_NAME.fullmatch(table.name(c))]
             counters = []
         found = found + clocks + counters
         if not (chosen or clocks):
-            refuse_unknown_dates(table)
+            times.refuse_unknown_dates(table)
     return chosen or (_Part(table, clocks) if clocks else None), found
 
 
@@ -410,19 +383,18 @@ def _sampling(
             return by_rate, f"Time: {rate:g} samples a second."
         return Sampling(), "Time: no column, so it is counted in samples (target.time names one)."
     table, column = clock.table, clock.columns[0]
-    keys = [
-        part.table.name(c) if part.table.name(c).isidentifier() else str(c + 1)
-        for part in outputs
-        for c in part.columns
-    ]
+    named = [(own.name(c), c) for own, columns in outputs for c in columns]
+    keys = [name if name.isidentifier() else str(c + 1) for name, c in named]
     otherwise = (
         "To take the rows as the evenly spaced samples of one series, set target.time=none "
         f"target.columns=[{listed(keys, 40).replace(' ', '')}]."
-    ) * (not backwards and not table.origin)
+    ) * (not backwards and (table.transposed or not table.origin))
     is_channel = " (target.time=none if it is a channel)" * (column not in table.dates)
     otherwise += " If the column is a channel, set target.time=none alone." * bool(is_channel)
     filling = "If samples are missing there, target.interpolate=true fills them in."
-    sampling = sampling_of(table, column, choices.like, choices.interpolate, filling, otherwise)
+    sampling = times.sampling_of(
+        table, column, choices.like, choices.interpolate, filling, otherwise
+    )
     name, positions = table.name(column), sampling.positions
     length = table.values.shape[-2] if positions is None else round(positions[-1]) + 1
     parts = table.date_parts if column in table.date_parts else [column]

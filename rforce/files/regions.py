@@ -38,10 +38,7 @@ def read_regions(given: str | tuple[str, ...], source: Source, names: tuple[str,
             f"target.regions has {len(labels)} labels, and there are {len(names)} "
             "channels to learn. Give one for each, in their order."
         )
-    if len(set(labels)) > _MOST_REGIONS:
-        raise InputError(
-            f"target.regions names {len(set(labels))} regions, and the limit is {_MOST_REGIONS}."
-        )
+    source.limit(len(set(labels)), _MOST_REGIONS, "regions", "Join some in target.regions.")
     return labels
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import gzip
 import json
 import re
 import warnings
@@ -60,7 +61,10 @@ def read_text(source: Source) -> Sheet:
 
 def _decoded(source: Source) -> tuple[str, str]:
     """Unicode if it is valid, and else Windows-1252. Statistical detectors garble short headers."""
-    content = source.text_bytes()
+    with source.path.open("rb") as file:
+        unpacked = gzip.GzipFile(fileobj=file) if file.peek().startswith(b"\x1f\x8b") else file
+        content = unpacked.read(MOST_TEXT_BYTES + 1)
+    source.limit(max(source.size, len(content)), MOST_TEXT_BYTES, "bytes of text or more")
     # JSON's rule goes by the byte-order mark, or by where ASCII leaves zeros, as in the last row.
     unicode = max(json.detect_encoding(content), json.detect_encoding(content[-4:]), key=len)
     encoding = source.encoding or unicode

@@ -1,7 +1,6 @@
 """A user's file, the options that say how to read it, and how large it may be."""
 
 import errno
-import gzip
 import hashlib
 import zlib
 from collections.abc import Iterator
@@ -91,14 +90,6 @@ class Source:
     def digest(self) -> str:
         """Of the content, wherever it lies."""
         return str(self.version[0]) if self.arrays else file_digest(self.path)
-
-    def text_bytes(self) -> bytes:
-        """The content, unpacked if it is gzipped."""
-        with self.parsing(), self.path.open("rb") as file:
-            unpacked = gzip.GzipFile(fileobj=file) if file.peek().startswith(b"\x1f\x8b") else file
-            content = unpacked.read(MOST_TEXT_BYTES + 1)
-        self.limit(max(self.size, len(content)), MOST_TEXT_BYTES, "bytes of text or more")
-        return content
 
     def about(self, variable: str) -> "Source":
         """The source to blame for this variable. From Python, each is an argument of its own."""

@@ -12,13 +12,13 @@ from rforce.files.variables import Variables, held
 COUNTS = "bin_width"
 """The variable by which rates that were made here are known."""
 _BINS = 2000
-SMOOTH = 3.0
 _TIMES = ("time", "times", "t", "spike_time", "spike_times", "timestamp", "timestamps")
 _UNITS = ("unit", "unit_id", "neuron", "neuron_id", "cell", "cluster", "cluster_id")
 
 
-def rates(source: Source, named: dict[str, Array]) -> Variables:
+def listed_rates(table: Table) -> Variables:
     """Each unit's spikes a second, as `target`, with the `names` and the `time` of the bins."""
+    source, named = table.source, _listed_trains(table)
     trains = list(named.values())
     numbers, width = bins(source, trains)
     values = rates_within(source, trains, numbers * width, (numbers + 1) * width)
@@ -38,12 +38,9 @@ def bins(source: Source, trains: list[Array]) -> tuple[Array, float]:
     width = source.bin or round_width(float(np.ptp(every)) / _BINS)
     # With an empty bin before the first spike and a few after the last, smoothing loses none.
     first, last = np.floor(_past_edges(every, width)[[every.argmin(), every.argmax()]] / width)
-    length = last - first + 2 + np.ceil(3 * _smoothing(source))
-    if not length * len(trains) <= MOST_VALUES:
-        raise source.refusal(
-            f"target.bin={width:g} makes {length:,.0f} bins for each of {len(trains)} units, and "
-            f"the limit is {MOST_VALUES:,} values. Use wider bins."
-        )
+    length = last - first + 2 + np.ceil(3 * smoothing(source))
+    size = int(np.fmin(length * len(trains), 1e30))
+    source.limit(size, MOST_VALUES, f"rates at target.bin={width:g}", "Use wider bins.")
     return first - 1 + np.arange(length), width
 
 
@@ -66,15 +63,15 @@ def _past_edges(times: Array, width: float) -> Array:
 def note(source: Source, trains: list[Array], width: float) -> str:
     return (
         f"{sum(map(len, trains)):,} spikes of {len(trains)} units became spikes a second, in bins "
-        f"of target.bin={width:g} s, smoothed over target.smooth={_smoothing(source):g} bins."
+        f"of target.bin={width:g} s, smoothed over target.smooth={smoothing(source):g} bins."
     )
 
 
-def _smoothing(source: Source) -> float:
-    return SMOOTH if source.smooth is None else source.smooth
+def smoothing(source: Source) -> float:
+    return 3.0 if source.smooth is None else source.smooth
 
 
-def listed_trains(table: Table) -> dict[str, Array]:
+def _listed_trains(table: Table) -> dict[str, Array]:
     """From a table with a row for each spike: its time and, if there are several, its unit."""
     source = table.source
     if table.values.ndim == 2 and len(table.values) == 1 and not table.names:

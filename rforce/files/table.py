@@ -28,7 +28,6 @@ class Table:
     notes: list[str] = field(default_factory=list)
     row_numbers: Array | None = None
     """Where each row is in the file, if that is not just its place among the rows."""
-    first_column: int = 1
     transposed: bool = False
     labels: dict[int, list[str]] = field(default_factory=dict)
     """The columns without any numbers, and their cells."""
@@ -66,10 +65,8 @@ class Table:
         if self.origin:
             return self.origin(row, column)
         name = f" ({self.names[column]})" if self.names and self.names[column] else ""
-        if self.transposed:
-            row, column = column, row
         number = row + 1 if self.row_numbers is None else self.row_numbers[row]
-        return f"row {number}, column {column + self.first_column}{name}"
+        return f"row {number}, column {column + 1}{name}"
 
     def column(self, column: int) -> Array:
         """Of several conditions, the first."""
@@ -158,17 +155,10 @@ def with_time_down(table: Table, axis: int) -> Table:
         return table
     skipped = int(0 in table.labels or (table.names or ["?"])[0] == "")
     table.require_readable(range(skipped, table.width))
-    return replace(
-        table,
-        values=table.values[:, skipped:].T,
-        names=table.labels.get(0),
-        notes=[*table.notes, "Time runs along the columns (target.time_axis=1)."],
-        first_column=1 + skipped,
-        transposed=True,
-        labels={},
-        unreadable={},
-        dates={},
-    )
+    notes = [*table.notes, "Time runs along the columns (target.time_axis=1)."]
+    values, names = table.values[:, skipped:].T, table.labels.get(0)
+    turned = Table(table.source, values, table.description, names, notes, gaps=table.gaps)
+    return replace(turned, transposed=True, origin=lambda r, c: table.place(c, r + skipped))
 
 
 def _axis_of_conditions(table: Table) -> int:

@@ -87,17 +87,12 @@ def _counted(table: Table, mask: Array | None) -> Array:
             "If it is no mask of samples, rename it."
         )
     mask = np.nan_to_num(mask.reshape(*shape, -1).astype(float))
-    if (mask < 0).any():
-        raise source.refusal("mask has negative values. Use 1 where a sample counts, and else 0.")
-    counted = mask > 0
+    counted = mask != 0
     if (counted != counted[..., :1]).any():
+        raise source.refusal("mask differs between the channels. Give one for all of them.")
+    if len(np.unique(mask[counted])) > 1 or (mask < 0).any():
         raise source.refusal(
-            "mask differs between the channels, which are learned together. Give one mask for "
-            "all of them, with a value for each sample."
-        )
-    if len(np.unique(mask[counted])) > 1:
-        raise source.refusal(
-            "mask holds weights, but samples can only count or not. Use 1 where one counts, and "
-            "else 0. If it is no mask of samples, rename it."
+            "mask holds weights or negative values. Use 1 where a sample counts, and else 0. "
+            "If it is no mask of samples, rename it."
         )
     return counted[..., 0].copy()
