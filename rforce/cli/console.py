@@ -5,10 +5,12 @@ import glob
 import os
 import signal
 import sys
+import textwrap
 import time
 import typing
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 SHELLS = ("bash", "zsh", "fish")
 _MOST_ROWS_PRINTED = 60
+_WIDTH = 88
 _SECONDS_BETWEEN_LINES = 2.0
 _SECONDS_BETWEEN_NEWS = 5.0
 
@@ -137,28 +140,27 @@ class Display(Listener):
 
 def print_report(report: "Report") -> None:
     *own, summary = report.tables
-    header, *rows = summary.rows
-    # What is the same in every row is said once, so that the table fits a terminal.
-    constant = {
-        place: f"{name}: {', '.join(values)}"
-        for place, name in enumerate(header)
-        if name in ("metric", "ci_over", "source")
-        and len(values := {row[place] for row in rows} - {""}) == 1
-    }
-    narrow = [
-        [cell for place, cell in enumerate(row) if place not in constant] for row in summary.rows
-    ]
-    print_table(narrow[: _MOST_ROWS_PRINTED + 1], ". ".join([*constant.values(), summary.caption]))
-    if len(rows) > _MOST_ROWS_PRINTED:
-        print(f"{len(rows) - _MOST_ROWS_PRINTED} more rows are in summary.csv.")
+    for paragraph in report.finding.splitlines():
+        print(f"\n{_wrapped(paragraph)}")
+    print_table(summary.rows[: _MOST_ROWS_PRINTED + 1], summary.caption)
+    if (more := len(summary.rows) - 1 - _MOST_ROWS_PRINTED) > 0:
+        print(f"{more} more rows are in summary.csv.")
     for table in own:
-        print_table(table.rows, table.caption)
+        # The lead has given the scores of a single row, but for those of probes.
+        if table.name != "scores" or len(table.rows) > 2 or report.results.probe_scores:
+            print_table(table.rows, table.caption)
     for claim in report.claims.itertuples():
         print(f"\n{claim.verdict.upper()}: {claim.claim}\n  {claim.ours}")
     for line in (*report.warnings, *report.problems, *report.advice):
-        print(f"\n{line}")
+        print(f"\n{_wrapped(line)}")
     if report.files:
         print(f"\nReport: {report.page}")
+
+
+def _wrapped(text: str) -> str:
+    """An indented line is one to copy, and stays whole."""
+    fill = partial(textwrap.fill, width=_WIDTH, break_long_words=False, break_on_hyphens=False)
+    return "\n".join(line if line.startswith(" ") else fill(line) for line in text.splitlines())
 
 
 def print_table(rows: list[list[str]], caption: str = "") -> None:
@@ -169,7 +171,8 @@ def print_table(rows: list[list[str]], caption: str = "") -> None:
     with console.capture() as captured:
         console.print(table)
     print("\n".join(line.rstrip() for line in captured.get().rstrip().splitlines()))
-    print(caption)
+    if caption:
+        print(_wrapped(caption))
 
 
 def _console(stderr: bool = False) -> Console:

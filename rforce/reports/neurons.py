@@ -1,4 +1,4 @@
-"""The tables and files of a fit to recorded neurons, and its verdict in words."""
+"""The tables and files of a fit to recorded neurons."""
 
 from pathlib import Path
 from typing import Any
@@ -18,22 +18,6 @@ _OF_UNITS = ("held_out_r2", "own_past_r2", "shifted_r2", "explained_variance", "
 
 def region_names(arrays: Arrays) -> Array:
     return np.array(list(dict.fromkeys(arrays["regions"])))
-
-
-def verdict(results: Results) -> str:
-    """What must be read before any figure. Empty if nothing held out was predicted."""
-    if "held_out_r2" not in results.trials or results.plan.experiment.name:
-        return ""
-    trials = results.trials.dropna(subset="held_out_r2")
-    if not (failed := trials[trials.failed]).empty:
-        which = (
-            "It" if len(failed) == len(trials) else f"In {len(failed)} of {len(trials)} trials it"
-        )
-        return f"{which} {failed.diagnosis.mode()[0]}. Do not read its weights as connections."
-    return (
-        "It beats each unit's own past, and the same fit to units shifted in time. That does not "
-        "prove connections: no test can rule out a common input from units that were not recorded."
-    )
 
 
 def pathways(results: Results) -> pd.DataFrame | None:

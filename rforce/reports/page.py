@@ -22,7 +22,7 @@ from rforce.planning.plan import Plan
 from rforce.reports import tables
 from rforce.reports.claims import COLUMNS
 from rforce.reports.folder import Folder, table_names
-from rforce.reports.tables import Bold, as_heading, in_words
+from rforce.reports.tables import Bold, as_heading
 
 if TYPE_CHECKING:
     from rforce.reports.report import Report
@@ -42,18 +42,7 @@ def render_page(template: str, **context: Any) -> str:
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.filters["heading"] = as_heading
     environment.tests["bold"] = lambda cell: isinstance(cell, Bold)
-    environment.globals["worded"] = _worded
     return environment.get_template(template).render(**context)
-
-
-def _worded(rows: list[list[str]]) -> list[list[str]]:
-    """A table of columns from the CSV files, with words for their names."""
-    header, *body = rows
-    body = [
-        [in_words(c) if h == "metric" else c for h, c in zip(header, row, strict=True)]
-        for row in body
-    ]
-    return [list(map(as_heading, header)), *body]
 
 
 def write_provenance(folder: Path, command: str, **more: Any) -> None:

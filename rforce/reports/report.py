@@ -18,14 +18,15 @@ from rforce.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.plan import what_ran
 from rforce.probes.activity import write_netcdf
-from rforce.reports import neurons, tables
+from rforce.reports import tables
 from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.extras import beside_the_metric, extras
 from rforce.reports.folder import Folder, save_name, saves_folder
 from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
 from rforce.reports.page import provenance, render_page, write_provenance
-from rforce.reports.summary import DIVERGED, Metric, finding, readable, results_table, summarize
+from rforce.reports.lead import lead
+from rforce.reports.summary import metric_of, readable, results_table, summarize, varied_keys
 from rforce.results.results import Results
 from rforce.results.statistics import comparisons
 from rforce.signals import Phase, Units
@@ -55,6 +56,7 @@ class Report:
     """The experiment's own, then the summary."""
     main_table: Table = field(default_factory=lambda: Table("results", "", [[]]))
     finding: str = ""
+    """The answer to the user's question, and whether to trust it."""
     claims: pd.DataFrame = field(default_factory=pd.DataFrame)
     media: list[Medium] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -67,6 +69,19 @@ class Report:
     @property
     def page(self) -> Path:
         return self.folder / self.files.get("report.html", "report.html")
+
+    @property
+    def title(self) -> str:
+        """The experiment's, or else what was trained on what."""
+        plan = self.results.plan
+        if plan.experiment.name:
+            return plan.experiment.title
+        paths = (row.settings.get("target.path") for row in plan.rows)
+        targets = dict.fromkeys(
+            Path(path).name if path else row.columns["target"]
+            for row, path in zip(plan.rows, paths, strict=True)
+        )
+        return f"{_few(plan.methods, 'methods')} on {_few(list(targets), 'targets')}"
 
     @property
     def status(self) -> int:
@@ -90,6 +105,10 @@ class Report:
         except Exception as error:
             self.problems.append(f"Could not make {what}: {type(error).__name__}: {error}")
             return None
+
+
+def _few(names: list[str], plural: str) -> str:
+    return ", ".join(names) if len(names) <= 3 else f"{len(names)} {plural}"
 
 
 def warm_up() -> None:
@@ -122,6 +141,7 @@ def write_report(
         report=report,
         plan=results.plan,
         failures=_failures(results),
+        is_grid=len(results.plan.methods) > 1 and bool(varied_keys(results)),
         command=command,
         provenance=provenance(),
     )
@@ -158,6 +178,7 @@ def _write_data(report: Report, folder: Path, command: str) -> None:
     if claims is not None and len(claims):
         report.claims = claims
         tables.write_csv(claims, folder / "claims.csv")
+    report.finding = report.attempt("the lead", partial(lead, results, report.claims)) or ""
     report.attempt("the table of results", partial(_write_overview, report, folder))
     _copy_saves(results, folder)
     for name, _, write in extras(results, "files"):
@@ -205,12 +226,8 @@ def _write_tables(report: Report, folder: Path) -> None:
             tables.write_csv(table, folder / "tables" / f"{name}.csv")
             if plan.experiment.tables or len(table) <= _MOST_ROWS_SHOWN:
                 report.tables.append(Table(name, caption, tables.as_text(table, exact)))
-    caption = "ci99: half-width of the 99% interval. baseline: the score without a network."
-    if report.summary.diverged.any():
-        caption += f" {DIVERGED}."
-    report.tables.append(
-        Table("summary", caption, tables.as_text(readable(report.summary), plan.swept))
-    )
+    rows, caption = readable(results, report.summary)
+    report.tables.append(Table("summary", caption, rows))
     for table in report.tables:
         place = folder if table is report.tables[-1] else folder / "tables"
         caption = report.caption_of(table)
@@ -233,9 +250,8 @@ def _table_makers(results: Results) -> Iterator[tuple[str, str, Callable[[], Any
 
 def _write_overview(report: Report, folder: Path) -> None:
     results, experiment = report.results, report.results.plan.experiment
-    metric = Metric(experiment.metric, experiment.higher_is_better)
-    report.finding = f"{finding(results, report.claims, metric)} {neurons.verdict(results)}".strip()
-    rows, labels, caption = results_table(results, report.summary, metric)
+    metric = metric_of(results)
+    rows, labels, caption = results_table(results, report.summary)
     report.main_table = Table("results", caption, rows)
     tables.write_csv(comparisons(results, metric.name, metric.worst), folder / "comparisons.csv")
     if "results" not in experiment.tables:  # an experiment's own table keeps the name

@@ -1,4 +1,4 @@
-"""A run in brief: the summary table, a table that can go into a paper, and the finding in words."""
+"""A run in brief: summary.csv, the same for people, and a table that can go into a paper."""
 
 import math
 from typing import Any, NamedTuple
@@ -9,7 +9,8 @@ import pandas as pd
 from rforce.config.layers import FOLD
 from rforce.reports.tables import Bold, as_heading, as_symbol, cell_text, in_words
 from rforce.results.results import Results
-from rforce.results.statistics import NOTE, compare, half_width
+from rforce.results.statistics import half_width
+from rforce.targets.skill import CONSTANT, is_undecided
 
 _COLUMNS = (
     "metric", "n", "mean", "ci99", "ci_over", "median", "worst", "failures", "diverged", "errors",
@@ -17,7 +18,17 @@ _COLUMNS = (
 )  # fmt: skip
 _NEVER_NEGATIVE = ("valid_", "correct", "accuracy")
 _OVER_FOLDS = "folds and seeds"
-DIVERGED = "A diverged trial counts as the worst value of the metric"
+_DIVERGED = "A diverged trial counts as the worst value of the metric"
+FEWEST_FOR_INTERVAL = 4
+"""With fewer values, an interval is too wide to say anything, and they are shown themselves."""
+_BASELINES = {
+    "valid_samples": "persistence",
+    "valid_time": "persistence",
+    "held_out_r2": "own past",
+    "explained_variance": "each unit's mean",
+    "psth_correlation": "each condition's mean rate",
+    "accuracy": "chance",
+}
 
 
 def summarize(results: Results) -> pd.DataFrame:
@@ -116,11 +127,29 @@ def paper_statistics(
 
 
 def baseline(trials: pd.DataFrame, metric: str) -> float:
-    """What the best constant scores by this metric, if it has a score."""
+    """What is scored by this metric without a network, if anything is."""
+    if metric == "mase":
+        return _mean(_column(trials, "seasonal_naive_mase"))
     if metric == "test_nmse":
         return 1.0
     names = (f"baseline_{metric}", f"baseline_{metric.rpartition('_')[2]}")
     return _mean(_column(trials, names[names[0] not in trials]))
+
+
+def baseline_name(results: Results, trials: pd.DataFrame, metric: str) -> str:
+    """What it is that scores `baseline`."""
+    trials = trials[trials.status == "ok"]
+    if metric == "mase":
+        return "seasonal naive" if (_column(trials, "season") > 1).any() else "persistence"
+    if metric == "accuracy" and "best_baseline" in trials and trials.best_baseline.notna().any():
+        return str(trials.best_baseline.mode()[0]).replace(CONSTANT, "commonest answer")
+    if metric.endswith(("_mae", "_mse")):
+        for trial in trials.head(1).itertuples():  # a scorer may have replaced the constant's
+            constants = results.arrays(str(trial.trial), "channels")["baseline_mae"]
+            if not 0.999 * min(constants) <= _mean(_column(trials[:1], "baseline_mae")):
+                return "task's own baseline"
+    is_error = metric.endswith(("mae", "mse"))
+    return _BASELINES.get(metric, "best constant" if is_error else "no network")
 
 
 def _column(trials: pd.DataFrame, name: str) -> np.ndarray:
@@ -132,15 +161,6 @@ def _mean(values: np.ndarray) -> float:
     return float(values.mean()) if len(values) else math.nan
 
 
-def readable(summary: pd.DataFrame) -> pd.DataFrame:
-    """The summary for people: without empty columns."""
-    table = summary.drop(columns="note")
-    unused = [
-        name for name in ("published", "published_ci99", "source") if table[name].isna().all()
-    ]
-    return table.drop(columns=unused + ([] if table.errors.any() else ["errors"]))
-
-
 class Metric(NamedTuple):
     name: str
     higher_is_better: bool
@@ -150,8 +170,110 @@ class Metric(NamedTuple):
         return 0.0 if self.higher_is_better else math.inf
 
     @property
+    def direction(self) -> str:
+        return f"{'higher' if self.higher_is_better else 'lower'} is better"
+
+    @property
     def best(self) -> str:
         return "highest" if self.higher_is_better else "lowest"
+
+
+def metric_of(results: Results) -> Metric:
+    return Metric(results.plan.experiment.metric, results.plan.experiment.higher_is_better)
+
+
+def _points(results: Results, summary: pd.DataFrame) -> list[dict[str, Any]]:
+    """The summary's rows, each with its `trials` and their `values`, in the order of the seeds."""
+    groups = results.pooled.groupby(["method", *results.plan.swept], sort=False, dropna=False)
+    points: list[Any] = summary.to_dict("records")
+    for point, (_, trials) in zip(points, groups, strict=True):
+        own = point["trials"] = trials[trials.status != "error"].drop_duplicates("trial")
+        point["values"] = list(counting_diverged(results, own, point["metric"]).dropna())
+        point["has_interval"] = len(point["values"]) >= FEWEST_FOR_INTERVAL or (
+            point["ci_over"] == "channels" and not math.isnan(point["ci99"])
+        )
+    return points
+
+
+def readable(results: Results, summary: pd.DataFrame) -> tuple[list[list[str]], str]:
+    """The summary for people: its rows with their header, and its caption."""
+    metric, points = metric_of(results), _points(results, summary)
+    is_experiment = bool(results.plan.experiment.name)  # papers give means
+
+    def score(point: dict[str, Any]) -> str:
+        if is_experiment or not point["has_interval"]:
+            return _score_text(point)
+        low, high = cell_text(min(point["values"])), cell_text(max(point["values"]))
+        return f"{cell_text(point['median'])} ({low} to {high})"
+
+    def published(point: dict[str, Any]) -> str:
+        return " ± ".join(filter(None, map(cell_text, (point["published"], point["published_ci99"]))))
+
+    rival = baseline_name(results, results.trials, metric.name)
+    columns = {key: [cell_text(p[key], 12) for p in points] for key in ("method", *results.plan.swept)}
+    columns[f"{in_words(metric.name)} ({metric.direction})"] = list(map(score, points))
+    optional = {
+        "median": [cell_text(p["median"]) * (is_experiment and p["has_interval"]) for p in points],
+        f"baseline ({rival})": [cell_text(point["baseline"]) for point in points],
+        "published": list(map(published, points)),
+    }
+    columns |= {name: cells for name, cells in optional.items() if any(cells)}
+    columns["result"] = list(map(_outcome, points))
+
+    each = _each(summary)
+    sentences = _how_scored(points, each)
+    if not is_experiment and any(point["has_interval"] for point in points):
+        sentences[-1] = f"The median over {each}s, and their range"
+    if metric.name.endswith(("_mae", "_mse")) and (results.trials.target == "file").any():
+        sentences.append("Errors are in scaled units here")
+    if summary.diverged.any():
+        sentences.append(_DIVERGED)
+    if len(sources := summary.source.dropna().unique()):
+        sentences.append(f"Published: {'; '.join(sources)}")
+    rows = [list(columns), *map(list, zip(*columns.values(), strict=True))]
+    return rows, " ".join(f"{sentence}." for sentence in sentences)
+
+
+def _each(summary: pd.DataFrame) -> str:
+    return "network" if (summary.ci_over == _OVER_FOLDS).any() else "seed"
+
+
+def _outcome(point: dict[str, Any]) -> str:
+    count, failures, trials = point["n"], point["failures"], point["trials"]
+    text = f"{count - failures} of {count} passed"
+    if not point["values"]:
+        text = "no score" * bool(count)
+    elif failures == count and trials.diagnosis.map(is_undecided).all():
+        text = "too short to tell"
+    elif count == 1:
+        return "diverged" if point["diverged"] else "failed" if failures else "passed"
+    others = {"diverged": point["diverged"], "hit an error": point["errors"]}
+    return ", ".join(filter(None, [text, *(f"{n} {what}" for what, n in others.items() if n)]))
+
+
+def _score_text(point: dict[str, Any]) -> str:
+    """The mean and its interval, or a few values themselves."""
+    if not point["has_interval"]:
+        return ", ".join(map(cell_text, point["values"])) or "–"
+    mean, width = point["mean"], point["ci99"]
+    is_plain = 1e-3 <= abs(mean) < 1e5 and not width >= 1e5
+    spec = f".{max(0, 2 - math.floor(math.log10(abs(mean))))}f" if is_plain else ".2g"
+    text = " ± ".join(f"{value:{spec}}" for value in (mean, width) if not math.isnan(value))
+    return text.replace("inf", "∞") or "–"
+
+
+def _how_scored(points: list[dict[str, Any]], each: str) -> list[str]:
+    """What `_score_text` has given. The sentence on intervals is last."""
+    sentences = []
+    if any(len(point["values"]) > 1 and not point["has_interval"] for point in points):
+        sentences.append(f"A value for each {each}")
+    if counts := sorted({point["n"] for point in points if point["has_interval"]}):
+        count = f"{counts[0]} to " * (len(counts) > 1) + f"{counts[-1]} {each}" + "s" * (counts[-1] > 1)
+        sentences.append(
+            f"The mean of n = {count} ± the half-width of its 99% confidence interval "
+            f"(Student's t, over {points[0]['ci_over']})"
+        )
+    return sentences
 
 
 def varied_keys(results: Results) -> list[str]:
@@ -163,16 +285,15 @@ def varied_keys(results: Results) -> list[str]:
     )
 
 
-def results_table(
-    results: Results, summary: pd.DataFrame, metric: Metric
-) -> tuple[list[list[str]], int, str]:
+def results_table(results: Results, summary: pd.DataFrame) -> tuple[list[list[str]], int, str]:
     """The rows with their header, how many columns name a row, and the caption."""
+    metric, listed = metric_of(results), _points(results, summary)
     across, *down = varied_keys(results) or [""]
     if "grid" in down:  # its name stands for the settings that it fixes
         by_grid = summary.groupby("grid")[down].nunique(dropna=False)
         down = ["grid", *(key for key in down if (by_grid[key] > 1).any())]
     points: dict[tuple[str, ...], dict[str, Any]] = {}
-    for point in summary.to_dict("records"):
+    for point in listed:
         label = (*(cell_text(point[key], 12) for key in down), point["method"])
         points.setdefault(label, {})[_heading(across, point.get(across), metric)] = point
     headings = list(dict.fromkeys(heading for row in points.values() for heading in row))
@@ -189,11 +310,15 @@ def results_table(
             for h in headings
         ]
         rows.append([label[-1], *label[:-1], *texts])
-    return (
-        rows,
-        1 + len(down),
-        _caption(summary, metric, any(type(c) is Bold for r in rows for c in r)),
-    )
+    each = _each(summary)
+    sentences = [f"{as_heading(metric.name)} ({metric.direction})"]
+    sentences += _how_scored(listed, each) or [f"One {each}"]
+    if any(type(cell) is Bold for row in rows for cell in row):
+        sentences.append(f"The {metric.best} mean among the methods is in bold")
+    failed = summary.failures.any()
+    sentences.append("In parentheses: the trials that failed" if failed else "No trial failed")
+    sentences += [_DIVERGED] * bool(summary.diverged.any())
+    return rows, 1 + len(down), ". ".join(sentences) + "."
 
 
 def _meet(one: tuple[str, ...], other: tuple[str, ...]) -> bool:
@@ -211,84 +336,7 @@ def _heading(key: str, value: Any, metric: Metric) -> str:
 
 
 def _entry(point: dict[str, Any], rivals: list[dict[str, Any]], metric: Metric) -> str:
-    mean, width = point["mean"], point["ci99"]
-    is_plain = 1e-3 <= abs(mean) < 1e5 and not width >= 1e5
-    spec = f".{max(0, 2 - math.floor(math.log10(abs(mean))))}f" if is_plain else ".2g"
-    text = " ± ".join(f"{value:{spec}}" for value in (mean, width) if not math.isnan(value)) or "–"
-    text = text.replace("inf", "∞")
-    text += f" ({point['failures']})" * bool(point["failures"])
+    text = _score_text(point) + f" ({point['failures']})" * bool(point["failures"])
     finite = [rival["mean"] for rival in rivals if math.isfinite(rival["mean"])]
     best = (max if metric.higher_is_better else min)(finite, default=None)
-    return Bold(text) if len(rivals) > 1 and mean == best else text
-
-
-def _caption(summary: pd.DataFrame, metric: Metric, has_bold: bool) -> str:
-    fewest, most = min(summary.n, default=0), max(summary.n, default=0)
-    count = f"n = {most}" if fewest == most else f"n = {fewest} to {most}"
-    unit = "network" if (summary.ci_over == _OVER_FOLDS).any() else "seed"
-    sentences = [f"{as_heading(metric.name)}: the mean of {count} {unit}{'s' * (most != 1)}"]
-    if summary.ci99.notna().any():
-        over = summary.ci_over.iloc[0]
-        sentences[0] += (
-            f" ± the half-width of its 99% confidence interval (Student's t, over {over})"
-        )
-    else:
-        sentences[0] += ", which gives no interval"
-    if has_bold:
-        sentences.append(f"The {metric.best} mean among the methods is in bold")
-    failed = summary.failures.any()
-    sentences.append("In parentheses: the trials that failed" if failed else "No trial failed")
-    if summary.diverged.any():
-        sentences.append(DIVERGED)
-    return ". ".join(sentences) + "."
-
-
-def finding(results: Results, claims: pd.DataFrame, metric: Metric) -> str:
-    """A sentence or two on what the run found."""
-    claims = claims[claims.verdict != NOTE] if len(claims) else claims
-    if len(claims) and (claims.verdict != "withheld").all():
-        counts = ", ".join(f"{n} {name}" for name, n in claims.verdict.value_counts().items())
-        return f"Verdicts on {len(claims)} claim{'s' * (len(claims) > 1)}: {counts}."
-    trials = results.pooled[results.trials.status != "error"]
-    if metric.name not in trials or trials.empty:
-        return f"No trial gave a {in_words(metric.name)}."
-    methods = dict(list(trials.groupby("method", sort=False)))
-    found = {name: statistics(results, own) for name, own in methods.items()}
-    sign = -1 if metric.higher_is_better else 1
-    ranked = sorted(found, key=lambda name: (math.isnan(m := found[name]["median"]), sign * m))
-
-    keys, score = varied_keys(results), f"median {in_words(metric.name)}"
-    if len(ranked) == 1:
-        return _of_one_method(results, trials, keys, score)
-    scope = f"Over all values of {' and '.join(map(as_symbol, keys))}, " * bool(keys)
-    first, second = ranked[:2]
-    paired = compare(methods[first], methods[second], metric.name, metric.worst)
-    if paired["ci99_high"] < 1 or paired["ci99_low"] > 1:
-        bounds = " to ".join(cell_text(paired[end], 2) for end in ("ci99_low", "ci99_high"))
-        doubt = f"Their paired ratio is {cell_text(paired['ratio'], 2)} (99% interval: {bounds})."
-    else:
-        doubt = f"{paired['n']} seed{'s' * (paired['n'] != 1)} cannot tell the two apart"
-        doubt += " overall, and comparisons.csv has each value." if keys else "."
-    return (
-        f"{scope}{first} had the {metric.best} {score}, {_figures(found[first])}, and {second} "
-        f"came next with {_figures(found[second])}. {doubt}"
-    )
-
-
-def _of_one_method(results: Results, trials: pd.DataFrame, keys: list[str], score: str) -> str:
-    """Of a sweep, its lowest and its highest point."""
-    points = []
-    for values, own in trials.groupby(keys, dropna=False) if keys else [((), trials)]:
-        named = (f"{as_symbol(k)} = {cell_text(v, 12)}" for k, v in zip(keys, values, strict=True))
-        points.append((statistics(results, own), ", ".join(named)))
-    points.sort(key=lambda point: point[0]["median"])
-    method, baseline = trials.method.iloc[0], cell_text(statistics(results, trials)["baseline"])
-    against = f", against {baseline} without a network" * bool(baseline)
-    if len(points) == 1:
-        return f"{method} had a {score} of {_figures(points[0][0])}{against}."
-    low, high = (f"{_figures(found)} at {where}" for found, where in (points[0], points[-1]))
-    return f"The {score} of {method} ranged from {low} to {high}{against}."
-
-
-def _figures(found: dict[str, Any]) -> str:
-    return f"{cell_text(found['median'])} ({found['failures']} of {found['n']} failed)"
+    return Bold(text) if len(rivals) > 1 and point["mean"] == best else text

@@ -28,6 +28,12 @@ def cell_text(value: object, digits: int = 3) -> str:
     return str(value)
 
 
+def counted(number: float, noun: str) -> str:
+    """Such as "1 seed" or "2.5 months"."""
+    text = cell_text(float(number))
+    return f"{text} {noun}{'s' * (text != '1')}"
+
+
 def as_text(table: pd.DataFrame, exact: list[str] | None = None) -> list[list[str]]:
     """The header and the rows. Settings, named in `exact`, keep all their digits."""
     digits = [12 if name in ("g", *(exact or [])) else 3 for name in table.columns]
@@ -159,14 +165,11 @@ def _character(character: str) -> str:
 _NAMES = {
     "size": "units, N",
     "g": "coupling strength, g",
-    "n": "trials",
     "valid_lyapunov_times": "valid Lyapunov times",
-    "ci99": "± 99% interval",
-    "ci_over": "interval over",
-    "failures": "failed",
-    "published_ci99": "± published interval",
+    "held_out_r2": "held-out R²",
+    "correct": "share correct",
 }
-_INITIALS = ("mae", "mse", "nmse", "nrmse")
+_INITIALS = ("mae", "mase", "mse", "nmse", "nrmse", "psth")
 _SYMBOLS = {"size": "N"}
 
 
