@@ -25,6 +25,8 @@ from rforce.arrays import Array
 from rforce.config.plugins import find
 from rforce.reports.extras import extras
 from rforce.reports.figures import errors, forecast, network, outputs, style
+from rforce.reports.lead import kind_of
+from rforce.reports.summary import FEWEST_FOR_INTERVAL, varied_keys
 from rforce.results.results import Results
 
 
@@ -44,30 +46,43 @@ class Medium:
     caption: str
     mime: str
     data: bytes
+    inches: float | None = None
+    """A figure's width, by which the page shows all at one scale."""
     lacks_glyphs: bool = False
 
 
-def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[], Any]]]:
-    """The name, caption and maker of the experiment's own figures, or of those for any run."""
+_Drawing = tuple[str, str, Callable[[], Any]]
+
+
+def drawings(results: Results, own: bool) -> list[_Drawing]:
+    """The name, caption and maker of the experiment's own figures, or of those for any run.
+
+    Of the latter, the one that answers the user's question comes first.
+    """
+    plan = results.plan
     if own:
-        for name, call in results.plan.experiment.figures.items():
-            function = find(call.function, results.plan.running.plugins)
-            yield name, call.caption, partial(function, results, **call.arguments)
-        return
+        return [
+            (name, call.caption, partial(find(call.function, plan.running.plugins), results, **call.arguments))
+            for name, call in plan.experiment.figures.items()
+        ]
+    kind = kind_of(results.trials)
+    first = dict.fromkeys([*["errors"] * bool(varied_keys(results)), *kind.figures, "errors"])
+    places = {name: place for place, name in enumerate(first)} | {"spectrum": len(first) + 1}
+    wanted = (drawing for drawing in _for_any_run(results) if drawing[0] not in kind.without)
+    return sorted(wanted, key=lambda drawing: places.get(drawing[0], len(first)))
+
+
+def _for_any_run(results: Results) -> Iterator[_Drawing]:
     finished = results.trials[results.trials.status != "error"]
     if finished.empty:
         return
     yield from forecast.drawings(results)
-    yield (
-        "output",
-        "The output in colour over the dashed target, for the first seed of up to eight settings.",
-        partial(outputs.output_over_target, results),
-    )
-    yield (
-        "errors",
-        "Means and, from two seeds on, their 99% intervals. Each small dot is a trial.",
-        partial(errors.overview, results),
-    )
+    caption = "The output over the target, for the first seed. It learns only in the train phase."
+    yield "output", caption, partial(outputs.output_over_target, results)
+    # A dot or two say no more than the summary.
+    if varied_keys(results) or len(finished) >= FEWEST_FOR_INTERVAL:
+        caption = "Each small dot is a network. Means have 99% intervals from four networks on."
+        yield "errors", caption, partial(errors.overview, results)
     swept = [key for key in results.plan.swept if finished[key].nunique() > 1]
     complete = finished[swept].notna().all(axis=None)
     if len(swept) == 2 and complete and results.plan.experiment.metric in finished:
@@ -75,7 +90,7 @@ def drawings(results: Results, own: bool) -> Iterator[tuple[str, str, Callable[[
     if any(results.has(trial, "spectrum") for trial in finished.trial):
         yield (
             "spectrum",
-            "Eigenvalues of the recurrent matrix before training, with the unit circle.",
+            "Eigenvalues of the recurrent matrix before training.",
             partial(network.spectra, results),
         )
     for name, caption, function in extras(results, "figures"):
@@ -121,7 +136,8 @@ def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> l
             drawn.savefig(folder / f"{name}.png", dpi=max(130, 680 / drawn.get_figwidth()))
             drawn.set_layout_engine("none")  # laying it out again would double the time
             drawn.savefig(folder / f"{name}.pdf")
-            return [Medium(name, caption, "image/png", (folder / f"{name}.png").read_bytes())]
+            data = (folder / f"{name}.png").read_bytes()
+            return [Medium(name, caption, "image/png", data, drawn.get_figwidth())]
         from matplotlib.animation import Animation
 
         if isinstance(drawn, Animation):

@@ -264,7 +264,7 @@ def _write_overview(report: Report, folder: Path) -> None:
 
 def _draw_figures(report: Report, folder: Path, processes: int) -> None:
     def draw(own: bool) -> None:
-        wanted = list(drawings(report.results, own))
+        wanted = drawings(report.results, own)
         jobs = [partial(render, *drawing, folder) for drawing in wanted]
         with side_by_side(list(jobs), processes) as rendered:
             for (name, _, _), media in zip(wanted, rendered, strict=True):

@@ -64,6 +64,7 @@ class ChaosScorer(TaskScorer):
     """Scores how long the output follows the target, and whether it keeps to the attractor.
 
     - `valid_time`: until the RMS error over channels first passes 0.4 standard deviations.
+    - `baseline_valid_time`: the same for a value that is merely held.
     - `attractor_distance`: from the output's points to those of `attractor`, a long true orbit.
     - `attractor_floor`: the same for the test phase's target, which is too short to reach 0.
 
@@ -103,16 +104,17 @@ class ChaosScorer(TaskScorer):
         target, output = (_embedded(values, lag / sample.dt) for values in sample[:2])
         distance = attractor_distance(output, attractor) / self._spread
         floor = attractor_distance(target, attractor) / self._spread
-        valid_time = self._valid_steps * self._dt
+        valid_time, holding_time = self._valid_steps * self._dt, self._holding_time()
         reason = ""
         if not distance <= floor + _ATTRACTOR_MARGIN:
             reason = "left the attractor"
-        elif self._parted and valid_time < self._holding_time():
+        elif self._parted and valid_time < holding_time:
             reason = "lost the target at once"  # noise can fill the attractor's outline
         stride = math.ceil(len(target) / _PORTRAIT_POINTS)
         return TaskScores(
             scores={
                 "valid_time": valid_time,
+                "baseline_valid_time": holding_time,
                 "attractor_distance": distance,
                 "attractor_floor": floor,
             },

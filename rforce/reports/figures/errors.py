@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
-from rforce.reports.summary import baseline, counting_diverged, interval, varied_keys, worst_value
+from rforce.reports.summary import FEWEST_FOR_INTERVAL, baseline, baseline_name, counting_diverged, interval, metric_of, varied_keys, worst_value
 from rforce.results.results import Results
 
 _MOST_PANELS = _MOST_TICKS = 12
@@ -22,9 +22,11 @@ _MOST_PANELS = _MOST_TICKS = 12
 def overview(results: Results) -> Figure:
     """Errors against the key with the most values, in a panel for each value of the others."""
     x, *others = varied_keys(results) or ["method"]
-    return error_curve(
-        results, x=x, panels=others, log=not results.plan.experiment.higher_is_better
-    )
+    metric = metric_of(results)
+    figure = error_curve(results, x=x, panels=others, log=not metric.higher_is_better)
+    for axes in figure.axes:
+        axes.set_ylabel(f"{axes.get_ylabel()}\n({metric.direction})")
+    return figure
 
 
 def error_curve(
@@ -104,6 +106,8 @@ def draw_errors(
         axes.plot(middle.index, middle, marker + line, color=color, ms=size, label=label)
         if center == "mean":
             widths = by_position.agg(partial(interval, counted))
+            if not results.plan.experiment.paper:
+                widths = widths.where(by_position.size() >= FEWEST_FOR_INTERVAL)
             intervals.append((middle.index, middle - widths, middle + widths, color))
         if len(diverged):
             (marks,) = axes.plot(
@@ -136,15 +140,15 @@ def _draw_baselines(axes: Axes, results: Results, trials: pd.DataFrame, metric: 
     levels = pd.Series({point: baseline(group, metric) for point, group in points}, dtype=float)
     if levels.isna().all():
         return
-    table = levels.unstack()
+    table, label = levels.unstack(), f"baseline ({baseline_name(results, trials, metric)})"
     lines = [(style.GREY, table.mean(axis=1))]
     if (table.max(axis=1) > 1.02 * table.min(axis=1)).any():
         lines = [(style.method_color(results, method), table[method]) for method in table]
     for color, line in lines:
         if line.max() <= 1.02 * line.min():
-            axes.axhline(line.mean(), color=color, linestyle=":", label="baseline")
+            axes.axhline(line.mean(), color=color, linestyle=":", label=label)
         else:
-            axes.plot(line.index, line, "_", color=color, markersize=14, label="baseline")
+            axes.plot(line.index, line, "_", color=color, markersize=14, label=label)
 
 
 def _shifted(axes: Axes, positions: pd.Series, everywhere: pd.Series, share: float) -> Any:

@@ -33,6 +33,7 @@ def spectra(results: Results) -> Figure:
         style.title(panel, style.describe(trial, ["g"]), size[0] - 0.2)
     figure.supxlabel("real part", fontsize="medium")
     figure.supylabel("imaginary part", fontsize="medium")
+    style.legend_above(figure)
     return figure
 
 

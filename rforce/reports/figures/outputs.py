@@ -11,38 +11,72 @@ from matplotlib.ticker import MaxNLocator
 from rforce.arrays import Array, Arrays
 from rforce.reports.figures import style
 from rforce.results.results import Results
+from rforce.signals import Phase
+
+_WINDOW = 240
+"""Points of a preview: two periods of a periodic signal."""
 
 
-def output_over_target(results: Results, count: int = 8) -> Figure:
-    """A row for each example: all phases on the left, and the end of the test on the right."""
+def output_over_target(results: Results, count: int = 6) -> Figure:
+    """A row for each example, and a column for each of the three moments that matter."""
     trials = style.examples(results, count)
     previews = [(trial, results.arrays(trial.trial, "preview")) for _, trial in trials.iterrows()]
-    panels = [
+    rows = [
         (trial, preview, place)
         for trial, preview in previews
         for place in range(len(preview["channels"]) if len(previews) <= 2 else 1)
     ]
-    figure, axes = style.column(
-        len(panels), 2, 1.15 if len(panels) > 2 else 1.35, width_ratios=[3, 1], sharey="row"
-    )
-    for (whole, end), (trial, preview, place) in zip(axes, panels, strict=True):
-        color = style.method_color(results, trial.method)
-        draw_phases(whole, preview, color, "_output", place)
-        channel = preview["channels"][place]
-        names = results.units(trial.trial).names
-        column = place if results.rows[trial.name].trials[0].channel is not None else channel
-        name = f", {style.plain(names[column])}" if len(names) > 1 else ""
-        remark = f" ({trial.diagnosis})" if trial.failed else ""
-        title = f"{style.describe(trial, results.plan.swept)}, seed {trial.seed}{name}{remark}"
-        style.title(whole, title, 2.35)
-        end.plot(preview["final_time"], preview["final_output"][:, column], color=color)
-        end.plot(preview["final_time"], preview["final_target"][:, column], **_TARGET_LINE)
-        whole.locator_params(axis="y", nbins=3)
-        end.set_xticks([])
-        end.set_xlabel(f"last {np.ptp(preview['final_time']):.3g} s", fontsize=7, labelpad=3)
-    axes[-1, 0].set_xlabel("simulated time (s)")
+    height = 1.3 if len(rows) > 1 else 1.9
+    figure, axes = style.grid(len(rows), 3, (2.4, height), width_ratios=[2, 3, 2], sharey="row")
+    for panels, (trial, preview, place) in zip(axes, rows, strict=True):
+        units, color = results.units(trial.trial), style.method_color(results, trial.method)
+        is_independent = results.rows[trial.name].trials[0].channel is not None
+        channel = place if is_independent else preview["channels"][place]
+        offset, scale = (each[channel] for each in units.outputs)
+        target, output = (offset + scale * preview[key][:, place] for key in ("target", "output"))
+        time, phases = preview["time"], preview["phase"]
+        windows = _windows(preview, np.nan_to_num(trial.get("valid_time", 0)))
+        for panel, (moment, shown) in zip(panels, windows.items(), strict=True):
+            times, label = style.times(units, time[shown] / units.sample_dt)
+            panel.plot(times, output[shown], color=color, label=style.plain(trial.method))
+            panel.plot(times, target[shown], label="target", **_TARGET_LINE)
+            for number, (phase, shade) in enumerate(style.PHASE_SHADES.items()):
+                if len(within := times[phases[shown] == number]):
+                    panel.axvspan(within[0], within[-1], color=shade, zorder=0, lw=0, label=phase)
+            panel.margins(x=0)
+            style.time_ticks(panel, times, 4)
+            if panel in axes[0]:
+                panel.set_title(moment, fontsize=8, color=style.GREY, loc="right")
+        name = units.names[channel]
+        panels[0].set_ylabel("output" if name == "channel_0" else style.plain(name))
+        style.hold_to(panels[0], target)
+        if not place and len(previews) > 1:
+            outcome = f": {trial.diagnosis}" if trial.failed else ""
+            title = f"{style.describe(trial, results.plan.swept)}{outcome}"
+            panels[0].annotate(title, (0, 1.2), xycoords="axes fraction").set_in_layout(False)
+            panels[0].set_title(" \n ", loc="left", fontsize=8)  # makes room for it
+    axes[-1, 1].set_xlabel(label)
     style.legend_above(figure)
     return figure
+
+
+def _windows(preview: Arrays, valid_time: float) -> dict[str, Array]:
+    """The rows of a preview to draw for each moment. None reaches across skipped time."""
+    time, phase = preview["time"], preview["phase"]
+    steps = np.diff(time, prepend=time[0])
+    stretch = np.cumsum(steps > 1.5 * np.median(steps))
+    first, switch = np.minimum(np.searchsorted(phase, [Phase.TRAIN, Phase.TEST]), len(time) - 1)
+    after = max(_WINDOW, np.searchsorted(time, time[switch] + 1.5 * valid_time) - switch)
+    rows = np.arange(len(time))
+
+    def around(row: int, before: int, after: int) -> Array:
+        return rows[(rows >= row - before) & (rows < row + after) & (stretch == stretch[row])]
+
+    return {
+        "training begins": around(first, _WINDOW // 4, _WINDOW),
+        "learning stops": around(switch, _WINDOW // 2, after),
+        "the end": around(len(time) - 1, _WINDOW, 1),
+    }
 
 
 _TARGET_LINE: dict[str, Any] = {"color": style.TARGET, "linewidth": 0.8, "linestyle": (0, (3, 1.5))}

@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
+from rforce.arrays import Array
+from rforce.calendars import as_numbers
+from rforce.signals import Units
 from rforce.reports.tables import as_symbol, cell_text, in_words
 from rforce.results.results import Results
 from rforce.simulation.preview import spread
@@ -24,7 +28,7 @@ MARKERS = "os^DvP*X"
 
 _NAMED = dict(zip(["blue", "green", "orange", "purple", "vermilion", "sky"], PALETTE, strict=False))
 COLUMN = 3.4
-"""The width of a journal's column, in inches. The figures of any run are drawn at it."""
+"""The width of a journal's column, in inches."""
 
 _CJK_FONTS = {
     "Noto Sans CJK JP", "Noto Sans CJK SC", "WenQuanYi Zen Hei", "Droid Sans Fallback",
@@ -116,6 +120,37 @@ def legend_above(figure: Figure, columns: int = 6) -> None:
 def _legend_inches(labels: list[str], columns: int) -> float:
     parts = np.array_split(np.array([len(label) for label in labels]), columns)
     return sum(0.43 + 0.068 * part.max() for part in parts if part.size)
+
+
+def times(units: Units, samples: Array) -> tuple[Array, str]:
+    """Where these samples lie on the user's time axis, also between two, and the axis' label."""
+    calendar = units.calendar
+    if units.own_calendar is None:
+        return units.time_of(samples), "simulated time (s)"
+    if calendar.kind != "dates":
+        unit = " (s)" * (calendar.kind == "durations")
+        return calendar.start + samples * calendar.step, plain(calendar.name + unit)
+    whole = np.union1d(np.floor(samples), np.ceil(samples)).astype(int)
+    dates: Any = calendar.at(whole)
+    seconds = as_numbers(dates if calendar.period else dates.tz_localize(None))
+    ticks = np.interp(samples, whole, seconds) if len(whole) else seconds
+    return (1e6 * ticks).round().astype("M8[us]"), plain(calendar.name)
+
+
+def time_ticks(axes: Axes, values: Array, most: int = 8) -> None:
+    """Few enough not to touch."""
+    if values.dtype.kind == "M":
+        locator = AutoDateLocator(minticks=2, maxticks=most + 2)
+        axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
+    else:
+        axes.locator_params(axis="x", nbins=most)
+
+
+def hold_to(axes: Axes, truth: Array) -> None:
+    """An output that blows up must not flatten the truth."""
+    if len(truth := truth[np.isfinite(truth)]):
+        margin = 0.3 * np.ptp(truth) or 1.0
+        axes.set_ylim(truth.min() - margin, truth.max() + margin)
 
 
 def plain(text: object) -> str:
