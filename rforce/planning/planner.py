@@ -55,7 +55,9 @@ def _plan(request: Request) -> Plan:
     rows = list(distinct.values())
     warnings = check_effective(typed, swept, checked)
     # The spectrum bears on learning a signal without a task's own score, and on choosing a matrix.
-    has_bearing = not rows[0].deciding_score or len({r.options["initializer"].name for r in rows}) > 1
+    has_bearing = (
+        not rows[0].deciding_score or len({r.options["initializer"].name for r in rows}) > 1
+    )
     if has_bearing and not experiment.figures and "spectrum" not in probes:
         _attach_a_few_spectra(resolver, rows)
 

@@ -292,7 +292,9 @@ def lead(results: Results, claims: pd.DataFrame) -> str:
         ranking = _ranking(results, methods, keys)
         points = _ranked(methods[0], ["method", *keys])
     else:
-        ends = [f"{_median(results, own)} at {_where(own, keys)}" for own in (points[0], points[-1])]
+        ends = [
+            f"{_median(results, own)} at {_where(own, keys)}" for own in (points[0], points[-1])
+        ]
         ranking = (
             f"The {_score(results, points[0])} of {trials.method.iloc[0]} ranged from {ends[0]} to "
             f"{ends[1]}. {_passing(trials)}"
@@ -319,7 +321,9 @@ def _where(trials: pd.DataFrame, keys: list[str]) -> str:
 
 
 def _passing(trials: pd.DataFrame) -> str:
-    return f"Of {len(trials)} networks, {int((~trials.failed.astype(bool)).sum()) or 'none'} passed."
+    return (
+        f"Of {len(trials)} networks, {int((~trials.failed.astype(bool)).sum()) or 'none'} passed."
+    )
 
 
 def _ranking(results: Results, methods: list[pd.DataFrame], keys: list[str]) -> str:
@@ -354,7 +358,9 @@ def _answer(results: Results, trials: pd.DataFrame, keys: list[str]) -> str:
     if len(failed):
         reason = failed.diagnosis.mode()[0]
         is_clause = reason.startswith(("under ", "off ", "runaway "))
-        text += f"{':' if len(failed) == count else '. Otherwise'} {'it ' * (not is_clause)}{reason}"
+        text += (
+            f"{':' if len(failed) == count else '. Otherwise'} {'it ' * (not is_clause)}{reason}"
+        )
     if one.scores.status != "ok":
         return f"{text}."
     evidence = " ".join(filter(None, kind.evidence(one))).replace(" \n", "\n")

@@ -62,7 +62,11 @@ def drawings(results: Results, own: bool) -> list[_Drawing]:
     plan = results.plan
     if own:
         return [
-            (name, call.caption, partial(find(call.function, plan.running.plugins), results, **call.arguments))
+            (
+                name,
+                call.caption,
+                partial(find(call.function, plan.running.plugins), results, **call.arguments),
+            )
             for name, call in plan.experiment.figures.items()
         ]
     kind = kind_of(results.trials)

@@ -23,9 +23,9 @@ from rforce.reports.advice import advice
 from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.extras import beside_the_metric, extras
 from rforce.reports.folder import Folder, save_name, saves_folder
+from rforce.reports.lead import lead
 from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
 from rforce.reports.page import provenance, render_page, write_provenance
-from rforce.reports.lead import lead
 from rforce.reports.summary import metric_of, readable, results_table, summarize, varied_keys
 from rforce.results.results import Results
 from rforce.results.statistics import comparisons

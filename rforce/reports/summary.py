@@ -207,10 +207,14 @@ def readable(results: Results, summary: pd.DataFrame) -> tuple[list[list[str]], 
         return f"{cell_text(point['median'])} ({low} to {high})"
 
     def published(point: dict[str, Any]) -> str:
-        return " ± ".join(filter(None, map(cell_text, (point["published"], point["published_ci99"]))))
+        return " ± ".join(
+            filter(None, map(cell_text, (point["published"], point["published_ci99"])))
+        )
 
     rival = baseline_name(results, results.trials, metric.name)
-    columns = {key: [cell_text(p[key], 12) for p in points] for key in ("method", *results.plan.swept)}
+    columns = {
+        key: [cell_text(p[key], 12) for p in points] for key in ("method", *results.plan.swept)
+    }
     columns[f"{in_words(metric.name)} ({metric.direction})"] = list(map(score, points))
     optional = {
         "median": [cell_text(p["median"]) * (is_experiment and p["has_interval"]) for p in points],
@@ -268,7 +272,9 @@ def _how_scored(points: list[dict[str, Any]], each: str) -> list[str]:
     if any(len(point["values"]) > 1 and not point["has_interval"] for point in points):
         sentences.append(f"A value for each {each}")
     if counts := sorted({point["n"] for point in points if point["has_interval"]}):
-        count = f"{counts[0]} to " * (len(counts) > 1) + f"{counts[-1]} {each}" + "s" * (counts[-1] > 1)
+        count = (
+            f"{counts[0]} to " * (len(counts) > 1) + f"{counts[-1]} {each}" + "s" * (counts[-1] > 1)
+        )
         sentences.append(
             f"The mean of n = {count} ± the half-width of its 99% confidence interval "
             f"(Student's t, over {points[0]['ci_over']})"

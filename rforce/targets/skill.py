@@ -108,6 +108,11 @@ def remark(scores: Mapping[str, Any]) -> str:
     return text
 
 
+def is_undecided(diagnosis: str) -> bool:
+    """Whether a trial failed only for want of a longer test."""
+    return _TOO_SHORT in diagnosis
+
+
 def remedy(diagnosis: str, otherwise: str) -> str:
     """What to try after a failure. No other setting helps a test that is too short."""
-    return "Give it more data, or raise target.held_out." if _TOO_SHORT in diagnosis else otherwise
+    return "Give it more data, or raise target.held_out." if is_undecided(diagnosis) else otherwise

@@ -13,7 +13,16 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from rforce.reports.figures import style
-from rforce.reports.summary import FEWEST_FOR_INTERVAL, baseline, baseline_name, counting_diverged, interval, metric_of, varied_keys, worst_value
+from rforce.reports.summary import (
+    FEWEST_FOR_INTERVAL,
+    baseline,
+    baseline_name,
+    counting_diverged,
+    interval,
+    metric_of,
+    varied_keys,
+    worst_value,
+)
 from rforce.results.results import Results
 
 _MOST_PANELS = _MOST_TICKS = 12

@@ -14,9 +14,9 @@ from matplotlib.ticker import LogFormatter
 
 from rforce.arrays import Array
 from rforce.calendars import as_numbers
-from rforce.signals import Units
 from rforce.reports.tables import as_symbol, cell_text, in_words
 from rforce.results.results import Results
+from rforce.signals import Units
 from rforce.simulation.preview import spread
 
 BLUE, GREEN, ORANGE, PURPLE = "#0072B2", "#009E73", "#E69F00", "#CC79A7"
