@@ -183,7 +183,7 @@ def run(*overrides: str) -> Tables:
     results = report.results
     if results.execution.interrupted:
         raise KeyboardInterrupt(f"The tables of what finished are in {report.folder}.")
-    for line in report.advice:
+    for line in (report.finding, *report.advice):
         print(line)
     for message in report.problems:
         warnings.warn(message, stacklevel=2)

@@ -1,13 +1,11 @@
-"""What a run's last lines say: what was chosen, how to read the scores, and what to try next."""
+"""What a run's last lines say: what was chosen, and what to try next."""
 
 import pandas as pd
 
 from rforce.config.choice import choice_notes
 from rforce.config.layers import FOLD
-from rforce.reports.future import forecast_notes
 from rforce.results.results import Results
-from rforce.targets import prediction
-from rforce.targets.skill import remark, remedy
+from rforce.targets.skill import remedy
 
 _MOST_CHOICES = 3
 
@@ -29,20 +27,21 @@ def advice(results: Results) -> list[str]:
             "Picking the best of these rows uses the test, so its score would be too hopeful."
             + _search_instead(trials, tuned)
         )
-    if "valid_to_end" in trials and (trials.valid_to_end > 0).any():
+    is_led_by_valid_time = plan.experiment.metric == "valid_samples"
+    if is_led_by_valid_time and (trials.reindex(columns=["valid_to_end"]).valid_to_end > 0).any():
         found.append(
             "Some forecasts were still valid when the record ended, so valid_samples is a lower "
             "bound. Hold out more to measure it."
         )
+    if is_led_by_valid_time and (trials.target == "file").all() and not trials.failed.all():
+        found.append("To forecast past the record's end, add forecast.samples=N.")
     undamaged = results.select({"test.noise": 0, "test.lesion": 0})
     failed = undamaged[undamaged.failed & (undamaged.status != "error")]
     # A remedy is worth saying only if every method in the run calls for the same.
     remedies = {results.rows[index].advice for index in undamaged.index}
     if len(failed) and len(remedies) == 1:
-        which = " in some trials" * (len(failed) < len(undamaged))
-        if text := remedy(failed.diagnosis.mode()[0], remedies.pop()):
-            found.append(f"Learning failed{which}. {text}")
-    return found
+        found.append(remedy(failed.diagnosis.mode()[0], remedies.pop()))
+    return list(filter(None, found))
 
 
 def _search_instead(trials: pd.DataFrame, keys: list[str]) -> str:
@@ -55,21 +54,16 @@ def _search_instead(trials: pd.DataFrame, keys: list[str]) -> str:
 def _choices(results: Results) -> list[str]:
     each = []
     for row, scores in zip(results.rows, results.trials.to_dict("records"), strict=True):
-        notes = choice_notes(row.implied, scores)
-        if skill := remark(scores) or prediction.remark(scores):
-            notes.append(f"{skill} It {scores['diagnosis']}." if scores["failed"] else skill)
-        if notes := notes + forecast_notes(results, scores):
-            keys = (
-                [*["method"] * (len(results.plan.methods) > 1), *results.plan.swept, "seed"]
-                if len(results.rows) > 1
-                else []
-            )
-            keys += [FOLD] * (FOLD in scores and FOLD not in keys)
+        if notes := choice_notes(row.implied, scores):
+            keys = ["method", *results.plan.swept, "seed", FOLD]
+            keys = [
+                k for k in dict.fromkeys(keys) if k in scores and results.trials[k].nunique() > 1
+            ]
             which = " ".join(f"{key}={scores[key]}" for key in keys)
-            each.append((f"At {which}, " if which else "") + "\n".join(notes))
+            each.append(f"{which}: " * bool(which) + "\n".join(notes))
     if len(each) > _MOST_CHOICES:
         each[_MOST_CHOICES:] = ["trials.csv has the others."]
-    return each
+    return ["\n".join(each)]
 
 
 def _search_note(results: Results, search: pd.DataFrame) -> str:

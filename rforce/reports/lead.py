@@ -29,8 +29,9 @@ _SPANS = {
 class Tested:
     """One trained network's scores, with the user's names, units and times."""
 
-    def __init__(self, results: Results, scores: pd.Series) -> None:
-        self.results, self.scores, self.row = results, scores, results.trials.loc[[scores.name]]
+    def __init__(self, results: Results, row: pd.DataFrame) -> None:
+        self.results, self.row = results, row
+        self.scores = scores = pd.Series(row.to_dict("records")[0], dtype=object)
         self.units, self.settings = results.units(scores.trial), results.settings(scores.trial)
         self.is_users = self.units.own_calendar is not None
 
@@ -49,6 +50,9 @@ class Tested:
 
     def span(self, column: str) -> str:
         return span(self.units.calendar, self.scores[column])
+
+    def percent(self, column: str) -> str:
+        return f"{float(self[column]):.1%}"  # rounded as in the tables
 
     def skill(self) -> str:
         return skill.remark(self.scores).replace("On held-out data its", "Its")
@@ -186,17 +190,19 @@ def _ahead(one: Tested) -> Iterator[str]:
         f"mean error is {ours} {f'in {one.subject}' if is_one else 'in scaled units'}, against "
         f"{persistence} for persistence and {linear} for autoregression."
     )
+    if one.has("skill") and one.scores.best_baseline != skill.PERSISTENCE and one.scores.skill < 1:
+        best = scale * one.scores.test_mae / (1 - one.scores.skill)
+        yield f"It is {cell_text(best)} for {skill.in_words(one.scores.best_baseline)}."
 
 
 def _choices(one: Tested) -> Iterator[str]:
-    scores = one.scores
     rival = summary.baseline_name(one.results, one.row, "accuracy")
     yield (
-        f"It chooses right on {scores.accuracy:.1%} of {_which_trials(one)}, against "
-        f"{scores.baseline_accuracy:.1%} for the {rival}."
+        f"It chooses right on {one.percent('accuracy')} of {_which_trials(one)}, against "
+        f"{one.percent('baseline_accuracy')} for the {rival}."
     )
     if one.has("ideal_accuracy"):
-        yield f"The ideal observer has {scores.ideal_accuracy:.1%}."
+        yield f"The ideal observer has {one.percent('ideal_accuracy')}."
 
 
 def _conditions(one: Tested) -> Iterator[str]:
@@ -231,34 +237,46 @@ def _replayed(one: Tested) -> Iterator[str]:
 
 class Kind(NamedTuple):
     column: str
-    passed: str
-    failed: str
-    """Both follow the method's name. {} stands for what was learned."""
+    passed: str = "{method} learned the task"
+    failed: str = "{method} did not learn the task"
     evidence: Callable[[Tested], Iterator[str]] = _any_task
-    figures: tuple[str, ...] = ()
-    """Those that come first, of which the first that is drawn leads the page."""
-    without: tuple[str, ...] = ("output",)
-    """Those that say nothing here."""
+    figures: tuple[str, ...] = ("output",)
+    """Those that come first, of which the first that is drawn leads the page.
+
+    The output over all phases says nothing of a kind that does not list it.
+    """
 
 
-_LEARNED, _NOT_LEARNED = "learned the task", "did not learn the task"
-_BEATS = "forecasts {} better than the naive baselines"
-_UNPROVEN = "is not shown to forecast {} better than the naive baselines"
-_PREDICTS = ("predicts the held-out activity better than both controls", "failed")
-KINDS = (
-    Kind("held_out_r2", *_PREDICTS, _neurons, ("held_out",)),
-    Kind("psth_correlation", "reproduces the PSTHs", "missed the PSTHs", figures=("raster",)),
-    Kind("explained_variance", "replays the recording", "failed", _replayed, ("fit",)),
-    Kind("valid_samples", _BEATS, _UNPROVEN, _record, ("future", "forecast")),
-    Kind("persistence_mae", _BEATS, _UNPROVEN, _ahead, ("prediction",)),
-    Kind("response_mse", _LEARNED, _NOT_LEARNED, _choices, ("psychometric", "conditions")),
-    Kind("worst_condition_mae", _LEARNED, _NOT_LEARNED, _conditions, ("conditions",)),
-    Kind("correct", _LEARNED, _NOT_LEARNED, figures=("responses",)),
-    Kind("accuracy", _LEARNED, _NOT_LEARNED, figures=("bits", "output"), without=()),
-    Kind("valid_time", "learned the system", "did not learn the system", _flow, ("output",), ()),
-    Kind("shape_mae", "learned the signal", "did not learn the signal", _periodic, ("output",), ()),
+_UNDECIDED = "Treat the result of {method} with caution"
+_FORECASTS = (
+    "{method} forecasts {subject} better than the naive baselines",
+    "Do not trust {method} to forecast {subject}",
 )
-_OTHER = Kind("", _LEARNED, _NOT_LEARNED, figures=("output",), without=())
+
+
+def _does(passed: str, failed: str) -> tuple[str, str]:
+    return f"{{method}} {passed}", f"{{method}} {failed}"
+
+
+KINDS = (
+    Kind(
+        "held_out_r2",
+        *_does("predicts held-out activity better than both controls", "failed"),
+        _neurons,
+        ("held_out",),
+    ),
+    Kind("psth_correlation", *_does("reproduces the PSTHs", "failed"), figures=("raster",)),
+    Kind("explained_variance", *_does("replays the recording", "failed"), _replayed, ("fit",)),
+    Kind("valid_samples", *_FORECASTS, _record, ("future", "forecast")),
+    Kind("persistence_mae", *_FORECASTS, _ahead, ("prediction",)),
+    Kind("response_mse", evidence=_choices, figures=("psychometric", "conditions")),
+    Kind("worst_condition_mae", evidence=_conditions, figures=("conditions",)),
+    Kind("correct", figures=("responses",)),
+    Kind("accuracy", figures=("bits", "output")),
+    Kind("valid_time", *_does("learned the system", "did not learn the system"), _flow),
+    Kind("shape_mae", *_does("learned the signal", "did not learn the signal"), _periodic),
+)
+_OTHER = Kind("")
 
 
 def kind_of(trials: pd.DataFrame) -> Kind:
@@ -346,26 +364,27 @@ def _ranking(results: Results, methods: list[pd.DataFrame], keys: list[str]) -> 
 def _answer(results: Results, trials: pd.DataFrame, keys: list[str]) -> str:
     """For one method at one setting. Of several networks, the middle one gives the figures."""
     trials = trials.drop_duplicates("trial").sort_values("_loss", kind="stable")
-    one, kind = Tested(results, trials.iloc[len(trials) // 2]), kind_of(trials)
+    one, kind = Tested(results, trials.iloc[[len(trials) // 2]]), kind_of(trials)
     failed, count = trials[trials.failed.astype(bool)], len(trials)
+    reason = failed.diagnosis.mode()[0] if len(failed) else ""
+    has_passed, has_folds = 2 * len(failed) < count, one.has(FOLD) and trials[FOLD].nunique() > 1
+    verdict = (
+        kind.passed if has_passed else _UNDECIDED if skill.is_undecided(reason) else kind.failed
+    )
     where = _where(trials, keys)
-    text = f"At {where}, " * bool(where) + f"{one.scores.method} "
-    text += (kind.failed if len(failed) == count else kind.passed).format(one.subject)
-    has_folds = one.has(FOLD) and trials[FOLD].nunique() > 1
+    method = f"{one.scores.method} at {where}" if where else one.scores.method
+    text = verdict.format(method=method, subject=one.subject)
     if count > 1:
-        networks = "networks" if has_folds else "seeds"
-        text += f", with {count - len(failed) or 'any'} of {count} {networks}"
-    if len(failed):
-        reason = failed.diagnosis.mode()[0]
+        agreeing = count - len(failed) if has_passed else len(failed)
+        text += f" ({agreeing} of {count} {'networks' if has_folds else 'seeds'})"
+    if reason:
         is_clause = reason.startswith(("under ", "off ", "runaway "))
-        text += (
-            f"{':' if len(failed) == count else '. Otherwise'} {'it ' * (not is_clause)}{reason}"
-        )
+        text += f"{'. Otherwise' if has_passed else ':'} {'it ' * (not is_clause)}{reason}"
     if one.scores.status != "ok":
         return f"{text}."
-    evidence = " ".join(filter(None, kind.evidence(one))).replace(" \n", "\n")
+    sentences = [f"{text}.", *kind.evidence(one)]
     if count > 1:
         fold = f", fold {one.scores[FOLD]}" if has_folds else ""
         which = "worse" if count == 2 else "middle"
-        evidence = f"Take the {which} one, seed {one.scores.seed}{fold}. {evidence}"
-    return f"{text}. {evidence}".strip()
+        sentences.append(f"These numbers are from the {which} one, seed {one.scores.seed}{fold}.")
+    return " ".join(filter(None, sentences)).replace(" \n", "\n")

@@ -72,7 +72,7 @@ def drawings(results: Results, own: bool) -> list[_Drawing]:
     kind = kind_of(results.trials)
     first = dict.fromkeys([*["errors"] * bool(varied_keys(results)), *kind.figures, "errors"])
     places = {name: place for place, name in enumerate(first)} | {"spectrum": len(first) + 1}
-    wanted = (drawing for drawing in _for_any_run(results) if drawing[0] not in kind.without)
+    wanted = (each for each in _for_any_run(results) if each[0] != "output" or "output" in first)
     return sorted(wanted, key=lambda drawing: places.get(drawing[0], len(first)))
 
 

@@ -10,6 +10,7 @@ from rforce.config.layers import FOLD
 from rforce.reports.tables import Bold, as_heading, as_symbol, cell_text, in_words
 from rforce.results.results import Results
 from rforce.results.statistics import half_width
+from rforce.targets.chaos import VALID_ERROR
 from rforce.targets.skill import CONSTANT, is_undecided
 
 _COLUMNS = (
@@ -21,6 +22,12 @@ _OVER_FOLDS = "folds and seeds"
 _DIVERGED = "A diverged trial counts as the worst value of the metric"
 FEWEST_FOR_INTERVAL = 4
 """With fewer values, an interval is too wide to say anything, and they are shown themselves."""
+_VALID = f"A forecast is valid until its error passes {VALID_ERROR} standard deviations"
+_MEANINGS = {
+    "valid_samples": _VALID,
+    "valid_time": _VALID,
+    "mase": "MASE is the mean error, over the baseline's own on the training data",
+}
 _BASELINES = {
     "valid_samples": "persistence",
     "valid_time": "persistence",
@@ -228,6 +235,7 @@ def readable(results: Results, summary: pd.DataFrame) -> tuple[list[list[str]], 
     sentences = _how_scored(points, each)
     if not is_experiment and any(point["has_interval"] for point in points):
         sentences[-1] = f"The median over {each}s, and their range"
+    sentences += [_MEANINGS[metric.name]] if metric.name in _MEANINGS else []
     if metric.name.endswith(("_mae", "_mse")) and (results.trials.target == "file").any():
         sentences.append("Errors are in scaled units here")
     if summary.diverged.any():

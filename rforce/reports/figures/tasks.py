@@ -13,6 +13,7 @@ from rforce.reports import behaviour
 from rforce.reports.extras import having
 from rforce.reports.figures import style
 from rforce.results.results import Results
+from rforce.signals import Units
 
 _MOST_BITS = _MOST_POINTS = 6
 _MOST_CURVES = 8
@@ -39,7 +40,7 @@ def bits(results: Results) -> Figure | None:
 
 
 def conditions(results: Results) -> Figure | None:
-    """A few test trials in scaled units, and the error in each condition. A mark is a seed."""
+    """A few test trials, and the scaled error in each condition. A mark is a seed."""
     points = _points(results, "condition")
     if not points:
         return None
@@ -54,7 +55,7 @@ def conditions(results: Results) -> Figure | None:
         grid = halves[0].subgridspec(1 + len(names), len(places))
         axes = grid.subplots(squeeze=False, sharex=True, sharey="row")
         for place, panels in zip(places, axes.T, strict=True):
-            _draw_trial(results, panels, points[0], place, units.sample_interval)
+            _draw_trial(results, panels, points[0], place, units)
         for panel, name in zip(axes[:, 0], ("inputs", *names), strict=True):
             panel.set_ylabel(style.plain(name))
     panel = figure.add_subplot(halves[1])
@@ -88,13 +89,15 @@ def _look(results: Results, trial: pd.Series, number: int) -> dict[str, Any]:
 
 
 def _draw_trial(
-    results: Results, panels: Array, point: list[tuple[pd.Series, Arrays]], place: int, dt: float
+    results: Results, panels: Array, point: list[tuple[pd.Series, Arrays]], place: int, units: Units
 ) -> None:
     """One of the first seed's trials, with the output of each seed that met the same inputs."""
     (trial, arrays), (top, *rest) = point[0], panels
     example = under(arrays, f"shown.{place}.")
-    time = np.arange(len(example["target"])) * dt
+    time = units.time_of(np.arange(len(example["target"])))
     for number, values in enumerate(example["inputs"].T):
+        if number < len(units.inputs.scale):  # the others are cues of our own
+            values = units.inputs.of(slice(number, number + 1)).to_user(values)
         shade = style.PALETTE[(number + 2) % len(style.PALETTE)]
         top.plot(time, values, color=shade, lw=0.9, label=f"input {number + 1}")
     condition = arrays["label.condition"][place]
@@ -103,10 +106,11 @@ def _draw_trial(
     same = [own for own in others if own and np.array_equal(own["target"], example["target"], True)]
     same = [own for own in same if np.allclose(own["inputs"], example["inputs"])]
     for channel, panel in enumerate(rest):
+        to_user = units.outputs.of(slice(channel, channel + 1)).to_user
         for own in same:
             color = _look(results, trial, 0)["color"]
-            panel.plot(time, own["output"][:, channel], color=color, lw=1, label="output")
-        target = example["target"][:, channel]
+            panel.plot(time, to_user(own["output"][:, channel]), color=color, lw=1, label="output")
+        target = to_user(example["target"][:, channel])
         panel.plot(time, target, ":", color=style.TARGET, label="target")
         if np.isnan(target).any():
             look = {"color": "#e8e8e8", "transform": panel.get_xaxis_transform()}
