@@ -12,6 +12,7 @@ from rforce.learners import pathways
 from rforce.learners.psth import signed_least_squares
 from rforce.learners.regression import ExactFit, Regressors, Settings, SharedFit
 from rforce.reports import neurons
+from rforce.reports.lead import lead
 from rforce.targets.prediction import Activity, forecasts, own_past
 from running import compute, plan, saved
 from support import RELEASED, shared_file
@@ -160,7 +161,7 @@ def test_independent_smooth_noise_fails_and_has_no_pathway(tmp_path, method):
         *arguments, f"learner.method={method}", "target.regions=area", "target.passes=2"
     )
     assert results.trials.failed[0]
-    assert "the network adds nothing" in neurons.verdict(results)
+    assert "the network adds nothing" in lead(results)
     assert np.array_equal(results.arrays(results.trials.trial[0], "task")["kept"], np.eye(2))
 
 
@@ -301,6 +302,4 @@ def test_circuits_of_full_size_keep_their_pathways_and_gain_none():
 def test_real_cells_that_are_shifted_in_time_fail(tmp_path):
     cells, rng = np.load(shared_file("data/neural/suite2p_F.npy"))[:80], np.random.default_rng(0)
     shifted = np.column_stack([np.roll(cell, rng.integers(len(cell))) for cell in cells])
-    assert "the network adds nothing" in neurons.verdict(
-        compute(*file_of(tmp_path, target=shifted))
-    )
+    assert "the network adds nothing" in lead(compute(*file_of(tmp_path, target=shifted)))

@@ -24,6 +24,7 @@ def made_up(tmp_path, seeds, errors_of, *arguments):
     trials["test_mae"] = [errors_of(row) for row in trials.itertuples()]
     trials["status"] = np.where(np.isinf(trials.test_mae), "diverged", "ok")
     trials["failed"] = trials.test_mae > 0.25
+    trials["diagnosis"] = np.where(trials.failed, "stayed chaotic", "")
     results.execution.interrupted = True  # no figures
     report = write_report(results, tmp_path / "out", "")
     assert not report.problems
@@ -39,17 +40,37 @@ def three_methods(row):
 
 
 def test_the_table_has_methods_down_values_across_and_the_best_in_bold(tmp_path):
-    report = made_up(tmp_path, 3, three_methods, LEARNERS, "g=[1,2]")
+    report = made_up(tmp_path, 4, three_methods, LEARNERS, "g=[1,2]")
     lines = (report.folder / "tables/results.md").read_text("utf-8").splitlines()
     assert lines[0] == "| Method | g = 1 | g = 2 |"
     assert lines[2:5] == [
-        "| FORCE | 0.110 ± 0.057 | **0.110 ± 0.057** |",  # t(0.995, 2) × 0.01/√3
-        "| Composite FORCE | **0.0600 ± 0.0573** | 0.160 ± 0.057 |",
-        "| Ridge | 0.310 ± 0.057 (3) | ∞ (1) |",
+        "| FORCE | 0.115 ± 0.038 | **0.115 ± 0.038** |",  # t(0.995, 3) × 0.0129/√4
+        "| Composite FORCE | **0.0650 ± 0.0377** | 0.165 ± 0.038 |",
+        "| Ridge | 0.315 ± 0.038 (4) | ∞ (1) |",
     ]
-    assert "n = 3 seeds ± the half-width of its 99% confidence interval" in lines[-1]
+    assert "n = 4 seeds ± the half-width of its 99% confidence interval" in lines[-1]
     assert pd.read_csv(report.folder / "tables/results.csv").shape == (3, 3)
-    assert "<td><b>0.110 ± 0.057</b></td>" in report.page.read_text("utf-8")
+    assert "<td><b>0.115 ± 0.038</b></td>" in report.page.read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("seeds", "score", "result", "verdict"),
+    [
+        (1, "0.1", "passed", "FORCE learned the signal. "),
+        (2, "0.1, 0.4", "1 of 2 passed", "FORCE did not learn the signal (1 of 2 seeds): it "),
+        (3, "0.1, 0.4, 0.02", "2 of 3 passed", "FORCE learned the signal (2 of 3 seeds). Otherw"),
+        (4, "0.15 (0.02 to 0.4)", "3 of 4 passed", "FORCE learned the signal (3 of 4 seeds). "),
+    ],
+)
+def test_the_summary_names_its_score_and_shows_few_values_themselves(
+    tmp_path, seeds, score, result, verdict
+):
+    report = made_up(tmp_path, seeds, lambda row: [0.1, 0.4, 0.02, 0.2][row.seed])
+    header, row = report.tables[-1].rows
+    assert header == ["method", "test MAE (lower is better)", "baseline (best constant)", "result"]
+    assert (row[1], row[3]) == (score, result)
+    assert report.finding.startswith(verdict)
+    assert f"error is {[0.1, 0.4, 0.1, 0.2][seeds - 1]}, against {row[2]}" in report.finding
 
 
 @pytest.mark.parametrize(("seeds", "method"), [(4, "Student"), (9, "Wilcoxon")])
@@ -81,7 +102,7 @@ def test_a_method_without_the_swept_key_meets_the_other_at_each_value(tmp_path):
         tmp_path, 2, lambda row: 0.1, "learner=[force,composite]", "learner.beta=[1,2]"
     )
     assert list(pd.read_csv(report.folder / "comparisons.csv")["learner.beta"]) == [1, 2]
-    assert report.finding.endswith("two apart overall, and comparisons.csv has each value.")
+    assert "two apart overall, and comparisons.csv has each value." in report.finding
 
 
 def test_bold_compares_methods_that_lack_a_key_with_those_that_have_it(tmp_path):
@@ -113,7 +134,7 @@ def test_a_grid_of_further_seeds_is_pooled_with_the_one_that_it_adds_to(tmp_path
 
 def test_the_finding_of_one_method_gives_the_ends_of_its_sweep(tmp_path):
     report = made_up(tmp_path, 1, lambda row: 0.4 / row.g, "g=[1,2,4]")
-    assert "from 0.1 (0 of 1 failed) at g = 4 to 0.4 (1 of 1 failed) at g = 1" in report.finding
+    assert "from 0.1 at g = 4 to 0.4 at g = 1. Of 3 networks, 2 passed." in report.finding
     assert "'g=interval(1,4)'" in report.advice[0]
 
 
@@ -134,7 +155,7 @@ def test_twelve_values_compile_within_the_page(tmp_path):
 
 
 def test_figures_compare_like_with_like_and_mark_only_what_was_run():
-    results = compute(*TINY, LEARNERS, "g=[1.2,1.45,1.6,1.9]", "seeds=2")
+    results = compute(*TINY, LEARNERS, "g=[1.2,1.45,1.6,1.9]", "seeds=4")
     shown = style.examples(results, 8)
     assert shown.groupby("g").method.nunique().tolist() == [3, 3]
     figure = errors.overview(results)
@@ -147,5 +168,5 @@ def test_figures_compare_like_with_like_and_mark_only_what_was_run():
 def test_methods_on_targets_of_different_amplitude_each_get_their_own_baseline():
     results = compute("experiment=rforce_fig7", "scale=quick", "seeds=1", "g=1.5")
     (axes,) = errors.error_curve(results).axes
-    drawn = {line.get_ydata()[0] for line in axes.lines if line.get_label() == "baseline"}
+    drawn = {line.get_ydata()[0] for line in axes.lines if "baseline" in line.get_label()}
     assert sorted(drawn) == pytest.approx([0.66205 * 0.501, 0.501], rel=0.01)

@@ -115,7 +115,7 @@ def test_a_diverged_trial_makes_the_mean_error_infinite():
     (row,) = summary.itertuples()
     assert (row.n, row.diverged, row.worst) == (4, 1, np.inf)
     assert (row.mean, row.median) == pytest.approx((np.inf, 0.4))
-    assert readable(summary)["mean"][0] == np.inf
+    assert readable(results, summary)[0][1][1] == "0.4 (0.1 to ∞)"
     assert paper_statistics(results, results.trials)["mean"] == pytest.approx(0.3)
     assert [np.inf] in [list(line.get_ydata()) for line in overview(results).axes[0].lines]
 
@@ -148,7 +148,6 @@ def test_a_folder_that_is_used_again_shows_one_run_and_loses_no_model(tmp_path):
     assert not (tmp_path / "channels.csv").exists()
     assert {path.stem for path in tmp_path.glob("figures/*")} == {
         "output",
-        "errors",
         "spectrum",
         "mine",
     }

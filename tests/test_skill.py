@@ -13,6 +13,7 @@ from rforce.errors import InputError
 from rforce.files.archive import read_archive
 from rforce.reports.advice import advice
 from rforce.reports.extras import beside_the_metric
+from rforce.reports.lead import lead
 from rforce.targets.baselines import Autoregression, naive_forecasts
 from rforce.targets.skill import judge
 from running import compute, plan, saved
@@ -141,9 +142,9 @@ def test_fit_gives_a_runs_verdict(file, more, capsys):
     ]  # fmt: skip
     said = f"skill is {trial.skill:.3g}"
     assert said in capsys.readouterr().out
-    assert said in advice(results)[0]
-    assert ("samples ahead" in advice(results)[0]) == (not more)
-    assert "Plain autoregression does" in advice(results)[0]  # two sines are linear
+    assert said in lead(results)
+    assert ("samples ahead" in lead(results)) == (not more)
+    assert "Plain autoregression does" in lead(results)  # two sines are linear
     assert beside_the_metric(results).best_baseline.item() == trial.best_baseline
 
 

@@ -33,7 +33,7 @@ def advice(results: Results) -> list[str]:
             "Some forecasts were still valid when the record ended, so valid_samples is a lower "
             "bound. Hold out more to measure it."
         )
-    if is_led_by_valid_time and (trials.target == "file").all() and not trials.failed.all():
+    if is_led_by_valid_time and (trials.target == "file").all():
         found.append("To forecast past the record's end, add forecast.samples=N.")
     undamaged = results.select({"test.noise": 0, "test.lesion": 0})
     failed = undamaged[undamaged.failed & (undamaged.status != "error")]

@@ -285,12 +285,15 @@ def kind_of(trials: pd.DataFrame) -> Kind:
     for kind in KINDS:
         if kind.column in finite and (has := finite[kind.column].notna()).any():
             return kind if has.groupby(finite.target).any().all() else _OTHER
-    return _OTHER
+    # A periodic signal has its column even if the test is too short to fill it.
+    return KINDS[-1] if KINDS[-1].column in trials else _OTHER
 
 
-def lead(results: Results, claims: pd.DataFrame) -> str:
+def lead(results: Results, claims: pd.DataFrame | None = None) -> str:
     """A few sentences, with a line break between paragraphs."""
-    claims = claims[claims.verdict != NOTE] if len(claims) else claims
+    claims = (
+        claims[claims.verdict != NOTE] if claims is not None and len(claims) else pd.DataFrame()
+    )
     if len(claims) and (claims.verdict != "withheld").all():
         counts = ", ".join(f"{n} {name}" for name, n in claims.verdict.value_counts().items())
         scale = results.plan.running.scale

@@ -140,7 +140,7 @@ def write_report(
         "report.html",
         report=report,
         plan=results.plan,
-        failures=_failures(results),
+        failures=_failures(results) if len(results.trials) > 1 or report.status else [],
         is_grid=len(results.plan.methods) > 1 and bool(varied_keys(results)),
         command=command,
         provenance=provenance(),

@@ -228,6 +228,14 @@ def readable(results: Results, summary: pd.DataFrame) -> tuple[list[list[str]], 
         f"baseline ({rival})": [cell_text(point["baseline"]) for point in points],
         "published": list(map(published, points)),
     }
+    # Where another baseline than the score's own decides who passes, it must be seen too.
+    hardest = set(results.trials.reindex(columns=["best_baseline"]).best_baseline.dropna())
+    has_skill = hardest - {CONSTANT} and not (is_experiment or metric.name in ("mase", "accuracy"))
+    if has_skill:
+        against = f"against {min(hardest)}" if len(hardest) == 1 else "best baseline"
+        optional[f"skill ({against})"] = [
+            cell_text(point["trials"].skill.fillna(-math.inf).median()) for point in points
+        ]
     columns |= {name: cells for name, cells in optional.items() if any(cells)}
     columns["result"] = list(map(_outcome, points))
 
@@ -238,6 +246,8 @@ def readable(results: Results, summary: pd.DataFrame) -> tuple[list[list[str]], 
     sentences += [_MEANINGS[metric.name]] if metric.name in _MEANINGS else []
     if metric.name.endswith(("_mae", "_mse")) and (results.trials.target == "file").any():
         sentences.append("Errors are in scaled units here")
+    if has_skill:
+        sentences.append("Skill is the share of the best baseline's error that is removed")
     if summary.diverged.any():
         sentences.append(_DIVERGED)
     if len(sources := summary.source.dropna().unique()):

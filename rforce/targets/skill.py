@@ -115,4 +115,8 @@ def is_undecided(diagnosis: str) -> bool:
 
 def remedy(diagnosis: str, otherwise: str) -> str:
     """What to try after a failure. No other setting helps a test that is too short."""
-    return "Give it more data, or raise target.held_out." if is_undecided(diagnosis) else otherwise
+    return (
+        "To tell, give it more data, or raise target.held_out."
+        if is_undecided(diagnosis)
+        else otherwise
+    )

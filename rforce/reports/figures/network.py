@@ -28,7 +28,8 @@ def spectra(results: Results) -> Figure:
     figure, axes = style.panels(len(trials), size, columns, sharex=True, sharey=True)
     for panel, (place, trial) in zip(axes, trials.iterrows(), strict=True):
         eigenvalues = results.arrays(trial.trial, "spectrum")["eigenvalues"]
-        draw_spectrum(panel, eigenvalues, style.method_color(results, carrying.method[place]))
+        color = style.method_color(results, carrying.method[place])
+        draw_spectrum(panel, eigenvalues, color, "eigenvalues")
         panel.set(xlabel="", ylabel="")
         style.title(panel, style.describe(trial, ["g"]), size[0] - 0.2)
     figure.supxlabel("real part", fontsize="medium")

@@ -45,17 +45,14 @@ def output_over_target(results: Results, count: int = 6) -> Figure:
                     panel.axvspan(within[0], within[-1], color=shade, zorder=0, lw=0, label=phase)
             panel.margins(x=0)
             style.time_ticks(panel, times, 4)
-            if panel in axes[0]:
-                panel.set_title(moment, fontsize=8, color=style.GREY, loc="right")
+            if panel in axes[-1]:
+                panel.set_xlabel(f"{label}\n{moment}" if panel is panels[1] else f"\n{moment}")
         name = units.names[channel]
         panels[0].set_ylabel("output" if name == "channel_0" else style.plain(name))
         style.hold_to(panels[0], target)
         if not place and len(previews) > 1:
             outcome = f": {trial.diagnosis}" if trial.failed else ""
-            title = f"{style.describe(trial, results.plan.swept)}{outcome}"
-            panels[0].annotate(title, (0, 1.2), xycoords="axes fraction").set_in_layout(False)
-            panels[0].set_title(" \n ", loc="left", fontsize=8)  # makes room for it
-    axes[-1, 1].set_xlabel(label)
+            style.title(panels[0], style.describe(trial, results.plan.swept) + outcome, 7)
     style.legend_above(figure)
     return figure
 
@@ -75,7 +72,7 @@ def _windows(preview: Arrays, valid_time: float) -> dict[str, Array]:
     return {
         "training begins": around(first, _WINDOW // 4, _WINDOW),
         "learning stops": around(switch, _WINDOW // 2, after),
-        "the end": around(len(time) - 1, _WINDOW, 1),
+        "the run ends": around(len(time) - 1, _WINDOW, 1),
     }
 
 
