@@ -142,9 +142,9 @@ def test_fit_gives_a_runs_verdict(file, more, capsys):
     ]  # fmt: skip
     said = f"skill is {trial.skill:.3g}"
     assert said in capsys.readouterr().out
-    assert said in lead(results)
-    assert ("samples ahead" in lead(results)) == (not more)
-    assert "Plain autoregression does" in lead(results)  # two sines are linear
+    assert "better than the naive baselines" in (text := lead(results))
+    assert ("3 samples ahead, its mean error" if more else said) in text
+    assert "autoregression" in text  # two sines are linear
     assert beside_the_metric(results).best_baseline.item() == trial.best_baseline
 
 
