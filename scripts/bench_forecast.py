@@ -166,8 +166,12 @@ def _of_ours(scores: pd.DataFrame) -> pd.DataFrame:
     return pd.Series(found, name=OURS).to_frame()
 
 
-if __name__ == "__main__":
+def main() -> None:
     with threadpool_limits(1):
         tables = [markdown(section()) for section in (chaos, records, m3)]
     print(text := "\n".join([*tables, f"`make bench` at {made_with(provenance())}"]))
     fill(ROOT / "docs" / "forecasting.md", "rivals", text)
+
+
+if __name__ == "__main__":
+    main()

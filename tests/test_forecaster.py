@@ -187,6 +187,19 @@ def test_a_record_that_is_never_negative_gets_no_negative_forecast():
     assert fit(falling - 1, "learner.linear=true").forecast(falling - 1, 30).min() < -3
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_no_network_wins_a_short_random_walk_by_luck(seed):
+    values = 100 + np.random.default_rng(seed).normal(size=70).cumsum()
+    assert fit(values, "network.size=30").scores["chosen.learner.linear"] == 1
+
+
+def test_a_network_wins_a_short_record_of_a_nonlinear_map():
+    values = [0.3]
+    for _ in range(70):
+        values.append(3.9 * values[-1] * (1 - values[-1]))
+    assert fit(np.array(values), "network.size=30").scores["chosen.learner.linear"] == 0
+
+
 def test_a_network_that_would_run_away_is_steadied_and_loses_nothing():
     values = LORENZ[:500, 0]
     settings = ("network.size=60", "g=0.4", "network.tau=0.1", "network.bias=1")

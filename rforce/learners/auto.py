@@ -56,7 +56,7 @@ class Auto(Ridge):
     choose: tuple[Key, ...] = get_args(Key)
     """The keys to choose. Any that you set are taken off this list."""
 
-    numerics_version = 4
+    numerics_version = 5
     added_settings = {"linear": False, "filtered": False}
     saved_state = ("information",)
     needs = RateDynamics

@@ -21,8 +21,8 @@ _FEWEST_ROWS = 1500
 _PENALTY = 1e-8
 _LEEWAY = 1.5
 """Over the largest pull on the training data."""
-_RUN = 1500
-_NEAR = 0.15
+_RUN, _STRETCHES = 1500, 4
+_NEAR = 0.12
 _STRAYED, _MOST_STRAYED = 0.25, 30
 """A distance from all known states, in their spread, and how many such a failed run teaches."""
 _RANDOM = 0.2
@@ -57,10 +57,17 @@ def steady(
             samples.add(_driven_rates(twin, noisy)[washout:], target)
         twin.forecaster, own.restoring = own, samples.solve() - readout
         own.leeway = _leeway(own.restoring, rates)
-        # It starts from the noisy samples, so the run has to find its way back.
-        start = checkpoint(twin)
-        run = run_block(twin, Inputs.none(_RUN))
-        if (distance := _distance(run[_RUN // 3 :] / spread, values / spread, rng)) < least:
+        # It starts from the noisy samples, so the run has to find its way back. Chaos may last a
+        # while and then collapse, so a run that does well is followed further.
+        distance = 0.0
+        for stretch in range(1 if is_random else _STRETCHES):
+            if stretch == 1:
+                _driven_rates(twin, values[-washout - 50 :])
+            start, run = checkpoint(twin), run_block(twin, Inputs.none(_RUN))
+            distance = max(distance, _distance(run[_RUN // 3 :] / spread, values / spread, rng))
+            if distance > min(least, 2 * _NEAR):
+                break
+        if distance < least:
             least, loop.restoring, loop.leeway = distance, own.restoring, own.leeway
         if least < _NEAR or is_random:
             break

@@ -14,10 +14,12 @@ from rforce.networks.rollout import Stretch, drive, rollout
 from rforce.targets import rhythm
 from rforce.targets.base import Outline, evenly_spaced
 from rforce.targets.forecasts import relative_errors, rolling, spread_of
-from rforce.targets.skill import is_beyond_chance
 
 _MOST_LEADS = 100
 _ORIGINS = 24
+_DETERMINISTIC = 5.0
+_LUCK = 4.0
+"""By how many standard errors of a log ratio the best of many candidates may lead by chance."""
 
 
 class Weighing:
@@ -43,19 +45,18 @@ class Weighing:
     def prefers(self, network: Network) -> bool:
         """Whether this network, which stands at the held-out steps, wins.
 
-        It was picked on these steps, and is the riskier. So it has to be ahead by more than chance,
-        at the next step or over all leads, and over all leads it must not be behind.
+        It was picked from many on these very steps, which no test of significance allows for. So
+        its leads, at the next step and over all, must add up to more than luck gives. Over all it
+        must not be behind, unless it has clearly found the dynamics and only lacks steadying.
         """
         network.forecaster = network.forecaster or SteadiedLoop.around(
             network, self._values, self._floor
         )
         following, far = self._errors(network)
         self.scores["validation_network_error"] = float(far.mean())
-        apart = min(len(far) - 1, len(self._held_out) // self._leads)
-        return bool(far.sum() < self._far.sum()) and (
-            is_beyond_chance(self._next - following, int((len(following) - 1) ** (2 / 3)))
-            or is_beyond_chance(self._far - far, apart)
-        )
+        ratios = np.array([self._next.sum() / following.sum(), self._far.sum() / far.sum()])
+        lead = np.log(np.maximum(ratios, 1)) @ np.sqrt(len(following) / np.array([1, self._leads]))
+        return bool(lead > _LUCK and (ratios[1] > 1 or ratios[0] > _DETERMINISTIC))
 
     def _errors(self, network: Network) -> tuple[Array, Array]:
         """One step ahead at each held-out step, and the mean over the leads from each origin."""
