@@ -81,6 +81,12 @@ def test_no_trial_comes_twice_and_any_block_is_a_slice_of_the_whole():
     }
 
 
+def test_the_test_is_the_same_however_long_the_training():
+    short, long = opened(train_episodes=3), opened(train_episodes=100)
+    tests = [each.block(each.phases.test.start, each.phases.test.stop) for each in (short, long)]
+    np.testing.assert_array_equal(tests[0].inputs.values, tests[1].inputs.values)
+
+
 def test_memory_does_not_follow_the_number_of_trials():
     tracemalloc.start()
     signal = opened(train_episodes=10_000)

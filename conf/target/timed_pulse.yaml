@@ -6,7 +6,7 @@ dt: 0.001
 delay: 2.0
 width: 0.05
 
-prefers: {network: rate, initializer: gaussian}
+prefers: {network: rate, initializer: gaussian, learner: innate}
 trial_defaults_on:
   rate: &units
     g: 1.8

@@ -32,7 +32,7 @@ class ContextDecision(DrawnTarget):
 
     drawn_at_once: ClassVar[int] = 72
 
-    numerics_version = 1
+    numerics_version = 2
 
     def layout(self) -> Layout:
         cues = (f"{stream}_cue" for stream in _STREAMS)

@@ -1,10 +1,8 @@
 """Tasks whose trials are drawn at random without end, so that the test's are always new."""
 
 from abc import abstractmethod
-from bisect import bisect_right
-from collections.abc import Iterator
 from functools import lru_cache
-from itertools import count, islice
+from itertools import islice
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -12,12 +10,12 @@ import numpy as np
 from rforce.errors import InputError
 from rforce.part import Index, Positive
 from rforce.preparation import Choice, Preparation
-from rforce.signals import Block, Inputs, Phases, Scaling, Timing, Units
+from rforce.signals import Block, Inputs, Scaling, Timing, Units
 from rforce.streams import Streams
 from rforce.targets.base import Sample, Signal, TaskScorer, TaskScores
 from rforce.targets.behaviour import BY_CHOICE, BY_ERROR, TRIALS_SHOWN, TrialScorer
-from rforce.targets.episodes import MOST_EPISODES, EpisodicTarget
-from rforce.targets.trials import Batch, Episode, Trials, first_steps, overlap
+from rforce.targets.episodes import EpisodicTarget, Timetabled
+from rforce.targets.trials import Batch, Episode, first_steps, overlap
 
 _FIRST_GUESS = 0.2
 """The length of a sample, in time constants."""
@@ -60,71 +58,63 @@ class DrawnTarget(EpisodicTarget):
                 f"target.dt={sample_dt:g} is less than network.dt={timing.dt:g}, so the network "
                 "would step over samples. Raise the one or lower the other."
             )
-        counts = self.settle_episodes, self.train_episodes, self.test_episodes
-        if sum(counts) > MOST_EPISODES:
-            raise InputError(
-                f"target.train_episodes and the other counts make {sum(counts):,} episodes. "
-                f"The limit is {MOST_EPISODES:,}."
-            )
-        signal = _Drawn(self, timing.dt, sample_dt, streams)
-        signal.has_open_time_scale = self.dt is None
-        lengths, start = [], timing.first_step
-        for wanted, given in zip(counts, (timing.settle, timing.train, timing.test), strict=True):
-            steps = signal.steps_for(wanted, start) if given is None else round(given / timing.dt)
-            lengths.append(steps * timing.dt)
-            start += steps
-        signal.phases = timing.phases(*lengths)
-        return signal
+        return _Drawn(self, timing, sample_dt, streams)
+
+    def advice(self, learner: str) -> str:
+        """What to try if this learner has failed."""
+        more = "more learner.updates" if learner == "bptt" else "learner=bptt"
+        return f"Try {more}, or a larger network.size."
 
 
-class _Drawn(Trials):
-    """One stream of trials, drawn a round at a time. Only their first steps are kept."""
+class _Drawn(Timetabled):
+    """Trials are drawn a round at a time, and again when they are played.
+
+    The test has a stream of its own, so that learners meet the same one however long they train.
+    """
 
     starts_from_reset = True
 
-    def __init__(self, task: DrawnTarget, dt: float, sample_dt: float, streams: Streams) -> None:
-        layout = task.layout()
-        super().__init__(dt, Phases(range(0), range(0), range(0)), len(layout.names))
-        self.input_count = len(layout.input_names)
+    def __init__(
+        self, task: DrawnTarget, timing: Timing, sample_dt: float, streams: Streams
+    ) -> None:
+        layout, size = task.layout(), task.drawn_at_once
+        super().__init__(timing.dt, len(layout.names))
+        self.input_count, self.has_open_time_scale = len(layout.input_names), task.dt is None
         self.deciding_score = BY_CHOICE if layout.choice else BY_ERROR
         scalings = Scaling.identity(self.output_count), Scaling.identity(self.input_count)
         units = Units(layout.names, *scalings, sample_dt, layout.sample_interval)
         self._preparation = Preparation(
             units, layout.input_names, resets=True, choice=layout.choice
         )
-        self._task, self._pace, self._size = task, sample_dt / dt, task.drawn_at_once
-        self._starts = [0]
-        self._round = lru_cache(2)(lambda n: task.draw(streams.generator("task", n), self._size))
+        self._task, self._pace = task, sample_dt / timing.dt
+        self._first_tested: int | None = None
+        self._round = lru_cache(2)(lambda name, n: task.draw(streams.generator(name, n), size))
         self._trial = lru_cache(1)(self._play)
+        self.schedule(task, timing)
+
+    def _find(self, number: int) -> tuple[Batch, int]:
+        """An episode's round, and its place there."""
+        name = "task"
+        if self._first_tested is not None and number >= self._first_tested:
+            name, number = "test", number - self._first_tested
+        whole, place = divmod(number, self._task.drawn_at_once)
+        return self._round(name, whole), place
 
     def _play(self, number: int) -> Batch:
-        whole, place = divmod(number, self._size)
-        return self._round(whole).take([place]).at_pace(self._pace)
+        drawn, place = self._find(number)
+        return drawn.take([place]).at_pace(self._pace)
 
-    def _from(self, step: int) -> Iterator[Episode]:
-        """Without end, beginning with the one that has this step."""
-        starts = self._starts
-        for number in count(bisect_right(starts, step) - 1):
-            if number + 1 == len(starts):
-                lengths = first_steps(self._round(number // self._size).lengths, self._pace)
-                starts += (starts[-1] + np.cumsum(lengths)).tolist()
-            if starts[number + 1] > step:
-                yield Episode(range(starts[number], starts[number + 1]), number)
+    def _next(self, number: int) -> tuple[int, int]:
+        drawn, place = self._find(number)
+        return 0, int(first_steps(drawn.lengths[place], self._pace))
 
-    def steps_for(self, episodes: int, start: int) -> int:
-        """How many it takes, from this one on, to play so many whole trials."""
-        whole = (each for each in self._from(start) if each.steps.start >= start)
-        return max((each.steps.stop - start for each in islice(whole, episodes)), default=0)
-
-    def episodes(self, steps: range) -> Iterator[Episode]:
-        for episode in self._from(steps.start) if steps else ():
-            yield episode
-            if episode.steps.stop >= steps.stop:
-                return
+    def _add_test(self, start: int, count: int, seconds: float | None) -> int:
+        self._first_tested = len(self._starts)
+        return self._add(start, count, seconds)
 
     def labels(self, episode: Episode) -> dict[str, Any]:
-        whole, place = divmod(episode.number, self._size)
-        return {name: own[place].item() for name, own in self._round(whole).labels.items()}
+        drawn, place = self._find(episode.number)
+        return {name: own[place].item() for name, own in drawn.labels.items()}
 
     def block(self, start: int, stop: int) -> Block:
         inputs, target = (
@@ -141,13 +131,14 @@ class _Drawn(Trials):
         return self._task.draw(rng, size).at_pace(self._pace)
 
     def task_scorer(self) -> TaskScorer:
-        first = [each.number for each in islice(self.whole_episodes(self.phases.test), self._size)]
-        drawn = self._round(first[0] // self._size if first else 0)
-        return _DrawnScorer(self, drawn.target[drawn.counted], first[:TRIALS_SHOWN], is_new=True)
+        shown = [
+            each.number for each in islice(self.whole_episodes(self.phases.test), TRIALS_SHOWN)
+        ]
+        drawn, _ = self._find(shown[0] if shown else 0)
+        return _DrawnScorer(self, drawn.target[drawn.counted], shown, is_new=True)
 
     def advice(self, learner: str) -> str:
-        more = "more learner.updates" if learner == "bptt" else "learner=bptt"
-        return f"Try {more}, or a larger network.size."
+        return self._task.advice(learner)
 
     def resolution(self) -> float:
         return self.units().sample_dt

@@ -32,7 +32,7 @@ class NeuroGym(DrawnTarget):
     evidence: str | None = None
     """The field of its trials that holds the stimulus's strength. By default `coh`, if any."""
 
-    numerics_version = 1
+    numerics_version = 2
 
     def environment(self) -> Any:
         """A fresh one. Override this to give it arguments, or to use a task of your own."""

@@ -2,20 +2,18 @@
 
 import math
 from abc import abstractmethod
-from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from rforce.arrays import Array, Arrays
-from rforce.errors import InputError
-from rforce.signals import MOST_STEPS, Block, Inputs, Phases, Timing
+from rforce.signals import MOST_STEPS, Block, Inputs, Timing
 from rforce.streams import Streams
 from rforce.targets.base import DecidingScore, Sample, Signal, TaskScorer, TaskScores
-from rforce.targets.episodes import MOST_EPISODES, PULSE, EpisodicTarget, during
-from rforce.targets.trials import Episode, EpisodeScorer, Trials, as_columns, overlap
+from rforce.targets.episodes import MOST_EPISODES, PULSE, EpisodicTarget, Timetabled, during
+from rforce.targets.trials import Episode, EpisodeScorer, as_columns, overlap
 
 REST = -0.5
 """The target between responses. Fed back, this offset keeps the network from turning chaotic."""
@@ -91,97 +89,49 @@ class PulsePairTarget(EpisodicTarget):
         """The further test episodes, whose gaps go beyond those of the training."""
         return 0
 
+    def counts(self) -> tuple[int, int, int]:
+        settle, train, test = super().counts()
+        return settle, train, test + self.extrapolation_count()
+
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         self.check_step(timing.dt)
-        timetable = _Timetable(self, timing.dt, streams.generator("task"))
-        return _PulsePairSignal(self, timetable, timetable.fill(timing))
+        return _PulsePairs(self, timing, streams.generator("task"))
 
 
-class _Timetable:
-    """The episodes from step 0 on. It takes a few numbers an episode, and nothing a step."""
+class _PulsePairs(Timetabled):
+    """An episode lasts from shortly before its first pulse until the latest response is over."""
 
-    def __init__(self, task: PulsePairTarget, dt: float, rng: np.random.Generator) -> None:
-        self._task, self._rng = task, rng
-        self.dt = dt
-        self.episodes: list[Episode] = []
-        """Each from shortly before its first pulse until the latest response is over."""
+    def __init__(self, task: PulsePairTarget, timing: Timing, rng: np.random.Generator) -> None:
+        super().__init__(timing.dt, 1)
+        self.task, self._rng, self._extrapolating = task, rng, False
+        self.input_count, self.hint_count = task.input_count, int(task.hints)
         self.questions: list[Question] = []
-        self._end = 0
+        self.schedule(task, timing, min(MOST_EPISODES, int(MOST_STEPS * self.dt / _MEAN_WAIT)))
+        tested = (self.questions[each.number] for each in self.whole_episodes(self.phases.test))
+        self.usual = [question for question in tested if not question.extrapolating]
+        """The test's questions that are like those of the training."""
+        if self.usual:
+            self.deciding_score = DecidingScore("correct", True)
 
-    def fill(self, timing: Timing) -> Phases:
-        """Draw the episodes of all phases."""
-        task, start = self._task, timing.first_step
-        counts = (
-            task.settle_episodes,
-            task.train_episodes,
-            task.test_episodes + task.extrapolation_count(),
-        )
-        asked = sum(
-            n
-            for n, seconds in zip(counts, (timing.settle, timing.train, timing.test), strict=True)
-            if seconds is None
-        )
-        if asked > (most := min(MOST_EPISODES, int(MOST_STEPS * self.dt / _MEAN_WAIT))):
-            raise InputError(
-                f"target.train_episodes and the other counts make {asked:,} episodes. The limit "
-                f"at network.dt={self.dt:g} is {most:,}."
-            )
-        self._add(start, 0, 0.0)
-        settled = self._add(start, task.settle_episodes, timing.settle)
-        trained = self._add(settled, task.train_episodes, timing.train)
-        usual, extra = task.test_episodes, task.extrapolation_count()
-        usual_seconds = extra_seconds = None
-        if timing.test is not None:
-            extra_seconds = timing.test * extra / max(usual + extra, 1)
-            usual_seconds = timing.test - extra_seconds
-        tested = self._add(trained, usual, usual_seconds)
-        end = self._add(tested, extra, extra_seconds, extrapolating=True)
-        return timing.phases(*(np.diff([start, settled, trained, end]) * self.dt).tolist())
+    def _next(self, number: int) -> tuple[int, int]:
+        pause = round(self._rng.exponential(_MEAN_WAIT) / self.dt)
+        question = self.task.question(self._rng, self._extrapolating)
+        self.questions.append(question._replace(extrapolating=self._extrapolating))
+        return pause, math.ceil((_LEAD_IN + question.onset + BUMP + _SLACK) / self.dt)
 
-    def _add(
-        self, start: int, count: int, seconds: float | None, extrapolating: bool = False
-    ) -> int:
-        """Draw episodes for so many seconds, or else so many of them. Return the step after."""
-        if seconds is None:
-            for _ in range(count):
-                self._draw(extrapolating)
-            return self._end if count else start
-        stop = start + round(seconds / self.dt)
-        while self._end < stop:
-            self._draw(extrapolating)
-        return stop
-
-    def _draw(self, extrapolating: bool) -> None:
-        start = self._end + round(self._rng.exponential(_MEAN_WAIT) / self.dt)
-        question = self._task.question(self._rng, extrapolating)
-        self._end = start + math.ceil((_LEAD_IN + question.onset + BUMP + _SLACK) / self.dt)
-        self.episodes.append(Episode(range(start, self._end), len(self.questions)))
-        self.questions.append(question._replace(extrapolating=extrapolating))
-
-    def touching(self, start: int, stop: int) -> list[Episode]:
-        first = bisect_right(self.episodes, start, key=lambda episode: episode.steps.stop)
-        last = bisect_left(self.episodes, stop, key=lambda episode: episode.steps.start)
-        return self.episodes[first:last]
+    def _add_test(self, start: int, count: int, seconds: float | None) -> int:
+        extra = self.task.extrapolation_count()
+        late = (seconds or 0) * extra / max(count + extra, 1)
+        tested = self._add(start, count, seconds and seconds - late)
+        self._extrapolating = True
+        return self._add(tested, extra, seconds and late)
 
     def time(self, episode: Episode, rows: slice = slice(None)) -> Array:
         """The time of an episode's steps, or some of them, since its first pulse began."""
         return np.arange(*rows.indices(len(episode.steps))) * self.dt - _LEAD_IN
 
-
-class _PulsePairSignal(Trials):
-    def __init__(self, task: PulsePairTarget, timetable: _Timetable, phases: Phases) -> None:
-        super().__init__(timetable.dt, phases, 1)
-        self._task, self._timetable = task, timetable
-        self.input_count, self.hint_count = task.input_count, int(task.hints)
-        tested = (timetable.questions[each.number] for each in self.whole_episodes(phases.test))
-        if not all(question.extrapolating for question in tested):
-            self.deciding_score = DecidingScore("correct", True)
-
-    def episodes(self, steps: range) -> Iterator[Episode]:
-        return iter(self._timetable.touching(steps.start, steps.stop))
-
     def labels(self, episode: Episode) -> dict[str, Any]:
-        question = self._timetable.questions[episode.number]
+        question = self.questions[episode.number]
         return {
             "gap": question.gap,
             "difference": question.heights[0] - question.heights[1],
@@ -191,39 +141,37 @@ class _PulsePairSignal(Trials):
     def block(self, start: int, stop: int) -> Block:
         target, hint = np.full((stop - start, 1), REST), np.zeros((stop - start, 1))
         inputs = np.zeros((stop - start, self.input_count))
-        for episode in self._timetable.touching(start, stop):
+        for episode in self.episodes(range(start, stop)):
             own_rows, rows = overlap(episode, start, stop)
-            question = self._timetable.questions[episode.number]
-            time = self._timetable.time(episode, own_rows)
+            question = self.questions[episode.number]
+            time = self.time(episode, own_rows)
             target[rows, 0] = question.target(time)
-            hint[rows, 0] = self._task.hint(question, time)
-            inputs[rows] = self._task.inputs(question, time)
+            hint[rows, 0] = self.task.hint(question, time)
+            inputs[rows] = self.task.inputs(question, time)
         return Block(start, target, inputs=Inputs.dense(inputs), hints=hint[:, : self.hint_count])
 
     def task_scorer(self) -> TaskScorer:
-        return _ResponseScorer(self, self._task, self._timetable)
+        return _ResponseScorer(self)
 
     def resolution(self) -> float:
         return 0.02
 
 
 class _ResponseScorer(EpisodeScorer):
-    def __init__(self, signal: Trials, task: PulsePairTarget, timetable: _Timetable) -> None:
+    def __init__(self, signal: _PulsePairs) -> None:
         super().__init__(signal)
-        self._signal, self._task, self._timetable = signal, task, timetable
-        tested = (timetable.questions[e.number] for e in signal.whole_episodes(signal.phases.test))
-        usual = [question for question in tested if not question.extrapolating]
-        self._examples = task.examples(usual) if usual else []
+        self._signal, self._task = signal, signal.task
+        self._examples = signal.task.examples(signal.usual) if signal.usual else []
         self._traces: Arrays = {}
         self._marked: list[dict[str, Any]] = []
 
     def _thinned(self, episode: Episode, output: Array, step: float) -> tuple[Array, Array]:
-        rows = slice(None, None, max(1, round(step / self._timetable.dt)))
-        return self._timetable.time(episode, rows), output[rows]
+        rows = slice(None, None, max(1, round(step / self._signal.dt)))
+        return self._signal.time(episode, rows), output[rows]
 
     def mark(self, episode: Episode, outputs: Array) -> None:
         """1 for a correct response, −1 for a wrong one, 0 for one that matches no bump or both."""
-        question, output = self._timetable.questions[episode.number], outputs[:, 0]
+        question, output = self._signal.questions[episode.number], outputs[:, 0]
         if (place := len(self._marked)) in self._examples:
             self._traces[f"example_{place}"] = self._trace(episode, output)
         time, output = self._thinned(episode, output, _JUDGED_STEP)
@@ -242,7 +190,7 @@ class _ResponseScorer(EpisodeScorer):
     def _trace(self, episode: Episode, output: Array) -> Array:
         """The columns are time, pulses, hint, target and output."""
         time, output = self._thinned(episode, output, _EXAMPLE_STEP)
-        question = self._timetable.questions[episode.number]
+        question = self._signal.questions[episode.number]
         pulses, hint = question.pulses(time).sum(axis=1), self._task.hint(question, time)
         columns = [time, pulses, hint * self._task.hints, question.target(time), output]
         return np.column_stack(columns).astype(np.float32)

@@ -61,6 +61,11 @@ class TimedPulse(DrawnTarget):
         lengths, labels = np.full(count, self._samples()), {"condition": np.ones(count, dtype=int)}
         return Batch(cue[..., None].astype(float), pulse[..., None], ~cue, lengths, labels)
 
+    def advice(self, learner: str) -> str:
+        if learner == "innate":
+            return "Try more target.train_episodes, a larger network.size or a lower g."
+        return "Try learner=innate."
+
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         signal = super().signal(timing, streams)
         signal.deciding_score = DecidingScore("test_nmse", False)
