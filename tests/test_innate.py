@@ -62,6 +62,8 @@ def test_it_follows_the_equations_with_a_plain_rls_for_each_unit():
     ("arguments", "message"),
     [
         ("target=sines", "start from a reset"),
+        ("network.noise=0", "only the readout would learn"),
+        ("learner.plastic=0.0001", "none of the 800 units"),
         ("target.width=0.0001", "step over"),
         ("target.delay=1e9", "target.delay"),
         ("initializer.density=1 network.size=3000", "a matrix for each unit"),
@@ -70,6 +72,13 @@ def test_it_follows_the_equations_with_a_plain_rls_for_each_unit():
 def test_bad_input_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         plan("learner=innate", *arguments.split())
+
+
+def test_the_task_and_the_learner_bring_each_other_and_noise():
+    (row,) = plan("target=timed_pulse").rows
+    assert row.settings["learner"] == "innate"
+    assert plan("target=timed_pulse", "learner=ridge").rows[0].advice == "Try learner=innate."
+    assert plan("target=context_decision", "learner=innate").rows[0].settings["network.noise"] > 0
 
 
 @pytest.mark.slow

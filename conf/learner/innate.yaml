@@ -10,4 +10,4 @@ recurrent_share: 0.67
 label: Innate
 colors: {Innate: orange}
 prefers: {initializer: gaussian, target: timed_pulse}
-trial_defaults: {initializer.density: 0.1}
+trial_defaults: {initializer.density: 0.1, network.noise: 1.0e-05}

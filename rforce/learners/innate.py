@@ -78,6 +78,16 @@ class Innate(UnitForce):
     def check(self, network: Network, initializer: Initializer) -> None:
         super().check(network, initializer)
         self._check_units(network, initializer, "learner=innate", "learner=full_force")
+        if not network.settings().get("noise"):
+            raise InputError(
+                "learner=innate needs network.noise above 0. Without it the rates are the innate "
+                "ones already, and only the readout would learn."
+            )
+        if not round(self.plastic * network.size):
+            raise InputError(
+                f"learner.plastic={self.plastic:g} leaves none of the {network.size} units to "
+                f"learn. Use at least {1 / network.size:.3g}."
+            )
 
     def check_signal(self, signal: Signal) -> None:
         if not (signal.preparation().resets and signal.input_count):
