@@ -57,6 +57,9 @@ CASES = [
     f"{_LIVELY} target=file target.path={ROOT / 'examples/gait.csv'}",
     f"{_LIVELY} target=flipflop target.pulse=0.5 target.interval=2 test.lesion=0.2 test.noise=0.01",
     f"{_LIVELY} target=context_decision target.dt=0.1",
+    "network.precision=float64 learner=bptt learner.updates=5 network.excitatory=0.8",
+    "network.precision=float64 target=timed_pulse target.delay=0.01 target.width=0.002 "
+    "initializer.density=0.5 learner.every=1",
     f"{_EXACT} g=0.5 target=flipflop target.interval=9 probes=[fixed_points]",
     "learner=data_constrained target=known_circuit target.size=4 target.samples=200 "
     "target.noise=0.05 network.size=12 network.precision=float64",
