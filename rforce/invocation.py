@@ -100,8 +100,7 @@ class Run:
         self._check_folder()
         return table
 
-    def carry_out(self, command: str, listener: Listener, may_fork: bool = False) -> "Report":
-        """`may_fork` lets the figures be drawn side by side, in copies of this process."""
+    def carry_out(self, command: str, listener: Listener) -> "Report":
         self._check_folder()
         remove_leftovers(Path())
         candidates = self._plan_the_winner(self._search, listener) if self._search else None
@@ -126,7 +125,7 @@ class Run:
             from rforce.results.results import Results
 
             results = Results(plan, store, execution, candidates)
-            return write_report(results, folder, command, may_fork, draft)
+            return write_report(results, folder, command, draft)
 
 
 def _prepare_to_report(missing: int) -> None:

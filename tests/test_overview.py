@@ -134,7 +134,9 @@ def test_a_grid_of_further_seeds_is_pooled_with_the_one_that_it_adds_to(tmp_path
 
 def test_the_finding_of_one_method_gives_the_ends_of_its_sweep(tmp_path):
     report = made_up(tmp_path, 1, lambda row: 0.4 / row.g, "g=[1,2,4]")
-    assert "from 0.1 at g = 4 to 0.4 at g = 1. Of 3 networks, 2 passed." in report.finding
+    assert (
+        "from 0.1 (FORCE at g = 4) to 0.4 (FORCE at g = 1). Of 3 networks, 2 pass" in report.finding
+    )
     assert "'g=interval(1,4)'" in report.advice[0]
 
 

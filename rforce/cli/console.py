@@ -150,7 +150,8 @@ def print_report(report: "Report") -> None:
         if table.name != "scores" or len(table.rows) > 2 or report.results.probe_scores:
             print_table(table.rows, table.caption)
     for claim in report.claims.itertuples():
-        print(f"\n{claim.verdict.upper()}: {claim.claim}\n  {claim.ours}")
+        print(f"\n{_wrapped(f'{claim.verdict.upper()}: {claim.claim}')}")
+        print(textwrap.indent(_wrapped(claim.ours), "  "))
     for line in (*report.warnings, *report.problems, *report.advice):
         print(f"\n{_wrapped(line)}")
     if report.files:

@@ -45,7 +45,7 @@ class Tested:
     def subject(self) -> str:
         names = self.units.names
         if not self.is_users:
-            return f"target={self.scores.target}"
+            return "the target"
         return _listed(names) if len(names) <= _MOST_NAMED else f"the {len(names)} channels"
 
     def span(self, column: str) -> str:
@@ -62,7 +62,8 @@ class Tested:
         names, own = self.units.names, self.results.arrays(self.scores.trial, "channels")
         if not self.is_users or len(names) > _MOST_NAMED:
             baseline = summary.baseline_name(self.results, self.row, "test_mae")
-            return f"{self['test_mae']}, against {self['baseline_mae']} for the {baseline}"
+            baseline = "the " * (baseline != skill.PERSISTENCE) + baseline
+            return f"{self['test_mae']}, against {self['baseline_mae']} for {baseline}"
         ours, constant = (
             [cell_text(value) for value in own[key] * self.units.outputs.scale]
             for key in ("test_mae", "baseline_mae")
@@ -81,7 +82,8 @@ def span(calendar: Calendar, samples: float) -> str:
             return counted(samples * round(steps), unit)
     if calendar.step == 1 or calendar.kind == "dates":
         return counted(samples, "sample")
-    unit = "s" if calendar.kind == "durations" else f"in {calendar.name}"
+    unit = "time units" if calendar.name == "time" else f"in {calendar.name}"
+    unit = "s" if calendar.kind == "durations" else unit
     return f"{counted(samples, 'sample')} ({cell_text(samples * calendar.step)} {unit})"
 
 
@@ -91,7 +93,9 @@ def _listed(words: list[str] | tuple[str, ...]) -> str:
 
 def _any_task(one: Tested) -> Iterator[str]:
     results, trial = one.results, one.row
-    if one.has(metric := results.plan.experiment.metric):
+    if (metric := results.plan.experiment.metric) == "test_mae":
+        yield f"Its mean error is {one.errors()}."
+    elif one.has(metric):
         baseline = cell_text(summary.baseline(trial, metric))
         against = f", against {baseline} ({summary.baseline_name(results, trial, metric)})"
         yield f"Its {in_words(metric)} is {one[metric]}{against * bool(baseline)}."
@@ -109,7 +113,7 @@ def _periodic(one: Tested) -> Iterator[str]:
 
 
 def _flow(one: Tested) -> Iterator[str]:
-    if one.has("skill") or one.settings.get("target.mode") == "driven":
+    if one.settings.get("target.mode") == "driven":
         yield from _any_task(one)
         return
     held = cell_text(one.scores.get("baseline_valid_time"))
@@ -127,7 +131,7 @@ def _record(one: Tested) -> Iterator[str]:
     if one.has("mase") and (is_asked or one.units.calendar.kind == "dates"):
         yield from _scaled_errors(one)
     elif len(one.units.inputs.scale):
-        yield f"On held-out data, its mean error is {one.errors()}."
+        yield f"On held-out data, given the inputs, its mean error is {one.errors()}."
         yield one.skill()
     else:
         times = cell_text(scores.get("valid_lyapunov_times"))
@@ -153,7 +157,7 @@ def _scaled_errors(one: Tested) -> Iterator[str]:
     # The verdict is on shorter forecasts, of which the test holds more.
     if not scores.failed and scores.mase >= scores.seasonal_naive_mase:
         yield f"So it is only better up to {one.span('skill_samples')} ahead."
-    elif scores.mase > scores.autoregression_mase:
+    elif not scores.failed and scores.mase > scores.autoregression_mase:
         yield "So autoregression did better."
 
 
@@ -273,7 +277,8 @@ KINDS = (
     Kind("worst_condition_mae", evidence=_conditions, figures=("conditions",)),
     Kind("correct", figures=("responses",)),
     Kind("accuracy", figures=("bits", "output")),
-    Kind("valid_time", *_does("learned the system", "did not learn the system"), _flow),
+    Kind("skill"),
+    Kind("valid_time", *_does("learned the attractor", "did not learn the system"), _flow),
     Kind("shape_mae", *_does("learned the signal", "did not learn the signal"), _periodic),
 )
 _OTHER = Kind("")
@@ -301,26 +306,27 @@ def lead(results: Results, claims: pd.DataFrame | None = None) -> str:
     trials, metric = results.pooled[results.trials.status != "error"], summary.metric_of(results)
     values = summary.counting_diverged(results, trials, metric.name)
     if values.isna().all():
-        return f"No trial gave a {in_words(metric.name)}."
+        untested = len(trials) and trials.test_mae.isna().all()
+        return "There was no test." if untested else f"No trial gave a {in_words(metric.name)}."
     # Lower is better from here on.
     trials = trials.assign(_loss=-values if metric.higher_is_better else values)
     keys = summary.varied_keys(results)
     points = _ranked(trials, ["method", *keys])
     if len(points) == 1:
         return _answer(results, points[0], keys)
-    if trials.method.nunique() > 1:
-        methods = _ranked(trials, ["method"])
+    methods = _ranked(trials, ["method"])
+    if len(methods) > 1 and np.isfinite(methods[0]._loss.median()):
         ranking = _ranking(results, methods, keys)
-        points = _ranked(methods[0], ["method", *keys])
     else:
-        ends = [
-            f"{_median(results, own)} at {_where(own, keys)}" for own in (points[0], points[-1])
-        ]
-        ranking = (
-            f"The {_score(results, points[0])} of {trials.method.iloc[0]} ranged from {ends[0]} to "
-            f"{ends[1]}. {_passing(trials)}"
+        best, worst = (
+            f"{_median(results, own)} ({_setting(own, keys)})" for own in (points[0], points[-1])
         )
-    return f"{ranking}\n{_answer(results, points[0], keys)}"
+        passed = int((~trials.failed.astype(bool)).sum()) or "none"
+        ranking = (
+            f"The {_score(results, points[0])} ranged from {best} to {worst}. "
+            f"Of {len(trials)} networks, {passed} passed."
+        )
+    return f"{ranking}\n{'The best row: ' * bool(keys)}{_answer(results, points[0], keys)}"
 
 
 def _ranked(trials: pd.DataFrame, keys: list[str]) -> list[pd.DataFrame]:
@@ -336,15 +342,11 @@ def _median(results: Results, trials: pd.DataFrame) -> str:
     return cell_text(summary.statistics(results, trials)["median"]) or "no score"
 
 
-def _where(trials: pd.DataFrame, keys: list[str]) -> str:
+def _setting(trials: pd.DataFrame, keys: list[str]) -> str:
+    """Such as "R-FORCE at g = 1.5"."""
     values = trials.iloc[0][keys].dropna()
-    return ", ".join(f"{as_symbol(key)} = {cell_text(values[key], 12)}" for key in values.index)
-
-
-def _passing(trials: pd.DataFrame) -> str:
-    return (
-        f"Of {len(trials)} networks, {int((~trials.failed.astype(bool)).sum()) or 'none'} passed."
-    )
+    where = ", ".join(f"{as_symbol(key)} = {cell_text(values[key], 12)}" for key in values.index)
+    return trials.method.iloc[0] + f" at {where}" * bool(where)
 
 
 def _ranking(results: Results, methods: list[pd.DataFrame], keys: list[str]) -> str:
@@ -374,9 +376,7 @@ def _answer(results: Results, trials: pd.DataFrame, keys: list[str]) -> str:
     verdict = (
         kind.passed if has_passed else _UNDECIDED if skill.is_undecided(reason) else kind.failed
     )
-    where = _where(trials, keys)
-    method = f"{one.scores.method} at {where}" if where else one.scores.method
-    text = verdict.format(method=method, subject=one.subject)
+    text = verdict.format(method=_setting(trials, keys), subject=one.subject)
     if count > 1:
         agreeing = count - len(failed) if has_passed else len(failed)
         text += f" ({agreeing} of {count} {'networks' if has_folds else 'seeds'})"

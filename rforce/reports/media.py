@@ -1,16 +1,9 @@
-"""Draw a run's figures, side by side where that is safe, and put them in files."""
+"""Draw a run's figures, and put them in files."""
 
 import importlib
 import io
-import multiprocessing
-import os
-import signal
-import sys
-import threading
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -18,7 +11,6 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
-from fontTools import subset
 from matplotlib.figure import Figure
 
 from rforce.arrays import Array
@@ -101,17 +93,6 @@ def _for_any_run(results: Results) -> Iterator[_Drawing]:
         yield name, caption, partial(function, results)
 
 
-@contextmanager
-def _quick_font_subsets() -> Iterator[None]:
-    """A PDF has its glyphs placed already, and cutting down a font's layout tables is slow."""
-    usual = getattr(subset.Options, "_drop_tables_default", [])
-    subset.Options._drop_tables_default = [*usual, "GDEF", "GPOS", "GSUB", "MATH", "kern"]
-    try:
-        yield
-    finally:
-        subset.Options._drop_tables_default = usual
-
-
 def load_fonts() -> None:
     """Draw something, so that the first real figure finds fonts ready."""
     figure, _ = style.grid(size=(1, 1))
@@ -133,7 +114,7 @@ def render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> li
 
 def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
     folder.mkdir(exist_ok=True)
-    with mpl.rc_context(style.RC), np.errstate(all="ignore"), _quick_font_subsets():
+    with mpl.rc_context(style.RC), np.errstate(all="ignore"):
         if (drawn := draw()) is None:
             return []
         if isinstance(drawn, Figure):
@@ -159,40 +140,3 @@ def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> l
         text = f"{label}. {caption}" if number == len(drawn.clips) else f"{label}."
         media.append(Medium(f"{name}_{number}", text, "audio/wav", sound.getvalue()))
     return media
-
-
-_Job = Callable[[], list[Medium]]
-_jobs: list[_Job] = []
-"""Forked processes inherit these, so the results need not be pickled."""
-
-
-@contextmanager
-def side_by_side(jobs: list[_Job], processes: int) -> Iterator[list[_Job]]:
-    """For each job, a function that gives its result or raises its error."""
-    if min(processes, len(jobs)) < 2 or sys.platform != "linux":  # elsewhere, forking is unsafe
-        yield jobs
-        return
-    _jobs[:] = jobs
-    pool = ProcessPoolExecutor(
-        min(processes, len(jobs)), multiprocessing.get_context("fork"), _begin
-    )
-    try:
-        yield [pool.submit(_do, number).result for number in range(len(jobs))]
-    except BaseException:
-        for process in multiprocessing.active_children():
-            process.kill()
-        raise
-    finally:
-        pool.shutdown()
-        _jobs.clear()
-
-
-def _begin() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    parent: Any = multiprocessing.parent_process()
-    threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()
-
-
-def _do(number: int) -> list[Medium]:
-    return _jobs[number]()

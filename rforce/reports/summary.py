@@ -150,11 +150,14 @@ def baseline_name(results: Results, trials: pd.DataFrame, metric: str) -> str:
         return "seasonal naive" if (_column(trials, "season") > 1).any() else "persistence"
     if metric == "accuracy" and "best_baseline" in trials and trials.best_baseline.notna().any():
         return str(trials.best_baseline.mode()[0]).replace(CONSTANT, "commonest answer")
-    if metric.endswith(("_mae", "_mse")):
-        for trial in trials.head(1).itertuples():  # a scorer may have replaced the constant's
-            constants = results.arrays(str(trial.trial), "channels")["baseline_mae"]
-            if not 0.999 * min(constants) <= _mean(_column(trials[:1], "baseline_mae")):
-                return "task's own baseline"
+    if metric.endswith(("_mae", "_mse")) and len(trials):
+        first = trials.iloc[0]
+        constants = results.arrays(first.trial, "channels")["baseline_mae"]
+        # A task's scorer may have replaced the constant's error.
+        if first.baseline_mae < 0.999 * min(constants) or first.baseline_mae > 1.001 * max(
+            constants
+        ):
+            return "persistence" if first.target == "mackey_glass" else "task's own baseline"
     is_error = metric.endswith(("mae", "mse"))
     return _BASELINES.get(metric, "best constant" if is_error else "no network")
 

@@ -34,7 +34,7 @@ def held_out(results: Results) -> Figure | None:
 
         own, network = (np.maximum(arrays[f"unit_{n}_r2"], -1) for n in ("own_past", "held_out"))
         axes[1].plot(own, network, ".", color=color, ms=3)
-        axes[1].axline((0, 0), slope=1, color=style.GREY, linestyle=":")
+        axes[1].axline((0, 0), slope=1, color=style.GREY, linestyle=":", label="a tie")
         better = (
             f"the network is ahead in {np.sum(network > own)} of {np.isfinite(own).sum()} units"
         )

@@ -131,8 +131,10 @@ def attractor(results: Results, count: int = 6) -> Figure:
             panel.set_title(f"{title}\nno portrait: {trial.get('diagnosis') or 'it has no test'}")
             continue
         color = style.method_color(results, trial.method)
-        draw_portrait(panel, arrays["portrait_target"], style.TARGET, "target", linewidth=0.6)
-        draw_portrait(panel, arrays["portrait_output"], color, style.plain(trial.method))
+        to_user = results.units(trial.trial).outputs.to_user
+        target, output = (to_user(arrays[f"portrait_{key}"]) for key in ("target", "output"))
+        draw_portrait(panel, target, style.TARGET, "target", linewidth=0.6)
+        draw_portrait(panel, output, color, style.plain(trial.method))
         scores = f"valid for {trial.valid_time:.3g} s, distance {trial.attractor_distance:.2g}"
         panel.set_title(f"{title}\n{scores}")
     style.legend_above(figure, 3)

@@ -1,5 +1,6 @@
 """Tasks with inputs: what went in, beside what came out."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from rforce.arrays import Array, Arrays, under
+from rforce.errors import InputError
 from rforce.reports import behaviour
 from rforce.reports.extras import having
 from rforce.reports.figures import style
@@ -56,6 +58,11 @@ def conditions(results: Results) -> Figure | None:
         axes = grid.subplots(squeeze=False, sharex=True, sharey="row")
         for place, panels in zip(places, axes.T, strict=True):
             _draw_trial(results, panels, points[0], place, units)
+        with suppress(InputError):  # the file, which alone has the inputs' names, has changed
+            named = results.signal(trial.trial).preparation().input_names
+            for top in axes[0]:
+                for line, name in zip(top.lines, named, strict=False):
+                    line.set_label(style.plain(name))
         for panel, name in zip(axes[:, 0], ("inputs", *names), strict=True):
             panel.set_ylabel(style.plain(name))
     panel = figure.add_subplot(halves[1])
@@ -143,11 +150,13 @@ def psychometric(results: Results) -> Figure | None:
 
 def _draw_curve(axes: Axes, rows: pd.DataFrame, measure: str, look: dict[str, Any]) -> None:
     for _, own in rows.groupby("seed") if rows.seed.nunique() > 1 else ():
-        axes.plot(own.value, own[measure], color=look["color"], lw=0.6, alpha=0.5)
+        axes.plot(own.value, own[measure], color=look["color"], lw=0.6, alpha=0.5, label="one seed")
     # The seeds may all have met the same trials, so the interval counts those of one.
     mean = rows.groupby("value")[[measure, "trials"]].mean()
     bounds = behaviour.wilson(mean[measure].to_numpy(), mean.trials.to_numpy())
-    axes.fill_between(mean.index, *bounds, color=look["color"], alpha=0.15, lw=0)
+    axes.fill_between(
+        mean.index, *bounds, color=look["color"], alpha=0.15, lw=0, label="99% interval"
+    )
     axes.plot(mean[measure], **look)
     if (ideal := rows.groupby("value")[f"ideal_{measure}"].mean()).notna().any():
         axes.plot(ideal, ":", color=style.TARGET, label="ideal observer", zorder=3)
