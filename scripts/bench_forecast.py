@@ -123,7 +123,7 @@ def chaos() -> list[list[str]]:
     for case, own in scores.groupby("case", sort=False):
         means = own.groupby("method", sort=False).mean(numeric_only=True)
         valid = own.pivot_table("valid", "system", "method", sort=False)
-        table[f"**{cases[case]}:** Lyapunov times"] = means.valid.map("{:.2f}".format)
+        table[f"{cases[case]}: valid Lyapunov times"] = means.valid.map("{:.2f}".format)
         table[f"{case}: systems on which it beats auto"] = (
             valid.gt(valid[OURS], axis=0).sum().map(str)
         )
@@ -141,7 +141,7 @@ def records() -> list[list[str]]:
         for origin in range(1, _ORIGINS + 1)
     )
     table = scores.pivot_table("mase", "record", "method", sort=False)
-    table.loc["**Geometric mean**"] = np.exp(np.log(table).mean())
+    table.loc["Geometric mean"] = np.exp(np.log(table).mean())
     return _rows("MASE", pd.concat([table.map("{:.2f}".format), _of_ours(scores)]).fillna(""))
 
 
