@@ -25,6 +25,7 @@ _SPACED_CELL = re.compile(
 _ONLY_NUMBERS = re.compile(r"[-+.,\deE \t]*")
 _COMMA_PAIR = re.compile(r"([-+]?\d+)(?:,(\d+))?([eE][-+]?\d+)?")
 _SAMPLE_LINES = 50
+_FORMULA = re.compile(rb"[<:]f[\s>/]")
 _LAST_ROW = 2**20
 
 
@@ -151,6 +152,7 @@ def read_workbook(source: Source) -> Sheet:
         unpacked = sum(member.file_size for member in archive.infolist())
         source.limit(unpacked, MOST_TEXT_BYTES, "bytes when unpacked")
         settings = archive.read("xl/workbook.xml")
+        has_formulas = any(map(_FORMULA.search, map(archive.read, archive.namelist())))
     if b"purl.oclc.org/ooxml/spreadsheetml" in settings:
         raise source.refusal("it is in Strict Open XML. Save it as a plain XLSX, or as CSV.")
     # A program that cannot calculate stores 0 for each formula, and asks for this.
@@ -162,7 +164,8 @@ def read_workbook(source: Source) -> Sheet:
         if source.variable not in (None, *titles):
             raise source.refusal(f"it has no sheet {source.variable}. {choice}")
         wanted = titles if source.variable is None else [source.variable]
-        sheets = {t: _sheet_rows(source, file, book[t], is_uncalculated) for t in wanted}
+        formulas = _open_workbook(file, formulas=True) if has_formulas else None
+        sheets = {t: _sheet_rows(source, book[t], formulas, is_uncalculated) for t in wanted}
 
     filled = [title for title, rows in sheets.items() if _has_numbers(rows)]
     if len(filled) > 1:
@@ -184,7 +187,7 @@ def _open_workbook(file: Any, *, formulas: bool) -> Any:
 
 
 def _sheet_rows(
-    source: Source, file: Any, sheet: Any, is_uncalculated: bool
+    source: Source, sheet: Any, with_formulas: Any, is_uncalculated: bool
 ) -> dict[int, dict[int, str]]:
     """Only the cells with content, since one that is merely formatted may lie anywhere."""
     rows: dict[int, dict[int, str]] = {}
@@ -196,8 +199,8 @@ def _sheet_rows(
             valueless.add((cell.row, cell.column))
         elif is_uncalculated and cell.value == 0:
             zeros.add((cell.row, cell.column))
-    if valueless or zeros:
-        cells = _cells(_open_workbook(file, formulas=True)[sheet.title], source.skip_rows)
+    if with_formulas and (valueless or zeros):
+        cells = _cells(with_formulas[sheet.title], source.skip_rows)
         formulas = {(cell.row, cell.column) for cell in cells if cell.data_type == "f"}
         calculated = {column for _, column in formulas - valueless - zeros}
         for row, column in formulas:
