@@ -49,7 +49,7 @@ class DataConstrained(Learner):
     outputs_hints: ClassVar[bool] = False
     sets_feedback = True
 
-    numerics_version = 2
+    numerics_version = 3
     added_settings: ClassVar[dict[str, Any]] = {"method": "force", "choose": ()}
     needs_stored_matrix = True
     saved_state = ("inverse",)

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from rforce.arrays import Array, Arrays
-from rforce.learners.regression import ExactFit, Fit, Regressors, Settings, SharedFit
+from rforce.learners.regression import ExactFit, Fit, Regressors, Settings, SharedFit, ThoroughFit
 from rforce.signals import Scaling
 from rforce.targets.prediction import Activity
 
@@ -24,7 +24,7 @@ _LASTING = (0.0, 0.1, 0.3, 0.6, 1.0)
 _STRIDES = ((32, 4, 2), (16, 2, 1), (8, 1, 1), (4, 0, 0), (2, 1, 0), (1, 0, 0))
 """Of the search, from coarse to fine: in 32nds of an octave of the leak, in half decades of the
 penalty, and in places of `_LASTING`."""
-_LIMITS = ((0, 288), (-14, 8), (0, len(_LASTING) - 1))
+_LIMITS = ((0, 288), (-22, 8), (0, len(_LASTING) - 1))
 _AT_ONCE = 128
 """Units."""
 
@@ -127,19 +127,24 @@ class CircuitSearch:
         return np.concatenate([np.flatnonzero(sources[self._regions]), inputs])
 
     def _fits(
-        self, units: Array, sources: Array, settings: Settings
+        self, units: Array, sources: Array, settings: Settings, is_final: bool = False
     ) -> Iterator[tuple[Array, Fit]]:
         columns, kind = self._columns(sources), ExactFit if self._is_exact else SharedFit
+        effort = self._effort
+        if is_final and self._is_exact and not self._together:
+            kind, effort = ThoroughFit, 20
         regressors = Regressors(self._drive[columns], self._present, settings)
         for some in np.array_split(units, math.ceil(len(units) / _AT_ONCE)):
             own = np.searchsorted(columns, some)
-            yield some, kind(regressors, self._target[some], self._real[some], own, self._effort)
+            yield some, kind(regressors, self._target[some], self._real[some], own, effort)
 
-    def _as_wired(self, units: Array, settings: Settings) -> Iterator[tuple[Array, Fit]]:
+    def _as_wired(
+        self, units: Array, settings: Settings, is_final: bool = False
+    ) -> Iterator[tuple[Array, Fit]]:
         """Each of these units from the sources that are kept for its region."""
         masks, kinds = np.unique(self.kept[self._regions[units]], axis=0, return_inverse=True)
         for kind, sources in enumerate(masks):
-            yield from self._fits(units[kinds.ravel() == kind], sources, settings)
+            yield from self._fits(units[kinds.ravel() == kind], sources, settings, is_final)
 
     def search(self, strides: slice = slice(None), axes: tuple[int, ...] = (1, 0, 2)) -> None:
         """Choose the settings by which each sample is best predicted from all those before it.
@@ -163,7 +168,7 @@ class CircuitSearch:
             for number, axis in enumerate(axes, start=1):
                 self._walk(axis, stride[axis], at)
                 self.progress((level + number / len(axes)) / len(chosen))
-            if level == 0 and len(axes) > 1:
+            if level in (0, len(chosen) - 1) and len(axes) > 1:
                 best = at(self._place)
                 self._scale_together(not self._together)
                 if not at(self._place) < best:
@@ -244,7 +249,7 @@ class CircuitSearch:
         size, done = len(self._regions), 0
         weights = np.zeros((size, len(self._drive)))
         bias, offset, scale, initial = np.zeros((4, size))
-        for units, fit in self._as_wired(np.arange(size), self.settings):
+        for units, fit in self._as_wired(np.arange(size), self.settings, is_final=True):
             weights[np.ix_(units, self._columns(self.kept[self._regions[units[0]]]))] = fit.weights
             bias[units], offset[units], scale[units] = fit.bias, fit.offset, fit.scale
             initial[units], done = fit.initial.mean(axis=1), done + len(units)

@@ -112,6 +112,8 @@ class Fit(ABC):
         effort: the most steps to take.
     """
 
+    FIRST_SCALE, DAMPING = 1.0, 0.0
+
     def __init__(
         self, regressors: Regressors, target: Array, real: Array, own: Array, effort: int
     ) -> None:
@@ -119,10 +121,11 @@ class Fit(ABC):
         self._target, self._real, self._own = target, real, own
         self._innovations, self._penalty = regressors.settings.innovations, regressors.penalty
         self._itself = regressors.filtered[own]
+        self._moving = np.ones(len(target), dtype=bool)
         self._point = self._first_point()
         for _ in range(effort):
             before, self._point = self._point.loss, self._descend(self._point)
-            if np.mean(1 - self._point.loss / before) < _SETTLED:
+            if self._has_settled(1 - self._point.loss / before):
                 break
         weights, others, self.initial = np.split(
             self._point.unknowns.astype(float), [self._width, self._width + _OWN], axis=1
@@ -131,17 +134,24 @@ class Fit(ABC):
         self.weights, self.bias, self.offset = weights, others[:, 1], others[:, 2]
         self.scale = np.exp(np.clip(others[:, 3], -7, 7))
 
+    def _has_settled(self, gains: Array) -> bool:
+        return bool(gains.mean() < _SETTLED)
+
     def _first_point(self) -> _Point:
-        """A linear regression on the states that the recording implies at c = 0 and s = 1."""
-        edge = 1 - min(0.03, self._regressors.settings.alpha**0.5)
-        states = np.arctanh(np.clip(self._target, -edge, edge))
+        """A linear regression on the states that the recording implies at c = 0 and the first s."""
+        edge, scale = 1 - min(0.03, self._regressors.settings.alpha**0.5), self.FIRST_SCALE
+        states = scale * np.arctanh(np.clip(self._target / scale, -edge, edge))
         self._prior = np.zeros((len(states), len(self._penalty)), states.dtype)
         self._prior[:, self._width + _OWN :] = states[..., 0]
-        point = self._at(self._prior, states)
+        start = self._prior.copy()
+        start[:, self._width + _OWN - 1] = np.log(scale)
+        point = self._at(start, states)
         point.derivatives[2:] = 0
         lacking = point.slopes * (states - states[..., :1] * self._regressors.decay)
         point.errors[:] += self._real * self._innovations(lacking)
-        return self._at(self._prior + self._step(point))
+        step = self._step(point)
+        step[:, self._width + _OWN - 1] = 0
+        return self._at(start + step)
 
     def _descend(self, point: _Point) -> _Point:
         step = self._step(point)
@@ -230,7 +240,7 @@ class ExactFit(Fit):
     def _room(self) -> Array:
         return np.empty((len(self._penalty), *self._target.shape[1:]))
 
-    def _linearised(self, point: _Point, unit: int) -> tuple[Array, Array]:
+    def _linearised(self, point: _Point, unit: int, damping: float = 0) -> tuple[Array, Array]:
         """The unit's Jacobian, as unknowns × samples, and its Hessian's root."""
         jacobian, width, slopes = self._room, self._width, point.slopes[unit]
         np.multiply(slopes, self._regressors.filtered, out=jacobian[:width])
@@ -239,13 +249,15 @@ class ExactFit(Fit):
         jacobian = self._innovations(jacobian)
         jacobian[:, ~self._real[unit]] = 0
         jacobian = jacobian.reshape(len(jacobian), -1)
-        return jacobian, _root(jacobian @ jacobian.T, self._penalty, rounding=1e-14)
+        return jacobian, _root(jacobian @ jacobian.T, self._penalty + damping, rounding=1e-14)
 
     def _step(self, point: _Point) -> Array:
-        steps, self._diagonals = -self._pull(point), np.empty_like(point.unknowns)
-        for unit, errors in enumerate(point.errors):
-            jacobian, root = self._linearised(point, unit)
-            downhill = steps[unit] + jacobian @ errors.ravel()
+        steps = -self._pull(point) * self._moving[:, None]
+        self._diagonals = np.empty_like(steps)
+        for unit in np.flatnonzero(self._moving).tolist():
+            errors = point.errors[unit].ravel()
+            jacobian, root = self._linearised(point, unit, self.DAMPING * errors @ errors)
+            downhill = steps[unit] + jacobian @ errors
             steps[unit] = scipy.linalg.cho_solve((root, True), downhill, check_finite=False)
             self._diagonals[unit] = np.diag(root)
         return steps
@@ -260,6 +272,20 @@ class ExactFit(Fit):
             whitened = scipy.linalg.lapack.dtrtri(root, lower=True)[0] @ jacobian
             found.append(self._left_out(whitened, errors.reshape(1, -1)))
         return np.concatenate(found)
+
+
+class ThoroughFit(ExactFit):
+    """Slower, for units on scales of their own, some of which use only a part of their tanh.
+
+    To take a rare peak for the top of the tanh is a local minimum, so s starts wide. Levenberg's
+    damping, a share of the squared error, keeps the weights from making up for a wrong c and s.
+    """
+
+    FIRST_SCALE, DAMPING = 1.3, 0.01
+
+    def _has_settled(self, gains: Array) -> bool:
+        self._moving &= gains > _SETTLED / 10
+        return not self._moving.any()
 
 
 class SharedFit(Fit):
