@@ -1,5 +1,7 @@
 """Fits to recorded neurons that check themselves: the regression, its controls and its pathways."""
 
+from datetime import UTC, datetime
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,12 +24,12 @@ SIZE, TAU = 6, 4.0
 LABELS = ["A"] * SIZE + ["B"] * SIZE + ["C"] * SIZE
 
 
-def circuit(trials, samples, seed=0):
+def circuit(trials, samples, seed=0, bias=0.3):
     """A drives B, and C is alone. Three smooth inputs keep all of them moving."""
     rng = np.random.default_rng(seed)
     gains = np.kron([[1.2, 0, 0], [1.2, 1.2, 0], [0, 0, 1.2]], np.ones((SIZE, SIZE)))
     recurrent = gains * rng.normal(size=gains.shape) / np.sqrt(SIZE)
-    given, biases = rng.normal(size=(3 * SIZE, 3)), 0.3 * rng.normal(size=3 * SIZE)
+    given, biases = rng.normal(size=(3 * SIZE, 3)), bias * rng.normal(size=3 * SIZE)
     inputs = np.repeat(rng.normal(size=(trials, samples // 4, 3)), 4, axis=1)
     state, rates = rng.normal(size=(trials, 3 * SIZE)), []
     for now in np.swapaxes(inputs, 0, 1):
@@ -179,6 +181,34 @@ def test_ragged_conditions_with_gaps_are_held_out_whole(tmp_path):
     assert len(set(results.arrays(trial.trial, "task")["held_trial"])) == 2
 
 
+@pytest.mark.slow
+def test_an_nwb_files_trials_are_fitted_with_their_inputs_and_unsmoothed(tmp_path):
+    pynwb, rng = pytest.importorskip("pynwb"), np.random.default_rng(0)
+    rates, inputs, _ = circuit(20, 40)
+    file = pynwb.NWBFile("a test", "test", datetime(2020, 1, 1, tzinfo=UTC))
+    for counts in rng.poisson(10 * (1 + rates.reshape(-1, 3 * SIZE))).T:
+        bins = np.repeat(np.arange(len(counts)), counts)
+        file.add_unit(spike_times=np.sort(bins + rng.random(len(bins))) / 10)
+    for start in 4.0 * np.arange(20):
+        file.add_trial(start, start + 4)
+    given = {"data": inputs.reshape(-1, 3), "starting_time": 0.05, "rate": 10.0}
+    file.add_acquisition(pynwb.TimeSeries(name="cue", unit="V", **given))
+    with pynwb.NWBHDF5IO(tmp_path / "session.nwb", "w") as io:
+        io.write(file)
+    chosen = ("target.trials=true", "target.inputs=[cue]", "target.bin=0.1")
+    trial = compute("target=file", f"target.path={tmp_path}/session.nwb", FIT, *chosen).trials
+    assert not trial.failed[0]
+    assert trial.time_constant[0] == pytest.approx(TAU / 10, rel=0.3)
+
+
+def test_units_that_use_only_a_part_of_their_tanh_keep_their_weights():
+    rates, inputs, recurrent = circuit(1, 600, seed=2, bias=1.5)
+    values = np.linspace(5, 90, 18) + np.linspace(20, 1, 18) * rates
+    search = pathways.CircuitSearch(activity_of(values, inputs), np.zeros(18, int), 1 / TAU, 1e-9)
+    assert np.ptp(rates, axis=1).min() < 1
+    np.testing.assert_allclose(search.circuit().recurrent, recurrent, atol=0.01)
+
+
 @pytest.mark.parametrize("lasting", [0, 0.3, 1])
 def test_held_out_errors_in_closed_form_are_those_of_fits_without_each_fold(lasting):
     rng = np.random.default_rng(0)
@@ -296,6 +326,11 @@ def test_circuits_of_full_size_keep_their_pathways_and_gain_none():
     assert list(table["false"]) == [0, 0]
     assert table.missed[0] == table.failed[0] == 0
     assert table.weights_r[0] > 0.9
+
+
+@pytest.mark.slow
+def test_a_circuit_that_cycles_gives_its_weights_too():
+    assert neurons.recovery(compute("target=known_circuit", "seed=200")).weights_r[0] > 0.99
 
 
 @pytest.mark.slow

@@ -1,11 +1,11 @@
 title: "Fits to circuits whose weights are known"
 description: >-
-  learner=data_constrained fits three chaotic regions of 60 units, of whose six pathways one or two
+  learner=data_constrained fits three active regions of 60 units, of whose six pathways one or two
   exist. It is told neither the time constant nor the wiring. Both methods take their pathways from
   the same test, and `false_untested` counts the absent ones that J alone would suggest.
 metric: held_out_r2
 higher_is_better: true
-settings: {target: known_circuit, learner: data_constrained}
+settings: {target: known_circuit, learner: data_constrained, seed: 1000}
 methods:
   Regression: {learner.method: regression}
   FORCE: {learner.method: force}
@@ -31,7 +31,8 @@ tables:
     _target_: rforce.reports.neurons.recovery
     caption: >-
       Pathways, summed over the seeds: false of absent, and missed of true. false_untested: absent
-      ones whose current in J is over half the weakest true one's. Then means over the seeds.
+      ones whose current in J is over half the weakest true one's. Then means over the seeds,
+      and the lowest weights_r.
 figures:
   circuit:
     _target_: rforce.reports.figures.neurons.circuit

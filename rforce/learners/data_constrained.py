@@ -257,7 +257,8 @@ class DataConstrained(Learner):
     def cost(self, network: Network) -> Cost:
         size, free_run = network.size, network.cost(Ports(network.size), stored=True)
         if self.method == "regression":
-            return Cost(2 * free_run.memory + 400.0 * size**2, min(4e-5 * size, 0.02))
+            seconds = 6e-6 * size if isinstance(network, Lif) else min(4e-5 * size, 0.02)
+            return Cost(2 * free_run.memory + 400.0 * size**2, seconds)
         inverse, change = super().cost(network), 1e-5 + 2e-11 * size**2
         return Cost(
             2 * (inverse.memory + free_run.memory),

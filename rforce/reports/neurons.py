@@ -27,7 +27,8 @@ def pathways(results: Results) -> pd.DataFrame | None:
         names = region_names(arrays)
         sources, targets = np.nonzero(~np.eye(len(names), dtype=bool))
         tested = {key: arrays[key][targets, sources] for key in ("kept", "gain", "p_value")}
-        return {"source": names[sources], "target": names[targets], **tested}
+        failed = results.trials.failed[results.trials.trial == trial].all()
+        return {"source": names[sources], "target": names[targets], **tested, "fit_failed": failed}
 
     return by_trial(results, "gain", columns)
 
@@ -137,4 +138,5 @@ def recovery(results: Results) -> pd.DataFrame | None:
     counts = ("false", "absent", "missed", "true", "false_untested", "failed")
     means = ("weights_r", "currents_r", "held_out_r2", "seconds")
     groups = pd.DataFrame(records).groupby(keys, sort=False, dropna=False)
-    return groups.agg(dict.fromkeys(counts, "sum") | dict.fromkeys(means, "mean")).reset_index()
+    table = groups.agg(dict.fromkeys(counts, "sum") | dict.fromkeys(means, "mean"))
+    return table.assign(lowest_weights_r=groups.weights_r.min()).reset_index()

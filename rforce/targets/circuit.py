@@ -38,10 +38,10 @@ class Truth(NamedTuple):
 
 
 class KnownCircuit(Target):
-    """Three chaotic regions with one or two of the six pathways, for `learner=data_constrained`.
+    """Three active regions with one or two of the six pathways, for `learner=data_constrained`.
 
     The seed decides the pathways, the weights and the time constant, of 6 to 12 samples. A region's
-    own weights are the first of 36 draws to stay chaotic, since rest or a cycle tells little.
+    own weights are drawn until it does not come to rest. Most are chaotic, and some cycle.
     """
 
     size: Count = 60

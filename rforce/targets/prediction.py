@@ -24,6 +24,7 @@ _GAINS = (0.0, 0.1, 0.3, 1.0)
 _TO_CHOOSE_THE_GAIN = 400
 """Samples."""
 _LAGS, _LEAKS = 4, (1 / 3, 1 / 9, 1 / 27, 1 / 81)
+_OWN_MEAN = "each unit's mean"
 _OWN_PAST, _SHIFTED = "each unit's own past", "the same fit to units shifted in time"
 
 
@@ -219,6 +220,7 @@ def score(
         verdict.arrays[f"unit_{column}_r2"] = 1 - totals[name] / about_the_mean
     verdict.scores["baseline_held_out_r2"] = max(verdict.scores["own_past_r2"], 0.0)
     verdict.scores["lead_samples"] = lead
+    verdict.scores["units_scored"] = int(np.sum(weights > 0))
     verdict.scores["units_worse_than_mean"] = int(np.sum(totals[NETWORK] > about_the_mean))
     verdict.arrays["held_data"] = held.values[held.present].astype("f")
     forecast = np.where(numbers >= 2 * lead, predicted[NETWORK], np.nan)
@@ -234,12 +236,12 @@ def _verdict(errors: dict[str, Array], lead: int) -> TaskScores:
         # `judge` always asks for its constant too, so each control takes that place in turn.
         unbeaten = [
             name
-            for name in (_OWN_PAST, _SHIFTED)
+            for name in (CONSTANT, _OWN_PAST, _SHIFTED)
             if judge({NETWORK: errors[NETWORK], CONSTANT: errors[name]}, freedom).failed
         ]
-        rivals = " or ".join(unbeaten) or "each unit's own mean"
+        rivals = " or ".join(_OWN_MEAN if name == CONSTANT else name for name in unbeaten)
         reason = f"did not beat {rivals} on held-out activity, so the network adds nothing"
-        if all(errors[NETWORK].sum() < errors[name].sum() for name in unbeaten or [CONSTANT]):
+        if all(errors[NETWORK].sum() < errors[name].sum() for name in unbeaten):
             reason += " beyond chance"
     return TaskScores({}, found.failed, reason, {"freedom": np.array(freedom)})
 
@@ -254,5 +256,6 @@ def remark(scores: Mapping[str, Any]) -> str:
         f"mean is {scores['held_out_r2']:.3f}. It is {scores['own_past_r2']:.3f} for {_OWN_PAST}, "
         f"and {scores['shifted_r2']:.3f} for {_SHIFTED}."
     )
-    units = "1 unit is" if worse == 1 else f"{worse} units are"
-    return text + f" {units} predicted worse than by the mean." * bool(worse)
+    units = f"Of the {scores['units_scored']:.0f} units that vary, {worse}"
+    verb = "is" if worse == 1 else "are"
+    return text + f" {units} {verb} predicted worse than by their mean." * bool(worse)

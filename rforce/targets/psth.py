@@ -82,6 +82,11 @@ class Psths(Replay):
     def needs_a_unit_a_channel(self) -> bool:
         return True
 
+    def advice(self, learner: str) -> str:
+        return (
+            "It takes hundreds of neurons, and smooth PSTHs: average more trials, or smooth them."
+        )
+
 
 def median_correlation(target: Array, found: Array) -> tuple[float, Array]:
     """Over the columns whose target varies, and of each. One that stays flat counts as 0."""

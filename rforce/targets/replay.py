@@ -196,7 +196,10 @@ class Replay(Conditions):
         return self
 
     def advice(self, learner: str) -> str:
-        return ""
+        return (
+            "Remove any slow drift, such as bleaching, leave the activity unsmoothed, and give "
+            "stimuli and behaviour as target.inputs."
+        ) * self.is_checked
 
 
 class _FitScorer(TaskScorer):

@@ -16,6 +16,7 @@ from rforce.simulation.preview import spread
 
 _TRACES = 5
 _MOST_REGIONS = 6
+_FAILED = ", but the fit failed"
 _RIVALS = {"held_out": "network", "own_past": "own\npast", "shifted": "shifted\nunits"}
 
 
@@ -75,7 +76,7 @@ def _traces(
 
 
 def circuit(results: Results) -> Figure | None:
-    """The pathways that were kept, with their gains. A common input would look the same."""
+    """Kept pathways, and the error that each removes. An unseen common input looks the same."""
     found = list(having(results, "gain", trials=style.examples(results, 3)))
     if not found:
         return None
@@ -107,8 +108,9 @@ def circuit(results: Results) -> Figure | None:
             beside = (start + end) / 2 + 0.17 * (end - start)[::-1] * [1, -1]
             panel.text(*beside, f"{gain:.0%}", ha="center", va="center", fontsize=8)
         count = f"{kept.sum()} of {kept.size - len(kept)} pathways kept"
+        count += _FAILED * trial.failed
         style.title(panel, f"{style.describe(trial, results.plan.swept)}: {count}")
-        panel.set(xlim=(-1.5, 1.5), ylim=(-1.4, 1.4), aspect="equal")
+        panel.set(xlim=(-1.5, 1.5), ylim=(-1.3, 1.3))
         panel.set_axis_off()
     return figure
 
@@ -137,8 +139,10 @@ def currents(results: Results) -> Figure | None:
             panel.locator_params(axis="y", integer=True)
             panel.label_outer()
         figure.colorbar(image, ax=axes, label="current", shrink=0.6)
+        label = style.describe(trial, results.plan.swept) + _FAILED * trial.failed
         if len(names) < len(found["sources"]):
-            figure.supxlabel(f"{len(names)} regions; currents.npz has all", fontsize=8)
+            label += f". The first {len(names)} regions; currents.npz has all"
+        figure.suptitle(label, fontsize=9)
         return figure
     return None
 
@@ -165,7 +169,7 @@ def fit(results: Results) -> Figure | None:
             panel, weights = axes[1, 1], arrays["recurrent"]
             limit = _limit(weights[weights != 0])
             image = panel.imshow(weights, cmap="RdBu_r", vmin=-limit, vmax=limit)
-            panel.set(xlabel="sender", ylabel="receiver", title="J, one of many that fit")
+            panel.set(xlabel="sender", ylabel="receiver", title="weights J")
             figure.colorbar(image, ax=panel)
         figure.supxlabel(style.describe(trial, results.plan.swept), fontsize=9)
         style.legend_above(figure)
