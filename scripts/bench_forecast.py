@@ -17,9 +17,10 @@ from threadpoolctl import threadpool_limits
 
 import bench_records
 import rforce
-from bench_forecasters import RIVALS
+from bench_forecasters import RIVALS, Forecast
 from published import ROOT, fill, made_with
 from rforce.arrays import Array
+from rforce.errors import InputError
 from rforce.reports.page import provenance
 from rforce.reports.tables import markdown
 from rforce.targets.chaos import VALID_ERROR
@@ -53,7 +54,7 @@ def on_orbit(method: str, orbit: bench_records.Orbit, case: str, variable: int) 
         fitted, seconds = _fitted(method, seen[:cut], 1)
         forecast = fitted.forecast if method == OURS else fitted
         runs = [
-            forecast(seen[start - _CONTEXT : start], _LONG if start == cut else _HORIZON)
+            _continued(forecast, seen[:start], _LONG if start == cut else _HORIZON)
             for start in starts
         ]
         valid = [
@@ -72,6 +73,13 @@ def on_orbit(method: str, orbit: bench_records.Orbit, case: str, variable: int) 
         "on the attractor": is_in_range and _overlap(runs[0][_LONG // 2 :], truth) >= 0.7,
         "seconds": seconds,
     }
+
+
+def _continued(forecast: Forecast, past: Array, samples: int) -> Array:
+    try:
+        return forecast(past[-_CONTEXT:], samples)
+    except InputError:  # a network with a long memory asks for more
+        return forecast(past, samples)
 
 
 def _overlap(run: Array, truth: Array) -> float:
