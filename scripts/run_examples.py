@@ -41,13 +41,13 @@ def _printed_by(command: str) -> str:
     done = subprocess.run(
         ["bash", "-ec", command],
         env=os.environ | {"PATH": path},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        capture_output=True,
         encoding="utf-8",
     )
+    printed = done.stdout + done.stderr
     if done.returncode:
-        raise RuntimeError(f"{command}\nexited with {done.returncode}:\n{done.stdout}")
-    return done.stdout
+        raise RuntimeError(f"{command}\nexited with {done.returncode}:\n{printed}")
+    return printed
 
 
 if __name__ == "__main__":

@@ -25,6 +25,11 @@ def each(pages):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
+def wording(output):
+    """Without the numbers, which differ between processors, and without the layout."""
+    return " ".join(re.sub(r"-?\d+([.,]\d+)*(e[-+]\d+)?", "#", output).replace("─", " ").split())
+
+
 def block_with(words, page):
     (found,) = (code for _, code in blocks_in(ROOT / page, "python|yaml") if words in code)
     return found
@@ -96,4 +101,6 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     if not page.name.startswith("tutorial"):
         shutil.copytree(ROOT / "examples", "examples")
-    run_page(page)
+    for printed, quoted in run_page(page):
+        for piece in re.split(r"\.\.\.|…", quoted):
+            assert wording(piece) in wording(printed)
