@@ -71,15 +71,15 @@ class VectorField:
     def point(self, state: Array) -> "FixedPoint":
         """The dynamics around this state."""
         tau, residual = self._twin.time_constant(), _squared(self(state))
-        values, left, right = scipy.linalg.eig(self.jacobian(state) / tau, left=True)
-        order = np.argsort(values)[::-1]
-        selection, mode = left[:, order[0]].conj(), right[:, order[0]]
+        jacobian = self.jacobian(state)
+        values = np.sort(scipy.linalg.eigvals(jacobian))[::-1]
+        selection, mode = _eigenvectors(jacobian, values[0])
         rise = Weights(self._twin).readout[0] @ (self._dynamics.slopes() * mode)
         selection = (selection * np.exp(1j * (np.angle(rise) - np.angle(selection @ mode)))).real
         selection /= np.linalg.norm(selection)
-        stable, speed = bool(values[order[0]].real < 0), math.sqrt(residual) / tau
+        stable, speed = bool(values[0].real < 0), math.sqrt(residual) / tau
         return FixedPoint(
-            state, self.output(state), values[order], stable, residual, speed, selection
+            state, self.output(state), values / tau, stable, residual, speed, selection
         )
 
 
@@ -210,6 +210,16 @@ def _solve_across(matrix: Array, values: Array) -> Array:
         left = solve(solve(left), trans=1)
         left /= np.linalg.norm(left)
     return solve(values - (left @ values) * left)
+
+
+def _eigenvectors(matrix: Array, value: complex) -> tuple[Array, Array]:
+    """The left and the right one of this eigenvalue. Finding all would take twice as long."""
+    factors = scipy.linalg.lu_factor(matrix - (value + 1e-10) * np.eye(len(matrix)))
+    left = right = np.random.default_rng(0).standard_normal(len(matrix))
+    for _ in range(3):
+        left = scipy.linalg.lu_solve(factors, left / np.linalg.norm(left), trans=1)
+        right = scipy.linalg.lu_solve(factors, right / np.linalg.norm(right))
+    return left / np.linalg.norm(left), right / np.linalg.norm(right)
 
 
 def _is_among(state: Array, known: list[Array]) -> bool:
