@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -18,6 +19,7 @@ from rforce.results.results import Results
 from rforce.signals import Units
 
 _MOST_BITS = _MOST_POINTS = 6
+_Point = list[tuple[pd.Series, Arrays]]
 _MOST_CURVES = 8
 _MARKS = {1: "correct", 0: "no match", -1: "wrong"}
 
@@ -57,7 +59,7 @@ def conditions(results: Results) -> Figure | None:
         grid = halves[0].subgridspec(1 + len(names), len(places))
         axes = grid.subplots(squeeze=False, sharex=True, sharey="row")
         for place, panels in zip(places, axes.T, strict=True):
-            _draw_trial(results, panels, points[0], place, units)
+            _draw_trial(results, panels, points, place, units)
         with suppress(InputError):  # the file, which alone has the inputs' names, has changed
             named = results.signal(trial.trial).preparation().input_names
             for top in axes[0]:
@@ -72,14 +74,14 @@ def conditions(results: Results) -> Figure | None:
         for _, own in point:
             panel.plot(own["condition"] + shift, own["condition_mae"], ls="", alpha=0.7, **look)
     panel.axhline(trial.baseline_mae, color=style.GREY, linestyle=":", label="best constant")
-    panel.xaxis.set_major_locator(MaxNLocator(integer=True))
+    panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     which = "condition, on new trials" if arrays["held_out"] else "condition (all were trained on)"
     panel.set(xlabel=which, ylabel="test MAE", ylim=(0, None))
     style.legend_above(figure, 7)
     return figure
 
 
-def _points(results: Results, key: str) -> list[list[tuple[pd.Series, Arrays]]]:
+def _points(results: Results, key: str) -> list[_Point]:
     """For a few points of the sweep, all their seeds and folds that have this array."""
     keys = ["method", *results.plan.swept]
     groups = results.trials.groupby(keys, sort=False, dropna=False)
@@ -96,27 +98,32 @@ def _look(results: Results, trial: pd.Series, number: int) -> dict[str, Any]:
 
 
 def _draw_trial(
-    results: Results, panels: Array, point: list[tuple[pd.Series, Arrays]], place: int, units: Units
+    results: Results, panels: Array, points: list[_Point], place: int, units: Units
 ) -> None:
-    """One of the first seed's trials, with the output of each seed that met the same inputs."""
-    (trial, arrays), (top, *rest) = point[0], panels
+    """One of the first seed's trials, with the output of each network that met the same inputs."""
+    (_, arrays), (top, *rest) = points[0][0], panels
     example = under(arrays, f"shown.{place}.")
     time = units.time_of(np.arange(len(example["target"])))
     for number, values in enumerate(example["inputs"].T):
         if number < len(units.inputs.scale):  # the others are cues of our own
             values = units.inputs.of(slice(number, number + 1)).to_user(values)
-        shade = style.PALETTE[(number + 2) % len(style.PALETTE)]
+        shade = colormaps["tab20b"](9 * number % 20)  # none of the methods' colours
         top.plot(time, values, color=shade, lw=0.9, label=f"input {number + 1}")
     condition = arrays["label.condition"][place]
     top.set_title(f"condition {condition}")
-    others = (under(own, f"shown.{place}.") for _, own in point)
-    same = [own for own in others if own and np.array_equal(own["target"], example["target"], True)]
-    same = [own for own in same if np.allclose(own["inputs"], example["inputs"])]
+    same = [
+        (_look(results, trial, number) | {"marker": "", "lw": 1}, own["output"])
+        for number, point in enumerate(points)
+        for trial, found in point
+        if (own := under(found, f"shown.{place}."))
+        and np.array_equal(own["target"], example["target"], True)
+        and own["inputs"].shape == example["inputs"].shape
+        and np.allclose(own["inputs"], example["inputs"])
+    ]
     for channel, panel in enumerate(rest):
         to_user = units.outputs.of(slice(channel, channel + 1)).to_user
-        for own in same:
-            color = _look(results, trial, 0)["color"]
-            panel.plot(time, to_user(own["output"][:, channel]), color=color, lw=1, label="output")
+        for look, output in same:
+            panel.plot(time, to_user(output[:, channel]), **look)
         target = to_user(example["target"][:, channel])
         panel.plot(time, target, ":", color=style.TARGET, label="target")
         if np.isnan(target).any():
