@@ -16,6 +16,7 @@ from rforce.simulation.time_scale import best_time_scale
 from rforce.streams import Streams
 from rforce.targets.context_decision import ContextDecision
 from running import compute, plan, saved
+from support import ROOT
 
 SMALL = ("network.size=30", "target.dt=0.1")
 FEW = ("target=context_decision", "target.train_episodes=40", "target.test_episodes=72")
@@ -321,7 +322,15 @@ def test_validation_finds_the_time_scale_that_a_delay_needs(file):
 
 
 @pytest.mark.slow
-def test_full_force_comes_within_four_points_of_the_ideal_observer():
-    trial = compute("target=context_decision", "learner=full_force").trials.iloc[0]
-    assert trial.accuracy > trial.ideal_accuracy - 0.04
-    assert not trial.failed
+def test_the_notebook_runs_and_its_learners_come_close_to_the_ideal_observer(tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "examples" / "decisions.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=600)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert sum("image/png" in output.get("data", ()) for output in outputs) == 4
+    trials = pd.read_csv(tmp_path / "outputs/decisions/trials.csv", index_col="learner")
+    assert trials.ideal_accuracy.nunique() == 1
+    assert (trials.accuracy > trials.ideal_accuracy - 0.04).all()
+    assert trials.selection_ratio.idxmax() == "bptt"
