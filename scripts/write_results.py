@@ -1,7 +1,7 @@
 """Write the verdicts and tables from outputs/published/. It computes no trial.
 
 docs/reproductions.md gets the counts and a line for each claim. Each paper's page, beside its data,
-gets the evidence. The tables of docs/beyond.md change only after `make beyond`.
+gets the evidence. The tables of beyond.md there change only after `make beyond`.
 """
 
 import re
@@ -240,7 +240,7 @@ def write_beyond(name: str) -> None:
         f"{provenance['hardware']}."
     )
     text = "\n\n".join([_NOTICE, about, *tables_in(folder, experiment)])
-    published.fill(DOCS / "beyond.md", name, text)
+    published.fill(published.PUBLISHED / "beyond.md", name, text)
 
 
 def main() -> None:

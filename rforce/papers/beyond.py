@@ -1,4 +1,4 @@
-"""This project's own goals, which go beyond the papers. One trial can break a promise about all."""
+"""Claims on this project's own methods. One trial can break a promise about all."""
 
 import numpy as np
 import pandas as pd
