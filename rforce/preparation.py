@@ -94,15 +94,15 @@ class Preparation:
 
     def target(self, values: Array, looped: bool = False) -> Array:
         """Smoothed, filled and scaled."""
-        return _filled(self.units.outputs.normalize(smoothed(values, self.smooth, looped)))
+        return filled(self.units.outputs.normalize(smoothed(values, self.smooth, looped)))
 
     def inputs(self, values: Array) -> Array:
         """Filled and scaled."""
-        return _filled(self.input_scaling.normalize(values))
+        return filled(self.input_scaling.normalize(values))
 
     def hints(self, values: Array) -> Array:
         """Filled and scaled."""
-        return _filled(Scaling(*np.reshape(self.hint_scales, (-1, 2)).T).normalize(values))
+        return filled(Scaling(*np.reshape(self.hint_scales, (-1, 2)).T).normalize(values))
 
 
 def are_made_up(names: Sequence[str]) -> bool:
@@ -136,7 +136,7 @@ def carried_forward(values: Array) -> Array:
     return np.take_along_axis(values, np.maximum.accumulate(numbers, axis=-2), axis=-2)
 
 
-def _filled(scaled: Array) -> Array:
+def filled(scaled: Array) -> Array:
     return np.nan_to_num(carried_forward(scaled))
 
 

@@ -142,6 +142,11 @@ class Block:
         real = np.ones(self.target.shape, dtype=bool) if self.real is None else self.real
         return real & self.counts[:, None]
 
+    @property
+    def observed(self) -> Array:
+        """The target, with NaN where it is only held."""
+        return self.target if self.held is None else np.where(self.held, np.nan, self.target)
+
     @cached_property
     def taught(self) -> Array:
         """All that a learner may see: the target's channels, then the hints."""

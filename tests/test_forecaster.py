@@ -158,6 +158,16 @@ def test_a_dated_record_gets_its_season_trend_and_inputs_from_any_context(monthl
     )
 
 
+@pytest.mark.parametrize("gap", [slice(50, 68), slice(108, 119), slice(3, None, 3)])
+def test_a_gap_does_not_flatten_the_season(gap):
+    truth = 100 + 0.3 * TIME[:132] + 20 * np.sin(np.pi * TIME[:132] / 6)
+    seen = truth[:120] + np.random.default_rng(0).normal(0, 1, 120)
+    seen[gap] = np.nan
+    record = pd.Series(seen, pd.period_range("2000-01", periods=120, freq="M"))
+    model = fit(record, "target.interpolate=true", "learner=auto", "learner.linear=true")
+    assert np.abs(model.forecast(record, 12).ravel() - truth[120:]).mean() < 2
+
+
 def test_a_context_that_is_short_or_foreign_is_refused(monthly):
     table, _, model = monthly
     with pytest.raises(InputError, match="Give it at least 25"):

@@ -17,7 +17,7 @@ def smoothing_steps(
     gains: Array, lags: Array, trend: Array, season: Array, recent: Array, seen: Array,
     position: int, predictions: Array,
 ) -> None:  # fmt: skip
-    """Predict each step, and then take in its value from `seen` or, past its end, the prediction.
+    """Predict each step, and then take in its value from `seen` or, if it has none, the prediction.
 
     Args:
         gains: members × (level, slope, season, damping, room, whether in logarithms).
@@ -38,7 +38,7 @@ def smoothing_steps(
             for lag in range(len(weights)):
                 error += weights[lag] * errors[lag]
             predictions[step, member] = smoothed + error
-            if step < len(seen):
+            if step < len(seen) and not math.isnan(seen[step, member]):
                 error = seen[step, member] - smoothed
                 adjusted = level + error
                 lowest, highest = min(lowest, adjusted), max(highest, adjusted)

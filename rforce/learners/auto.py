@@ -152,7 +152,7 @@ class Auto(Ridge):
         if not self.linear:
             network.forecaster = self._fitted_loop(rehearsal, block, outline)
         elif self._is_fresh:
-            network.forecaster = LinearPath.fit(block.target, block.inputs.values, *outline)
+            network.forecaster = LinearPath.fit(block.observed, block.inputs.values, *outline)
 
     def _fitted_loop(self, rehearsal: Rehearsal, block: Block, outline: Outline) -> SteadiedLoop:
         network, before = self.network, self.network.coefficients.copy()
@@ -179,7 +179,7 @@ class Auto(Ridge):
     def begin_block(self, phase: Phase, block: Block) -> None:
         super().begin_block(phase, block)
         if not (block.start or self._is_fresh) and self.network.forecaster:  # on a new record
-            self.network.forecaster.start(block.target, block.inputs.values)
+            self.network.forecaster.start(block.observed, block.inputs.values)
 
     def stops(self, phase: Phase, block: Block) -> Sequence[int]:
         return () if self.linear or self.filtered else super().stops(phase, block)

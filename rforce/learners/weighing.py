@@ -35,7 +35,7 @@ class Weighing:
         self._leads = max(
             1, min(round(max(period, outline.season)), len(self._held_out) // 2, _MOST_LEADS)
         )
-        blank.forecaster = LinearPath.fit(block.target, block.inputs.values, *outline)
+        blank.forecaster = LinearPath.fit(block.observed, block.inputs.values, *outline)
         drive(blank, [block])
         self._next, self._far = self._errors(blank)
         self.error = float(np.sqrt(np.mean(self._next**2)))

@@ -57,14 +57,14 @@ def forecast(
     given = preparation.inputs(
         read_inputs(inputs, input_names(preparation), preparation, series, samples)
     )
-    past = preparation.target(series.samples)
+    past = np.where(np.isnan(series.samples), np.nan, preparation.target(series.samples))
     if network.forecaster:
         _check_known(network.forecaster, network.dt, preparation, past)
     if not (preparation.resets or _forgets(network, preparation, past, given)):
         raise InputError(_too_short(network, preparation, past, given[: len(past)]))
     outputs = _continued(_at_rest(network, preparation), preparation, past, given, samples)
     is_sane = np.abs(outputs[:, : past.shape[1]]).max(axis=1) <= _RUNAWAY * max(
-        np.abs(past).max(), 1
+        np.nanmax(np.abs(past)), 1
     )
     if not (given.size or network.forecaster or is_sane.all()):
         raise InputError(
@@ -106,7 +106,7 @@ def _continued(
     steps = range(math.ceil((1 - len(past)) * data.steps_a_sample - ROUNDING), 1)
     if twin.forecaster:
         whole = data.block(steps.start, steps.stop)
-        twin.forecaster.start(whole.target, whole.inputs.values)
+        twin.forecaster.start(whole.observed, whole.inputs.values)
     drive(twin, data.blocks(steps))
     positions, driven = (
         np.arange(1, samples + 1) * data.steps_a_sample,

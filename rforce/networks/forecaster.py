@@ -11,7 +11,7 @@ import numpy as np
 
 from rforce import kernels
 from rforce.arrays import Array, Arrays
-from rforce.signals import Inputs
+from rforce.signals import Block, Inputs
 
 if TYPE_CHECKING:
     from rforce.networks.base import Network
@@ -35,6 +35,10 @@ class Forecaster(ABC):
         rates: Array | None,
     ) -> None:  # fmt: skip
         """As `Network.advance_forced`. Past the end of `fed_back` it runs free."""
+
+    def fed(self, block: Block, fed_back: Array) -> Array:
+        """What it takes in of a block whose target is fed back."""
+        return fed_back
 
     @abstractmethod
     def start(self, values: Array, inputs: Array) -> None:

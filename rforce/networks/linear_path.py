@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rforce import kernels
 from rforce.arrays import Array
 from rforce.networks.forecaster import MARGIN, Forecaster
-from rforce.signals import Inputs
+from rforce.signals import Block, Inputs
 
 if TYPE_CHECKING:
     from rforce.networks.base import Network
@@ -35,6 +35,7 @@ _ROOM = 0.25
 """The share of its range by which a level without any trend may leave it."""
 _SHORT_SEASON = 24
 _MOST_LAGS = 400
+_BRIDGING_ROUNDS = 8
 _MOST_SAMPLES = 8192
 """The constants are fitted to the latest so many, or to four seasons."""
 
@@ -69,6 +70,7 @@ class LinearPath(Forecaster):
     @classmethod
     def fit(cls, values: Array, inputs: Array, season: int, zero: Array, floor: Array) -> Self:
         """To samples × channels and samples × inputs. It is left at their start."""
+        values = _bridged(values, season)
         latest = slice(-max(_MOST_SAMPLES, 4 * season), None)
         fits = [
             _fit_channel(own, inputs[latest], season, at)
@@ -106,7 +108,8 @@ class LinearPath(Forecaster):
 
     def start(self, values: Array, inputs: Array) -> None:
         """Go to the start of these samples, whose own season tells where in it they begin."""
-        own, length = self._there(values) - inputs @ self.effects.T, self.season.shape[1]
+        length = self.season.shape[1]
+        own = self._there(_bridged(values, length)) - inputs @ self.effects.T
         shapes = np.fft.rfft([_profile(channel, length) for channel in own.T])
         matches = np.fft.irfft(np.fft.rfft(self.profile) * shapes.conj(), length)
         sizes = np.maximum(np.square(np.diff(own, axis=0)).sum(axis=0), 1e-300)
@@ -124,6 +127,10 @@ class LinearPath(Forecaster):
             fresh[:, 3] = np.maximum(fresh[:, 3], self.trend[members, 3])
             self.trend[members] = fresh
 
+    def fed(self, block: Block, fed_back: Array) -> Array:
+        """It runs free through a gap, where a held value would flatten its season."""
+        return block.observed[: len(fed_back)]
+
     def advance(
         self, network: "Network", inputs: Inputs, outputs: Array, steps: range, fed_back: Array,
         rates: Array | None,
@@ -132,7 +139,9 @@ class LinearPath(Forecaster):
         seen = fed_back[rows, :channels]
         outputs[rows], outputs[rows, :channels] = 0, self.predict(inputs.values[rows], seen)
         if steps:
-            network.output[:channels] = np.vstack([seen, outputs[rows][len(seen) :, :channels]])[-1]
+            last = outputs[steps[-1], :channels]
+            known = seen[-1] if len(seen) == len(steps) else last
+            network.output[:channels] = np.where(np.isnan(known), last, known)
 
     def predict(self, inputs: Array, seen: Array) -> Array:
         """A prediction for each row of the inputs. It takes in `seen` at the first of them."""
@@ -147,7 +156,7 @@ class LinearPath(Forecaster):
         mean = np.where(self._in_logs, np.exp(mean * self._in_logs) + self.origin[0], mean)
         if len(seen):  # the limits keep their distance from all that has been seen
             both = np.vstack([seen, self.extremes])
-            further = [both.min(axis=0), both.max(axis=0)] - self.extremes
+            further = [np.nanmin(both, axis=0), np.nanmax(both, axis=0)] - self.extremes
             self.extremes += further
             self.limits += further
             self.floor[self.extremes[0] < self.floor - 1e-9] = -np.inf
@@ -160,7 +169,7 @@ class LinearPath(Forecaster):
 
     def _there(self, values: Array) -> Array:
         zero, least = self.origin
-        above = np.where(values > zero, values - zero, least / 2)
+        above = np.where(values <= zero, least / 2, values - zero)
         return np.where(self._in_logs, np.log(np.where(self._in_logs, above, 1)), values)
 
     def shapes(self, network: "Network") -> list[tuple[int, ...]]:
@@ -183,6 +192,21 @@ class _Channel(NamedTuple):
     members: list[_Member]
     profile: Array
     effects: Array
+
+
+def _bridged(values: Array, season: int) -> Array:
+    """With each NaN filled by the season's shape, on a straight line across the gap."""
+    time, values = np.arange(len(values)), values.copy()
+    for own in values.T:
+        if (missing := np.isnan(own)).all():
+            own[:] = 0
+        elif missing.any():
+            real, shape = own[~missing], np.zeros(len(own))
+            for _ in range(_BRIDGING_ROUNDS):  # the shape is found from what the last round filled
+                line = np.interp(time[missing], time[~missing], real - shape[~missing])
+                own[missing] = np.clip(line + shape[missing], real.min(), real.max())
+                shape = _profile(own, season)[time % season]
+    return values
 
 
 def _fit_channel(values: Array, inputs: Array, season: int, zero: float) -> _Channel:

@@ -42,6 +42,8 @@ def rollout(
             network.restart()
         rates = np.empty((len(block), network.readout.shape[1])) if keep_rates else None
         forced = fed_back(block) if fed_back else None
+        if network.forecaster and forced is not None:
+            forced = network.forecaster.fed(block, forced)
         first, last = (bisect_left(stops, block.start + end) for end in (0, len(block)))
         own = [step - block.start for step in stops[first:last]]
         yield Stretch(block, run_block(network, block.inputs, forced, rates, own, at_stop), rates)

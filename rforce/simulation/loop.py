@@ -137,6 +137,8 @@ def _run_block(
         learner.begin_block(phase, block)
         learning, fed_back = set(learner.stops(phase, block)), learner.forcing(phase, block)
         learner.steps_trained = trained
+        if network.forecaster and fed_back is not None:
+            fed_back = network.forecaster.fed(block, fed_back)
         if phase == Phase.TRAIN and block.counted is not None:
             learning = {step for step in learning if block.counted[step]}
     sampling = defaultdict(list)

@@ -11,7 +11,7 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.files.recording import Recording
 from rforce.networks.rollout import Stretch
-from rforce.preparation import Preparation, on_grid
+from rforce.preparation import Preparation, filled, on_grid
 from rforce.signals import Block, Inputs, Phases, Units
 from rforce.targets.base import Signal
 
@@ -173,7 +173,8 @@ class NewData(Record):
     """What a model is given, played as its training data was.
 
     Args:
-        target, inputs: prepared samples from the same first one on. The shorter is held.
+        target, inputs: prepared samples from the same first one on. The shorter is held, as
+            is a gap of NaN in the target.
         origin: the sample that falls on step 0.
     """
 
@@ -181,9 +182,10 @@ class NewData(Record):
         self, dt: float, preparation: Preparation, target: Array, inputs: Array, origin: int
     ) -> None:
         rows = np.arange(max(len(target), len(inputs)))
-        values = np.hstack([each.take(rows, axis=0, mode="clip") for each in (target, inputs)])
+        target, inputs = (each.take(rows, axis=0, mode="clip") for each in (target, inputs))
+        values = np.hstack([filled(target), inputs])
         no_phases = Phases(range(0), range(0), range(0))
-        super().__init__(dt, no_phases, Samples(values[None], preparation, dt))
+        super().__init__(dt, no_phases, Samples(values[None], preparation, dt, target[None]))
         self.input_count, self.clock, self._origin = inputs.shape[1], preparation.clock, origin
 
     def block(self, start: int, stop: int) -> Block:
