@@ -31,3 +31,20 @@ def test_without_any_the_readout_is_not_a_number():
         readout = solved(0.1)
     assert readout.shape == (2, 12)
     assert np.isnan(readout).all()
+
+
+def test_many_outputs_take_linear_memory_and_give_the_same_fit():
+    rng = np.random.default_rng(0)
+    rates, targets = rng.normal(size=(90, 40)), rng.normal(size=(90, 500))
+    fit, other = LeastSquares(40, 500, True, 0.3), LeastSquares(40, 500, True)
+    fit.add(rates[:20], targets[:20])
+    other.add(rates[20:], targets[20:])
+    fit.merge(other)
+    assert fit.factor.shape == (41, 541)
+    rows, penalty = np.column_stack([rates, np.ones(90)]), np.diag([0.3] * 40 + [0])
+    expected = np.linalg.solve(rows.T @ rows + penalty, rows.T @ targets)
+    np.testing.assert_allclose(fit.solve(), expected.T, atol=1e-10)
+    squares = np.square(rows @ expected - targets)
+    np.testing.assert_allclose(other.squared_errors(expected.T), squares[20:].sum(axis=0))
+    penalised = squares.sum(axis=0) + 0.3 * np.square(expected[:40]).sum(axis=0)
+    np.testing.assert_allclose(fit.squared_errors(expected.T), penalised)

@@ -226,7 +226,8 @@ class Checker:
         memory = _WORKER_MEMORY + stepping.memory + drawing.memory + learning.memory + apart.memory
         limit, whose = self._memory_limit
         if apart.memory > limit:
-            too_big = f"learner.batch at {too_big}"
+            wide = f"A target of {signal.output_count:,} channels"
+            too_big = f"{'learner.batch' if 'batch' in learner.settings() else wide} at {too_big}"
         if memory > limit:
             raise InputError(
                 f"{too_big}: a trial needs about {memory / 1e9:,.1f} GB, and {whose} "

@@ -35,6 +35,8 @@ _NEARLY_EXACT = 0.02
 _AHEAD = 0.85
 """Otherwise its error must be under this share of the linear path's."""
 CANDIDATES = 22
+_STEADYING = 30_000
+"""About how many steps that takes."""
 
 
 class Auto(Ridge):
@@ -218,3 +220,9 @@ class Auto(Ridge):
     def cost(self, network: Network) -> Cost:
         memory, seconds = super().cost(network)
         return Cost(3 * memory, (CANDIDATES + 1) * 2 * seconds)
+
+    def training_cost(self, network: Network, signal: Signal) -> Cost:
+        """Each penalty has a readout, and steadying takes long runs however short the record."""
+        memory, seconds = self._outputs_cost(network, signal)
+        steps = (CANDIDATES + 1) * len(signal.phases.train) + _STEADYING * bool(signal.outline())
+        return Cost(12 * memory, steps * seconds)

@@ -17,7 +17,8 @@ class LeastSquares(Stateful):
     """The triangular factor of the QR decomposition of all rows [1, r, f] so far.
 
     The normal equations square the condition number, and so lose any penalty under about 1e-16
-    of Σ r rᵀ. The factor loses none above 1e-32.
+    of Σ r rᵀ. The factor loses none above 1e-32. With more outputs than rates it keeps only the
+    rows of [1, r], and each output's squared residual, so that it grows linearly with the outputs.
 
     Args:
         size, outputs: the lengths of r and of f.
@@ -29,7 +30,9 @@ class LeastSquares(Stateful):
 
     def __init__(self, size: int, outputs: int, intercept: bool, alpha: float = 0.0) -> None:
         self._weights = slice(int(intercept), intercept + size)
-        self.factor = np.zeros((intercept + size + outputs,) * 2, order="F")
+        width = intercept + size + outputs
+        self.factor = np.zeros((factor_rows(width, outputs), width), order="F")
+        self._residuals = np.zeros(outputs)
         self._rows = size * bool(alpha)
         np.fill_diagonal(self.factor[self._weights, self._weights], math.sqrt(alpha))
 
@@ -42,19 +45,32 @@ class LeastSquares(Stateful):
     def merge(self, other: "LeastSquares") -> None:
         """Take in all of another's samples."""
         self._rows += other._rows
+        self._residuals += other._residuals
         self._stack(other.factor.copy(order="F"), len(other.factor))
 
     def _stack(self, rows: Array, triangular: int) -> None:
-        panel = min(_PANEL, len(self.factor))
-        self.factor = scipy.linalg.lapack.dtpqrt(triangular, panel, self.factor, rows, True, True)[
-            0
-        ]
+        lapack, height = scipy.linalg.lapack, len(self.factor)
+        square, beside = self.factor[:, :height], self.factor[:, height:]
+        square[:], reflectors, blocks, _ = lapack.dtpqrt(
+            triangular, min(_PANEL, height), square, rows[:, :height], True, True
+        )
+        if beside.size:
+            beside[:], left, _ = lapack.dtpmqrt(
+                triangular,
+                reflectors,
+                blocks,
+                beside,
+                rows[:, height:],
+                trans="T",
+                overwrite_a=True,
+            )
+            self._residuals += np.square(left).sum(axis=0)
 
     def squared_errors(self, coefficients: Array) -> Array:
         """Each output's sum over these samples, for a solution from any others."""
         weights = np.roll(coefficients.T, self._weights.start, axis=0)
         fitted = self.factor[:, : len(weights)] @ weights
-        return np.square(fitted - self.factor[:, len(weights) :]).sum(axis=0)
+        return np.square(fitted - self.factor[:, len(weights) :]).sum(axis=0) + self._residuals
 
     def solve(self) -> Array:
         """Outputs × size, and then a column for any intercept."""
@@ -87,6 +103,11 @@ class LeastSquares(Stateful):
         means = self.factor[: self._weights.start] / (self.factor[0, 0] or 1.0)
         intercept = means[:, self._weights.stop :] - means[:, self._weights] @ weights
         return np.ascontiguousarray(np.vstack([weights, intercept]).T)
+
+
+def factor_rows(width: int, outputs: int) -> int:
+    """Of a factor with this many columns, of which the last are the outputs'."""
+    return width if 2 * outputs <= width else width - outputs
 
 
 def _svd(square: Array) -> tuple[Array, Array, Array] | None:

@@ -11,7 +11,7 @@ from rforce.learners.base import ReadoutLearner, Rehearsal
 from rforce.learners.least_squares import LeastSquares, predictions
 from rforce.networks.base import Network
 from rforce.networks.rollout import checkpoint
-from rforce.part import Cost, Index, NonNegative, Positive
+from rforce.part import Cost, Index, NonNegative, Positive, streaming_seconds
 from rforce.signals import Block, Phase, stretches
 from rforce.state import Names
 from rforce.streams import Streams
@@ -119,3 +119,13 @@ class Ridge(ReadoutLearner):
     def cost(self, network: Network) -> Cost:
         size = self._units_read(network)
         return Cost(24.0 * size**2, 2e-5 + 1e-10 * size**2 * (1 + 1 / self.every))
+
+    def training_cost(self, network: Network, signal: Signal) -> Cost:
+        memory, seconds = self._outputs_cost(network, signal)
+        return Cost(memory, seconds * len(signal.phases.train))
+
+    def _outputs_cost(self, network: Network, signal: Signal) -> Cost:
+        """The memory that grows with the outputs, and their time at a step of a rehearsal."""
+        size, outputs = self._units_read(network), signal.output_count + signal.hint_count
+        weights = 8.0 * size * outputs
+        return Cost(4 * weights + 32.0 * _BATCH * outputs, streaming_seconds(4 * weights))

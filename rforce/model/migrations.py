@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from rforce.arrays import Array, Arrays
+from rforce.learners.least_squares import factor_rows
 
 Header = dict[str, Any]
 
@@ -80,7 +81,13 @@ def _from_format_1(stored: Arrays, header: Header) -> tuple[Arrays, Header]:
 
 
 def _from_format_2(arrays: Arrays, header: Header) -> tuple[Arrays, Header]:
-    """Of its preparation it held only the units. The rest follows from its target's settings."""
+    """Of its preparation it held only the units. The rest follows from its target's settings.
+
+    Ridge's factor was square, however many outputs there were.
+    """
+    if (factor := arrays.get("learner.samples.factor")) is not None:
+        rows = factor_rows(len(factor), len(arrays["network.readout"]))
+        arrays = arrays | {"learner.samples.factor": factor[:rows]}
     target = header["parts"]["target"]
     settings = target["settings"] if target["option"] == "file" else {}
     count = len(arrays["units.input_scale"]) - len(header["names"]) * bool(header.get("horizon"))
