@@ -50,7 +50,7 @@ reference: $(VENV)/.base
 
 beyond: $(VENV)/.base
 	set -e; for name in beyond_robust beyond_scale beyond_forecast; do \
-		$(BIN)/rforce-run experiment=$$name scale=$(SCALE) hydra.run.dir=outputs/beyond/$$name; \
+		$(BIN)/rforce-run experiment=$$name scale=$(SCALE) threads=1 hydra.run.dir=outputs/beyond/$$name; \
 	done
 	$(BIN)/rforce-run experiment=beyond_forecast scale=$(SCALE) hydra.run.dir=outputs/beyond/beyond_forecast
 

@@ -22,6 +22,7 @@ load: null
 search: {trials: 30}
 scale: laptop
 workers: null
+threads: null
 save: []
 probes: []
 cache: true

@@ -10,6 +10,7 @@ import scipy.linalg  # noqa: F401  (its BLAS must be loaded for `threadpool_limi
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
+from rforce import kernels
 from rforce.config.catalog import Catalog
 from rforce.config.choice import choice_notes
 from rforce.config.interpolation import resolved
@@ -18,12 +19,13 @@ from rforce.config.overrides import Interval, parse
 from rforce.config.plugins import blamed_for_errors
 from rforce.config.recipes import Checked, Checker, check_effective
 from rforce.config.resuming import Resumption, restore_network
+from rforce.config.settings import Running, pick
 from rforce.errors import InputError
 from rforce.files.source import Source
 from rforce.initializers.base import Initializer
 from rforce.intake import source_of
 from rforce.learners.base import Learner
-from rforce.machine import total_memory
+from rforce.machine import threads_for, total_memory
 from rforce.model.file import SavedModel
 from rforce.model.model import Model
 from rforce.networks.base import Network
@@ -94,6 +96,7 @@ def fit(
     """
     typed = _parsed(overrides)
     catalog = _catalog(typed.pop("plugins", None))
+    running = pick(Running, "", catalog.defaults | {"threads": typed.pop("threads", None)})
     with blamed_for_errors(catalog.plugins):
         arguments: dict[str, Any] = {
             "network": network,
@@ -119,7 +122,8 @@ def fit(
         checked = _checked(catalog, {"duration.test": 0} | _joined(catalog, typed, arguments), data)
     for note in checked.notes:
         print(note)
-    with threadpool_limits(1):  # as in a run, so that the numbers are the same
+    # BLAS gets one thread as in a run, so that the numbers are the same.
+    with threadpool_limits(1), kernels.use_threads(threads_for(running.threads)):
         training = Training(checked.recipe)
         scores = training.run().scores
         tested = _tested(training, scores)

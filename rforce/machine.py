@@ -15,6 +15,12 @@ def usable_cores() -> int:
     return min(cores, int(os.environ.get("SLURM_CPUS_PER_TASK", cores)))
 
 
+def threads_for(asked: int | None, workers: int = 1) -> int:
+    """For each of these workers: as many as asked or else its share, and at most all the cores."""
+    cores = usable_cores()
+    return min(asked or max(1, cores // workers), cores)
+
+
 def total_memory() -> float:
     limits = [psutil.virtual_memory().total, *_control_group_limits()]
     if megabytes := int(os.environ.get("SLURM_MEM_PER_NODE", 0)):

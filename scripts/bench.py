@@ -1,6 +1,6 @@
-"""Time rforce against other ways of doing the same work, on one core. Run it on a quiet machine.
+"""Time rforce against other ways of doing the same work. It needs two quiet cores, and Linux.
 
-Writes outputs/bench/bench.json, from which write_performance.py makes docs/performance.md.
+Writes outputs/bench/bench.json, from which write_performance.py makes docs/benchmarks.md.
 """
 
 import argparse
@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-SECTIONS = ("trial", "sizes", "kernels", "commands", "overhead")
+SECTIONS = ("trial", "sizes", "kernels", "threads", "limits", "commands", "overhead")
 
 
 def main() -> None:
@@ -26,13 +26,10 @@ def main() -> None:
     file = ROOT / "outputs" / "bench" / "bench.json"
     measured = json.loads(file.read_text("utf-8")) if file.exists() else {}
     made_with = provenance()
-    cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
     sys.path.append(str(ROOT / "tests"))  # the plain NumPy statements are the tests' oracles
     import bench_cases
 
     for section in sections:
-        if cores:  # JAX has no other way to be held to one core
-            os.sched_setaffinity(0, cores if section == "commands" else {min(cores)})
         rows = getattr(bench_cases, section)()
         measured[section] = {"rows": rows, "provenance": made_with}
         print(markdown(rows), flush=True)

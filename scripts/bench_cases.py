@@ -1,6 +1,7 @@
 """What the benchmark measures. Each function returns a table as rows of text, the header first."""
 
 import importlib.util
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -8,16 +9,19 @@ import tempfile
 import time
 from collections import deque
 from collections.abc import Callable
-from functools import partial
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import bench_rivals as rivals
 from oracles import textbook_force
 from oracles_full_force import textbook_full_force
 from oracles_power_law import textbook_power_law
 from oracles_spiking import plain_spiking
+from rforce import kernels as compiled
 from rforce.execution.executor import Listener, take_stock
 from rforce.execution.runner import simulate_trial
 from rforce.execution.store import Store, cache_folder
@@ -32,62 +36,80 @@ from running import COMMAND, compute, plan
 
 Rows = list[list[str]]
 
-_TRAIN_STEPS = {100: 14400, 300: 4800, 1000: 2400, 2000: 448, 4000: 128}
+_TRAIN_STEPS = {100: 7200, 300: 2400, 1000: 1200, 2000: 320, 4000: 96}
 _ROUNDS = 5
-_SECONDS_FOR_REPEATS = 3
+_SECONDS_FOR_REPEATS = 2
+_RIVALS: dict[str, Callable[[rivals.Work], Any]] = {
+    "floor": rivals.floor,
+    "careful BLAS": rivals.careful_blas,
+    "textbook NumPy": rivals.textbook,
+    "ReservoirPy, NumPy": partial(rivals.reservoirpy, package="reservoirpy"),
+    "ReservoirPy, JAX": partial(rivals.reservoirpy, package="reservoirpy.jax"),
+}
 
 
-def fastest(calls: dict[str, Callable[[], Any]]) -> dict[str, float]:
+def _seconds(call: Callable[[], Any]) -> float:
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def least(timers: dict[Any, Callable[[], float]]) -> dict[Any, float]:
     """The best time of each. They take turns, so that a slow spell of the machine hits them all."""
-    times: dict[str, list[float]] = {name: [] for name in calls}
+    times: dict[Any, list[float]] = {name: [] for name in timers}
     for _ in range(_ROUNDS):
-        for name, call in calls.items():
+        for name, timer in timers.items():
             if sum(times[name]) < _SECONDS_FOR_REPEATS:
-                start = time.perf_counter()
-                call()
-                times[name].append(time.perf_counter() - start)
+                times[name].append(timer())
     return {name: min(seconds) for name, seconds in times.items()}
 
 
-def _work(size: int, train: int, every: int) -> rivals.Work:
+def fastest(calls: dict[Any, Callable[[], Any]]) -> dict[Any, float]:
+    return least({name: partial(_seconds, call) for name, call in calls.items()})
+
+
+@cache
+def _work(size: int, train: int) -> rivals.Work:
     rng = np.random.default_rng(0)
     target = Sines().values(0.1 * np.arange(2 * train))[:, None]
     matrix, feedback = RForce().matrix(size, 1.5, rng), rng.uniform(-1, 1, (size, 1))
-    return rivals.Work(matrix, feedback, 0.5 * rng.standard_normal(size), target, every)
+    return rivals.Work(matrix, feedback, 0.5 * rng.standard_normal(size), target, 1)
+
+
+def _time_rival(name: str, size: int, cores: int) -> float:
+    work = _work(size, _TRAIN_STEPS[size])
+    rival = _RIVALS.get(name, partial(rivals.ours, threads=cores))
+    with threadpool_limits(cores if name in _RIVALS else 1):
+        rival(rivals.Work(work.recurrent, work.feedback, work.state, work.target[:4], 1))
+        seconds = _seconds(partial(rival, work))
+    time.sleep(0.1 * (cores > 1))  # until BLAS's threads have stopped spinning
+    return seconds
 
 
 def sizes() -> Rows:
-    both = {
-        "rforce": rivals.ours,
-        "floor": rivals.floor,
-        "careful BLAS": rivals.careful_blas,
-        "textbook NumPy": rivals.textbook,
-    }
-    libraries = {
-        "ReservoirPy, NumPy": partial(rivals.reservoirpy, package="reservoirpy"),
-        "ReservoirPy, JAX": partial(rivals.reservoirpy, package="reservoirpy.jax"),
-    }
+    """Each number of cores has a process of its own, as JAX has no other way to be held to them."""
     if not importlib.util.find_spec("jax"):
         sys.exit("This section needs the `bench` extra.")
-    check = _work(40, 200, 2)
+    check = _work(40, 200)
     for rival in (rivals.ours, rivals.careful_blas):
         np.testing.assert_allclose(rival(check), rivals.textbook(check), atol=1e-3)
-    others = [*list(both)[1:], *libraries]
-    rows = [["N", "every", "steps", "rforce (s)", *others]]
-    for size, train in _TRAIN_STEPS.items():
-        work = _work(size, train, 1)
-        for work.every in (2, 1):
-            running = both | (libraries if work.every == 1 else {})
-            warm_up = rivals.Work(work.recurrent, work.feedback, work.state, work.target[:8], 1)
-            for rival in running.values():
-                rival(warm_up)
-            seconds = fastest({name: partial(rival, work) for name, rival in running.items()})
-            ratios = [
-                f"{seconds[n] / seconds['rforce']:.2f}×" if n in seconds else "" for n in others
-            ]
-            rows.append(
-                [str(size), str(work.every), str(2 * train), f"{seconds['rforce']:.3g}", *ratios]
-            )
+    usable, spawn = sorted(os.sched_getaffinity(0)), multiprocessing.get_context("spawn")
+    pools = {
+        n: ProcessPoolExecutor(1, spawn, os.sched_setaffinity, (0, usable[:n])) for n in (1, 2)
+    }
+
+    def timer(name: str, size: int, cores: int) -> float:
+        return pools[cores].submit(_time_rival, name, size, cores).result()
+
+    rows = [["N", "steps", "cores", "rforce (s)", *_RIVALS]]
+    with pools[1], pools[2]:
+        for size, train in _TRAIN_STEPS.items():
+            turns = [(name, cores) for name in ("rforce", *_RIVALS) for cores in pools]
+            seconds = least({(name, n): partial(timer, name, size, n) for name, n in turns})
+            for cores in pools:
+                ours = seconds["rforce", cores]
+                ratios = (f"{seconds[name, cores] / ours:.2f}×" for name in _RIVALS)
+                rows.append([str(size), str(2 * train), str(cores), f"{ours:.3g}", *ratios])
     return rows
 
 
@@ -162,6 +184,56 @@ def kernels() -> Rows:
             f"network=lif {_durations(0.5, 0.5, 0.5)}": _plain_spiking,
         }
     )
+
+
+def _on_threads(count: int, call: Callable[..., Any], *arguments: Any) -> None:
+    with compiled.use_threads(count):
+        call(*arguments)
+
+
+def threads() -> Rows:
+    """The estimates are Amdahl's law, with the share of the time that two threads did not halve."""
+    short, spiking = _durations(0, 200, 200), _durations(0.25, 0.5, 0.25)
+    cases = {
+        "network.size=1000": _durations(0, 720, 720),
+        "network.size=2000": short,
+        "network.size=4000": _durations(0, 50, 50),
+        "learner=full_force network.size=1500": short,
+        "learner=internal_force learner.form=per_unit": _durations(0, 30, 30),
+        "network=lif": spiking,
+        "network=izhikevich": spiking,
+    }
+    rows = [["trial", "1 thread (s)", "2 threads (s)", "gain", "8, estimate", "32, estimate"]]
+    for name, durations in cases.items():
+        overrides = f"initializer=gaussian {name} {durations}".split()
+        simulate_trial(plan(*overrides, "network.size=30").trials[0], [])  # compiles
+        (trial,) = plan(*overrides).trials
+        seconds = fastest({n: partial(_on_threads, n, simulate_trial, trial, []) for n in (1, 2)})
+        serial = np.clip(
+            2 * seconds[2] / seconds[1] - 1, _seconds(partial(_built, trial)) / seconds[1], 1
+        )
+        estimates = (f"{1 / (serial + (1 - serial) / n):.1f}×" for n in (8, 32))
+        times = (f"{seconds[n]:.3g}" for n in (1, 2))
+        rows.append([name, *times, f"{seconds[1] / seconds[2]:.2f}×", *estimates])
+    return rows
+
+
+def limits() -> Rows:
+    def each_time(count: int, values: Any, times: int) -> float:
+        with compiled.use_threads(count):
+            rivals.read(compiled.team(), values, times)
+            return _seconds(partial(rivals.read, compiled.team(), values, times)) / times
+
+    rows = [["what", "1 thread", "2 threads"]]
+    for megabytes, times in ((16, 200), (256, 8), (0, 100_000)):
+        values = np.ones(megabytes * 250_000, np.float32)
+        seconds = least({n: partial(each_time, n, values, times) for n in (1, 2)}).values()
+        if megabytes:
+            speeds = (f"{megabytes / 1e3 / each:.0f} GB/s" for each in seconds)
+            rows.append([f"reading {megabytes} MB", *speeds])
+        else:
+            rows.append(["a meeting of the threads", *(f"{1e6 * s:.2f} µs" for s in seconds)])
+    return rows
 
 
 def commands() -> Rows:

@@ -8,8 +8,10 @@ import numpy as np
 from scipy.linalg import blas
 
 from oracles import textbook_force
+from rforce import kernels
 from rforce.arrays import Array, aligned_copy
 from rforce.initializers.base import Wiring
+from rforce.kernels.threads import count_parts, own_range, share
 from rforce.learners.force import Force
 from rforce.networks.rate import Rate
 from support import ArraySignal, outputs_of
@@ -29,10 +31,11 @@ class Work:
         return len(self.target) // 2
 
 
-def ours(work: Work) -> Array:
+def ours(work: Work, threads: int = 1) -> Array:
     network, learner = Rate(size=len(work.state)), Force(every=work.every)
     wiring = Wiring(work.recurrent, work.feedback, work.state)
-    return outputs_of(network, wiring, learner, ArraySignal(work.target, work.train))
+    with kernels.use_threads(threads):
+        return outputs_of(network, wiring, learner, ArraySignal(work.target, work.train))
 
 
 def textbook(work: Work) -> Array:
@@ -96,3 +99,20 @@ def _read_matrices(
         np.dot(matrix, short_vector, product)
         if step < train and (step + 1) % every == 0:
             np.dot(half, short_vector, half_product)
+
+
+@numba.njit(fastmath=True, _nrt=False)
+def _read_part(part: int, parts: int, values: Array, totals: Array) -> None:
+    first, stop = own_range(part, parts, len(values), 16)
+    total, own = np.float32(0), values[first:stop]
+    for i in range(len(own)):
+        total += own[i]
+    totals[part, 0] = total
+
+
+@numba.njit
+def read(team: Array, values: Array, times: int) -> None:
+    """Only read these values, with the threads meeting after each time."""
+    totals = np.zeros((len(team), 32))
+    for _ in range(times):
+        share(team, count_parts(team, len(team)), _read_part, (values, totals))

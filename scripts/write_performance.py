@@ -1,4 +1,4 @@
-"""Write docs/performance.md from `make bench`, and the README's headline if `make beyond` ran too.
+"""Write docs/benchmarks.md from `make bench`, and the README's headline if `make beyond` ran too.
 
 It computes no trial, and leaves as it is whatever it has no run for.
 """
@@ -22,17 +22,41 @@ BENCH_SECTIONS = {
     ),
     "sizes": (
         "FORCE, by size",
-        "Each column is that implementation's time over rforce's, from the same matrix, with half "
-        "of the steps in training. The floor only reads a float32 J at each step and half a "
-        "float32 P at each update, through BLAS. Careful BLAS is float64, with `dsymv` and `dsyr`. "
-        "ReservoirPy cannot skip updates, so it runs at `every` = 1 only. Its JAX back end works "
-        "in float32, and its nodes are stepped by hand in training, as its models with feedback "
-        "cannot be trained online.",
+        "Each column is that implementation's time over rforce's, from the same matrix and on as "
+        "many cores, with an update at each step of the first half. The floor only reads a float32 "
+        "J at each step and half a float32 P at each update, through BLAS. Careful BLAS is "
+        "float64, with `dsymv` and `dsyr`. ReservoirPy's JAX back end works in float32, and its "
+        "nodes are stepped by hand in training, as its models with feedback cannot be trained "
+        "online.",
     ),
     "kernels": (
         "The other kernels",
         "Shortened trials against the plain statements in tests/oracles_*.py. The plain spiking "
         "network also sums only the columns of the neurons that fired.",
+    ),
+    "threads": (
+        "Threads",
+        "One trial can use several cores, and its numbers are the same to the bit on any number of "
+        "them. By default it gets those that the `workers` leave idle, within the process's "
+        "affinity, a container's quota and Slurm's allocation. `threads=4` sets the most, in "
+        "`rforce.fit` too. On a cluster, add `executor.cpus=4`.\n\n"
+        "Threads share J·r from about 650 units, the RLS update from about 1,400, per-unit RLS, "
+        "and spiking networks from 2,000 neurons. A thread that has to share its core, or has "
+        "little to do, goes to sleep and tries again later. Whatever goes through BLAS stays on "
+        "one thread, which keeps its rounding: drawing an R-FORCE matrix, ridge regression and "
+        "`bptt`. So do a model's own methods.\n\n"
+        "These are shortened trials from a Gaussian matrix. **The last two columns are estimates, "
+        "not measurements**: Amdahl's law, with the share of the time that two threads did not "
+        "halve. Take them as upper bounds, for the reasons below.",
+    ),
+    "limits": (
+        "What bounds more threads",
+        "A step of N units reads 2N² bytes, and an update reads and writes as many. Where those "
+        "do not fit in the caches, the gain ends at the machine's bandwidth over one core's. "
+        "Two threads meet about six times in a step of 2,000 rate units, 33 times in its update, "
+        "and once in a spiking step, and more threads wait longer. So an update takes at most one "
+        "thread for each 360 units, and a spiking step one for each 1,000 neurons. A meeting is "
+        "several times slower between chips than within one, and a virtual machine may get either.",
     ),
     "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
@@ -40,12 +64,13 @@ BENCH_SECTIONS = {
 _NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this page. -->"
 
 
-def performance(bench: dict) -> str:
+def benchmarks(bench: dict) -> str:
     parts = [
-        "# Performance",
+        "# Benchmarks",
         _NOTICE,
-        "Each time is the best of up to five, on one core, with the rivals taking turns. Only the "
-        "ratios carry over to another machine.",
+        "Each time is the best of up to five, with the rivals taking turns, and on one core unless "
+        "it says otherwise. The ratios depend on the processor and on what else uses its caches. "
+        "[Forecasting](forecasting.md) has its own comparisons.",
         *dict.fromkeys(f"`make bench` at {made_with(one['provenance'])}" for one in bench.values()),
     ]
     for key, (title, about) in BENCH_SECTIONS.items():
@@ -85,13 +110,15 @@ def headline(bench: dict) -> str:
         failed = f"{own.failed.sum()} of {len(own)}"
         rows.append([method, str(published.get(method, "")), f"{own.test_mae.mean():.2g}", failed])
     sizes = pd.DataFrame(bench["sizes"]["rows"][1:], columns=bench["sizes"]["rows"][0])
-    library = sizes[(sizes.N == "1000") & (sizes.every == "1")].filter(like="ReservoirPy").iloc[0]
+    library = sizes[(sizes.N == "1000") & (sizes.cores == "1")].filter(like="ReservoirPy").iloc[0]
+    lead = library.str.rstrip("×").astype(float).min()
+    processor = bench["trial"]["provenance"]["hardware"].partition(",")[0]
     largest = read_trials(BEYOND / "beyond_scale").nlargest(1, "size").iloc[0]
     return (
         f"{markdown(rows)}\n"
-        f"- At 1000 units a trial is {bench['trial']['rows'][1][-1]} as fast as plain NumPy, and "
-        f"{library.str.rstrip('×').astype(float).min():.0f}× as fast as ReservoirPy "
-        "([performance](docs/performance.md)).\n"
+        f"- On one core ({processor}), a trial of 1000 units is {bench['trial']['rows'][1][-1]} "
+        f"as fast as plain NumPy, and {lead:.0f}× as fast as "
+        "ReservoirPy. A larger one uses idle cores too ([benchmarks](docs/benchmarks.md)).\n"
         f"- {largest['size']:,} units train and test in {largest.seconds:.0f} s and "
         f"{largest.peak_memory_mb:.0f} MB on one core, to a test MAE of {largest.test_mae:.2g}.\n"
     )
@@ -108,10 +135,10 @@ def ran_in_full(name: str) -> bool:
 
 def main() -> None:
     if not BENCH.exists():
-        print("docs/performance.md and the README's headline are left: `make bench` has not run.")
+        print("docs/benchmarks.md and the README's headline are left: `make bench` has not run.")
         return
     bench = read_json(BENCH)
-    (DOCS / "performance.md").write_text(performance(bench), "utf-8")
+    (DOCS / "benchmarks.md").write_text(benchmarks(bench), "utf-8")
     if not (ran_in_full("beyond_robust") and ran_in_full("beyond_scale")):
         print("The README's headline is left: `make beyond` has not run in full.")
         return

@@ -117,7 +117,7 @@ def experiments() -> str:
         "Run one with `rforce-run experiment=NAME scale=SCALE`. Each cell has the number of trials "
         "and the time that `dry_run=true` estimates for them on one core, which can be off by a "
         "factor of two. Experiments share trials, so together they cost less than the sum. "
-        "[Performance](performance.md) has measured times, and each report says how its scale "
+        "[Benchmarks](benchmarks.md) has measured times, and each report says how its scale "
         "differs from the paper."
     )
     table = _table(["Experiment", "What", *typing.get_args(ScaleName)], rows)

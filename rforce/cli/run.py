@@ -28,9 +28,9 @@ Groups (the first option is the default; by default there is no experiment):
 
 Keys (times are in seconds; --cfg job lists all that a command has):
   g  seed  seeds  network.size  network.dt  learner.alpha  learner.every
-  duration.settle|train|test  scale=quick|laptop|reference|paper  workers  cache=false
+  duration.settle|train|test  scale=quick|laptop|reference|paper  workers  threads
   save=[trace,model,rates,spikes,activity]  load=model.npz  plugins=DIR  dry_run=true
-  probes=[lyapunov,kick]  channels.independent=true  hydra.run.dir=DIR
+  probes=[lyapunov,kick]  channels.independent=true  hydra.run.dir=DIR  cache=false
 
 Exit status: 0 done, 1 a trial hit an error, 2 bad input, 130 interrupted.
 Also: rforce-paper-tables (every paper), rforce-cache (the cache's size).

@@ -74,6 +74,8 @@ class Running(Part):
     """An experiment's size."""
     workers: Count | None
     """Trials at once. By default as many as cores and memory allow."""
+    threads: Count | None
+    """The most cores for one trial. By default those that the workers leave idle."""
     save: tuple[Literal["trace", "model", "rates", "spikes", "activity"], ...]
     """What to keep of each trial, under trials/<id>/."""
     probes: tuple[str, ...]

@@ -3,11 +3,12 @@
 import queue
 import threading
 from collections import deque
+from dataclasses import replace
 
 from rforce.execution.executor import Executor, Listener
 from rforce.execution.store import Store
 from rforce.execution.worker import Worker, WorkerDiedError, take_worker
-from rforce.machine import free_memory, total_memory, usable_cores
+from rforce.machine import free_memory, threads_for, total_memory, usable_cores
 from rforce.planning.trial import Trial
 
 _Events = queue.Queue[tuple[Trial, float | str | None]]
@@ -15,7 +16,7 @@ _Events = queue.Queue[tuple[Trial, float | str | None]]
 
 
 class Local(Executor):
-    """Worker processes on this machine, each with one BLAS thread."""
+    """Worker processes on this machine, which share its cores evenly."""
 
     def __post_init__(self) -> None:
         self._workers: dict[int, Worker] = {}
@@ -29,16 +30,19 @@ class Local(Executor):
         if len(trials) <= 1:
             return 1
         fitting = int(free_memory() // largest)
-        return max(1, min(workers or usable_cores(), fitting, len(trials)))
+        workers = workers or usable_cores() // (trials[0].threads or 1)
+        return max(1, min(workers, fitting, len(trials)))
 
     def run(
         self, trials: list[Trial], store: Store, workers: int | None, listener: Listener
     ) -> None:
-        self._pending = deque(trials)
+        width = self.width(trials, workers)
+        threads = threads_for(trials[0].threads, width)
+        self._pending = deque(replace(trial, threads=threads) for trial in trials)
         done: _Events = queue.Queue()
         self._starting = threading.Lock()
         self._stopped = False
-        for slot in range(self.width(trials, workers)):
+        for slot in range(width):
             threading.Thread(target=self._feed, args=(slot, store, done), daemon=True).start()
         try:
             for _ in trials:

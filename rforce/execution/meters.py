@@ -45,7 +45,7 @@ class Progress(Observer):
 
 
 class Stopwatch(event.Listener):
-    """Counts processor time, so that other work on the machine does not inflate it."""
+    """Counts this thread's processor time, which neither helpers nor other work inflate."""
 
     def __init__(self) -> None:
         self.seconds = 0.0
@@ -53,24 +53,24 @@ class Stopwatch(event.Listener):
 
     def so_far(self) -> float:
         """The seconds, while it is running."""
-        return self.seconds + time.process_time()
+        return self.seconds + time.thread_time()
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        self.seconds -= time.process_time()
+        self.seconds -= time.thread_time()
         with event.install_listener("numba:compiler_lock", self):
             yield
-        self.seconds += time.process_time()
+        self.seconds += time.thread_time()
 
     def on_start(self, _: event.Event) -> None:
         self._compiling += 1
         if self._compiling == 1:
-            self.seconds += time.process_time()
+            self.seconds += time.thread_time()
 
     def on_end(self, _: event.Event) -> None:
         self._compiling -= 1
         if self._compiling == 0:
-            self.seconds -= time.process_time()
+            self.seconds -= time.thread_time()
 
 
 def reset_peak_memory() -> None:

@@ -1,8 +1,9 @@
 """Hydra's multirun. The whole sweep is planned as one, and each job computes its share of it."""
 
 import itertools
+import math
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from rforce.config.settings import Running
 from rforce.errors import InputError
 from rforce.execution.executor import Execution, Executor, Listener, Relay, execute, take_stock
 from rforce.execution.store import Store
+from rforce.machine import threads_for
 from rforce.part import fields_of
 from rforce.planning.plan import Plan, Row, what_ran
 from rforce.planning.trial import Trial
@@ -61,9 +63,11 @@ def launch(
     launcher = app.launcher
     in_process = launcher == "BasicLauncher"
     # These launchers already run their jobs side by side on this machine.
-    workers = plan.running.workers or (
-        1 if launcher in ("JoblibLauncher", "LocalLauncher") else None
-    )
+    workers = plan.running.workers
+    if launcher in ("JoblibLauncher", "LocalLauncher"):
+        workers, jobs = workers or 1, math.prod(map(len, overrides.multirun.values()))
+        threads = threads_for(plan.running.threads, workers * jobs)
+        missing = [replace(trial, threads=threads) for trial in missing]
     job_rows, left = _rows_by_job(overrides, plan), {trial.id: trial for trial in missing}
     shares = [
         [left.pop(t.id) for row in rows for t in row.trials if t.id in left] for rows in job_rows

@@ -28,7 +28,8 @@ def run_trial(trial: Trial, store: Store, progress: Report | None = None) -> str
     """Store whatever the trial still lacks. Return what went wrong, if anything did."""
     try:
         if not store.has(trial):  # another run may have got there first
-            with threadpool_limits(1):  # so that the numbers do not depend on the machine's load
+            # BLAS gets one thread, since its numbers depend on how many it has.
+            with threadpool_limits(1), kernels.use_threads(trial.threads or 1):
                 _compute(trial, store, progress)
     except (InputError, OSError) as error:
         return f"{type(error).__name__}: {error}"

@@ -59,7 +59,7 @@ class Slurm(Executor):
     memory: Annotated[str, _readable_by(byte_count)] = "4G"
     """Each job's memory, as sbatch reads it: a bare number is megabytes."""
     cpus: Count = 1
-    """Each job's cores. It runs as many trials at once."""
+    """Each job's cores. It runs as many trials at once, or fewer with more `threads` each."""
     setup: Annotated[tuple[str, ...], BeforeValidator(lambda v: [v] if type(v) is str else v)] = ()
     """Shell lines to run before Python, such as `module load`."""
     extra: Annotated[Options, AfterValidator(checked_options)] = Field(default_factory=dict)
@@ -88,6 +88,10 @@ class Slurm(Executor):
             raise InputError(
                 f"executor=slurm: {missing[0]} is not on the PATH. Use executor=local."
             )
+        if (threads := trials[0].threads or 1) > self.cpus:
+            raise InputError(
+                f"threads={threads} is more than a job's cores. Add executor.cpus={threads}."
+            )
         longest = max(trial.cost.seconds for trial in trials)
         if longest > 60 * minutes(self.time):
             raise InputError(
@@ -95,7 +99,8 @@ class Slurm(Executor):
             )
 
     def width(self, trials: list[Trial], workers: int | None) -> int:
-        return min(len(trials), self.cpus * min(len(self.packs(trials)), self._throttle(workers)))
+        each = max(1, self.cpus // (trials[0].threads or 1))
+        return min(len(trials), each * min(len(self.packs(trials)), self._throttle(workers)))
 
     def _throttle(self, workers: int | None) -> int:
         return min(self.max_running, max(1, workers // self.cpus)) if workers else self.max_running

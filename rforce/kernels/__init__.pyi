@@ -16,8 +16,10 @@ from .rls import (
     copy_factors as copy_factors,
     correct_readout as correct_readout,
     correct_units as correct_units,
+    cuts_for as cuts_for,
     rls_gain as rls_gain,
     rls_step as rls_step,
 )
 from .spiking import follow_readout as follow_readout, spiking_steps as spiking_steps
+from .threads import team as team, use_threads as use_threads
 from .vectors import add_drive as add_drive, gather as gather, scatter as scatter

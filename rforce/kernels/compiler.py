@@ -12,9 +12,11 @@ import numba
 import platformdirs
 from llvmlite import binding
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 # Sums may be reordered so that they vectorise, but NaN and infinity keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz"}
+_IN_ORDER = {"contract"}
 _CONFIG: Any = numba.config
 
 
@@ -53,7 +55,9 @@ class _Cache(caching.FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return super().load_overload(sig, target_context)
+            # numba's own also loads its whole compiler, which takes a tenth of a second.
+            rtsys.initialize(target_context)
+            return self._load_overload(sig, target_context)
         except Exception:  # a damaged pickle can raise anything
             with suppress(OSError):
                 self.flush()
@@ -71,8 +75,13 @@ def exact_kernel(function: Any) -> Any:
 
 def kernel(function: Any, fastmath: Any = _FAST_MATH, **more: Any) -> Any:
     """Compile a function on first use, and cache the result where a read-only install can."""
-    options: Any = {"fastmath": fastmath, "error_model": "numpy", **more}
-    dispatcher = numba.njit(**options)(function)
+    options: Any = {"fastmath": fastmath, "error_model": "numpy", "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**options, **more)(function)
+    # numba would compile it anew for each constant that another kernel passes.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: resolve(
+        [numba.types.unliteral(kind) for kind in kinds], named
+    )
     users_folder, _CONFIG.CACHE_DIR = _CONFIG.CACHE_DIR, _CACHE_FOLDER
     with suppress(RuntimeError):  # nowhere to write: compile in each process instead
         dispatcher._cache = _Cache(function)  # as cache=True does with numba's own
@@ -82,9 +91,23 @@ def kernel(function: Any, fastmath: Any = _FAST_MATH, **more: Any) -> Any:
 
 def ordered_kernel(function: Any) -> Any:
     """A kernel whose sums keep their order, so that another can match it bit for bit."""
-    return kernel(function, {"contract"})
+    return kernel(function, _IN_ORDER)
 
 
-def inner_kernel(function: Any) -> Any:
-    """An ordered kernel that makes no array, and so need not count references to those it gets."""
-    return kernel(function, {"contract"}, _nrt=False)
+def inner_kernel(function: Any, fastmath: Any = _IN_ORDER, **more: Any) -> Any:
+    """A kernel that only others may call. It makes no array, and so counts no references."""
+    return kernel(function, fastmath, _nrt=False, no_cpython_wrapper=True, **more)
+
+
+def inner_loop(function: Any) -> Any:
+    """An inner kernel whose sums may be reordered.
+
+    Unless it is inlined, a run that compiles and a run that loads call different copies of it,
+    which may round differently.
+    """
+    return inner_kernel(function, _FAST_MATH, forceinline=True)
+
+
+def inlined(function: Any) -> Any:
+    """An inner kernel that is the body of another's loop."""
+    return inner_kernel(function, forceinline=True)

@@ -16,6 +16,7 @@ def _follow(state: Array, leak: float, rates: Array) -> None:
 
 @kernel
 def esn_steps(
+    team: Array,
     outgoing: Array,
     feedback: Array,
     input_weights: Array,
@@ -42,7 +43,8 @@ def esn_steps(
     for step in range(start, stop):
         if not reads_rates:
             _follow(state, leak, rates)
-        apply_matrix(outgoing, outgoing[:0], source, (steps_taken + step - start) % 2 == 0, current)
+        backwards = (steps_taken + step - start) % 2 == 0
+        apply_matrix(team, outgoing, outgoing[:0], source, backwards, current)
         add_drive(feedback, output, input_weights, values, channels, step, current)
         if biases.size:
             add_to(biases, current)

@@ -7,8 +7,22 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.kernels.codes import TANH
 from rforce.kernels.compiler import inner_kernel, kernel
-from rforce.kernels.recurrent import BLOCK, add_block, apply_matrix, apply_packed, block_of, padded
-from rforce.kernels.vectors import add_drive, add_intercept, add_to, differ, read_out, tanh_into
+from rforce.kernels.recurrent import BLOCK, LINE, add_block, apply_matrix, apply_packed, span
+from rforce.kernels.threads import PART_BYTES, count_parts, own_range, share
+from rforce.kernels.vectors import (
+    add_drive,
+    add_intercept,
+    add_to,
+    differ,
+    read_out,
+    rows_of_lines,
+    tanh_into,
+)
+
+_STAGE_BYTES = 60_000
+"""The least of J that is worth a thread at one stage of a step."""
+_MOVE = 200
+"""To move a unit takes about as long as to read half this many weights."""
 
 
 @kernel
@@ -30,12 +44,13 @@ def activate(state: Array, power: float, refractory: float, rates: Array) -> Non
 
 @kernel
 def _recurrent_input(
-    outgoing: Array, words: Array, change: Array, rates: Array, backwards: bool, current: Array
-) -> None:
+    team: Array, outgoing: Array, words: Array, change: Array, rates: Array, backwards: bool,
+    current: Array,
+) -> None:  # fmt: skip
     if words.size:
-        apply_packed(words, rates, backwards, current)
+        apply_packed(team, words, rates, backwards, current)
     elif outgoing.size:
-        apply_matrix(outgoing, change, rates, backwards, current)
+        apply_matrix(team, outgoing, change, rates, backwards, current)
 
 
 @inner_kernel
@@ -49,36 +64,95 @@ def _move(
             state[i] += noise[row, i]
 
 
-@kernel
-def _step_by_triangle(
-    outgoing: Array, half: Array, is_half: bool, known: Array, total: Array, state: Array,
+@inner_kernel
+def _stage(
+    part: int, parts: int, sent: int, moved: int, goal: int, outgoing: Array, both: Array,
+    all_sums: Array, all_rows: Array, is_half: bool, known: Array, total: Array, state: Array,
     rates: Array, noise: Array, row: int, leak: float, power: float, refractory: float,
     backwards: bool,
 ) -> None:  # fmt: skip
-    """Move all units. `total` has their drive but for J r, which is `known` or begun in `half`."""
-    size = state.size
-    both, sums = np.zeros((2, size), half.dtype), np.zeros((2, padded(size)), half.dtype)
-    if is_half:
-        for i in range(size):
-            both[0, i], sums[0, i] = rates[i], half[i]
-    rows = np.empty(BLOCK, np.int64)
-    for position in range(-(-size // BLOCK)):
-        first, stop = block_of(position, size, backwards)
+    """Send the rates from `sent` to `moved` to the units beyond, and move those up to `goal`.
+
+    The three are distances along the pass. Part 0 does the moving, and so has fewer receivers.
+    """
+    size, sums, rows = state.size, all_sums[2 * part : 2 * part + 2], all_rows[part]
+    end = -(-size // BLOCK) * BLOCK
+    moving = (goal - moved) * (goal - moved + _MOVE) // (2 * max(moved - sent, 1))
+    edge = max(goal, (moved + (size - moved + moving) // parts - moving) // LINE * LINE)
+    if part:
+        near, far = own_range(part - 1, parts - 1, (end if backwards else size) - edge, LINE)
+        first, stop = span(edge + near, edge + far, size, backwards)
+        _copy_sums(all_sums, first, stop, sums)
+    else:
+        first, stop = span(moved, edge if parts > 1 else end, size, backwards)
+    for near in range(sent, moved, BLOCK):
+        sources = span(near, near + BLOCK, size, backwards)
+        add_block(outgoing, sources, (first, stop), both, sums, rows)
+    if part:
+        _copy_sums(sums, first, stop, all_sums)
+        return
+    for near in range(moved, goal, BLOCK):
+        first, stop = span(near, near + BLOCK, size, backwards)
         for i in range(np.uint64(first), np.uint64(stop)):
             total[i] += sums[0, i] if is_half else known[i]
         _move(state, total, noise, row, leak, first, stop)
         activate(state[first:stop], power, refractory, rates[first:stop])
         for i in range(np.uint64(first), np.uint64(stop)):
             both[1, i] = rates[i]
-        add_block(
-            outgoing, (first, stop), (0, stop) if backwards else (first, size), both, sums, rows
-        )
+        add_block(outgoing, (first, stop), span(near, goal, size, backwards), both, sums, rows)
+
+
+@inner_kernel
+def _copy_sums(sums: Array, first: int, stop: int, copy: Array) -> None:
+    """A helper adds to a copy, since cores that write side by side fetch each other's lines."""
+    for row in range(2):
+        for i in range(np.uint64(first), np.uint64(stop)):
+            copy[row, i] = sums[row, i]
+
+
+@kernel
+def _step_by_triangle(
+    team: Array, outgoing: Array, half: Array, is_half: bool, known: Array, total: Array,
+    state: Array, rates: Array, noise: Array, row: int, leak: float, power: float,
+    refractory: float, backwards: bool,
+) -> None:  # fmt: skip
+    """Move all units. `total` has their drive but for J r, which is `known` or begun in `half`.
+
+    With threads it goes in stages, each of which moves more units while the last ones' rates are
+    sent on to the rest. A lone thread takes one stage.
+    """
+    size = state.size
+    threads = count_parts(team, outgoing.nbytes // (2 * PART_BYTES))
+    both, sums = np.zeros((2, size), half.dtype), rows_of_lines(2 * threads, size, half)
+    sums[:2] = 0
+    if is_half:
+        for i in range(size):
+            both[0, i], sums[0, i] = rates[i], half[i]
+    rows = np.empty((threads, 2 * BLOCK), np.int64)
+    sent = moved = 0
+    while moved < size:
+        width, left = moved - sent, size - moved
+        parts = max(1, min(threads, width * left * outgoing.itemsize // _STAGE_BYTES))
+        if parts > 1:  # as far as part 0 gets while the others send to all the units beyond
+            reach = width * parts / (parts - 1)
+            reach = math.sqrt(reach**2 + 2 * width * left / (parts - 1)) - reach
+            goal = moved + max(1, int(reach) // BLOCK) * BLOCK
+        elif threads > 1 and not moved:
+            goal = BLOCK
+        else:
+            goal = -(-size // BLOCK) * BLOCK
+        share(team, parts, _stage, (
+            sent, moved, goal, outgoing, both, sums, rows, is_half, known, total, state, rates,
+            noise, row, leak, power, refractory, backwards,
+        ))  # fmt: skip
+        sent, moved = moved, goal
     for i in range(size):
         half[i] = sums[1, i]
 
 
 @kernel
 def rate_steps(
+    team: Array,
     outgoing: Array,
     words: Array,
     change: Array,
@@ -113,7 +187,7 @@ def rate_steps(
     `current` is out of date wherever `is_half`, which is also returned.
     """
     if start < stop and differ(rates, rates_applied):  # a learner has changed them
-        _recurrent_input(outgoing, words, change, rates, False, current)
+        _recurrent_input(team, outgoing, words, change, rates, False, current)
         change, is_half = change[:0], False
     known = current.copy() if half.size else current
     for step in range(start, stop):
@@ -125,14 +199,14 @@ def rate_steps(
             add_to(biases, current)
         if half.size:
             _step_by_triangle(
-                outgoing, half, is_half, known, current, state, rates, noise, step - start,
+                team, outgoing, half, is_half, known, current, state, rates, noise, step - start,
                 leak, power, refractory, backwards,
             )  # fmt: skip
             is_half = True
         else:
             _move(state, current, noise, step - start, leak, 0, state.size)
             activate(state, power, refractory, rates)
-            _recurrent_input(outgoing, words, change, rates, backwards, current)
+            _recurrent_input(team, outgoing, words, change, rates, backwards, current)
             change = change[:0]
             if not outgoing.size:
                 current[:] = 0

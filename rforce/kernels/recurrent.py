@@ -7,42 +7,67 @@ Units move a block at a time. Once a block has moved, its old and its new rates 
 so one pass through its weights onto the blocks still to move finishes their J r, and begins the
 next step's. That covers one triangle of J. The next step goes the other way, through the other.
 Between steps, `half` holds the part of J r that comes from the triangle just read.
+
+Threads divide the receivers, so that each sum keeps its order.
 """
+
+from typing import Any
 
 import numpy as np
 
 from rforce.arrays import Array
 from rforce.kernels.codes import PANEL
-from rforce.kernels.compiler import inner_kernel, kernel, ordered_kernel
-from rforce.kernels.simd import BYTES, fma, halves, load, prefetch, splat, store
-from rforce.kernels.vectors import add_rows
+from rforce.kernels.compiler import inlined, inner_kernel, inner_loop, kernel, ordered_kernel
+from rforce.kernels.simd import (
+    fma,
+    halves,
+    lanes_of,
+    load,
+    load_line,
+    prefetch,
+    splat,
+    splat_line,
+    store,
+)
+from rforce.kernels.threads import PART_BYTES, count_parts, own_range, share
+from rforce.kernels.vectors import add_rows, rows_of_lines
 
 BLOCK = 64
+LINE = 16
+"""The float32 in a cache line. Threads divide the receivers at multiples of it."""
 
 
-@kernel
-def change_matrix(outgoing: Array, change: Array, rows: Array) -> None:
-    """J ← J + post·preᵀ for these sources, where `change` has the rows post and pre."""
+@inner_loop
+def _change_rows(outgoing: Array, change: Array, rows: Array, first: int, stop: int) -> None:
     for source in rows:
         row, weight = outgoing[source], change[1, source]
-        for i in range(row.size):
+        for i in range(np.uint64(first), np.uint64(stop)):
             row[i] += weight * change[0, i]
 
 
-@ordered_kernel
+@kernel
+def change_matrix(outgoing: Array, change: Array) -> None:
+    """J ← J + post·preᵀ, where `change` has the rows post and pre."""
+    _change_rows(outgoing, change, np.arange(len(outgoing)), 0, len(outgoing))
+
+
+@inner_kernel
 def _change_and_add(
-    outgoing: Array, change: Array, rows: Array, weights: Array, total: Array
+    outgoing: Array, change: Array, rows: Array, weights: Array, first: int, stop: int, total: Array
 ) -> None:
-    """`change_matrix` and `add_rows` in one pass and to the same bits, for rows in fours."""
-    size, lanes = total.size, BYTES // outgoing.itemsize
-    whole = size - size % lanes
+    """`_change_rows` and `add_rows` in one pass and to the same bits, for rows in fours."""
+    size, lanes = len(outgoing), lanes_of(outgoing)
+    whole = stop - (stop - first) % lanes
     for j in range(0, rows.size, 4):
         a, b, c, d = rows[j] * size, rows[j + 1] * size, rows[j + 2] * size, rows[j + 3] * size
         wa, wb = splat(total, weights[j]), splat(total, weights[j + 1])
         wc, wd = splat(total, weights[j + 2]), splat(total, weights[j + 3])
         pa, pb = splat(total, change[1, rows[j]]), splat(total, change[1, rows[j + 1]])
         pc, pd = splat(total, change[1, rows[j + 2]]), splat(total, change[1, rows[j + 3]])
-        for i in range(0, whole, lanes):
+        ahead = (rows[1] - rows[0]) * 4 * size
+        for i in range(first, whole, lanes):
+            for row in (a, b, c, d):
+                prefetch(outgoing, row + ahead + i)
             post = load(change, i)
             xa, xb = fma(pa, post, load(outgoing, a + i)), fma(pb, post, load(outgoing, b + i))
             xc, xd = fma(pc, post, load(outgoing, c + i)), fma(pd, post, load(outgoing, d + i))
@@ -53,14 +78,31 @@ def _change_and_add(
             store(outgoing, d + i, xd)
         for k in range(j, j + 4):
             row, pre, weight = np.uint64(rows[k]), change[1, rows[k]], weights[k]
-            for rest in range(np.uint64(whole), np.uint64(size)):
+            for rest in range(np.uint64(whole), np.uint64(stop)):
                 outgoing[row, rest] += pre * change[0, rest]
                 total[rest] += weight * outgoing[row, rest]
 
 
+@inner_kernel
+def _apply_part(
+    part: int, parts: int, outgoing: Array, change: Array, rows: Array, weights: Array,
+    partials: Array, total: Array,
+) -> None:  # fmt: skip
+    first, stop = own_range(part, parts, total.size, LINE)
+    partial, done = partials[part], 0
+    partial[first:stop] = 0
+    if change.size:
+        done = rows.size - rows.size % 4
+        _change_and_add(outgoing, change, rows[:done], weights, first, stop, partial)
+        _change_rows(outgoing, change, rows[done:], first, stop)
+    add_rows(outgoing, rows[done:], weights[done:], rows.size - done, first, partial[first:stop])
+    for i in range(np.uint64(first), np.uint64(stop)):
+        total[i] = partial[i]
+
+
 @kernel
 def apply_matrix(
-    outgoing: Array, change: Array, rates: Array, backwards: bool, total: Array
+    team: Array, outgoing: Array, change: Array, rates: Array, backwards: bool, total: Array
 ) -> None:
     """total = J r, summed in J's precision and skipping the units whose rate is zero.
 
@@ -90,23 +132,18 @@ def apply_matrix(
             rows[np.uint64(count)], weights[np.uint64(count)] = unit, rates[unit]
             count += rates[unit] != 0
 
-    partial, done = np.zeros(size, outgoing.dtype), 0
-    if change.size:
-        done = size - size % 4
-        _change_and_add(outgoing, change, rows[:done], weights, partial)
-        change_matrix(outgoing, change, rows[done:])
-    add_rows(outgoing, rows[done:], weights[done:], count - done, partial)
-    for i in range(size):
-        total[i] = partial[i]
+    parts = count_parts(team, min(count * size * outgoing.itemsize // PART_BYTES, size // BLOCK))
+    partials = rows_of_lines(parts, size, outgoing)
+    share(team, parts, _apply_part, (outgoing, change, rows[:count], weights, partials, total))
 
 
-@kernel
-def apply_packed(words: Array, rates: Array, backwards: bool, total: Array) -> None:
-    """total = J r for a J in bfloat16, with a panel of receivers' sums held in registers."""
-    weights = rates.astype(np.float32)
-    sums = np.empty(len(words) * PANEL, np.float32)
-    for position in range(len(words)):
-        panel = len(words) - 1 - position if backwards else position
+@inner_kernel
+def _apply_panels(
+    part: int, parts: int, words: Array, weights: Array, backwards: bool, sums: Array
+) -> None:
+    first, stop = own_range(part, parts, len(words), 1)
+    for position in range(stop - first):
+        panel = stop - 1 - position if backwards else first + position
         a = b = c = d = e = f = g = h = splat(sums, 0.0)
         source, at = 0, panel * words[0].size
         while True:  # in this form, LLVM keeps the loop free of multiplications
@@ -126,15 +163,40 @@ def apply_packed(words: Array, rates: Array, backwards: bool, total: Array) -> N
                 break
         for place, vector in enumerate((a, b, c, d, e, f, g, h)):
             store(sums, panel * PANEL + 8 * place, vector)
+
+
+@kernel
+def apply_packed(team: Array, words: Array, rates: Array, backwards: bool, total: Array) -> None:
+    """total = J r for a J in bfloat16, with a panel of receivers' sums held in registers."""
+    sums = np.empty(len(words) * PANEL, np.float32)
+    parts = count_parts(team, min(words.nbytes // PART_BYTES, len(words)))
+    share(team, parts, _apply_panels, (words, rates.astype(np.float32), backwards, sums))
     for i in range(total.size):
         total[i] = sums[i]
 
 
 @inner_kernel
-def block_of(position: int, size: int, backwards: bool) -> tuple[int, int]:
-    """The units that move at this position of a pass."""
-    first = BLOCK * ((size - 1) // BLOCK - position if backwards else position)
-    return first, min(first + BLOCK, size)
+def span(near: int, far: int, size: int, backwards: bool) -> tuple[int, int]:
+    """The units between these distances along a pass, which counts the last block as whole."""
+    end = -(-size // BLOCK) * BLOCK
+    first, stop = (max(end - far, 0), end - near) if backwards else (near, far)
+    return min(first, size), min(stop, size)
+
+
+@inlined
+def _add_four(outgoing: Array, starts: Any, i: int, rates: Any, sums: Any) -> Any:
+    """The old and the new sums of a line of receivers, with four more sources in them."""
+    old, new = sums
+    for k in range(4):
+        weights = load_line(outgoing, starts[k] + i)
+        old, new = fma(rates[k][0], weights, old), fma(rates[k][1], weights, new)
+    return old, new
+
+
+@inlined
+def _both(rates: Array, source: int) -> Any:
+    unit = np.uint64(source)
+    return splat_line(rates, rates[0, unit]), splat_line(rates, rates[1, unit])
 
 
 @inner_kernel
@@ -148,64 +210,65 @@ def add_block(
 ) -> None:
     """For both rows k, sums[k, targets] += J[targets, sources] · rates[k, sources], in order.
 
-    `rows` is scratch space for a block.
+    `rows` is scratch space for a block and eight more.
     """
-    size, lanes = outgoing.shape[1], BYTES // outgoing.itemsize
+    size, lanes = outgoing.shape[1], 2 * lanes_of(outgoing)
     count = 0
     for source in range(np.uint64(sources[0]), np.uint64(sources[1])):
         rows[np.uint64(count)] = source
         count += (rates[0, source] != 0) | (rates[1, source] != 0)
     first, stop = targets
-    whole, second = stop - (stop - first) % lanes, sums.shape[1]
-    fours = count - count % 4
-    for j in range(0, fours, 4):
-        ra, rb = np.uint64(rows[j]), np.uint64(rows[j + 1])
-        rc, rd = np.uint64(rows[j + 2]), np.uint64(rows[j + 3])
-        a, b, c, d = rows[j] * size, rows[j + 1] * size, rows[j + 2] * size, rows[j + 3] * size
-        oa, ob = splat(sums, rates[0, ra]), splat(sums, rates[0, rb])
-        oc, od = splat(sums, rates[0, rc]), splat(sums, rates[0, rd])
-        na, nb = splat(sums, rates[1, ra]), splat(sums, rates[1, rb])
-        nc, nd = splat(sums, rates[1, rc]), splat(sums, rates[1, rd])
-        for i in range(first, whole, lanes):
-            xa, xb = load(outgoing, a + i), load(outgoing, b + i)
-            xc, xd = load(outgoing, c + i), load(outgoing, d + i)
-            old, new = load(sums, i), load(sums, second + i)
-            store(sums, i, fma(od, xd, fma(oc, xc, fma(ob, xb, fma(oa, xa, old)))))
-            store(sums, second + i, fma(nd, xd, fma(nc, xc, fma(nb, xb, fma(na, xa, new)))))
-    for j in range(fours, count):
-        row = rows[j]
-        a, oa, na = np.int64(row) * size, splat(sums, rates[0, row]), splat(sums, rates[1, row])
-        for i in range(first, whole, lanes):
-            xa = load(outgoing, a + i)
-            store(sums, i, fma(oa, xa, load(sums, i)))
-            store(sums, second + i, fma(na, xa, load(sums, second + i)))
-    for target in range(np.uint64(whole), np.uint64(stop)):
-        old_sum, new_sum = sums[0, target], sums[1, target]
+    if stop - first < lanes:
         for j in range(count):
-            weight = outgoing[np.uint64(rows[j]), target]
-            old_sum += rates[0, np.uint64(rows[j])] * weight
-            new_sum += rates[1, np.uint64(rows[j])] * weight
-        sums[0, target], sums[1, target] = old_sum, new_sum
+            row = np.uint64(rows[j])
+            for target in range(np.uint64(first), np.uint64(stop)):
+                sums[0, target] += rates[0, row] * outgoing[row, target]
+                sums[1, target] += rates[1, row] * outgoing[row, target]
+        return
+    for j in range(8):
+        rows[np.uint64(count + j)] = sources[1] + j  # only to be prefetched
+    # The last line may overlap the one before it, and then finds the same sums a second time.
+    last, second, fours = stop - lanes, sums.shape[1], count - count % 4
+    ends = load_line(sums, last), load_line(sums, second + last)
+    for j in range(0, fours, 4):
+        a, b, c, d = rows[j], rows[j + 1], rows[j + 2], rows[j + 3]
+        e, f, g, h = rows[j + 4], rows[j + 5], rows[j + 6], rows[j + 7]
+        starts = a * size, b * size, c * size, d * size
+        four = _both(rates, a), _both(rates, b), _both(rates, c), _both(rates, d)
+        for i in range(first, last, lanes):
+            for coming in (e, f, g, h):
+                prefetch(outgoing, coming * size + i)
+            line = load_line(sums, i), load_line(sums, second + i)
+            old, new = _add_four(outgoing, starts, i, four, line)
+            store(sums, i, old)
+            store(sums, second + i, new)
+        for coming in (e, f, g, h):
+            prefetch(outgoing, coming * size + stop - 1)
+        ends = _add_four(outgoing, starts, last, four, ends)
+    for row in rows[fours:count]:
+        old, new = _both(rates, row)
+        for i in range(first, last, lanes):
+            weights = load_line(outgoing, row * size + i)
+            store(sums, i, fma(old, weights, load_line(sums, i)))
+            store(sums, second + i, fma(new, weights, load_line(sums, second + i)))
+        weights = load_line(outgoing, row * size + last)
+        ends = fma(old, weights, ends[0]), fma(new, weights, ends[1])
+    store(sums, last, ends[0])
+    store(sums, second + last, ends[1])
 
 
 @ordered_kernel
 def complete(outgoing: Array, half: Array, rates: Array, backwards: bool, current: Array) -> None:
     """current = J r, to the same bits as the next step, which goes this way, would find."""
     size = rates.size
-    both, sums = np.zeros((2, size), half.dtype), np.zeros((2, padded(size)), half.dtype)
+    both, sums = np.zeros((2, size), half.dtype), rows_of_lines(2, size, half)
+    sums[:] = 0
     for i in range(size):
         both[0, i], sums[0, i] = rates[i], half[i]
-    rows = np.empty(BLOCK, np.int64)
-    for position in range(-(-size // BLOCK)):
-        first, stop = block_of(position, size, backwards)
-        add_block(
-            outgoing, (first, stop), (0, first) if backwards else (stop, size), both, sums, rows
-        )
+    rows = np.empty(2 * BLOCK, np.int64)
+    for near in range(0, size, BLOCK):
+        sources = span(near, near + BLOCK, size, backwards)
+        targets = span(near + BLOCK, size + BLOCK, size, backwards)
+        add_block(outgoing, sources, targets, both, sums, rows)
     for i in range(size):
         current[i] = sums[0, i]
-
-
-@ordered_kernel
-def padded(size: int) -> int:
-    """A row length that keeps the second row of sums aligned."""
-    return -(-size // 16) * 16

@@ -1,4 +1,4 @@
-"""Vectors of 32 bytes for kernels whose loops the compiler does not find by itself.
+"""Vectors of 32 bytes, and of a whole cache line, for loops that the compiler does not find.
 
 These are LLVM's generic vectors, which it lowers to whatever the processor has. All functions
 work only inside kernels, on contiguous arrays, at offsets that count the array's elements.
@@ -17,9 +17,9 @@ _INT = ir.IntType(32)
 
 
 class _Vector(types.Type):
-    def __init__(self, dtype: Any) -> None:
-        self.dtype, self.lanes = dtype, 8 * BYTES // dtype.bitwidth
-        super().__init__(f"Vector({dtype})")
+    def __init__(self, dtype: Any, width: int = BYTES) -> None:
+        self.dtype, self.width, self.lanes = dtype, width, 8 * width // dtype.bitwidth
+        super().__init__(f"Vector({dtype}, {width})")
 
 
 @register_model(_Vector)
@@ -29,10 +29,9 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, vector, ir.VectorType(element, vector.lanes))
 
 
-def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+def _address(context: Any, builder: Any, signature: Any, arguments: Any, kind: Any) -> Any:
     array = context.make_array(signature.args[0])(context, builder, arguments[0])
-    vector = context.get_value_type(_Vector(signature.args[0].dtype))
-    return builder.bitcast(builder.gep(array.data, [arguments[1]]), vector.as_pointer())
+    return builder.bitcast(builder.gep(array.data, [arguments[1]]), kind.as_pointer())
 
 
 def _indices(values: Any) -> ir.Constant:
@@ -40,19 +39,49 @@ def _indices(values: Any) -> ir.Constant:
 
 
 @intrinsic
-def load(_: Any, array: Any, offset: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, signature, arguments), align=4)
+def lanes_of(_: Any, array: Any) -> Any:
+    """The array's elements in a vector, as a constant that the compiler can fold."""
 
-    return _Vector(array.dtype)(array, types.intp), generate
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.get_constant(types.intp, _Vector(array.dtype).lanes)
+
+    return types.intp(array), generate
+
+
+def _of_width(width: int) -> tuple[Any, Any]:
+    @intrinsic
+    def load(_: Any, array: Any, offset: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            kind = context.get_value_type(signature.return_type)
+            return builder.load(_address(context, builder, signature, arguments, kind), align=4)
+
+        return _Vector(array.dtype, width)(array, types.intp), generate
+
+    @intrinsic
+    def splat(_: Any, like: Any, value: Any) -> Any:
+        """A vector of the array's type, with this value in every lane."""
+
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            empty = ir.Constant(context.get_value_type(signature.return_type), None)
+            first = builder.insert_element(empty, arguments[1], _INT(0))
+            return builder.shuffle_vector(first, empty, _indices([0] * empty.type.count))
+
+        return _Vector(like.dtype, width)(like, like.dtype), generate
+
+    return load, splat
+
+
+load, splat = _of_width(BYTES)
+load_line, splat_line = _of_width(2 * BYTES)
 
 
 @intrinsic
 def store(_: Any, array: Any, offset: Any, vector: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        builder.store(arguments[2], _address(context, builder, signature, arguments), align=4)
+        address = _address(context, builder, signature, arguments, arguments[2].type)
+        builder.store(arguments[2], address, align=4)
 
-    return types.void(array, types.intp, _Vector(array.dtype)), generate
+    return types.void(array, types.intp, _Vector(array.dtype, vector.width)), generate
 
 
 @intrinsic
@@ -62,22 +91,10 @@ def prefetch(_: Any, array: Any, offset: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.bitcast(_address(context, builder, signature, arguments), kind.args[0])
+        address = _address(context, builder, signature, arguments, cgutils.int8_t)
         builder.call(function, [address, _INT(0), _INT(3), _INT(1)])
 
     return types.void(array, types.intp), generate
-
-
-@intrinsic
-def splat(_: Any, like: Any, value: Any) -> Any:
-    """A vector of the array's type, with this value in every lane."""
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        empty = ir.Constant(context.get_value_type(signature.return_type), None)
-        first = builder.insert_element(empty, arguments[1], _INT(0))
-        return builder.shuffle_vector(first, empty, _indices([0] * empty.type.count))
-
-    return _Vector(like.dtype)(like, like.dtype), generate
 
 
 @intrinsic

@@ -1,20 +1,26 @@
 """Euler steps of a spiking network, in which only the neurons that fire cost a row of weights."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from rforce.arrays import Array
 from rforce.kernels.codes import IZHIKEVICH, THETA
-from rforce.kernels.compiler import kernel
-from rforce.kernels.vectors import add_rows, add_to
+from rforce.kernels.compiler import inner_kernel, inner_loop, kernel
+from rforce.kernels.threads import by_reference, count_parts, own_range, share
+from rforce.kernels.vectors import add_rows, add_to, rows_of_lines
 
 # Added at each step, so that a silent neuron's traces never decay into slow subnormal numbers.
 _FLOOR = 1e-100
+_PART_NEURONS = 1000
+"""Fewer are not worth a thread."""
+_GROUP = 64
+"""Threads divide the neurons at multiples of this, so each keeps its place in a vector loop."""
 _COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
 
 
-@kernel
+@inner_loop
 def _theta(dt: float, peak: float, current: Array, phase: Array) -> int:
     fired = 0
     for i in range(phase.size):
@@ -29,7 +35,7 @@ def _theta(dt: float, peak: float, current: Array, phase: Array) -> int:
     return fired
 
 
-@kernel
+@inner_loop
 def _izhikevich(
     constants: Array, dt: float, peak: float, current: Array, voltage: Array, adaptation: Array
 ) -> int:
@@ -45,7 +51,7 @@ def _izhikevich(
     return fired
 
 
-@kernel
+@inner_loop
 def _lif(
     constants: Array, dt: float, peak: float, current: Array, voltage: Array, held: Array
 ) -> int:
@@ -59,14 +65,14 @@ def _lif(
     return fired
 
 
-@kernel
+@inner_loop
 def _filter(trace: Array, rise: Array, dt: float, fast: float, slow: float) -> None:
     for i in range(trace.size):
         trace[i] = trace[i] * fast + rise[i] * dt
         rise[i] = rise[i] * slow + _FLOOR
 
 
-@kernel
+@inner_loop
 def _next_above(values: Array, first: int, level: float) -> int:
     """The next value that reaches the level, of which there must be one. It skips by vectors."""
     while first + 32 <= values.size:
@@ -109,8 +115,93 @@ def follow_readout(
             decoded[row], rise[row] = level, slope
 
 
+@inner_loop
+def _receive(outgoing: Array, spikes: Array, kick: float, first: int, rise: Array) -> None:
+    for unit in spikes:
+        for i in range(rise.size):
+            rise[i] += kick * outgoing[unit, np.uint64(first + i)]
+
+
+@inner_loop
+def _synapses(
+    synaptic: Array, rise: Array, bias: float, output: float, feedback: Array, dt: float,
+    fast: float, slow: float, current: Array,
+) -> None:  # fmt: skip
+    for i in range(current.size):
+        current[i] = synaptic[i] + bias + output * feedback[i]
+        synaptic[i] = synaptic[i] * fast + rise[i] * dt
+        rise[i] = rise[i] * slow + _FLOOR
+
+
+@inner_kernel
+def _step(part: int, parts: int, shared: Any, step: int, start: int, arrived: int) -> None:
+    """Take in the last step's spikes, move this part's neurons, and list those that fire."""
+    (
+        model, constants, fast, slow, kick, outgoing, feedback, first_feedback, other_outputs,
+        input_weights, states, recovery, rates, rates_rise, synaptic, synaptic_rise, output,
+        values, channels, currents, scratch, fired, spikes,
+    ) = shared[0]  # fmt: skip
+    dt, _, _, bias, peak, reset, jump = constants[:7]
+    first, stop = own_range(part, parts, states.size, _GROUP)
+    state, rise = states[first:stop], synaptic_rise[first:stop]
+    current = scratch[part, : stop - first]
+    _receive(outgoing, spikes[:arrived], kick, first, rise)
+    first_output = output[0] if output.size else 0.0
+    _synapses(
+        synaptic[first:stop], rise, bias, first_output, first_feedback[first:stop], dt, fast, slow,
+        current,
+    )  # fmt: skip
+    add_rows(feedback, other_outputs, output[1:], other_outputs.size, first, current)
+    add_rows(input_weights, channels[step], values[step], values.shape[1], first, current)
+    if currents.size:
+        add_to(currents[step - start, first:stop], current)
+    if model == THETA:
+        count = _theta(dt, peak, current, state)
+    elif model == IZHIKEVICH:
+        count = _izhikevich(constants[7:], dt, peak, current, state, recovery[first:stop])
+    else:
+        count = _lif(constants[7:], dt, peak, current, state, recovery[first:stop])
+    _filter(rates[first:stop], rates_rise[first:stop], dt, fast, slow)
+    fired[part, 0], unit = count, -1
+    for place in range(1, count + 1):
+        unit = _next_above(state, unit + 1, peak)
+        state[unit] = reset
+        recovery[first + unit] += jump
+        rates_rise[first + unit] += kick
+        fired[part, place] = first + unit
+
+
+@inner_kernel
+def _steps(
+    team: Array, shared: Any, readout: Array, decoded: Array, decoded_rise: Array, output: Array,
+    outputs: Array, raster: Array, start: int, stop: int,
+) -> int:  # fmt: skip
+    (_, constants, fast, slow, kick), (fired, spikes) = shared[:5], shared[-2:]
+    reference, count, counted = by_reference(shared), 0, 0
+    for step in range(start, stop):
+        parts = count_parts(team, len(fired))
+        share(team, parts, _step, (reference, step, start, count))
+        _filter(decoded, decoded_rise, constants[0], fast, slow)
+        count = 0
+        for part in range(parts):
+            for place in range(1, fired[part, 0] + 1):
+                unit = spikes[count] = fired[part, place]
+                count += 1
+                if unit < readout.shape[1]:
+                    for row in range(output.size):
+                        decoded_rise[row] += kick * readout[row, unit]
+                if step < len(raster):
+                    raster[step, unit] = True
+        counted += count
+        for row in range(output.size):
+            output[row] = outputs[step, row] = decoded[row]
+    fired[0, 0] = count
+    return counted
+
+
 @kernel
 def spiking_steps(
+    team: Array,
     model: int,
     constants: Array,
     outgoing: Array,
@@ -143,47 +234,22 @@ def spiking_steps(
     `recovery`, and then the membrane's own constants. `currents` is empty, or has a further
     current into each neuron for each step from `start` on.
     """
-    dt, tau_rise, tau_decay, bias, peak, reset, jump = constants[:7]
-    membrane = constants[7:]
+    dt, tau_rise, tau_decay = constants[:3]
     fast, slow = math.exp(-dt / tau_rise), math.exp(-dt / tau_decay)
-    kick = 1 / (tau_rise * tau_decay)
-    current = np.empty(state.size)
-    first_feedback = feedback[0] if output.size else np.zeros(state.size)
+    kick, size = 1 / (tau_rise * tau_decay), state.size
+    first_feedback = feedback[0] if output.size else np.zeros(size)
     other_outputs = np.arange(1, output.size if _has_any(feedback) else 1)
-    spikes = 0
-    for step in range(start, stop):
-        first_output = output[0] if output.size else 0.0
-        for i in range(state.size):
-            current[i] = synaptic[i] + bias + first_output * first_feedback[i]
-            synaptic[i] = synaptic[i] * fast + synaptic_rise[i] * dt
-            synaptic_rise[i] = synaptic_rise[i] * slow + _FLOOR
-        add_rows(feedback, other_outputs, output[1:], other_outputs.size, current)
-        add_rows(input_weights, channels[step], values[step], values.shape[1], current)
-        if currents.size:
-            add_to(currents[step - start], current)
-        if model == THETA:
-            fired = _theta(dt, peak, current, state)
-        elif model == IZHIKEVICH:
-            fired = _izhikevich(membrane, dt, peak, current, state, recovery)
-        else:
-            fired = _lif(membrane, dt, peak, current, state, recovery)
-        spikes += fired
-
-        _filter(rates, rates_rise, dt, fast, slow)
-        _filter(decoded, decoded_rise, dt, fast, slow)
-        unit = -1
-        for _ in range(fired):
-            unit = _next_above(state, unit + 1, peak)
-            state[unit] = reset
-            recovery[unit] += jump
-            rates_rise[unit] += kick
-            for i in range(state.size):
-                synaptic_rise[i] += kick * outgoing[unit, i]
-            if unit < readout.shape[1]:
-                for row in range(output.size):
-                    decoded_rise[row] += kick * readout[row, unit]
-            if step < len(raster):
-                raster[step, unit] = True
-        for row in range(output.size):
-            output[row] = outputs[step, row] = decoded[row]
-    return spikes
+    work = size * (8 + other_outputs.size) // 8  # a neuron takes as long as eight weights
+    most = max(1, min(len(team), work // _PART_NEURONS, size // _GROUP))
+    spikes = np.empty(size, np.int64)
+    fired = rows_of_lines(most, size, spikes)  # each part's count, and then its neurons
+    shared = (
+        model, constants, fast, slow, kick, outgoing, feedback, first_feedback, other_outputs,
+        input_weights, state, recovery, rates, rates_rise, synaptic, synaptic_rise, output,
+        values, channels, currents, rows_of_lines(most, size, state), fired, spikes,
+    )  # fmt: skip
+    counted = _steps(
+        team, shared, readout, decoded, decoded_rise, output, outputs, raster, start, stop
+    )
+    _receive(outgoing, spikes[: fired[0, 0]], kick, 0, synaptic_rise)  # those of the last step
+    return counted

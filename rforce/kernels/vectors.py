@@ -7,12 +7,23 @@ costs nothing. Loops start at 0 and index whole rows, which is the form that LLV
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.kernels.compiler import kernel, ordered_kernel
+from rforce.kernels.compiler import inner_kernel, inner_loop, kernel
 
 
-@ordered_kernel
-def add_rows(matrix: Array, rows: Array, weights: Array, count: int, total: Array) -> None:
-    """total += Σⱼ weights[j] · matrix[rows[j]], over the first `count` values of j, in order."""
+@kernel
+def rows_of_lines(count: int, size: int, like: Array) -> Array:
+    """Empty rows of at least this size, each of which begins on a cache line."""
+    length = (size // 16 + 2) * 16
+    space = np.empty(count * length + 16, like.dtype)
+    first = (64 - np.int64(space.ctypes.data) % 64) % 64 // like.itemsize
+    return space[first : first + count * length].reshape(count, length)
+
+
+@inner_kernel
+def add_rows(
+    matrix: Array, rows: Array, weights: Array, count: int, first: int, total: Array
+) -> None:
+    """total += Σⱼ weights[j] · matrix[rows[j], first:], over the first `count` j, in order."""
     whole = count - count % 8
     for j in range(0, whole, 8):
         a, b, c, d = rows[j], rows[j + 1], rows[j + 2], rows[j + 3]
@@ -20,13 +31,14 @@ def add_rows(matrix: Array, rows: Array, weights: Array, count: int, total: Arra
         wa, wb, wc, wd = weights[j], weights[j + 1], weights[j + 2], weights[j + 3]
         we, wf, wg, wh = weights[j + 4], weights[j + 5], weights[j + 6], weights[j + 7]
         for i in range(total.size):
-            t = total[i] + wa * matrix[a, i] + wb * matrix[b, i]
-            t = t + wc * matrix[c, i] + wd * matrix[d, i] + we * matrix[e, i]
-            total[i] = t + wf * matrix[f, i] + wg * matrix[g, i] + wh * matrix[h, i]
+            k = np.uint64(first + i)
+            t = total[i] + wa * matrix[a, k] + wb * matrix[b, k]
+            t = t + wc * matrix[c, k] + wd * matrix[d, k] + we * matrix[e, k]
+            total[i] = t + wf * matrix[f, k] + wg * matrix[g, k] + wh * matrix[h, k]
     for j in range(whole, count):
         row, weight = rows[j], weights[j]
         for i in range(total.size):
-            total[i] += weight * matrix[row, i]
+            total[i] += weight * matrix[row, np.uint64(first + i)]
 
 
 @kernel
@@ -51,7 +63,7 @@ def add_drive(
                 total[i] += weight * input_weights[row, i]
 
 
-@kernel
+@inner_loop
 def read_out(readout: Array, rates: Array, output: Array, outputs: Array, step: int) -> None:
     """z = wᵀr over the units that the readout sees, into `output` and `outputs[step]`."""
     for row in range(output.size):
@@ -62,14 +74,14 @@ def read_out(readout: Array, rates: Array, output: Array, outputs: Array, step: 
         outputs[step, row] = total
 
 
-@kernel
+@inner_loop
 def add_to(values: Array, total: Array) -> None:
     """total += values, if there are any."""
     for i in range(values.size):
         total[i] += values[i]
 
 
-@kernel
+@inner_loop
 def add_intercept(intercept: Array, output: Array, outputs: Array, step: int) -> None:
     for row in range(intercept.size):
         output[row] += intercept[row]
@@ -92,7 +104,7 @@ def tanh_into(values: Array, result: Array) -> None:
         result[i] = -ratio if value < 0 else ratio
 
 
-@kernel
+@inner_loop
 def differ(left: Array, right: Array) -> bool:
     count = 0
     for i in range(left.size):

@@ -46,8 +46,8 @@ class UnitForce(Force):
     def _correct_units(self, errors: Array) -> None:
         network, each = self._network, self.unit_inverses
         kernels.correct_units(
-            each.blocks, each.diagonal, each.sizes, each.alpha, each.forgetting, self._sources,
-            network.rates, errors, network.outgoing, self._plastic.current,
+            kernels.team(), each.blocks, each.diagonal, each.sizes, each.alpha, each.forgetting,
+            self._sources, network.rates, errors, network.outgoing, self._plastic.current,
         )  # fmt: skip
 
     def _check_units(

@@ -20,6 +20,8 @@ class Factors(Stateful):
         self.sizes, self.alpha, self.forgetting = sizes, float(alpha), float(forgetting)
         itemsize = np.dtype(precision).itemsize
         length = sum(kernels.blocks_length(size, itemsize) for size in sizes.tolist())
+        threads = len(kernels.team()) if len(sizes) == 1 else 1  # several P are shared out whole
+        self.cuts = kernels.cuts_for(int(sizes[0]), itemsize, threads)
         self.blocks = aligned_copy(np.broadcast_to(0.0, length), precision)
         self.diagonal = np.full(sizes.sum(), 1 / alpha)
         self.upper = np.empty(0)
@@ -28,12 +30,14 @@ class Factors(Stateful):
     def upper(self) -> Array:
         """A copy of U's entries above the diagonal, column by column."""
         entries = np.empty((self.sizes * (self.sizes - 1) // 2).sum(), self.blocks.dtype)
-        kernels.copy_factors(self.blocks, self.sizes, entries, False)
+        kernels.copy_factors(self.blocks, self.cuts, self.sizes, entries, False)
         return entries
 
     @upper.setter
     def upper(self, entries: Array) -> None:
-        kernels.copy_factors(self.blocks, self.sizes, entries.astype(self.blocks.dtype), True)
+        kernels.copy_factors(
+            self.blocks, self.cuts, self.sizes, entries.astype(self.blocks.dtype), True
+        )
 
 
 class InverseCorrelation(Factors):
@@ -68,14 +72,23 @@ class InverseCorrelation(Factors):
         gain = self._gain
         if len(rates) < len(gain):
             raise ValueError(f"P is for {len(gain)} rates, and got {len(rates)}.")
-        kernels.rls_gain(self.blocks, self.diagonal, rates, self.alpha, self.forgetting, gain)
+        kernels.rls_gain(
+            kernels.team(),
+            self.cuts,
+            self.blocks,
+            self.diagonal,
+            rates,
+            self.alpha,
+            self.forgetting,
+            gain,
+        )
         return gain
 
     def correct(self, network: Network, target: Array) -> Array:
         """As `update` with the network's rates, and then w ← w − c·k eᵀ on its readout."""
         kernels.rls_step(
-            self.blocks, self.diagonal, network.rates, self.alpha, self.forgetting, self._gain,
-            network.readout, network.output, target,
+            kernels.team(), self.cuts, self.blocks, self.diagonal, network.rates, self.alpha,
+            self.forgetting, self._gain, network.readout, network.output, target,
         )  # fmt: skip
         return self._gain
 
@@ -83,7 +96,16 @@ class InverseCorrelation(Factors):
         product, scale = np.empty(len(self._gain)), np.abs(vector).max() or 1.0
         if len(vector) < len(product):
             raise ValueError(f"P is for {len(product)} rates, and got {len(vector)}.")
-        kernels.rls_gain(self.blocks, self.diagonal, vector / scale, self.alpha, 0.0, product)
+        kernels.rls_gain(
+            kernels.team(),
+            self.cuts,
+            self.blocks,
+            self.diagonal,
+            vector / scale,
+            self.alpha,
+            0.0,
+            product,
+        )
         return scale * product
 
     @staticmethod

@@ -42,6 +42,7 @@ class EchoState(BiasedNetwork):
 
     def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
         kernels.esn_steps(
+            kernels.team(),
             self.outgoing, self.feedback, self.input_weights, self.readout, *self._constants(),
             self.state, self.rates, self.output,
             inputs.values, inputs.channels, outputs, start, stop, self.steps_taken, self.leak,

@@ -133,7 +133,7 @@ class Spiking(Network):
     def advance(self, inputs: Inputs, outputs: Array, start: int, stop: int) -> None:
         self._follow_changes()
         self.spikes_counted += kernels.spiking_steps(
-            self._model, self._constants,
+            kernels.team(), self._model, self._constants,
             self.outgoing, self.feedback, self.input_weights, self.readout,
             self.state, self.recovery, self.rates, self.rates_rise,
             self.synaptic, self.synaptic_rise, self.decoded, self.decoded_rise, self.output,

@@ -100,7 +100,7 @@ class Rate(BiasedNetwork, DaleNetwork):
 
     def _make_change(self) -> None:
         if self._change.size:
-            kernels.change_matrix(self._outgoing, self._change, np.arange(self.size))
+            kernels.change_matrix(self._outgoing, self._change)
             self._change = self._change[:0]
 
     def transfer(self) -> tuple[float, float]:
@@ -139,7 +139,9 @@ class Rate(BiasedNetwork, DaleNetwork):
             self.current[:] = self.operator @ self.rates
         else:
             self._make_change()
-            kernels.apply_matrix(self._outgoing, self._change, self.rates, False, self.current)
+            kernels.apply_matrix(
+                kernels.team(), self._outgoing, self._change, self.rates, False, self.current
+            )
 
     def state_for(self, rates: Array) -> Array:
         """The x whose rates are nearest to these."""
@@ -191,7 +193,7 @@ class Rate(BiasedNetwork, DaleNetwork):
             self._complete()
             half = half[:0]
         self._is_half = kernels.rate_steps(
-            self._outgoing, self._words, self._change, half, self._is_half,
+            kernels.team(), self._outgoing, self._words, self._change, half, self._is_half,
             self.feedback, self.input_weights, self.readout, biases, intercept,
             self.state, self.rates, self._rates_applied, self._current, self.output,
             inputs.values, inputs.channels, noise, outputs, start, stop,

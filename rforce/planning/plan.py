@@ -62,6 +62,10 @@ class Plan:
     """The overrides that make this differ from the experiment's own protocol."""
     notes: list[str]
 
+    def __post_init__(self) -> None:
+        for trial in self.trials:
+            trial.threads = self.running.threads
+
     @cached_property
     def methods(self) -> list[str]:
         return list(dict.fromkeys(row.columns["method"] for row in self.rows))

@@ -62,6 +62,8 @@ class Trial:
     outlook: Outlook = field(default_factory=Outlook)
     training: str | None = None
     """If trials with other damage may share its training, the id of the one without any."""
+    threads: int | None = None
+    """The most that it may use, or None to leave that to the executor. It changes no result."""
 
     def make_parts(self) -> Parts:
         return Parts(**{group: spec.make() for group, spec in self.parts.items()})
