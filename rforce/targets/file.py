@@ -218,7 +218,8 @@ class FromFile(Target):
         if self._kept or self.dt or self.horizon or self.score == "psth":
             origin = ". The scaling is the loaded model's" if self._kept else ""
         steps = f"{sample_dt / timing.dt:.3g}"
-        pace = f"A sample lasts target.dt={sample_dt:g} s, or {steps} step{'s' * (steps != '1')}"
+        steps += " step" + "s" * (steps != "1")
+        pace = f"The network takes {steps} for each sample (target.dt={sample_dt:g})"
         signal.notes = [*recording.notes, *signal.notes, f"{pace}{origin}."]
         return signal
 
