@@ -75,6 +75,7 @@ def test_a_known_circuit_is_recovered_without_its_time_constant_or_scales(run):
     np.testing.assert_allclose(rforce.load(path).weights.recurrent, recurrent, atol=0.05)
     assert len(table) == 6
     assert table[table.kept][["source", "target"]].values.tolist() == [["A", "B"]]
+    assert "Of 6 possible pathways between regions, it kept A → B." in lead(results)
     currents = neurons.between_regions(results.arrays(trial.trial, "task"))["currents"]
     np.testing.assert_allclose(currents[0], rates[:, :6] @ recurrent.T[:6], atol=0.1)
     assert not currents[1][:, :6].any()

@@ -13,10 +13,11 @@ from rforce.calendars import DAY, Calendar
 from rforce.config.layers import FOLD
 from rforce.reports import summary
 from rforce.reports.folder import forecast_file
+from rforce.reports.neurons import region_names
 from rforce.reports.tables import as_symbol, cell_text, counted, in_words
 from rforce.results.results import Results
 from rforce.results.statistics import NOTE, compare
-from rforce.targets import prediction, skill
+from rforce.targets import behaviour, prediction, skill
 from rforce.targets.chaos import VALID_ERROR
 
 _MOST_NAMED = 3
@@ -207,6 +208,8 @@ def _choices(one: Tested) -> Iterator[str]:
     )
     if one.has("ideal_accuracy"):
         yield f"The ideal observer has {one.percent('ideal_accuracy')}."
+    if rival == behaviour.CUE_BLIND:
+        yield "The cue-blind one adds up all streams, whichever is cued."
 
 
 def _conditions(one: Tested) -> Iterator[str]:
@@ -228,10 +231,20 @@ def _neurons(one: Tested) -> Iterator[str]:
     if one.scores.failed:
         yield "Do not read its weights as connections."
     else:
+        yield _pathways(one)
         yield (
             "That does not prove connections: no test can rule out a common input from units that "
             "were not recorded."
         )
+
+
+def _pathways(one: Tested) -> str:
+    arrays = one.results.arrays(one.scores.trial, "task")
+    if "gain" not in arrays or len(names := region_names(arrays)) < 2:
+        return ""
+    kept = [f"{names[a]} → {names[b]}" for a, b in np.argwhere(arrays["kept"].T) if a != b]
+    which = _listed(kept) if 0 < len(kept) <= _MOST_NAMED else len(kept) or "none"
+    return f"Of {len(names) * (len(names) - 1)} possible pathways between regions, it kept {which}."
 
 
 def _replayed(one: Tested) -> Iterator[str]:

@@ -235,7 +235,9 @@ def _table_makers(results: Results) -> Iterator[tuple[str, str, Callable[[], Any
     """The experiment's tables or else the options', each with the columns that keep all digits."""
     plan = results.plan
     if not plan.experiment.tables:
-        yield "scores", "Means over seeds.", partial(beside_the_metric, results), plan.swept
+        means = ", as means over seeds" * (results.trials.seed.nunique() > 1)
+        caption = f"Further scores from trials.csv{means}."
+        yield "scores", caption, partial(beside_the_metric, results), plan.swept
         for name, caption, function in extras(results, "tables"):
             yield name, caption, partial(function, results), plan.swept
     elif not results.partial:

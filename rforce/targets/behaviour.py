@@ -18,7 +18,8 @@ BY_CHOICE = DecidingScore("accuracy", True, ("ideal_accuracy", "skill", "best_ba
 BY_ERROR = DecidingScore("test_mae", False, ("skill", "best_baseline"))
 TRIALS_SHOWN = 6
 
-_RIVALS = {"cue_blind": "cue-blind observer"}
+CUE_BLIND = "cue-blind observer"
+_RIVALS = {"cue_blind": CUE_BLIND}
 """The labels that hold the choices of a baseline, with its name."""
 _OWN_LABELS = ("condition", "answer", "choice", "ideal", *_RIVALS)
 _CHANNELS_SHOWN, _INPUTS_SHOWN = 3, 8

@@ -104,7 +104,7 @@ def remark(scores: Mapping[str, Any]) -> str:
     linear = scores.get("autoregression_skill", math.nan)
     if linear >= _LEAST_SKILL and not scores["beats_autoregression"]:
         how = "better" if linear > skill + _WORTH_KNOWING else "as well"
-        text += f" Plain autoregression does {how}, with {linear:.3g}."
+        text += f" Plain autoregression does {how}, with a skill of {linear:.3g}."
     return text
 
 
