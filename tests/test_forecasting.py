@@ -78,7 +78,7 @@ def test_least_squares_is_accurate_where_the_normal_equations_are_not(alpha):
     for rows in np.array_split(np.arange(700), 5):
         within.add(rates[rows], targets[rows])
         after.add(rates[rows], targets[rows])
-    for found in (within.solve(), *after.solve_each([alpha])):
+    for found in (within.solve(), *after.solve_each(np.array([alpha]))):
         np.testing.assert_allclose(stacked[:700] @ found.T, stacked[:700] @ expected, atol=1e-11)
 
 

@@ -1,10 +1,14 @@
 """A ridge solve survives a decomposition that does not converge."""
 
+import tracemalloc
+from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
+import pytest
 
 from rforce.learners.least_squares import LeastSquares
+from rforce.networks.forecaster import SteadiedLoop
 
 RATES, TARGETS = np.split(np.random.default_rng(0).normal(size=(8, 14)), [12], axis=1)
 
@@ -48,3 +52,29 @@ def test_many_outputs_take_linear_memory_and_give_the_same_fit():
     np.testing.assert_allclose(other.squared_errors(expected.T), squares[20:].sum(axis=0))
     penalised = squares.sum(axis=0) + 0.3 * np.square(expected[:40]).sum(axis=0)
     np.testing.assert_allclose(fit.squared_errors(expected.T), penalised)
+
+
+@pytest.mark.parametrize("intercept", [True, False])
+@pytest.mark.parametrize("outputs", [3, 2000])
+def test_many_penalties_predict_as_the_normal_equations_do(outputs, intercept):
+    rng, alphas = np.random.default_rng(1), np.geomspace(0.01, 100, 30)
+    rates, targets = 1 + rng.normal(size=(60, 40)), 2 + rng.normal(size=(50, outputs))
+    fit = LeastSquares(40, outputs, intercept)
+    fit.add(rates[:50], targets)
+    tracemalloc.start()
+    found = np.vstack([z[..., -3:].copy() for z in fit.solve_each(alphas).predictions(rates[50:])])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2e5 + 4 * fit.factor.nbytes
+    rows = np.column_stack([rates, np.ones(60)])[:, : 40 + intercept]
+    for alpha, each in zip(alphas, found, strict=True):
+        gram = rows[:50].T @ rows[:50] + np.diag([alpha] * 40 + [0] * intercept)
+        expected = rows[50:] @ np.linalg.solve(gram, rows[:50].T @ targets[:, -3:])
+        np.testing.assert_allclose(each, expected, atol=1e-8)
+
+
+def test_a_steadied_loop_grows_linearly_with_the_channels():
+    network = SimpleNamespace(readout=np.zeros((2000, 10)), output=np.zeros(2000))
+    loop = SteadiedLoop.around(network, np.eye(2, 2000), np.zeros(2000))
+    restored = SteadiedLoop.restored(vars(loop), network)
+    assert sum(array.size for array in vars(restored).values()) < 20 * 2000

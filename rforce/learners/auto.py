@@ -18,7 +18,7 @@ from rforce.learners.steadying import carry_over, steady
 from rforce.learners.weighing import Weighing
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import RateDynamics
-from rforce.networks.forecaster import SteadiedLoop
+from rforce.networks.forecaster import MOST_CHANNELS, SteadiedLoop
 from rforce.networks.linear_path import LinearPath
 from rforce.part import Cost, Count
 from rforce.signals import Block, Phase
@@ -35,8 +35,10 @@ _NEARLY_EXACT = 0.02
 _AHEAD = 0.85
 """Otherwise its error must be under this share of the linear path's."""
 CANDIDATES = 22
-_STEADYING = 30_000
-"""About how many steps that takes."""
+_STEADYING = 80_000
+"""About how many steps that takes, with the trainings that give the intervals."""
+_CHANNEL_SECONDS = 0.01
+"""To fit a channel's linear path."""
 
 
 class Auto(Ridge):
@@ -210,11 +212,10 @@ class Auto(Ridge):
             key = "linear" if self.linear else "filtered"
             raise InputError(f"learner.{key} is for a record that runs free, without a horizon.")
         if self.filtered and (
-            signal.input_count or signal.hint_count or signal.output_count > denoising.MOST_CHANNELS
+            signal.input_count or signal.hint_count or signal.output_count > MOST_CHANNELS
         ):
             raise InputError(
-                f"learner.filtered takes up to {denoising.MOST_CHANNELS} channels, and no inputs "
-                "or hints."
+                f"learner.filtered takes up to {MOST_CHANNELS} channels, and no inputs or hints."
             )
 
     def cost(self, network: Network) -> Cost:
@@ -222,7 +223,8 @@ class Auto(Ridge):
         return Cost(3 * memory, (CANDIDATES + 1) * 2 * seconds)
 
     def training_cost(self, network: Network, signal: Signal) -> Cost:
-        """Each penalty has a readout, and steadying takes long runs however short the record."""
+        """Steadying takes long runs, however short the record."""
         memory, seconds = self._outputs_cost(network, signal)
-        steps = (CANDIDATES + 1) * len(signal.phases.train) + _STEADYING * bool(signal.outline())
-        return Cost(12 * memory, steps * seconds)
+        choosing = (CANDIDATES + 1) * len(signal.phases.train) * seconds
+        forecasting = _STEADYING * seconds + _CHANNEL_SECONDS * signal.output_count
+        return Cost(9 * memory, choosing + forecasting * bool(signal.outline()))

@@ -3,18 +3,18 @@
 import copy
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from rforce.arrays import Array, Arrays
 from rforce.learners.base import Rehearsal
-from rforce.learners.denoising import MOST_CHANNELS, fit_through_filter, is_a_map
+from rforce.learners.denoising import fit_through_filter, is_a_map
 from rforce.learners.least_squares import LeastSquares, predictions
 from rforce.learners.ridge import Ridge
 from rforce.networks.base import Network
-from rforce.networks.forecaster import SteadiedLoop
+from rforce.networks.forecaster import MOST_CHANNELS, SteadiedLoop
 from rforce.networks.rollout import checkpoint, drive, rollout, taught
 from rforce.signals import Block, stretches
 from rforce.targets import forecasts, rhythm
@@ -167,7 +167,9 @@ class Validation:
         loop.noise = fit_through_filter(network, values)[0]
         network.forecaster, readout = loop, network.coefficients
         drive(network, self._rehearsal.blocks(self._fit[-_FEWEST_TO_FILTER:]))
-        (error,), moments = self._one_step_errors(network, [readout])
+        (error,), moments = self._one_step_errors(
+            network, lambda rates: [predictions(readout, rates)[None]]
+        )
         loss, scores = self._forecast(network, readout, moments)
         network.restore(moments[self._held_out.start])
         return loss * (error <= _NOISY), float(error), self._learner.alpha, scores
@@ -185,7 +187,7 @@ class Validation:
             return self._cross_validate(network, alphas)
         samples = self._samples(network, self._fit)
         readouts = samples.solve_each(alphas)
-        errors, moments = self._one_step_errors(network, readouts)
+        errors, moments = self._one_step_errors(network, readouts.predictions)
         least = int(np.argmin(errors))
         best = (math.inf, math.inf, float(alphas[least]), {"validation_error": math.inf})
         if (
@@ -259,17 +261,15 @@ class Validation:
             yield block, rates
 
     def _one_step_errors(
-        self, network: Network, readouts: list[Array]
+        self, network: Network, predict: Callable[[Array], Iterable[Array]]
     ) -> tuple[Array, dict[int, Arrays]]:
         """Each readout's error with the target fed back, and the network at each start."""
-        squares, moments = np.zeros(len(readouts)), {}
-        stacked = np.concatenate(readouts)
+        squares, moments = np.zeros(1), {}
         edges = [*self._starts, self._held_out.stop]
         for start, stop in itertools.pairwise(edges):
             moments[start] = checkpoint(network)
             for block, rates in self._driven_rates(network, range(start, stop)):
-                each = predictions(stacked, rates).reshape(len(block), len(readouts), -1)
-                squares += self._squares(each.swapaxes(0, 1), block)
+                squares = squares + np.hstack([self._squares(z, block) for z in predict(rates)])
         return np.nan_to_num(np.sqrt(squares / len(self._held_out)), nan=math.inf), moments
 
     def _squares(self, outputs: Array, block: Block) -> Array:

@@ -16,8 +16,6 @@ from rforce.networks.base import Network
 from rforce.networks.rate import Rate
 from rforce.targets.forecasts import spread_of
 
-MOST_CHANNELS = 6
-"""The work grows with their cube."""
 _UNITS = 100
 _PENALTY = 0.01
 _TRUST = 10.0 ** -np.arange(6)

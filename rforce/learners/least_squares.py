@@ -1,7 +1,9 @@
 """Ridge regression that stays accurate at tiny penalties, in memory that does not grow."""
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -76,33 +78,64 @@ class LeastSquares(Stateful):
         """Outputs × size, and then a column for any intercept."""
         square, projection = self._centred()
         weights = scipy.linalg.solve_triangular(square, projection, check_finite=False)
-        return self._with_intercept(weights)
+        return _with_intercept(weights, *self._means())
 
-    def solve_each(self, alphas: Array) -> list[Array]:
+    def solve_each(self, alphas: Array) -> "Solutions":
         """The same for each of these further penalties, from one decomposition."""
         square, projection = self._centred()
         if 0 < self._rows < len(square):  # so few samples leave the other rows to rounding
             kept = np.argsort(-np.abs(square).max(axis=1))[: self._rows]
             square, projection = square[kept], projection[kept]
         found = _svd(square) if np.isfinite(self.factor).all() else None
-        if found is None:  # readouts that lose to any other
-            return [
-                self._with_intercept(np.full((square.shape[1], projection.shape[1]), np.nan))
-            ] * len(alphas)
-        left, values, right = found
-        projection = left.T @ projection
-        gains = (values / (values**2 + alpha) for alpha in alphas)
-        return [self._with_intercept(right.T @ (gain[:, None] * projection)) for gain in gains]
+        # Without a decomposition they are NaN, and lose to any other readout.
+        left, values, right = found or (square[:, :1], np.array([np.nan]), square[:1])
+        gains = values / (values**2 + alphas[:, None])
+        return Solutions(right, gains, left.T @ projection, self._means())
 
     def _centred(self) -> tuple[Array, Array]:
         """Below the constant's row lies the factor of the samples less their means."""
         rows = self.factor[self._weights]
         return rows[:, self._weights], rows[:, self._weights.stop :]
 
-    def _with_intercept(self, weights: Array) -> Array:
+    def _means(self) -> tuple[Array, Array]:
+        """Of r and of f, each as a row. Without an intercept they have none."""
         means = self.factor[: self._weights.start] / (self.factor[0, 0] or 1.0)
-        intercept = means[:, self._weights.stop :] - means[:, self._weights] @ weights
-        return np.ascontiguousarray(np.vstack([weights, intercept]).T)
+        return means[:, self._weights], means[:, self._weights.stop :]
+
+
+class Solutions:
+    """A solution for each row of `gains`. Each is made when asked for, as they can be large."""
+
+    def __init__(
+        self, right: Array, gains: Array, projection: Array, means: tuple[Array, Array]
+    ) -> None:
+        self._right, self._gains, self._projection, self._means = right, gains, projection, means
+
+    def __getitem__(self, place: int) -> Array:
+        weights = self._right.T @ (self._gains[place, :, None] * self._projection)
+        return _with_intercept(weights, *self._means)
+
+    def __iter__(self) -> Iterator[Array]:
+        return (self[place] for place in range(len(self._gains)))
+
+    @cached_property
+    def _stacked(self) -> Array:
+        return np.concatenate(list(self))
+
+    def predictions(self, rates: Array) -> Iterator[Array]:
+        """Solutions × samples × outputs: all at once, or with many outputs one at a time."""
+        if self._projection.shape[1] <= rates.shape[1] + 1:
+            each = predictions(self._stacked, rates).reshape(len(rates), len(self._gains), -1)
+            yield each.swapaxes(0, 1)
+            return
+        mean_rates, mean_targets = (mean.sum(axis=0) for mean in self._means)
+        components = (rates - mean_rates) @ self._right.T
+        for gain in self._gains:
+            yield ((components * gain) @ self._projection + mean_targets)[None]
+
+
+def _with_intercept(weights: Array, mean_rates: Array, mean_targets: Array) -> Array:
+    return np.ascontiguousarray(np.vstack([weights, mean_targets - mean_rates @ weights]).T)
 
 
 def factor_rows(width: int, outputs: int) -> int:

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 MARGIN = 0.4
 """The share of the record's range by which an output may leave it."""
+MOST_CHANNELS = 6
+"""Of a Kalman filter, whose work grows with their cube."""
 
 
 @dataclass
@@ -74,7 +76,7 @@ class SteadiedLoop(Forecaster):
     """For a network without memory that is fed an estimate of the state in place of each sample:
     the variances of each channel's noise, and of the network's error in it. Otherwise zeros."""
     covariance: Array
-    """Of that estimate."""
+    """Of that estimate. Empty with too many channels for a filter."""
 
     @classmethod
     def around(cls, network: "Network", values: Array, floor: Array) -> Self:
@@ -83,7 +85,7 @@ class SteadiedLoop(Forecaster):
         limits = extremes + MARGIN * np.outer([-1, 1], np.ptp(values, axis=0))
         floor = np.where(extremes[0] > floor - 1e-9, floor, -np.inf)
         restoring = np.zeros((channels, network.readout.shape[1] + 1))
-        leeway, unknown = np.zeros(channels), np.full((channels, channels), np.nan)
+        leeway, unknown = np.zeros(channels), np.full(_covariance_shape(channels), np.nan)
         return cls(np.maximum(limits, floor), extremes, restoring, leeway, 0 * limits, unknown)
 
     def advance(
@@ -112,4 +114,8 @@ class SteadiedLoop(Forecaster):
 
     def shapes(self, network: "Network") -> list[tuple[int, ...]]:
         channels, size = self.limits.shape[-1], network.readout.shape[1]
-        return [(channels, size + 1), (channels,), (2, channels), (channels, channels)]
+        return [(channels, size + 1), (channels,), (2, channels), _covariance_shape(channels)]
+
+
+def _covariance_shape(channels: int) -> tuple[int, int]:
+    return (channels, channels) if channels <= MOST_CHANNELS else (0, 0)
