@@ -53,6 +53,7 @@ for _name in ("network=esn", "network=izhikevich", "network=lif", "network=theta
         "probes=slow_points",
         "learner=bptt",
         "learner=innate",
+        "target=timed_pulse",  # which brings that learner
     ]
 REFUSED["initializer=structured"] += ["probes=fixed_points", "probes=slow_points"]
 for _name in ("initializer=structured", *(f"network={name}" for name in NETWORKS)):
@@ -127,7 +128,8 @@ def test_nothing_of_the_test_phases_target_or_hint_reaches_the_output(name):
 
 RESUMABLE = [
     *(f"network={name}" for name in NETWORKS),
-    *sorted({f"learner={name}" for name in LEARNERS} - {NEEDS_A_FILE}),
+    *sorted({f"learner={name}" for name in LEARNERS} - {NEEDS_A_FILE, "learner=bptt"}),
+    "learner=bptt target=flipflop",  # each test of its own task begins with the same new trial
     "network.frozen_noise=0.01 target=flipflop",
     "initializer=structured",
     "network.precision=bfloat16 learner.forgetting=0.99",
@@ -150,7 +152,7 @@ def test_a_loaded_model_goes_on_exactly_where_it_stopped(arguments):
         return run(f"load={model}", *steps(arguments.split(), train, test)[-2:])
 
     whole, _ = run(*steps(arguments.split(), 1003, 200))
-    first_train = 1003 if arguments in OFFLINE else 701
+    first_train = 1003 if arguments.split()[0] in OFFLINE else 701
     first, model = run(*steps(arguments.split(), first_train, 0))
     second, model = resumed(model, 1003 - first_train, 77)
     third, _ = resumed(model, 0, 123)

@@ -168,6 +168,14 @@ def test_a_gap_does_not_flatten_the_season(gap):
     assert np.abs(model.forecast(record, 12).ravel() - truth[120:]).mean() < 2
 
 
+@pytest.mark.parametrize("gap", [np.s_[200:210], np.s_[200:210, 1]])
+def test_a_short_gap_does_not_spoil_an_exact_fit(gap):
+    seen = LORENZ[:1000].copy()
+    seen[gap] = np.nan
+    model = fit(seen, "target.interpolate=true", "network.size=60", "g=0", "duration.test=0")
+    np.testing.assert_allclose(model.forecast(seen, 20), LORENZ[1000:1020], atol=1e-3)
+
+
 def test_a_context_that_is_short_or_foreign_is_refused(monthly):
     table, _, model = monthly
     with pytest.raises(InputError, match="Give it at least 25"):

@@ -78,3 +78,19 @@ def test_a_steadied_loop_grows_linearly_with_the_channels():
     loop = SteadiedLoop.around(network, np.eye(2, 2000), np.zeros(2000))
     restored = SteadiedLoop.restored(vars(loop), network)
     assert sum(array.size for array in vars(restored).values()) < 20 * 2000
+
+
+@pytest.mark.parametrize("size", [2, 9])
+def test_with_gaps_each_output_gets_the_fit_to_its_own_samples(size):
+    rng = np.random.default_rng(0)
+    rates, targets = rng.normal(size=(400, size)), rng.normal(size=(400, 5))
+    held = np.zeros((400, 4), dtype=bool)
+    held[:, 0], held[100:, 1], held[:220, 2] = rng.random(400) < 0.1, True, True
+    fit = LeastSquares(size, 5, intercept=True, alpha=0.3)
+    for rows in np.array_split(np.arange(400), 7):
+        fit.add(rates[rows], targets[rows] + 50 * np.pad(held[rows], [(0, 0), (0, 1)]), held[rows])
+    for output, real in enumerate([*~held.T, slice(None)]):
+        own = np.pad(rates[real], [(0, 0), (0, 1)], constant_values=1)
+        normal = own.T @ own + np.diag([0.3] * size + [0])
+        expected = np.linalg.solve(normal, own.T @ targets[real, output])
+        np.testing.assert_allclose(fit.solve()[output], expected, atol=1e-6)

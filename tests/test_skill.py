@@ -112,7 +112,11 @@ def test_filled_and_masked_samples_are_not_scored(file):
 
 
 @pytest.mark.parametrize(
-    "more", [("learner=force",), ("learner=ridge", "channels.independent=true")]
+    "more",
+    [
+        *((f"learner={name}",) for name in ("force", "ridge", "robust", "auto")),
+        ("learner=ridge", "channels.independent=true"),
+    ],
 )
 def test_a_channel_is_not_learned_where_it_was_not_observed(file, more):
     whole = np.column_stack([np.sin(0.21 * TIME), np.cos(0.21 * TIME)])

@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from rforce.arrays import Array
+from rforce.learners.gaps import Gaps
 from rforce.state import Names, Stateful
 
 _PANEL = 32
@@ -35,14 +36,17 @@ class LeastSquares(Stateful):
         width = intercept + size + outputs
         self.factor = np.zeros((factor_rows(width, outputs), width), order="F")
         self._residuals = np.zeros(outputs)
-        self._rows = size * bool(alpha)
+        self._rows, self._gaps = size * bool(alpha), Gaps()
         np.fill_diagonal(self.factor[self._weights, self._weights], math.sqrt(alpha))
 
-    def add(self, rates: Array, targets: Array) -> None:
-        """Take in samples, a row for each."""
+    def add(self, rates: Array, targets: Array, held: Array | None = None) -> None:
+        """Take in samples, a row for each. `solve` does not follow the targets that are `held`."""
         self._rows += len(rates)
+        regressors = np.hstack([np.ones((len(rates), self._weights.start)), rates])
+        if held is not None:
+            self._gaps.add(regressors, targets, held)
         if len(rates):
-            self._stack(np.hstack([np.ones((len(rates), self._weights.start)), rates, targets]), 0)
+            self._stack(np.hstack([regressors, targets]), 0)
 
     def merge(self, other: "LeastSquares") -> None:
         """Take in all of another's samples."""
@@ -76,6 +80,8 @@ class LeastSquares(Stateful):
 
     def solve(self) -> Array:
         """Outputs × size, and then a column for any intercept."""
+        square, projection = np.hsplit(self.factor[: self._weights.stop], [self._weights.stop])
+        projection[:], self._gaps = self._gaps.bridged(square, projection), Gaps()
         square, projection = self._centred()
         weights = scipy.linalg.solve_triangular(square, projection, check_finite=False)
         return _with_intercept(weights, *self._means())

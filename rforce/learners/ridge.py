@@ -45,14 +45,15 @@ class Ridge(ReadoutLearner):
         self.jitter_stream = streams.generator("jitter")
         self._batch_rates = np.zeros((_BATCH, size))
         self._batch_targets = np.zeros((_BATCH, outputs))
+        self._batch_held = np.zeros((_BATCH, outputs), dtype=bool)
         self._batch_count = 0
         self._fitted: Array | None = None
-        self._errors, self._scored = np.zeros((2, outputs)), 0
+        self._errors, self._scored = np.zeros((2, outputs)), np.zeros(outputs)
 
     def prepare(self, rehearsal: Rehearsal) -> None:
         network, trained = self._network, self.steps_trained
         start, jitter = checkpoint(network), self.jitter_stream.bit_generator.state
-        self._fitted, self._errors[:], self._scored = None, 0.0, 0
+        self._fitted, self._errors[:], self._scored[:] = None, 0.0, 0
         for steps in stretches(rehearsal.steps, 4096):
             rehearsal.run(network, self, steps)
         self._empty_batch()
@@ -73,6 +74,8 @@ class Ridge(ReadoutLearner):
     def act(self, block: Block, step: int) -> None:
         network = self._network
         if step in self._updates:
+            if block.held is not None:
+                self._batch_held[self._batch_count, : block.held.shape[1]] = block.held[step]
             self.update(block.taught[step])
         if self.jitter:
             network.state += self.jitter_stream.normal(0, self.jitter, network.state.shape)
@@ -80,7 +83,7 @@ class Ridge(ReadoutLearner):
     def update(self, target: Array) -> None:
         network = self._network
         # The first readout shows at once. A loaded model keeps its own until training ends.
-        is_first = not (self._scored or self._batch_count)
+        is_first = not (self._scored.any() or self._batch_count)
         if is_first and self._fitted is not None and not network.readout.any():
             network.coefficients = self._fitted
         self._batch_rates[self._batch_count] = network.readout_rates
@@ -93,21 +96,23 @@ class Ridge(ReadoutLearner):
         """Its samples go into the fit or, once that is made, into the fit's errors."""
         count, self._batch_count = self._batch_count, 0
         rates, targets = self._batch_rates[:count], self._batch_targets[:count]
+        held, self._batch_held[:] = self._batch_held[:count].copy(), False
         if self._fitted is None:
-            self.samples.add(rates, targets)
+            self.samples.add(rates, targets, held)
         else:
-            errors = predictions(self._fitted, rates) - targets
+            errors = np.where(held, 0, predictions(self._fitted, rates) - targets)
             self._errors += np.abs(errors).sum(axis=0), np.square(errors).sum(axis=0)
-            self._scored += count
+            self._scored += (~held).sum(axis=0)
 
     def finish(self) -> None:
         self._empty_batch()
         self._network.coefficients = self.samples.solve()
 
     def train_errors(self) -> Arrays:
-        if not self._scored:
+        if not self._scored.any():
             return {}
-        return dict(zip(("train_mae", "train_mse"), self._errors / self._scored, strict=True))
+        means = self._errors / np.maximum(self._scored, 1)
+        return dict(zip(("train_mae", "train_mse"), means, strict=True))
 
     def check_signal(self, signal: Signal) -> None:
         if self.washout and 0 < (steps := len(signal.phases.train)) < self.washout + self.every:

@@ -11,6 +11,7 @@ from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.learners.base import ReadoutLearner, Rehearsal
 from rforce.learners.cycle import find_cycle
+from rforce.learners.gaps import Gaps
 from rforce.networks.base import Network, Ports
 from rforce.networks.capabilities import RateDynamics
 from rforce.networks.rollout import checkpoint, rollout
@@ -146,7 +147,7 @@ class Robust(ReadoutLearner):
         """
         channels, size = self._network.coefficients.shape
         gram, overlap = np.zeros((size, size), order="F"), np.zeros((size, channels))
-        jitter = self._jitter_share() * self._spread
+        jitter, gaps = self._jitter_share() * self._spread, Gaps()
 
         def jittered(block: Block) -> Array:
             teacher = self._teacher(block)
@@ -160,7 +161,9 @@ class Robust(ReadoutLearner):
             rates[:, : self._network.readout.shape[1]] = np.asarray(read)[used]
             if len(rates):
                 gram = scipy.linalg.blas.dsyrk(1.0, rates.T, beta=1.0, c=gram, overwrite_c=True)
-                overlap += rates.T @ self._teacher(block)[used]
+                overlap += rates.T @ (targets := self._teacher(block)[used])
+                if block.held is not None:
+                    gaps.add(rates, targets, block.held[used])
         for penalty in _PENALTIES:
             penalised = gram.copy(order="F")
             penalised[np.diag_indices(size)] += penalty * gram.trace() / size
@@ -168,7 +171,12 @@ class Robust(ReadoutLearner):
                 factor = scipy.linalg.cho_factor(penalised, overwrite_a=True, check_finite=False)
             except np.linalg.LinAlgError:  # a silent or diverged network, or too small an α
                 continue
-            yield scipy.linalg.cho_solve(factor, overlap, check_finite=False).T
+            weights = scipy.linalg.cho_solve(factor, overlap, check_finite=False)
+            if gaps:
+                square = np.triu(factor[0])
+                projection = gaps.bridged(square, square @ weights)
+                weights = scipy.linalg.solve_triangular(square, projection, check_finite=False)
+            yield weights.T
 
     def _run_free(self, rehearsal: Rehearsal, parts: list[range]) -> float:
         """The MAE of the worst part, or infinity as soon as that cannot be the best so far."""
@@ -177,7 +185,10 @@ class Robust(ReadoutLearner):
             error = 0.0
             for block, outputs, _ in rollout(self._network, rehearsal.blocks(part)):
                 self.steps_rehearsed += len(block)
-                errors = np.abs(outputs - self._teacher(block))[block.counts]
+                errors = np.abs(outputs - self._teacher(block))
+                if block.held is not None:
+                    errors[:, : block.held.shape[1]][block.held] = 0
+                errors = errors[block.counts]
                 error += float(errors.mean(axis=1).sum()) / len(part)
                 if not error < self.validation_error:
                     return math.inf

@@ -18,6 +18,9 @@ from rforce.targets.base import Signal
 ROUNDING = 1e-6
 """In steps: a sample this close to a step falls on it."""
 
+_RARE = 0.1
+"""Up to this share of the samples, a fit can spare those in a gap and just after it."""
+
 Place = tuple[Array | int, Array]
 """The conditions and the numbers of some samples."""
 
@@ -88,6 +91,9 @@ class SampledSignal(Signal):
         self.steps_a_sample = samples.units.sample_dt / self.dt
         missing = np.array(False) if samples.observed is None else np.isnan(samples.observed)
         self._real = ~missing if missing.any() else None
+        gaps = np.atleast_3d(missing).any(axis=2)
+        trained = gaps[:, : round(self.phases.train.stop / self.steps_a_sample) + 1]
+        self._rare_gaps = gaps if 0 < trained.mean() < _RARE else None
 
     def channel(self, index: int) -> Signal:
         twin = copy.copy(self)
@@ -154,7 +160,13 @@ class Record(SampledSignal):
 
     def block(self, start: int, stop: int) -> Block:
         number, share = self._between_samples(start, stop)
-        return self._between(start, self._at(number), self._at(number + (share > 0)), share)
+        block = self._between(start, self._at(number), self._at(number + (share > 0)), share)
+        if self._rare_gaps is not None and not (self.period or self.preparation().horizon):
+            # The answer to a held value is an outlier, which would spoil an exact fit.
+            is_trained = np.arange(start, stop) < self.phases.train.stop
+            touched = self._rare_gaps[self._at(number - 1)] | self._rare_gaps[self._at(number)]
+            block.counted = block.counts & ~(touched & is_trained)
+        return block
 
 
 class Cycle(Record):
