@@ -2,10 +2,11 @@
 
 import argparse
 import gc
-import re
 import shlex
 import sys
 import textwrap
+from itertools import groupby
+from os.path import commonprefix
 
 from rforce.config.options import GROUPS, default_options, option_names
 from rforce.errors import InputError
@@ -18,7 +19,7 @@ Train recurrent networks with FORCE, and write tables, figures and report.html.
   rforce-run initializer=gaussian sweep=g_range       FORCE, g = 1.0 to 2.0
   rforce-run learner.alpha=[0.01,0.1,1] g=[1.2,1.5]   a list sweeps a key
   rforce-run target=file target.path=gait.csv save=[trace,model]
-  rforce-run target=file target.path=laser.csv learner=auto   forecast a record
+  rforce-run target=file target.path=sales.csv forecast.samples=12   the future
   rforce-run 'g=interval(0.5,2)' search.trials=30     search, by validation
   rforce-run experiment=rforce_table1 scale=paper executor=slurm
   rforce-run -m initializer=gaussian,rforce g=1.0,1.5 Hydra's multirun
@@ -34,7 +35,7 @@ Keys (times are in seconds; --cfg job lists all that a command has):
 
 Exit status: 0 done, 1 a trial hit an error, 2 bad input, 130 interrupted.
 Also: rforce-paper-tables (every paper), rforce-cache (the cache's size).
-Tab completion: eval "$(rforce-run -sc install=bash)", or zsh or fish."""
+Tab completes every name: eval "$(rforce-run -sc install=bash)", or zsh or fish."""
 
 
 def main() -> None:
@@ -105,23 +106,16 @@ def help_text() -> str:
         default = default_options().get(group)
         names = sorted(option_names(group), key=lambda name: name != default)
         label = f"  {group:<12}"
-        listed = " ".join(_with_braces(names))
+        listed = " ".join(_families(names) if group == "experiment" else names)
         lines.append(textwrap.fill(listed, 79, initial_indent=label, subsequent_indent=" " * 14))
     return _TEXT.format(groups="\n".join(lines))
 
 
-def _with_braces(names: list[str]) -> list[str]:
-    """rforce_fig2 and rforce_fig3 become rforce_fig{2,3}."""
-    families: dict[str, list[str]] = {}
-    for name in names:
-        numbered = re.fullmatch(r"(\D+)(\d+)", name)
-        families.setdefault(numbered[1] if numbered else name, []).append(
-            numbered[2] if numbered else ""
-        )
-    return [
-        stem + (ends[0] if len(ends) == 1 else f"{{{','.join(ends)}}}")
-        for stem, ends in families.items()
-    ]
+def _families(names: list[str]) -> list[str]:
+    """rforce_fig2 and rforce_table1 become rforce_*, as there are too many for a screen."""
+    families = [list(own) for _, own in groupby(names, lambda name: name.split("_")[0])]
+    stems = (commonprefix(own).rpartition("_")[0] for own in families)  # noqa: RUF071  (no paths)
+    return [f"{stem}_*" if own[1:] else own[0] for stem, own in zip(stems, families, strict=True)]
 
 
 if __name__ == "__main__":
