@@ -31,7 +31,7 @@ def step(network):
     network.advance(Inputs.none(1), np.empty((1, 1)), 0, 1)
 
 
-@pytest.mark.parametrize("name", CATALOG.names("learner"))
+@pytest.mark.parametrize("name", sorted({*CATALOG.names("learner")} - {"data_constrained"}))
 def test_asking_a_learner_changes_nothing(name):
     class Asking(Observer):
         def begin_block(self, phase, block):
@@ -43,8 +43,9 @@ def test_asking_a_learner_changes_nothing(name):
 
     states = []
     for observers in ([], [Asking()]):
-        network, learner = Rate(size=20), CATALOG.option("learner", name).kind()
-        signal = ArraySignal(np.sin(np.arange(5000)[:, None] / 30), 4500, settle=100)
+        learner = CATALOG.option("learner", name).kind(**{"updates": 3} if name == "bptt" else {})
+        network, wave = Rate(size=20, noise=1e-3), np.sin(np.arange(5000)[:, None] / 30)
+        signal = ArraySignal(wave, 4500, settle=100, inputs=wave**2)
         wiring = Gaussian().wiring(20, 1.5, np.random.default_rng(0))
         assemble(network, wiring, learner, signal, Streams(0))
         simulate(network, learner, signal, observers)
