@@ -168,6 +168,13 @@ def test_comparisons_are_correct_wrong_or_undetermined():
     )
 
 
+def test_one_answer_to_every_comparison_has_failed():
+    signal = opened(COMPARISON, test=200.0)
+    up, down = (judged(signal, lambda f, s=sign: s * abs(f + 0.5) - 0.5) for sign in (1, -1))
+    assert max(up.scores["correct"], down.scores["correct"]) >= 0.5
+    assert (up.failed, down.failed) == (True, True)
+
+
 def test_an_output_that_matches_both_bumps_is_no_answer():
     def both(target):
         return np.roll(target, 240) - np.roll(target + 0.5, -240)

@@ -99,6 +99,8 @@ def test_a_run_writes_its_files_with_their_columns(run, tmp_path, monkeypatch):
     tables = rforce.run(*run["overrides"].split(), "workers=1", f"hydra.run.dir={tmp_path}")
     for pattern, columns in run["files"].items():
         path = next(tmp_path.glob(pattern), None)
+        if not path and re.match(r"figures/(errors|output|spectrum)\.", pattern):
+            continue  # drawn only where they bear on the task, as the changelog says
         assert path, pattern
         if columns:
             found = pd.read_csv(path) if path.suffix == ".csv" else read_archive(path)

@@ -29,7 +29,8 @@ def test_the_held_out_part_changes_no_search(tmp_path):
     for name in ("a.npy", "b.npy"):
         np.save(tmp_path / name, series)
         common = ("target=file", f"target.path={tmp_path / name}", "network.size=20")
-        found.append(searched(*common, *INTERVALS, "target.dt=0.2", "search.trials=13")[1])
+        settings = ("target.dt=0.2", "learner.linear=false", "search.trials=13")
+        found.append(searched(*common, *INTERVALS, *settings)[1])
         series[320:] = -2 * series[320:]
     pd.testing.assert_frame_equal(*found)
     table = found[0]

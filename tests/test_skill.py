@@ -63,7 +63,7 @@ def test_a_tie_is_no_pass_and_a_short_test_says_so(network, freedom, reason):
 def test_the_naive_forecasts_are_what_their_names_say():
     series = (np.tile([0, 5, 1, 9, 2, 2, 7], 30) + 0.1 * NOISE[:210])[:, None]
     origins, samples = np.array([170, 170, 180]), np.array([171, 179, 183])
-    found = naive_forecasts(series, 0, origins, samples)
+    found = naive_forecasts(series, 0, origins, samples, 7)
     np.testing.assert_allclose(found["persistence"], series[origins])
     np.testing.assert_allclose(found["constant"], np.median(series[samples]))
     lags = [np.flatnonzero(series[:, 0] == value)[0] for value in found["seasonal naive"][:, 0]]

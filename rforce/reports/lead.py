@@ -106,7 +106,7 @@ def _any_task(one: Tested) -> Iterator[str]:
 def _periodic(one: Tested) -> Iterator[str]:
     if one.has("first_second_mae") and one.settings.get("target.allow_drift"):
         yield from _any_task(one)
-        yield f"Its frequency is off by {100 * one.scores.frequency_error:.2g}%."
+        yield f"Its frequency is off by {cell_text(100 * one.scores.frequency_error)}%."
         return
     yield f"With learning off, its mean error is {one.errors()}."
     if one.has("drift") and one.scores.shape_mae < one.scores.test_mae / 2:

@@ -203,9 +203,13 @@ class _ResponseScorer(EpisodeScorer):
         marks, extrapolating = arrays["mark"], arrays["extrapolating"]
         scores = self._shares(marks[~extrapolating], "")
         scores |= self._shares(marks[extrapolating], "extrapolation_")
-        failed = scores.get("correct", scores.get("extrapolation_correct", 0.0)) < 0.5
-        reason = "under half of the responses were correct" if failed else ""
-        return TaskScores(scores, failed, reason, arrays)
+        judged = self._shares(marks if extrapolating.all() else marks[~extrapolating], "")
+        reason = ""
+        if judged["correct"] < 0.5:
+            reason = "under half of the responses were correct"
+        elif judged.get("accuracy", 1) < 0.75:  # one answer to everything is right half the time
+            reason = "chose little better than by chance"
+        return TaskScores(scores, bool(reason), reason, arrays)
 
     def _shares(self, marks: Array, prefix: str) -> dict[str, float]:
         if not len(marks):
