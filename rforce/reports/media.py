@@ -4,6 +4,7 @@ import importlib
 import io
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
+from fontTools import subset
 from matplotlib.figure import Figure
 
 from rforce.arrays import Array
@@ -100,6 +102,17 @@ def load_fonts() -> None:
     importlib.import_module("matplotlib.backends.backend_pdf")
 
 
+@contextmanager
+def _quick_font_subsets() -> Iterator[None]:
+    """A PDF has its glyphs placed, and cutting a font's layout tables takes a third of the time."""
+    usual = getattr(subset.Options, "_drop_tables_default", [])
+    subset.Options._drop_tables_default = [*usual, "GDEF", "GPOS", "GSUB", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        subset.Options._drop_tables_default = usual
+
+
 def render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
@@ -114,7 +127,7 @@ def render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> li
 
 def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> list[Medium]:
     folder.mkdir(exist_ok=True)
-    with mpl.rc_context(style.RC), np.errstate(all="ignore"):
+    with mpl.rc_context(style.RC), np.errstate(all="ignore"), _quick_font_subsets():
         if (drawn := draw()) is None:
             return []
         if isinstance(drawn, Figure):
