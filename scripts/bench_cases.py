@@ -36,9 +36,9 @@ from running import COMMAND, compute, plan
 
 Rows = list[list[str]]
 
-_TRAIN_STEPS = {100: 7200, 300: 2400, 1000: 1200, 2000: 320, 4000: 96}
+_TRAIN_STEPS = {100: 7200, 1000: 1200, 2000: 320, 4000: 96}
 _ROUNDS = 5
-_SECONDS_FOR_REPEATS = 2
+_SECONDS_FOR_REPEATS = 1.5
 _RIVALS: dict[str, Callable[[rivals.Work], Any]] = {
     "floor": rivals.floor,
     "careful BLAS": rivals.careful_blas,
@@ -177,10 +177,10 @@ def kernels() -> Rows:
     """Shortened trials, with the phases in their usual proportions."""
     return _against_plain(
         {
-            f"learner=full_force {_durations(0, 720, 720)}": _plain_full_force,
-            f"network=power_law {_durations(10, 40, 10)}": _plain_power_law,
-            f"target=birdsong {_durations(0.5, 8.5, 1)}": _plain_spiking,
-            f"network=theta {_durations(0.5, 0.5, 0.5)}": _plain_spiking,
+            f"learner=full_force {_durations(0, 360, 360)}": _plain_full_force,
+            f"network=power_law {_durations(5, 20, 5)}": _plain_power_law,
+            f"target=birdsong {_durations(0.25, 4.25, 0.5)}": _plain_spiking,
+            f"network=theta {_durations(0.25, 0.25, 0.25)}": _plain_spiking,
             f"network=lif {_durations(0.5, 0.5, 0.5)}": _plain_spiking,
         }
     )
@@ -201,7 +201,7 @@ def threads() -> Rows:
         "learner=full_force network.size=1500": short,
         "learner=internal_force learner.form=per_unit": _durations(0, 30, 30),
         "network=lif": spiking,
-        "network=izhikevich": spiking,
+        "network=lif network.size=8000": _durations(0.1, 0.2, 0.1),
     }
     rows = [["trial", "1 thread (s)", "2 threads (s)", "gain", "8, estimate", "32, estimate"]]
     for name, durations in cases.items():
@@ -224,23 +224,23 @@ def limits() -> Rows:
             rivals.read(compiled.team(), values, times)
             return _seconds(partial(rivals.read, compiled.team(), values, times)) / times
 
+    def both(megabytes: float) -> list[float]:
+        values, times = np.ones(round(megabytes * 250_000), np.float32), round(2000 / megabytes)
+        return list(least({n: partial(each_time, n, values, times) for n in (1, 2)}).values())
+
     rows = [["what", "1 thread", "2 threads"]]
-    for megabytes, times in ((16, 200), (256, 8), (0, 100_000)):
-        values = np.ones(megabytes * 250_000, np.float32)
-        seconds = least({n: partial(each_time, n, values, times) for n in (1, 2)}).values()
-        if megabytes:
-            speeds = (f"{megabytes / 1e3 / each:.0f} GB/s" for each in seconds)
-            rows.append([f"reading {megabytes} MB", *speeds])
-        else:
-            rows.append(["a meeting of the threads", *(f"{1e6 * s:.2f} µs" for s in seconds)])
-    return rows
+    for megabytes in (8, 64, 256):
+        speeds = (f"{megabytes / 1e3 / seconds:.0f} GB/s" for seconds in both(megabytes))
+        rows.append([f"reading {megabytes} MB", *speeds])
+    alone, shared = both(0.25)  # in each core's own cache, but enough to keep a helper awake
+    return [*rows, ["waiting at a meeting", "", f"{1e6 * (shared - alone / 2):.1f} µs"]]
 
 
 def commands() -> Rows:
     """Wall time, on all cores. The last command finds the trial of the one before it."""
     cases = {"rforce-run dry_run=true": ["dry_run=true"], "rforce-run": [], "the same, cached": []}
     best = dict.fromkeys(cases, np.inf)
-    for _ in range(_ROUNDS):
+    for _ in range(3):
         with tempfile.TemporaryDirectory() as folder:
             for case, arguments in cases.items():
                 start = time.perf_counter()
@@ -257,21 +257,14 @@ def commands() -> Rows:
 
 def overhead() -> Rows:
     help_command = [*COMMAND, "--help"]
-    seconds = fastest(
-        {"help": partial(subprocess.run, help_command, capture_output=True, check=True)}
-    )
-    rows = [["what", "time"], ["rforce-run --help", f"{seconds['help']:.2f} s"]]
+    run = partial(subprocess.run, help_command, capture_output=True, check=True)
+    rows = [["what", "time"], ["rforce-run --help", f"{fastest({'': run})['']:.2f} s"]]
     tiny = ("network.size=2", "duration.train=0.2", "duration.test=0.2")
+    sweep = (*tiny, "seeds=10", "g=range(1,2,0.01)")
     with tempfile.TemporaryDirectory() as os.environ["RFORCE_CACHE_DIR"]:
-        store = Store(cache_folder())
-        for count in (1000, 10000):
-            sweep = (*tiny, "seeds=10", f"g=range(1,2,{10 / count})")
-            trials = len(compute(*sweep).trials)
-            start = time.perf_counter()
-            planned = plan(*sweep)
-            summarize(Results(planned, store, take_stock(planned.trials, store, Listener())[0]))
-            each = (time.perf_counter() - start) / trials
-            rows.append(
-                [f"planning, checking and gathering {trials:,} trials", f"{1e3 * each:.2f} ms each"]
-            )
-    return rows
+        store, trials = Store(cache_folder()), len(compute(*sweep).trials)
+        start = time.perf_counter()
+        planned = plan(*sweep)
+        summarize(Results(planned, store, take_stock(planned.trials, store, Listener())[0]))
+        each = f"{1e3 * (time.perf_counter() - start) / trials:.2f} ms each"
+    return [*rows, [f"planning, checking and gathering {trials:,} trials", each]]

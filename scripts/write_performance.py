@@ -17,46 +17,41 @@ BENCH = ROOT / "outputs" / "bench" / "bench.json"
 BENCH_SECTIONS = {
     "trial": (
         "A default trial",
-        "1000 units for 28,800 steps, against the ten-line float64 loop in tests/oracles.py, which "
-        "updates P with `np.outer`. Both sides build the matrix, and rforce also scores the trial.",
+        "1000 units for 28,800 steps, against the ten-line float64 loop in tests/oracles.py. Both "
+        "sides build the matrix.",
     ),
     "sizes": (
         "FORCE, by size",
-        "Each column is that implementation's time over rforce's, from the same matrix and on as "
-        "many cores, with an update at each step of the first half. The floor only reads a float32 "
-        "J at each step and half a float32 P at each update, through BLAS. Careful BLAS is "
-        "float64, with `dsymv` and `dsyr`. ReservoirPy's JAX back end works in float32, and its "
-        "nodes are stepped by hand in training, as its models with feedback cannot be trained "
-        "online.",
+        "Each rival's time over rforce's, on as many cores, with an update at each step of the "
+        "first half. The floor only reads a float32 J at each step and half a P at each update, "
+        "through BLAS. Careful BLAS is float64, with `dsymv` and `dsyr`. ReservoirPy's JAX nodes "
+        "are float32, and are stepped one call at a time in training, since its models with "
+        "feedback cannot learn online.",
     ),
     "kernels": (
         "The other kernels",
-        "Shortened trials against the plain statements in tests/oracles_*.py. The plain spiking "
-        "network also sums only the columns of the neurons that fired.",
+        "Against tests/oracles_*.py, whose spiking network also skips silent neurons.",
     ),
     "threads": (
         "Threads",
-        "One trial can use several cores, and its numbers are the same to the bit on any number of "
-        "them. By default it gets those that the `workers` leave idle, within the process's "
-        "affinity, a container's quota and Slurm's allocation. `threads=4` sets the most, in "
-        "`rforce.fit` too. On a cluster, add `executor.cpus=4`.\n\n"
-        "Threads share J·r from about 650 units, the RLS update from about 1,400, per-unit RLS, "
-        "and spiking networks from 2,000 neurons. A thread that has to share its core, or has "
-        "little to do, goes to sleep and tries again later. Whatever goes through BLAS stays on "
-        "one thread, which keeps its rounding: drawing an R-FORCE matrix, ridge regression and "
-        "`bptt`. So do a model's own methods.\n\n"
-        "These are shortened trials from a Gaussian matrix. **The last two columns are estimates, "
-        "not measurements**: Amdahl's law, with the share of the time that two threads did not "
-        "halve. Take them as upper bounds, for the reasons below.",
+        "A trial's numbers are the same to the bit on any number of threads. It gets the cores "
+        "that the `workers` leave idle, within the affinity, a container's quota and Slurm's "
+        "allocation. `threads=4` sets the most, in `rforce.fit` too. On a cluster, add "
+        "`executor.cpus=4`.\n\n"
+        "Threads share J·r from about 650 units, the RLS update from 1,400, per-unit RLS, and "
+        "spiking networks from 2,000 neurons. One that loses its core sleeps, and tries again "
+        "later. BLAS keeps one thread, and so its rounding: that covers drawing an R-FORCE matrix, "
+        "ridge regression and `bptt`. A model's own methods use one too.\n\n"
+        "These are shortened trials, with drawing a Gaussian matrix. **The last two columns are "
+        "estimates**: Amdahl's law, with the share that a second thread did not halve, which "
+        "includes the waiting and the bandwidth below.",
     ),
     "limits": (
         "What bounds more threads",
-        "A step of N units reads 2N² bytes, and an update reads and writes as many. Where those "
-        "do not fit in the caches, the gain ends at the machine's bandwidth over one core's. "
-        "Two threads meet about six times in a step of 2,000 rate units, 33 times in its update, "
-        "and once in a spiking step, and more threads wait longer. So an update takes at most one "
-        "thread for each 360 units, and a spiking step one for each 1,000 neurons. A meeting is "
-        "several times slower between chips than within one, and a virtual machine may get either.",
+        "A step reads 2N² bytes, and an update reads and writes as many. Beyond the caches, the "
+        "gain ends at the machine's bandwidth over one core's. Two threads meet 33 times in an "
+        "update of 2,000 units, and once in a spiking step. On a virtual machine, the wait can "
+        "change fivefold from one minute to the next.",
     ),
     "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
@@ -69,7 +64,7 @@ def benchmarks(bench: dict) -> str:
         "# Benchmarks",
         _NOTICE,
         "Each time is the best of up to five, with the rivals taking turns, and on one core unless "
-        "it says otherwise. The ratios depend on the processor and on what else uses its caches. "
+        "it says otherwise. Ratios depend on the processor, and on what else uses its caches. "
         "[Forecasting](forecasting.md) has its own comparisons.",
         *dict.fromkeys(f"`make bench` at {made_with(one['provenance'])}" for one in bench.values()),
     ]
