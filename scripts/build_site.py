@@ -17,6 +17,7 @@ from nbconvert.preprocessors import ExecutePreprocessor
 
 ROOT = Path(__file__).parents[1]
 GATHERED, SITE = ROOT / "build" / "manual", ROOT / "site"
+STYLE = ROOT / "docs" / "site.css"
 PAGES = ("*.md", "docs/**/*.md", "outputs/published/*.md", "examples/*.ipynb")
 _LINK = re.compile(r"\]\((?!\w+:)([^)#]+)")
 _EQUATION = re.compile(r'<(span|div) class="arithmatex">\\[(\[](.*?)\\[)\]]</\1>', re.DOTALL)
@@ -60,6 +61,7 @@ def main() -> None:
     for pattern in PAGES:
         for page in ROOT.glob(pattern):
             gather(page)
+    shutil.copy(STYLE, place_of(STYLE))
     build = [sys.executable, "-m", "zensical", "build", "--clean", "--strict"]
     subprocess.run(build, cwd=ROOT, check=True)
     for page in SITE.rglob("*.html"):

@@ -100,7 +100,7 @@ def headline(bench: dict) -> str:
         entry for entry in reversed(call.arguments["also_printed"]) if "g" not in entry["where"]
     ]
     published = {entry["where"]["method"]: entry["value"] for entry in pooled}
-    rows = [["Test MAE over g = 1 to 2", "published", "ours", "failed trials"]]
+    rows = [["Mean error on four sines, g = 1 to 2", "published", "ours", "failed trials"]]
     for method, own in sorted(trials.groupby("method"), key=lambda pair: -pair[1].test_mae.mean()):
         failed = f"{own.failed.sum()} of {len(own)}"
         rows.append([method, str(published.get(method, "")), f"{own.test_mae.mean():.2g}", failed])

@@ -46,7 +46,7 @@ class Forecast(Part):
     """After a record's test, train on all of it, and forecast what follows."""
 
     samples: Annotated[Count, pydantic.Field(le=1_000_000)] | None
-    """How far past its end, up to a million samples."""
+    """How many samples to forecast past a time series' end, up to a million."""
     level: Annotated[Positive, pydantic.Field(lt=1)]
     """The share of the true values that the intervals are to hold."""
 

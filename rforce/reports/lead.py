@@ -21,6 +21,7 @@ from rforce.targets import behaviour, prediction, skill
 from rforce.targets.chaos import VALID_ERROR
 
 _MOST_NAMED = 3
+_LEAST_DRIFT = 1e-6
 _SPANS = {
     "year": 365.2425 * DAY, "quarter": 91.31 * DAY, "month": 30.437 * DAY, "week": 7 * DAY,
     "day": DAY, "hour": 3600, "minute": 60, "second": 1,
@@ -109,7 +110,8 @@ def _periodic(one: Tested) -> Iterator[str]:
         yield f"Its frequency is off by {cell_text(100 * one.scores.frequency_error)}%."
         return
     yield f"With learning off, its mean error is {one.errors()}."
-    if one.has("drift") and one.scores.shape_mae < one.scores.test_mae / 2:
+    drifts = one.has("drift") and abs(one.scores.drift) > _LEAST_DRIFT
+    if drifts and one.scores.shape_mae < one.scores.test_mae / 2:
         yield f"Most of that is drift: its period is off by {100 * abs(one.scores.drift):.2g}%."
 
 
