@@ -201,7 +201,7 @@ def threads() -> Rows:
         "learner=full_force network.size=1500": short,
         "learner=internal_force learner.form=per_unit": _durations(0, 30, 30),
         "network=lif": spiking,
-        "network=lif network.size=8000": _durations(0.1, 0.2, 0.1),
+        "network=lif network.size=4000": spiking,
     }
     rows = [["trial", "1 thread (s)", "2 threads (s)", "gain", "8, estimate", "32, estimate"]]
     for name, durations in cases.items():

@@ -18,6 +18,7 @@ from rforce.execution.executor import Listener
 from rforce.kernels import threads
 from rforce.kernels.threads import count_parts, share
 from rforce.learners.rls import InverseCorrelation
+from rforce.simulation import pacing
 from rforce.training import Training
 from running import TINY, plan
 
@@ -139,6 +140,27 @@ def test_a_small_network_never_calls_for_a_helper():
     with kernels.use_threads(2):
         trained(f"{RATE} network.size=400")
         assert not kernels.team()[0, threads._WANTED]
+
+
+def blocks_with_helpers(monkeypatch, seconds_with_them, alone):
+    """For each block of 1000 steps, on a clock that only they move, whether it had the helpers."""
+    clock, pacer, shared = [0.0], pacing.Pacer(), []
+    monkeypatch.setattr(pacing, "perf_counter", lambda: clock[0])
+    with kernels.use_threads(2):
+        for seconds in seconds_with_them:
+            with pacer.block(1000):
+                shared.append(len(kernels.team()) > 1)
+                clock[0] += seconds if shared[-1] else alone
+    return shared
+
+
+def test_helpers_are_used_only_while_they_make_a_step_faster(monkeypatch):
+    shared = blocks_with_helpers(monkeypatch, np.repeat([0.02, 0.007, 0.02], 1000), alone=0.01)
+    np.testing.assert_allclose(np.reshape(shared, (3, -1)).mean(axis=1), [0, 1, 0], atol=0.15)
+
+
+def test_long_steps_lose_no_time_to_tries_without_helpers(monkeypatch):
+    assert all(blocks_with_helpers(monkeypatch, [0.3] * 50, alone=0.5))
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from rforce.learners.base import Learner
 from rforce.networks.base import Network, Ports
 from rforce.networks.rollout import run_block
 from rforce.signals import Block, Phase
+from rforce.simulation.pacing import Pacer
 from rforce.streams import Streams
 from rforce.targets.base import BLOCK, Signal
 from rforce.targets.replay import Recorded, Replay
@@ -113,10 +114,12 @@ def _run(
     steps: range,
     observers: Sequence[Observer],
 ) -> bool:
+    pacer = Pacer()
     for block in signal.blocks(steps, block_length(network)):
         if block.follows_reset:
             network.restart()
-        outputs = _run_block(network, learner, phase, block, observers)
+        with pacer.block(len(block)):
+            outputs = _run_block(network, learner, phase, block, observers)
         for observer in observers:
             observer.observe(phase, block, outputs[:, : signal.output_count])
         if not (np.isfinite(outputs).all() and np.isfinite(network.state).all()):

@@ -1,0 +1,43 @@
+"""Go without helper threads while that is faster, which changes no result.
+
+Whether they speed up a short step depends on how far apart their cores are. Only timing tells,
+and on a virtual machine the answer changes during a trial.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from time import perf_counter
+
+from rforce import kernels
+
+_SPELL, _TRY = 0.5, 0.05
+"""The seconds of going on in the faster way, and of trying the other."""
+_LONG_STEP = 2e-4
+"""In seconds. Beside such a step the threads' waiting is small, so it always has them."""
+
+
+class Pacer:
+    """For blocks whose steps all take about the same work."""
+
+    def __init__(self) -> None:
+        self._is_alone, self._to_beat = False, 0.0
+        self._length, self._seconds, self._steps = _TRY, 0.0, 0
+
+    @contextmanager
+    def block(self, steps: int) -> Iterator[None]:
+        began = perf_counter()
+        with kernels.use_threads(1) if self._is_alone else nullcontext():
+            yield
+        self._seconds += perf_counter() - began
+        self._steps += steps
+        if self._seconds >= self._length and len(kernels.team()) > 1:
+            self._choose(self._seconds / self._steps)
+            self._seconds, self._steps = 0.0, 0
+
+    def _choose(self, pace: float) -> None:
+        if self._to_beat:  # a try has ended
+            self._is_alone ^= pace > self._to_beat
+            self._to_beat, self._length = 0.0, _SPELL
+        elif self._is_alone or pace < _LONG_STEP:
+            self._is_alone = not self._is_alone
+            self._to_beat, self._length = pace, _TRY
