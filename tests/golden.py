@@ -57,6 +57,8 @@ CASES = [
     f"{_LIVELY} target=file target.path={ROOT / 'examples/gait.csv'}",
     f"{_LIVELY} target=flipflop target.pulse=0.5 target.interval=2 test.lesion=0.2 test.noise=0.01",
     f"{_LIVELY} target=context_decision target.dt=0.1",
+    f"{_EXACT} g=0.5 network.feedback_gain=0 target=context_decision target.dt=0.1 "
+    "probes=[activity,slow_points]",
     "network.precision=float64 learner=bptt learner.updates=5 network.excitatory=0.8",
     "network.precision=float64 target=timed_pulse target.delay=0.01 target.width=0.002 "
     "initializer.density=0.5 learner.every=1",
@@ -92,7 +94,7 @@ def measure(case):
     files = {name: file for name, file in row.files.items() if name in ("trace", *_probes(case))}
     for name, file in files.items():
         for key, values in read_archive(results.store.path(row.id, file)).items():
-            if values.size:
+            if values.size and values.dtype.kind != "U":
                 flat = np.sort(np.abs(values), axis=None) if np.iscomplexobj(values) else values
                 picks = np.linspace(0, values.size - 1, 6).astype(int)[1 : values.size + 1]
                 found[f"{name}.{key}"] = np.ravel(flat)[picks]
