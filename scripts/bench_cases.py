@@ -197,16 +197,18 @@ def threads() -> Rows:
     cases = {
         "network.size=1000": _durations(0, 720, 720),
         "network.size=2000": short,
-        "network.size=4000": _durations(0, 50, 50),
+        "network.size=4000": _durations(0, 40, 40),
         "learner=full_force network.size=1500": short,
-        "learner=internal_force learner.form=per_unit": _durations(0, 30, 30),
+        "learner=internal_force learner.form=per_unit initializer.density=0.1": _durations(
+            0, 20, 20
+        ),
         "network=lif": spiking,
         "network=lif network.size=4000": spiking,
     }
     rows = [["trial", "1 thread (s)", "2 threads (s)", "gain", "8, estimate", "32, estimate"]]
     for name, durations in cases.items():
         overrides = f"initializer=gaussian {name} {durations}".split()
-        simulate_trial(plan(*overrides, "network.size=30").trials[0], [])  # compiles
+        simulate_trial(plan(*overrides, "network.size=100").trials[0], [])  # compiles
         (trial,) = plan(*overrides).trials
         seconds = fastest({n: partial(_on_threads, n, simulate_trial, trial, []) for n in (1, 2)})
         serial = np.clip(
