@@ -10,6 +10,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -36,8 +37,8 @@ from running import COMMAND, compute, plan
 
 Rows = list[list[str]]
 
-_TRAIN_STEPS = {100: 7200, 1000: 1200, 2000: 320, 4000: 96}
-_ROUNDS = 5
+_TRAIN_STEPS = {300: 2400, 1000: 600, 2000: 160}
+_ROUNDS = 3
 _SECONDS_FOR_REPEATS = 1.5
 _RIVALS: dict[str, Callable[[rivals.Work], Any]] = {
     "floor": rivals.floor,
@@ -48,10 +49,10 @@ _RIVALS: dict[str, Callable[[rivals.Work], Any]] = {
 }
 
 
-def _seconds(call: Callable[[], Any]) -> float:
-    start = time.perf_counter()
+def _seconds(call: Callable[[], Any], clock: Callable[[], float] = time.perf_counter) -> float:
+    start = clock()
     call()
-    return time.perf_counter() - start
+    return clock() - start
 
 
 def least(timers: dict[Any, Callable[[], float]]) -> dict[Any, float]:
@@ -64,8 +65,10 @@ def least(timers: dict[Any, Callable[[], float]]) -> dict[Any, float]:
     return {name: min(seconds) for name, seconds in times.items()}
 
 
-def fastest(calls: dict[Any, Callable[[], Any]]) -> dict[Any, float]:
-    return least({name: partial(_seconds, call) for name, call in calls.items()})
+def fastest(
+    calls: dict[Any, Callable[[], Any]], clock: Callable[[], float] = time.perf_counter
+) -> dict[Any, float]:
+    return least({name: partial(_seconds, call, clock) for name, call in calls.items()})
 
 
 @cache
@@ -76,12 +79,19 @@ def _work(size: int, train: int) -> rivals.Work:
     return rivals.Work(matrix, feedback, 0.5 * rng.standard_normal(size), target, 1)
 
 
-def _time_rival(name: str, size: int, cores: int) -> float:
-    work = _work(size, _TRAIN_STEPS[size])
+@cache
+def _warm(name: str, cores: int) -> Callable[[rivals.Work], Any]:
     rival = _RIVALS.get(name, partial(rivals.ours, threads=cores))
+    rival(_work(1000, 2))
+    return rival
+
+
+def _time_rival(name: str, size: int, cores: int) -> float:
+    """Without setting up, for which JAX compiles each time."""
+    work, rival = _work(size, _TRAIN_STEPS[size] + 2), _warm(name, cores)
     with threadpool_limits(cores if name in _RIVALS else 1):
-        rival(rivals.Work(work.recurrent, work.feedback, work.state, work.target[:4], 1))
-        seconds = _seconds(partial(rival, work))
+        setting_up = _seconds(partial(rival, replace(work, target=work.target[:4])))
+        seconds = _seconds(partial(rival, work)) - setting_up
     time.sleep(0.1 * (cores > 1))  # until BLAS's threads have stopped spinning
     return seconds
 
@@ -152,7 +162,8 @@ def _against_plain(cases: dict[str, Callable[[Setup], None]]) -> Rows:
             {
                 "ours": partial(simulate_trial, trial, []),
                 "plain": lambda t=trial, p=plain: p(_built(t)),
-            }
+            },
+            time.process_time,
         )
         figures = (seconds["ours"], seconds["plain"])
         rows.append(
@@ -194,14 +205,13 @@ def _on_threads(count: int, call: Callable[..., Any], *arguments: Any) -> None:
 def threads() -> Rows:
     """The estimates are Amdahl's law, with the share of the time that two threads did not halve."""
     short, spiking = _durations(0, 200, 200), _durations(0.25, 0.5, 0.25)
+    per_unit = "learner=internal_force learner.form=per_unit initializer.density=0.1"
     cases = {
         "network.size=1000": _durations(0, 720, 720),
         "network.size=2000": short,
         "network.size=4000": _durations(0, 40, 40),
         "learner=full_force network.size=1500": short,
-        "learner=internal_force learner.form=per_unit initializer.density=0.1": _durations(
-            0, 20, 20
-        ),
+        per_unit: _durations(0, 10, 10),
         "network=lif": spiking,
         "network=lif network.size=4000": spiking,
     }
@@ -242,7 +252,7 @@ def commands() -> Rows:
     """Wall time, on all cores. The last command finds the trial of the one before it."""
     cases = {"rforce-run dry_run=true": ["dry_run=true"], "rforce-run": [], "the same, cached": []}
     best = dict.fromkeys(cases, np.inf)
-    for _ in range(3):
+    for _ in range(_ROUNDS):
         with tempfile.TemporaryDirectory() as folder:
             for case, arguments in cases.items():
                 start = time.perf_counter()

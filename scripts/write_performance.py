@@ -18,12 +18,13 @@ BENCH_SECTIONS = {
     "trial": (
         "A default trial",
         "1000 units for 28,800 steps, against the ten-line float64 loop in tests/oracles.py. Both "
-        "sides build the matrix.",
+        "sides build the matrix. These are processor times.",
     ),
     "sizes": (
         "FORCE, by size",
         "Each rival's time over rforce's, on as many cores, with an update at each step of the "
-        "first half. The floor only reads a float32 J at each step and half a P at each update, "
+        "first half, less that of setting up. "
+        "The floor only reads a float32 J at each step and half a P at each update, "
         "through BLAS. Careful BLAS is float64, with `dsymv` and `dsyr`. ReservoirPy's JAX nodes "
         "are float32, and are stepped one call at a time in training, since its models with "
         "feedback cannot learn online.",
@@ -33,19 +34,10 @@ BENCH_SECTIONS = {
         "Against tests/oracles_*.py, whose spiking network also skips silent neurons.",
     ),
     "threads": (
-        "Threads",
-        "A trial's numbers are the same to the bit on any number of threads. It gets the cores "
-        "that the `workers` leave idle, within the affinity, a container's quota and Slurm's "
-        "allocation. `threads=4` sets the most, in `rforce.fit` too. On a cluster, add "
-        "`executor.cpus=4`.\n\n"
-        "Threads share J·r from about 650 units, the RLS update from 1,400, per-unit RLS, and "
-        "spiking networks from 2,000 neurons. They sleep while they have no core of their own, "
-        "or while short steps are faster without them. "
-        "BLAS keeps one thread, and so its rounding: that covers drawing an R-FORCE matrix, "
-        "ridge regression and `bptt`. A model's own methods use one too.\n\n"
-        "These are shortened trials, with drawing a Gaussian matrix. **The last two columns are "
-        "estimates**: Amdahl's law, with the share that a second thread did not halve, which "
-        "includes the waiting and the bandwidth below.",
+        "Two threads, and more",
+        "Shortened trials, with drawing a Gaussian matrix. **The last two columns are estimates**: "
+        "Amdahl's law, with the share that a second thread did not halve, which includes the "
+        "waiting and the bandwidth below.",
     ),
     "limits": (
         "What bounds more threads",
@@ -57,6 +49,16 @@ BENCH_SECTIONS = {
     "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
 }
+_THREADS = (
+    "## Threads\n\n"
+    "A trial's numbers are the same to the bit on any number of threads. It gets the cores that "
+    "the `workers` leave idle, within the affinity, a container's quota and Slurm's allocation. "
+    "`threads=4` sets the most, in `rforce.fit` too. On a cluster, add `executor.cpus=4`.\n\n"
+    "Threads share J·r from about 650 units, the RLS update from 1,400, per-unit RLS, and spiking "
+    "networks from 2,000 neurons. They sleep while they have no core of their own, or while short "
+    "steps are faster without them. BLAS keeps one thread, and so its rounding: that covers "
+    "drawing an R-FORCE matrix, ridge regression and `bptt`. A model's own methods use one too."
+)
 _NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this page. -->"
 
 
@@ -64,10 +66,11 @@ def benchmarks(bench: dict) -> str:
     parts = [
         "# Benchmarks",
         _NOTICE,
-        "Each time is the best of up to five, with the rivals taking turns, and on one core unless "
+        "Each time is the best of up to three, with the rivals taking turns, and on one core unless "
         "it says otherwise. Ratios depend on the processor, and on what else uses its caches. "
         "[Forecasting](forecasting.md) has its own comparisons.",
         *dict.fromkeys(f"`make bench` at {made_with(one['provenance'])}" for one in bench.values()),
+        _THREADS,
     ]
     for key, (title, about) in BENCH_SECTIONS.items():
         if key in bench:
@@ -135,6 +138,9 @@ def main() -> None:
         return
     bench = read_json(BENCH)
     (DOCS / "benchmarks.md").write_text(benchmarks(bench), "utf-8")
+    if not bench.keys() >= {"trial", "sizes"}:
+        print("The README's headline is left: `make bench` has not run in full.")
+        return
     if not (ran_in_full("beyond_robust") and ran_in_full("beyond_scale")):
         print("The README's headline is left: `make beyond` has not run in full.")
         return
