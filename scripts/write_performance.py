@@ -66,8 +66,8 @@ def benchmarks(bench: dict) -> str:
     parts = [
         "# Benchmarks",
         _NOTICE,
-        "Each time is the best of up to three, with the rivals taking turns, and on one core unless "
-        "it says otherwise. Ratios depend on the processor, and on what else uses its caches. "
+        "Each time is the best of up to three, with the rivals taking turns, and on one core "
+        "unless it says otherwise. Ratios depend on the processor, and on what shares its caches. "
         "[Forecasting](forecasting.md) has its own comparisons.",
         *dict.fromkeys(f"`make bench` at {made_with(one['provenance'])}" for one in bench.values()),
         _THREADS,
