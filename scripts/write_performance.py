@@ -44,7 +44,11 @@ BENCH_SECTIONS = {
         "A step reads 2N² bytes, and an update reads and writes as many. Beyond the caches, the "
         "gain ends at the machine's bandwidth over one core's. Two threads meet 33 times in an "
         "update of 2,000 units, and once in a spiking step. On a virtual machine, the wait can "
-        "change fivefold from one minute to the next.",
+        "change fivefold from one minute to the next.\n\n"
+        "**Estimates, at best:** at 60 GB/s a core and six meetings of 0.7 µs, a step of 2,000 "
+        "units would be 5 times as fast on 8 cores, and 10 times on 32. Its update takes at most "
+        "five threads. At 15 GB/s a core, a network beyond the caches would gain 3 times on 8 "
+        "cores that share 50 GB/s, and 13 times on 32 that share 200.",
     ),
     "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
