@@ -31,7 +31,7 @@ _MEANINGS = {
 _BASELINES = {
     "valid_samples": "persistence",
     "valid_time": "persistence",
-    "held_out_r2": "own past",
+    "held_out_r2": "own past or mean",
     "explained_variance": "each unit's mean",
     "psth_correlation": "each condition's mean rate",
     "accuracy": "chance",

@@ -171,7 +171,8 @@ def fit(results: Results) -> Figure | None:
             image = panel.imshow(weights, cmap="RdBu_r", vmin=-limit, vmax=limit)
             panel.set(xlabel="sender", ylabel="receiver", title="weights J")
             figure.colorbar(image, ax=panel)
-        figure.supxlabel(style.describe(trial, results.plan.swept), fontsize=9)
+        label = style.describe(trial, results.plan.swept) + _FAILED * trial.failed
+        figure.supxlabel(label, fontsize=9)
         style.legend_above(figure)
         return figure
     return None
