@@ -91,7 +91,7 @@ class SampledSignal(Signal):
         self.steps_a_sample = samples.units.sample_dt / self.dt
         missing = np.array(False) if samples.observed is None else np.isnan(samples.observed)
         self._real = ~missing if missing.any() else None
-        gaps = np.atleast_3d(missing).any(axis=2)
+        gaps = np.asarray(np.atleast_3d(missing).any(axis=2))
         trained = gaps[:, : round(self.phases.train.stop / self.steps_a_sample) + 1]
         self._rare_gaps = gaps if 0 < trained.mean() < _RARE else None
 
