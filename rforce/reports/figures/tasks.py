@@ -70,10 +70,11 @@ def conditions(results: Results) -> Figure | None:
     panel = figure.add_subplot(halves[1])
     for number, point in enumerate(points):
         shift = 0.5 * (number - (len(points) - 1) / 2) / len(points)
-        look = _look(results, point[0][0], number) | {"ls": "", "alpha": 0.7, "clip_on": False}
+        look = _look(results, point[0][0], number)
+        look |= {"ls": "", "alpha": 0.7, "clip_on": False}
         for _, own in point:
             panel.plot(own["condition"] + shift, own["condition_mae"], **look)
-    panel.set_xlim(np.add(panel.get_xlim(), (-0.3, 0.3)))  # a lone condition's marks stay together
+    panel.set_xlim(*np.add(panel.get_xlim(), (-0.3, 0.3)))  # a lone condition's marks stay together
     panel.axhline(trial.baseline_mae, color=style.GREY, linestyle=":", label="best constant")
     panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     which = "condition, on new trials" if arrays["held_out"] else "condition (all were trained on)"
