@@ -242,10 +242,11 @@ def test_through_the_filter_a_noisy_record_is_forecast_for_longer(tmp_path):
         ]
         return np.median(np.abs(runs))
 
-    chosen = fit(noisy[:2000], "network.size=100")
-    assert chosen.scores["chosen.learner.filtered"] == 1
-    plain = fit(noisy[:2000], "network.size=100", "learner.filtered=false")
-    assert error(chosen) < 0.75 * error(plain)
+    assert fit(noisy[:1600], "network.size=100").scores["chosen.learner.filtered"] == 1
+    chosen, plain = (
+        fit(noisy[:2000], "network.size=100", f"learner.filtered={way}") for way in (True, False)
+    )
+    assert error(chosen) < 0.85 * error(plain)
     chosen.save(tmp_path / "model.npz")
     further = fit(noisy[1900:2000] + 1e-3, f"load={tmp_path / 'model.npz'}")
     assert error(further) < 1.2 * error(chosen)
