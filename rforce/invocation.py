@@ -100,7 +100,8 @@ class Run:
         self._check_folder()
         return table
 
-    def carry_out(self, command: str, listener: Listener) -> "Report":
+    def carry_out(self, command: str, listener: Listener, may_fork: bool = False) -> "Report":
+        """`may_fork` lets the figures be drawn side by side, in copies of this process."""
         self._check_folder()
         remove_leftovers(Path())
         candidates = self._plan_the_winner(self._search, listener) if self._search else None
@@ -125,7 +126,7 @@ class Run:
             from rforce.results.results import Results
 
             results = Results(plan, store, execution, candidates)
-            return write_report(results, folder, command, draft)
+            return write_report(results, folder, command, may_fork, draft)
 
 
 def _prepare_to_report(missing: int) -> None:

@@ -98,7 +98,7 @@ def _plans(settings: dict[str, Any]) -> list[Plan]:
 def _report(results: Results, folder: Path, show_tables: bool) -> Report:
     experiment, scale = results.plan.experiment, results.plan.running.scale
     command = f"rforce-run experiment={experiment.name} scale={scale}"
-    report = write_report(results, folder / experiment.name, command)
+    report = write_report(results, folder / experiment.name, command, may_fork=True)
     report.media.clear()  # they are in its page by now
     print(f"\n{experiment.title}" if show_tables else experiment.title, flush=True)
     for table in report.tables[:-1] if show_tables else []:

@@ -95,7 +95,7 @@ def _run(arguments: argparse.Namespace) -> int:
     print(*run.plan.notes, run.workload.estimate(), sep="\n", flush=True)
     if run.plan.running.dry_run:
         return 0
-    report = run.carry_out(shlex.join(["rforce-run", *sys.argv[1:]]), Display())
+    report = run.carry_out(shlex.join(["rforce-run", *sys.argv[1:]]), Display(), may_fork=True)
     print_report(report)
     return report.status
 

@@ -1,9 +1,15 @@
-"""Draw a run's figures, and put them in files."""
+"""Draw a run's figures, side by side where that is safe, and put them in files."""
 
 import importlib
 import io
+import multiprocessing
+import os
+import signal
+import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -153,3 +159,40 @@ def _render(name: str, caption: str, draw: Callable[[], Any], folder: Path) -> l
         text = f"{label}. {caption}" if number == len(drawn.clips) else f"{label}."
         media.append(Medium(f"{name}_{number}", text, "audio/wav", sound.getvalue()))
     return media
+
+
+_Job = Callable[[], list[Medium]]
+_jobs: list[_Job] = []
+"""Forked processes inherit these, so the results need not be pickled."""
+
+
+@contextmanager
+def side_by_side(jobs: list[_Job], processes: int) -> Iterator[list[_Job]]:
+    """For each job, a function that gives its result or raises its error."""
+    if min(processes, len(jobs)) < 2 or sys.platform != "linux":  # elsewhere, forking is unsafe
+        yield jobs
+        return
+    _jobs[:] = jobs
+    pool = ProcessPoolExecutor(
+        min(processes, len(jobs)), multiprocessing.get_context("fork"), _begin
+    )
+    try:
+        yield [pool.submit(_do, number).result for number in range(len(jobs))]
+    except BaseException:
+        for process in multiprocessing.active_children():
+            process.kill()
+        raise
+    finally:
+        pool.shutdown()
+        _jobs.clear()
+
+
+def _begin() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    parent: Any = multiprocessing.parent_process()
+    threading.Thread(target=lambda: (parent.join(), os._exit(1)), daemon=True).start()
+
+
+def _do(number: int) -> list[Medium]:
+    return _jobs[number]()

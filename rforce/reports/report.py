@@ -14,6 +14,7 @@ from rforce.arrays import under
 from rforce.config.hydra_app import save_config
 from rforce.config.plugins import find
 from rforce.files.archive import read_archive, scratch_folder
+from rforce.machine import usable_cores
 from rforce.planning.identity import numerics_versions
 from rforce.planning.plan import what_ran
 from rforce.probes.activity import write_netcdf
@@ -23,7 +24,7 @@ from rforce.reports.claims import judge_claims, reason_to_withhold
 from rforce.reports.extras import beside_the_metric, extras
 from rforce.reports.folder import Folder, save_name, saves_folder
 from rforce.reports.lead import lead
-from rforce.reports.media import Medium, drawings, load_fonts, render
+from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
 from rforce.reports.page import provenance, render_page, write_provenance
 from rforce.reports.summary import metric_of, readable, results_table, summarize, varied_keys
 from rforce.results.results import Results
@@ -116,11 +117,13 @@ def warm_up() -> None:
     load_fonts()
 
 
-def write_report(results: Results, folder: Path, command: str, draft: Path | None = None) -> Report:
+def write_report(
+    results: Results, folder: Path, command: str, may_fork: bool = False, draft: Path | None = None
+) -> Report:
     """`draft` is a folder with further files of the run, if it has any."""
     if draft is None:
         with scratch_folder(folder) as scratch:
-            return write_report(results, folder, command, scratch)
+            return write_report(results, folder, command, may_fork, scratch)
     report = Report(results, folder, summarize(results), _warnings(results))
     _write_data(report, draft, command)
     if (results.trials.status == "error").all() and Folder(folder).holds_a_run:
@@ -128,7 +131,8 @@ def write_report(results: Results, folder: Path, command: str, draft: Path | Non
         return report
     try:
         if not results.execution.interrupted:  # whoever pressed Ctrl-C does not want to wait
-            _draw_figures(report, draft / "figures")
+            processes = (results.plan.running.workers or usable_cores()) if may_fork else 1
+            _draw_figures(report, draft / "figures", processes)
     except KeyboardInterrupt:
         _commit(report, draft)
         raise
@@ -260,11 +264,13 @@ def _write_overview(report: Report, folder: Path) -> None:
         path.with_suffix(".tex").write_text(tables.latex_float(rows, labels, caption), "utf-8")
 
 
-def _draw_figures(report: Report, folder: Path) -> None:
+def _draw_figures(report: Report, folder: Path, processes: int) -> None:
     def draw(own: bool) -> None:
-        for name, caption, make in drawings(report.results, own):
-            job = partial(render, name, caption, make, folder)
-            report.media += report.attempt(f"the figure {name}", job) or []
+        wanted = drawings(report.results, own)
+        jobs = [partial(render, *drawing, folder) for drawing in wanted]
+        with side_by_side(list(jobs), processes) as rendered:
+            for (name, _, _), media in zip(wanted, rendered, strict=True):
+                report.media += report.attempt(f"the figure {name}", media) or []
 
     draw(own=True)
     if not report.media or (report.problems and reason_to_withhold(report.results)):
