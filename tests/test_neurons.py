@@ -232,6 +232,20 @@ def test_held_out_errors_in_closed_form_are_those_of_fits_without_each_fold(last
     np.testing.assert_allclose(shared.weights, whole.weights, atol=0.03)
 
 
+def test_in_two_steps_it_finds_the_weights_that_a_short_clean_recording_hardly_shows():
+    rng, size = np.random.default_rng(0), 150
+    recurrent, state = 2.2 * rng.normal(size=(size, size)) / size**0.5, rng.normal(size=size)
+    rates = np.empty((size, 1, 1500), "f")
+    for now in range(1500):
+        rates[:, 0, now] = np.tanh(state)
+        state += (recurrent @ np.tanh(state) - state) / 8
+    drive = np.pad((rates - rates.mean(axis=2, keepdims=True))[..., :-1], [(0, 0), (0, 0), (1, 0)])
+    real = np.ones((8, 1, 1500), bool)
+    regressors = Regressors(drive, real[0], Settings(1 / 8, 1e-9, 1.0))
+    fit = SharedFit(regressors, rates[:8], real, np.arange(8), 2)
+    assert np.corrcoef(fit.weights.ravel(), recurrent[:8].ravel())[0, 1] > 0.95
+
+
 def test_the_solver_for_large_recordings_finds_the_circuit_too(monkeypatch):
     monkeypatch.setattr(pathways, "_MOST_FOR_EXACT", 0)
     rates, inputs, recurrent = circuit(1, 600, seed=1)

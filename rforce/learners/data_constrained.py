@@ -116,7 +116,7 @@ class DataConstrained(Learner):
 
     def _test_pathways(self, search: CircuitSearch, until: float) -> None:
         search.progress = self._stage(0, until / 2)
-        search.search(slice(3))
+        search.search(search.first_strides)
         search.progress = self._stage(until / 2, until)
         self._found |= search.test_pathways()
 

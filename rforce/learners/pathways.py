@@ -75,6 +75,9 @@ class CircuitSearch:
         self._is_exact = work < _MOST_FOR_EXACT
         steps = _SHARED_BUDGET / (real.size * unknowns)
         self._effort = 6 if self._is_exact else int(np.clip(steps, 2, 12))
+        self.first_strides = slice(3 if self._is_exact else None)
+        """Before the pathways are tested. With many sources, a leak that is a little off costs
+        more than a pathway gains."""
         self._place: tuple[int, ...] = (96, -2, 0)
         self.kept = np.ones((regions.max() + 1,) * 2, dtype=bool)
         """Targets × sources."""
@@ -154,7 +157,7 @@ class CircuitSearch:
             axes: which of the leak, the penalty and the lasting share to move, in their order.
         """
         units = _spread(self._lively, 5 if self._is_exact else 12)
-        chosen = _STRIDES[: 3 if self._effort < 6 else None][strides]
+        chosen = _STRIDES[strides]
 
         @cache
         def surprise(settings: Settings, together: bool) -> float:

@@ -22,6 +22,7 @@ _LEAD_IN = 3
 """These first samples of a trial tell its initial state, and are never held out."""
 _SETTLED = 0.03
 """A step that takes less than this share off the loss is the last."""
+_TYPICAL_SLOPE = 0.6
 _OWN = 4
 """After its weights, a unit's unknowns are its own weight, b, c and log s, then initial states."""
 
@@ -91,7 +92,7 @@ class Regressors:
         jacobian = (self.settings.innovations(self.filtered) * self.present).reshape(
             self.flat.shape
         )
-        jacobian *= 0.6
+        jacobian *= _TYPICAL_SLOPE
         exact = jacobian.astype(float)
         root = _root(exact @ exact.T, self.settings.alpha, rounding=1e-10)
         inverse = scipy.linalg.lapack.dtrtri(root, lower=True)[0].astype(jacobian.dtype)
@@ -145,13 +146,16 @@ class Fit(ABC):
         self._prior[:, self._width + _OWN :] = states[..., 0]
         start = self._prior.copy()
         start[:, self._width + _OWN - 1] = np.log(scale)
+        return self._at(start + self._first_step(start, states))
+
+    def _first_step(self, start: Array, states: Array) -> Array:
         point = self._at(start, states)
         point.derivatives[2:] = 0
         lacking = point.slopes * (states - states[..., :1] * self._regressors.decay)
         point.errors[:] += self._real * self._innovations(lacking)
         step = self._step(point)
         step[:, self._width + _OWN - 1] = 0
-        return self._at(start + step)
+        return step
 
     def _descend(self, point: _Point) -> _Point:
         step = self._step(point)
@@ -293,6 +297,20 @@ class SharedFit(Fit):
 
     ITERATIONS = 6
 
+    def _first_step(self, start: Array, states: Array) -> Array:
+        """If all samples weigh alike, the shared Hessian is exact. Conjugate gradients would take
+        hundreds of steps to find the directions that the data hardly has."""
+        jacobian, _, inverse = self._regressors.shared
+        decay, real = self._regressors.decay, self._real
+        lacking = real * self._innovations(states - states[..., :1] * decay)
+        constant = real * self._innovations(1 - decay)
+        bias = _total(lacking, constant) / (_total(constant, constant) + 1e-30)
+        lacking -= bias[:, None, None] * constant
+        step = np.zeros_like(start)
+        pull = _TYPICAL_SLOPE * lacking.reshape(len(step), -1) @ jacobian.T
+        step[:, : self._width], step[:, self._width + 1] = pull @ inverse.T @ inverse, bias
+        return step
+
     def _step(self, point: _Point) -> Array:
         width, flat, decay = self._width, self._regressors.flat, self._regressors.decay
         inverse, slopes, real = self._regressors.shared[2], point.slopes, self._real
@@ -334,6 +352,11 @@ class SharedFit(Fit):
         return float(np.log(np.diag(root) / self._regressors.settings.alpha**0.5).sum())
 
     def _held_out_errors(self) -> Array:
-        jacobian, _, inverse = self._regressors.shared
-        errors = self._point.errors
-        return self._left_out(inverse @ jacobian, errors.reshape(len(errors), -1))
+        jacobian, root, _ = self._regressors.shared
+        whitened, pull = (
+            scipy.linalg.solve_triangular(root, each, lower=True, check_finite=False)
+            for each in (jacobian, self._pull(self._point)[:, : self._width].T)
+        )
+        # The closed form holds at the minimum for this Hessian, and magnifies any distance from it.
+        errors = self._point.errors.reshape(len(self._own), -1)
+        return self._left_out(whitened, errors - (errors @ whitened.T - pull.T) @ whitened)
