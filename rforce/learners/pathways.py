@@ -25,6 +25,9 @@ _STRIDES = ((32, 4, 2), (16, 2, 1), (8, 1, 1), (4, 0, 0), (2, 1, 0), (1, 0, 0))
 """Of the search, from coarse to fine: in 32nds of an octave of the leak, in half decades of the
 penalty, and in places of `_LASTING`."""
 _LIMITS = ((0, 288), (-22, 8), (0, len(_LASTING) - 1))
+_MISFIT = 1e-4
+"""The share of a unit's squared change that a leak which is off by 1% leaves unexplained. In clean
+data, a region that only listens helps with that as it does with noise."""
 _AT_ONCE = 128
 """Units."""
 
@@ -157,7 +160,7 @@ class CircuitSearch:
             axes: which of the leak, the penalty and the lasting share to move, in their order.
         """
         units = _spread(self._lively, 5 if self._is_exact else 12)
-        chosen = _STRIDES[strides]
+        chosen: tuple[tuple[int, int, int], ...] = _STRIDES[strides]
 
         @cache
         def surprise(settings: Settings, together: bool) -> float:
@@ -209,6 +212,7 @@ class CircuitSearch:
         """Add sources while the error falls, then drop each that does not earn its place."""
         everything = np.arange(len(self.kept))
         others = set(everything.tolist()) - {region}
+        misfit = _MISFIT * np.mean(np.diff(self._target[units])[:, self._present[:, 1:]] ** 2, 1)
 
         @cache
         def errors(sources: frozenset[int]) -> tuple[Array, Array]:
@@ -216,7 +220,7 @@ class CircuitSearch:
             mask = np.isin(everything, [region, *sources])
             ((_, fit),) = self._fits(units, mask, self.settings)
             found, inherited = fit.fold_errors(), fit.inherited_noise(noise[self._columns(mask)])
-            return _mean_log(found), _mean_log(1 + inherited[:, None] / found)
+            return _mean_log(found), _mean_log(1 + (inherited + misfit)[:, None] / found)
 
         def test(source: int, kept: frozenset[int]) -> tuple[float, float]:
             """A region that only listens to this one still helps, by a second look at its noisy
