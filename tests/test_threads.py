@@ -160,7 +160,7 @@ def test_helpers_are_used_only_while_they_make_a_step_faster(monkeypatch):
 
 
 def test_long_steps_lose_no_time_to_tries_without_helpers(monkeypatch):
-    assert all(blocks_with_helpers(monkeypatch, [0.3] * 50, alone=0.5))
+    assert all(blocks_with_helpers(monkeypatch, [3.0] * 50, alone=5.0))
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ from time import perf_counter
 
 from rforce import kernels
 
-_SPELL, _TRY = 0.5, 0.05
-"""The seconds of going on in the faster way, and of trying the other."""
-_LONG_STEP = 2e-4
+_TRY, _SPELL = 0.05, 10
+"""The least seconds of trying the other way, and how many times as long the faster then lasts."""
+_LONG_STEP = 1e-3
 """In seconds. Beside such a step the threads' waiting is small, so it always has them."""
 
 
@@ -37,7 +37,7 @@ class Pacer:
     def _choose(self, pace: float) -> None:
         if self._to_beat:  # a try has ended
             self._is_alone ^= pace > self._to_beat
-            self._to_beat, self._length = 0.0, _SPELL
+            self._to_beat, self._length = 0.0, _SPELL * self._seconds
         elif self._is_alone or pace < _LONG_STEP:
             self._is_alone = not self._is_alone
             self._to_beat, self._length = pace, _TRY
