@@ -68,13 +68,15 @@ _NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, n
 
 
 def benchmarks(bench: dict) -> str:
+    made = [section["provenance"] for section in bench.values()]
+    commits = "`, `".join(dict.fromkeys(one.get("commit", "unknown") for one in made))
     parts = [
         "# Benchmarks",
         _NOTICE,
         "Each time is the best of up to three, with the rivals taking turns, and on one core "
         "unless it says otherwise. Ratios depend on the processor, and on what shares its caches. "
         "[Forecasting](forecasting.md) has its own comparisons.",
-        *dict.fromkeys(f"`make bench` at {made_with(one['provenance'])}" for one in bench.values()),
+        f"`make bench` at {made_with(made[0] | {'commit': commits})}",
         _THREADS,
     ]
     for key, (title, about) in BENCH_SECTIONS.items():
