@@ -49,6 +49,16 @@ def test_errors_that_grow_with_the_values_give_intervals_that_do():
         )
 
 
+def test_a_gap_does_not_inflate_the_scale_of_mase(tmp_path):
+    def rising(table):  # by the same in every year
+        values = np.arange(100) + 30 * np.sin(np.arange(100) * np.pi / 6)
+        return table.assign(visitors=np.where(np.arange(100) // 10 == 3, np.nan, values))
+
+    source = visitors(tmp_path, rising)[1]
+    trials = compute(*source, "target.interpolate=true", "learner.linear=true").trials
+    assert trials.seasonal_naive_mase.item() == pytest.approx(1)
+
+
 def test_one_command_tests_and_then_forecasts_what_fit_does(tmp_path):
     table, source = visitors(tmp_path)
     results = compute(*source, SMALL, "forecast.samples=12", "forecast.level=0.8", "save=[model]")

@@ -249,8 +249,9 @@ class _HeldOut:
 
     def mase(self, samples: Array, forecasts: Arrays) -> dict[str, float]:
         """Each forecast's error over that of the value a season before, in the training part."""
-        past, lag = self.target[: self.cut], self.season if self.season < self.cut else 1
-        scale = np.abs(past[lag:] - past[:-lag]).sum(axis=0) / max(self.cut - lag, 1)
+        past, lag = self.truth(np.arange(self.cut)), self.season if self.season < self.cut else 1
+        changes = np.abs(past[lag:] - past[:-lag])
+        scale = np.nansum(changes, axis=0) / np.maximum((~np.isnan(changes)).sum(axis=0), 1)
         origins, inside = samples[:, :1] - 1, np.minimum(samples, len(self.target) - 1)
         naive = self.target[inside + lag * ((origins - inside) // lag)]
         truth = self.truth(samples)
