@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import assume, given, settings, strategies as st
 from reservoirpy.datasets import santafe_laser
@@ -286,3 +287,10 @@ def test_a_recorded_movement_that_returns_to_its_pose_is_a_cycle(movement, kind)
 def test_the_laser_series_is_a_record(tmp_path):
     np.savetxt(tmp_path / "laser.txt", santafe_laser(), fmt="%d")
     assert not is_looped(tmp_path / "laser.txt")
+
+
+def test_a_dated_history_that_ends_as_it_began_is_no_cycle(tmp_path):
+    table = pd.DataFrame({"y": 7000 - 300 * np.cos(np.arange(120) * np.pi / 60)})
+    table.to_csv(tmp_path / "plain.csv", index=False)
+    table.set_axis(pd.period_range("2010-01", periods=120, freq="M")).to_csv(tmp_path / "dated.csv")
+    assert [is_looped(tmp_path / f"{name}.csv") for name in ("plain", "dated")] == [True, False]

@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import BeforeValidator, Field, StrictInt
 
 from rforce.arrays import Array
-from rforce.calendars import Calendar
+from rforce.calendars import DAY, Calendar
 from rforce.errors import InputError
 from rforce.files.recording import Choices, Recording, read_recording
 from rforce.files.regions import read_regions
@@ -282,6 +282,8 @@ class FromFile(Target):
     def _is_cycle(self, recording: Recording) -> bool:
         if self.mode != "auto" or self._must_be_a_record():
             return self.mode == "cycle"
+        if recording.calendar.kind == "dates" and recording.calendar.step >= DAY:
+            return False  # a history, which may end as it began by chance
         samples = _interpolated(recording)[0]
         samples = samples[:-1] if rhythm.repeats_first_sample(samples) else samples
         return rhythm.is_cycle(samples, strict=recording.input_count > 0)
