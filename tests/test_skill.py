@@ -289,8 +289,11 @@ def test_at_most_one_in_twenty_records_with_nothing_to_learn_passes(name, horizo
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("horizon", [False, True], ids=["free", "horizon"])
-def test_nineteen_in_twenty_noisy_records_with_something_to_learn_pass(horizon, record_property):
-    passed = {name: sum(passes(kind, 20, horizon)) for name, kind in SOMETHING_TO_LEARN.items()}
+def test_nineteen_in_twenty_noisy_records_with_something_to_learn_pass(record_property):
+    passed = {
+        (name, horizon): sum(passes(kind, 20, horizon))
+        for name, kind in SOMETHING_TO_LEARN.items()
+        for horizon in (False, True)
+    }
     record_property("passed", passed)
     assert sum(passed.values()) >= 0.95 * 20 * len(passed), passed

@@ -73,11 +73,6 @@ def judge_together(each: list[Arrays]) -> TaskScores | None:
     return judge(errors, int(max(one["freedom"] for one in each)))
 
 
-def is_beyond_chance(gains: Array, freedom: int) -> bool:
-    """Whether one forecaster's errors are lower than another's, by these gains in their order."""
-    return bool(gains.sum() > _margin(gains, freedom))
-
-
 def _margin(gains: Array, freedom: int) -> float:
     """How large their sum may be by chance, by the Diebold-Mariano test.
 
