@@ -124,7 +124,7 @@ def test_the_guessed_pace_lets_a_pulse_last_three_time_constants(arguments, widt
     time = np.arange(4000)[:, None]
     pulses = (time % 100 < width) + 0.01 * RNG.normal(size=time.shape)
     overrides = arguments(target=np.sin(time / 200), inputs=pulses)[:2]
-    assert f"target.dt={expected} s" in plan(*overrides, "learner=force").notes[-1]
+    assert f"(target.dt={expected})" in plan(*overrides, "learner=force").notes[-1]
 
 
 @pytest.mark.slow

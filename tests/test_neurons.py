@@ -215,7 +215,7 @@ def test_units_on_their_own_scales_that_use_little_of_their_tanh_keep_their_weig
 
 
 @pytest.mark.parametrize("lasting", [0, 0.3, 1])
-def test_held_out_errors_in_closed_form_are_those_of_fits_without_each_fold(lasting):
+def test_held_out_errors_in_closed_form_are_those_of_fits_without_each_fold(lasting, monkeypatch):
     rng = np.random.default_rng(0)
     drive, present = rng.normal(size=(8, 2, 200)), np.ones((2, 200), dtype=bool)
     regressors = Regressors(drive, present, Settings(0.3, 0.1, lasting))
@@ -228,7 +228,8 @@ def test_held_out_errors_in_closed_form_are_those_of_fits_without_each_fold(last
     refitted._real = real
     errors = refitted._at(refitted._point.unknowns).errors.reshape(2, -1)[:, rows]
     np.testing.assert_allclose(whole._held_out_errors()[:, rows], errors, atol=1e-3)
-    shared = SharedFit(regressors, target, real, np.arange(2), 20)
+    monkeypatch.setattr("rforce.learners.regression._SETTLED", 0)
+    whole, shared = (k(regressors, target, real, np.arange(2), 20) for k in (ExactFit, SharedFit))
     np.testing.assert_allclose(shared.weights, whole.weights, atol=0.03)
 
 
