@@ -65,7 +65,7 @@ def test_the_keys_and_options_in_the_text_exist(page):
     groups = "network|initializer|learner|target|executor"
     for key in re.findall(rf"(?<=[` '\"])(?:{groups}|duration|test|forecast)\.\w+(?==)", text):
         assert f"| `{key}` |" in reference
-    catalog = Catalog(PLUGINS)
+    catalog, text = Catalog(PLUGINS), re.sub(r"np\.savez\(.*", "", text)  # whose keys are arrays
     for group, names in re.findall(rf"(?<=[` '\"])({groups}|experiment)=\[?([a-z][\w,]*\w)", text):
         assert set(names.split(",")) <= set(catalog.names(group))
 

@@ -21,7 +21,7 @@ _MOST_FOR_EXACT = 1.5e11
 _SHARED_BUDGET = 8e10
 """Samples × units × unknowns × steps, as far as that leaves at least two steps."""
 _LASTING = (0.0, 0.1, 0.3, 0.6, 1.0)
-_STRIDES = ((32, 4, 2), (16, 2, 1), (8, 1, 1), (4, 0, 0), (2, 1, 0), (1, 0, 0))
+_STRIDES = [(32, 4, 2), (16, 2, 1), (8, 1, 1), (4, 0, 0), (2, 1, 0), (1, 0, 0)]
 """Of the search, from coarse to fine: in 32nds of an octave of the leak, in half decades of the
 penalty, and in places of `_LASTING`."""
 _LIMITS = ((0, 288), (-22, 8), (0, len(_LASTING) - 1))
@@ -160,7 +160,7 @@ class CircuitSearch:
             axes: which of the leak, the penalty and the lasting share to move, in their order.
         """
         units = _spread(self._lively, 5 if self._is_exact else 12)
-        chosen: tuple[tuple[int, int, int], ...] = _STRIDES[strides]
+        chosen = _STRIDES[strides]
 
         @cache
         def surprise(settings: Settings, together: bool) -> float:
