@@ -48,7 +48,11 @@ class Tested:
         names = self.units.names
         if not self.is_users:
             return "the target"
-        return _listed(names) if len(names) <= _MOST_NAMED else f"the {len(names)} channels"
+        if len(names) == 1:
+            return names[0]
+        # A verdict pools the channels, and may hold for only some of them.
+        each = _listed(names) if len(names) <= _MOST_NAMED else f"the {len(names)} channels"
+        return f"{each} (judged together)"
 
     def span(self, column: str) -> str:
         return span(self.units.calendar, self.scores[column])
