@@ -20,6 +20,9 @@ class Gaps:
     def __init__(self) -> None:
         self._rows: dict[bytes, list[Array]] = defaultdict(list)
 
+    def __bool__(self) -> bool:
+        return bool(self._rows)
+
     def add(self, regressors: Array, targets: Array, held: Array) -> None:
         """`held` is samples × the first of the targets."""
         for row in np.flatnonzero(held.any(axis=1)):
@@ -31,7 +34,7 @@ class Gaps:
 
     def bridged(self, square: Array, projection: Array) -> Array:
         """The right side of `square` · weights = `projection`, without the pull of the held."""
-        if not self._rows:
+        if not self:
             return projection
         rows = np.vstack([row for own in self._rows.values() for row in own])
         patterns = [np.frombuffer(pattern, bool) for pattern in self._rows]
