@@ -8,6 +8,7 @@ from .forecaster import (
 from .rate import activate as activate, rate_steps as rate_steps
 from .recurrent import (
     apply_matrix as apply_matrix,
+    apply_strips as apply_strips,
     change_matrix as change_matrix,
     complete as complete,
 )

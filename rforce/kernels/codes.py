@@ -5,3 +5,5 @@ TANH = 0.0
 THETA, IZHIKEVICH, LIF = range(3)
 PANEL = 64
 """The receivers whose bfloat16 weights are stored side by side."""
+STRIPS = 4
+"""The strips of J that are read together. Their number is a multiple of it."""

@@ -44,7 +44,7 @@ def esn_steps(
         if not reads_rates:
             _follow(state, leak, rates)
         backwards = (steps_taken + step - start) % 2 == 0
-        apply_matrix(team, outgoing, outgoing[:0], source, backwards, current)
+        apply_matrix(team, outgoing, source, backwards, current)
         add_drive(feedback, output, input_weights, values, channels, step, current)
         if biases.size:
             add_to(biases, current)

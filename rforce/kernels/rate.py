@@ -7,7 +7,15 @@ import numpy as np
 from rforce.arrays import Array
 from rforce.kernels.codes import TANH
 from rforce.kernels.compiler import inner_kernel, kernel
-from rforce.kernels.recurrent import BLOCK, LINE, add_block, apply_matrix, apply_packed, span
+from rforce.kernels.recurrent import (
+    BLOCK,
+    LINE,
+    add_block,
+    apply_matrix,
+    apply_packed,
+    apply_strips,
+    span,
+)
 from rforce.kernels.threads import PART_BYTES, count_parts, own_range, share
 from rforce.kernels.vectors import (
     add_drive,
@@ -44,13 +52,15 @@ def activate(state: Array, power: float, refractory: float, rates: Array) -> Non
 
 @kernel
 def _recurrent_input(
-    team: Array, outgoing: Array, words: Array, change: Array, rates: Array, backwards: bool,
-    current: Array,
+    team: Array, outgoing: Array, words: Array, strips: Array, change: Array, rates: Array,
+    backwards: bool, current: Array,
 ) -> None:  # fmt: skip
     if words.size:
         apply_packed(team, words, rates, backwards, current)
+    elif strips.size:
+        apply_strips(team, strips, change, rates, backwards, current)
     elif outgoing.size:
-        apply_matrix(team, outgoing, change, rates, backwards, current)
+        apply_matrix(team, outgoing, rates, backwards, current)
 
 
 @inner_kernel
@@ -155,6 +165,7 @@ def rate_steps(
     team: Array,
     outgoing: Array,
     words: Array,
+    strips: Array,
     change: Array,
     half: Array,
     is_half: bool,
@@ -181,13 +192,13 @@ def rate_steps(
 ) -> bool:
     """x += leak·(−x + J r + W_f z + W_in u) + noise, for the steps from `start` to `stop`.
 
-    `current` is J times `rates_applied` on entry and on exit. J is `outgoing` transposed, plus
-    any `change`, or else `words`. With neither it is zero, unless the caller takes one step at a
+    `current` is J times `rates_applied` on entry and on exit. J is `words`, or `strips` plus any
+    `change`, or `outgoing` transposed. With none it is zero, unless the caller takes one step at a
     time and sets `current` itself. Given room for a `half` of J r, the steps go by triangles, and
     `current` is out of date wherever `is_half`, which is also returned.
     """
     if start < stop and differ(rates, rates_applied):  # a learner has changed them
-        _recurrent_input(team, outgoing, words, change, rates, False, current)
+        _recurrent_input(team, outgoing, words, strips, change, rates, False, current)
         change, is_half = change[:0], False
     known = current.copy() if half.size else current
     for step in range(start, stop):
@@ -206,9 +217,9 @@ def rate_steps(
         else:
             _move(state, current, noise, step - start, leak, 0, state.size)
             activate(state, power, refractory, rates)
-            _recurrent_input(team, outgoing, words, change, rates, backwards, current)
+            _recurrent_input(team, outgoing, words, strips, change, rates, backwards, current)
             change = change[:0]
-            if not outgoing.size:
+            if not outgoing.size + strips.size:
                 current[:] = 0
         read_out(readout, rates, output, outputs, step)
         if intercept.size:

@@ -16,8 +16,8 @@ from typing import Any
 import numpy as np
 
 from rforce.arrays import Array
-from rforce.kernels.codes import PANEL
-from rforce.kernels.compiler import inlined, inner_kernel, inner_loop, kernel, ordered_kernel
+from rforce.kernels.codes import PANEL, STRIPS
+from rforce.kernels.compiler import inlined, inner_kernel, kernel, ordered_kernel
 from rforce.kernels.simd import (
     fma,
     halves,
@@ -37,77 +37,31 @@ LINE = 16
 """The float32 in a cache line. Threads divide the receivers at multiples of it."""
 
 
-@inner_loop
-def _change_rows(outgoing: Array, change: Array, rows: Array, first: int, stop: int) -> None:
-    for source in rows:
-        row, weight = outgoing[source], change[1, source]
-        for i in range(np.uint64(first), np.uint64(stop)):
-            row[i] += weight * change[0, i]
-
-
 @kernel
 def change_matrix(outgoing: Array, change: Array) -> None:
     """J ← J + post·preᵀ, where `change` has the rows post and pre."""
-    _change_rows(outgoing, change, np.arange(len(outgoing)), 0, len(outgoing))
-
-
-@inner_kernel
-def _change_and_add(
-    outgoing: Array, change: Array, rows: Array, weights: Array, first: int, stop: int, total: Array
-) -> None:
-    """`_change_rows` and `add_rows` in one pass and to the same bits, for rows in fours."""
-    size, lanes = len(outgoing), lanes_of(outgoing)
-    whole = stop - (stop - first) % lanes
-    for j in range(0, rows.size, 4):
-        a, b, c, d = rows[j] * size, rows[j + 1] * size, rows[j + 2] * size, rows[j + 3] * size
-        wa, wb = splat(total, weights[j]), splat(total, weights[j + 1])
-        wc, wd = splat(total, weights[j + 2]), splat(total, weights[j + 3])
-        pa, pb = splat(total, change[1, rows[j]]), splat(total, change[1, rows[j + 1]])
-        pc, pd = splat(total, change[1, rows[j + 2]]), splat(total, change[1, rows[j + 3]])
-        ahead = (rows[1] - rows[0]) * 4 * size
-        for i in range(first, whole, lanes):
-            for row in (a, b, c, d):
-                prefetch(outgoing, row + ahead + i)
-            post = load(change, i)
-            xa, xb = fma(pa, post, load(outgoing, a + i)), fma(pb, post, load(outgoing, b + i))
-            xc, xd = fma(pc, post, load(outgoing, c + i)), fma(pd, post, load(outgoing, d + i))
-            store(total, i, fma(wd, xd, fma(wc, xc, fma(wb, xb, fma(wa, xa, load(total, i))))))
-            store(outgoing, a + i, xa)
-            store(outgoing, b + i, xb)
-            store(outgoing, c + i, xc)
-            store(outgoing, d + i, xd)
-        for k in range(j, j + 4):
-            row, pre, weight = np.uint64(rows[k]), change[1, rows[k]], weights[k]
-            for rest in range(np.uint64(whole), np.uint64(stop)):
-                outgoing[row, rest] += pre * change[0, rest]
-                total[rest] += weight * outgoing[row, rest]
+    for source in range(len(outgoing)):
+        row, weight = outgoing[source], change[1, source]
+        for i in range(row.size):
+            row[i] += weight * change[0, i]
 
 
 @inner_kernel
 def _apply_part(
-    part: int, parts: int, outgoing: Array, change: Array, rows: Array, weights: Array,
-    partials: Array, total: Array,
+    part: int, parts: int, outgoing: Array, rows: Array, weights: Array, partials: Array,
+    total: Array,
 ) -> None:  # fmt: skip
     first, stop = own_range(part, parts, total.size, LINE)
-    partial, done = partials[part], 0
+    partial = partials[part]
     partial[first:stop] = 0
-    if change.size:
-        done = rows.size - rows.size % 4
-        _change_and_add(outgoing, change, rows[:done], weights, first, stop, partial)
-        _change_rows(outgoing, change, rows[done:], first, stop)
-    add_rows(outgoing, rows[done:], weights[done:], rows.size - done, first, partial[first:stop])
+    add_rows(outgoing, rows, weights, rows.size, first, partial[first:stop])
     for i in range(np.uint64(first), np.uint64(stop)):
         total[i] = partial[i]
 
 
 @kernel
-def apply_matrix(
-    team: Array, outgoing: Array, change: Array, rates: Array, backwards: bool, total: Array
-) -> None:
-    """total = J r, summed in J's precision and skipping the units whose rate is zero.
-
-    A `change` that is not empty is made on the way, to the same bits as by `change_matrix`.
-    """
+def apply_matrix(team: Array, outgoing: Array, rates: Array, backwards: bool, total: Array) -> None:
+    """total = J r, summed in J's precision and skipping the units whose rate is zero."""
     if not outgoing.size:
         total[:] = 0
         return
@@ -117,8 +71,7 @@ def apply_matrix(
     for position in range(size):
         rows[position] = first + step * position
         count += rates[position] != 0
-    if count == size or change.size:  # the usual case, which vectorises
-        count = size
+    if count == size:  # the usual case, which vectorises
         if backwards:
             for position in range(size):
                 weights[position] = rates[np.uint64(size - 1 - position)]
@@ -134,7 +87,76 @@ def apply_matrix(
 
     parts = count_parts(team, min(count * size * outgoing.itemsize // PART_BYTES, size // BLOCK))
     partials = rows_of_lines(parts, size, outgoing)
-    share(team, parts, _apply_part, (outgoing, change, rows[:count], weights, partials, total))
+    share(team, parts, _apply_part, (outgoing, rows[:count], weights, partials, total))
+
+
+@inlined
+def _take(strips: Array, at: int, is_changed: bool, pre: Any, post: Any) -> Any:
+    weights = load_line(strips, at)
+    if is_changed:
+        weights = fma(pre, post, weights)
+        store(strips, at, weights)
+    return weights
+
+
+@inlined
+def _sum_strips(
+    strips: Array, first: int, vectors: Array, is_changed: bool, backwards: bool, sums: Array
+) -> None:
+    """For four strips at once, since one stream would leave most of the memory's speed unused."""
+    size, lanes = strips.shape[1], 2 * lanes_of(strips)
+    post, length = vectors[2], size * lanes
+    pa, pb = load_line(post, first * lanes), load_line(post, (first + 1) * lanes)
+    pc, pd = load_line(post, (first + 2) * lanes), load_line(post, (first + 3) * lanes)
+    a = b = c = d = splat_line(sums, 0.0)
+    source, end, step = (size - 1, -1, -1) if backwards else (0, size, 1)
+    at = first * length + source * lanes
+    while True:  # in this form, LLVM keeps the loop free of multiplications
+        rate, pre = _both(vectors, source)
+        a = fma(rate, _take(strips, at, is_changed, pre, pa), a)
+        b = fma(rate, _take(strips, at + length, is_changed, pre, pb), b)
+        c = fma(rate, _take(strips, at + 2 * length, is_changed, pre, pc), c)
+        d = fma(rate, _take(strips, at + 3 * length, is_changed, pre, pd), d)
+        source, at = source + step, at + step * lanes
+        if source == end:
+            break
+    for place, line in enumerate((a, b, c, d)):
+        store(sums, (first + place) * lanes, line)
+
+
+@inner_kernel
+def _apply_strips(
+    part: int, parts: int, strips: Array, vectors: Array, is_changed: bool, backwards: bool,
+    sums: Array,
+) -> None:  # fmt: skip
+    first, stop = own_range(part, parts, len(strips), STRIPS)
+    for position in range(0, stop - first, STRIPS):
+        strip = stop - STRIPS - position if backwards else first + position
+        if is_changed:  # a loop of its own for each case
+            _sum_strips(strips, strip, vectors, True, backwards, sums)
+        else:
+            _sum_strips(strips, strip, vectors, False, backwards, sums)
+
+
+@kernel
+def apply_strips(
+    team: Array, strips: Array, change: Array, rates: Array, backwards: bool, total: Array
+) -> None:
+    """`change_matrix`, if there is a change, and `apply_matrix`: in one pass, to the same bits.
+
+    J is strips × sources × the receivers of a cache line. A thread then streams through memory of
+    its own. With a part of each row, its prefetching would take away the lines that others write.
+    """
+    vectors = rows_of_lines(4, len(strips) * strips.shape[2], strips)
+    vectors[2] = 0
+    for i in range(rates.size):
+        vectors[0, i] = rates[i]
+    for i in range(rates.size if change.size else 0):
+        vectors[1, i], vectors[2, i] = change[1, i], change[0, i]
+    parts = count_parts(team, min(strips.nbytes // PART_BYTES, len(strips) // STRIPS))
+    share(team, parts, _apply_strips, (strips, vectors, change.size > 0, backwards, vectors[3]))
+    for i in range(total.size):
+        total[i] = vectors[3, i]
 
 
 @inner_kernel

@@ -8,7 +8,7 @@ import numpy as np
 from rforce import kernels
 from rforce.arrays import Array, Arrays, aligned_copy
 from rforce.initializers.base import Wiring
-from rforce.kernels.codes import TANH
+from rforce.kernels.codes import STRIPS, TANH
 from rforce.networks import bfloat16
 from rforce.networks.base import BiasedNetwork, Ports
 from rforce.networks.dale import DaleNetwork
@@ -84,7 +84,7 @@ class Rate(BiasedNetwork, DaleNetwork):
     def outgoing(self) -> Array:
         """The present Jᵀ. In bfloat16 it cannot be changed in place, only replaced."""
         self._complete()
-        self._make_change()
+        self._store_by_rows()
         if self._words.size:
             return np.lib.stride_tricks.as_strided(self._outgoing, writeable=False)
         return self._outgoing
@@ -94,14 +94,29 @@ class Rate(BiasedNetwork, DaleNetwork):
         self._complete()
         if matrix is not getattr(self, "_outgoing", None):
             self._outgoing = aligned_copy(matrix, self.dtype)
+        self._strips: Array = np.empty((0, 0, 0), self.dtype)
         self._change: Array = np.empty((0, self.size), self.dtype)
         words = bfloat16.packed(self._outgoing) if self.precision == "bfloat16" else None
         self._words: Array = _NOT_PACKED if words is None else words
 
-    def _make_change(self) -> None:
+    def _store_by_rows(self) -> None:
+        """Bring all of J into `_outgoing`, from strips and from a change that is yet to be made."""
+        if self._strips.size:
+            rows = self._strips.transpose(1, 0, 2).reshape(self.size, -1)[:, : self.size]
+            self._outgoing = aligned_copy(rows, self.dtype)
+            self._strips = np.empty((0, 0, 0), self.dtype)
         if self._change.size:
             kernels.change_matrix(self._outgoing, self._change)
             self._change = self._change[:0]
+
+    def _store_in_strips(self) -> None:
+        if self._outgoing.size and not self._words.size:
+            lanes = 64 // self._outgoing.itemsize
+            rows = np.pad(self._outgoing, ((0, 0), (0, -self.size % (STRIPS * lanes))))
+            self._outgoing = np.empty((0, 0), self.dtype)
+            self._strips = aligned_copy(
+                rows.reshape(self.size, -1, lanes).swapaxes(0, 1), self.dtype
+            )
 
     def transfer(self) -> tuple[float, float]:
         """The kernel's `power` and `refractory`."""
@@ -137,11 +152,14 @@ class Rate(BiasedNetwork, DaleNetwork):
         self._rates_applied[:] = self.rates
         if self.operator is not None:
             self.current[:] = self.operator @ self.rates
-        else:
-            self._make_change()
-            kernels.apply_matrix(
-                kernels.team(), self._outgoing, self._change, self.rates, False, self.current
+        elif self._strips.size:
+            change, self._change = self._change, self._change[:0]
+            kernels.apply_strips(
+                kernels.team(), self._strips, change, self.rates, False, self.current
             )
+        else:
+            self._store_by_rows()
+            kernels.apply_matrix(kernels.team(), self._outgoing, self.rates, False, self.current)
 
     def state_for(self, rates: Array) -> Array:
         """The x whose rates are nearest to these."""
@@ -192,9 +210,13 @@ class Rate(BiasedNetwork, DaleNetwork):
         if half.size and (self.needs_current or self._words.size or self._change.size):
             self._complete()
             half = half[:0]
+        if self.needs_current:
+            self._store_in_strips()
+        else:
+            self._store_by_rows()
         self._is_half = kernels.rate_steps(
-            kernels.team(), self._outgoing, self._words, self._change, half, self._is_half,
-            self.feedback, self.input_weights, self.readout, biases, intercept,
+            kernels.team(), self._outgoing, self._words, self._strips, self._change, half,
+            self._is_half, self.feedback, self.input_weights, self.readout, biases, intercept,
             self.state, self.rates, self._rates_applied, self._current, self.output,
             inputs.values, inputs.channels, noise, outputs, start, stop,
             self.steps_taken, self.dt / self.tau, power, refractory,
@@ -204,10 +226,11 @@ class Rate(BiasedNetwork, DaleNetwork):
             self._change = self._change[:0]
 
     def change_recurrent(self, post: Array, pre: Array) -> None:
-        """J ← J + post·preᵀ. The next step makes the change as it reads J, which saves a pass."""
+        """J ← J + post·preᵀ. With `needs_current`, the next step makes the change as it reads J."""
         self._complete()
         self._words = _NOT_PACKED  # a matrix that learns needs float32
-        self._make_change()
+        if self._change.size:
+            self._store_by_rows()
         self._change = np.array((post, pre), self._outgoing.dtype)
         self.current += pre.dot(self.rates) * post
 
