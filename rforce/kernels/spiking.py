@@ -1,4 +1,8 @@
-"""Euler steps of a spiking network, in which only the neurons that fire cost a row of weights."""
+"""Euler steps of a spiking network, in which only the neurons that fire cost a row of weights.
+
+A spike reaches other neurons' currents two steps later, so threads meet only at every second step.
+For that, the synapses are filtered a step late, and once more after the last step.
+"""
 
 import math
 from typing import Any
@@ -7,7 +11,7 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.kernels.codes import IZHIKEVICH, THETA
-from rforce.kernels.compiler import inner_kernel, inner_loop, kernel
+from rforce.kernels.compiler import inlined, inner_kernel, inner_loop, kernel
 from rforce.kernels.threads import by_reference, count_parts, own_range, share
 from rforce.kernels.vectors import add_rows, add_to, rows_of_lines
 
@@ -17,6 +21,8 @@ _PART_NEURONS = 1000
 """Fewer are not worth a thread."""
 _GROUP = 64
 """Threads divide the neurons at multiples of this, so each keeps its place in a vector loop."""
+_GAP = 512
+"""A page of float64 between the pieces, since a core that streams up to another's takes it away."""
 _COSINE_SERIES = tuple((-1) ** k / math.factorial(2 * k) for k in range(10, -1, -1))
 
 
@@ -124,78 +130,117 @@ def _receive(outgoing: Array, spikes: Array, kick: float, first: int, rise: Arra
 
 @inner_loop
 def _synapses(
-    synaptic: Array, rise: Array, bias: float, output: float, feedback: Array, dt: float,
-    fast: float, slow: float, current: Array,
+    synaptic: Array, rise: Array, bias: float, output: float, feedback: Array, filtering: Any,
+    current: Array,
 ) -> None:  # fmt: skip
+    dt, fast, slow, floor = filtering
     for i in range(current.size):
-        current[i] = synaptic[i] + bias + output * feedback[i]
         synaptic[i] = synaptic[i] * fast + rise[i] * dt
-        rise[i] = rise[i] * slow + _FLOOR
+        rise[i] = rise[i] * slow + floor
+        current[i] = synaptic[i] + bias + output * feedback[i]
 
 
-@inner_kernel
-def _step(part: int, parts: int, shared: Any, step: int, start: int, arrived: int) -> None:
-    """Take in the last step's spikes, move this part's neurons, and list those that fire."""
+@inner_loop
+def _copy(values: Array, copy: Array) -> None:
+    for i in range(values.size):
+        copy[i] = values[i]
+
+
+@inlined
+def _step(piece: int, shared: Any, step: int, arrived: int) -> None:
+    """Take in the spikes of two steps ago, move this piece's neurons, and list those that fire.
+
+    All pieces but the first work on copies of their `variables`, from `start` until `stop`.
+    """
     (
         model, constants, fast, slow, kick, outgoing, feedback, first_feedback, other_outputs,
-        input_weights, states, recovery, rates, rates_rise, synaptic, synaptic_rise, output,
-        values, channels, currents, scratch, fired, spikes,
+        input_weights, variables, values, channels, currents, start, stop, room, fed, fired, spikes,
     ) = shared[0]  # fmt: skip
     dt, _, _, bias, peak, reset, jump = constants[:7]
-    first, stop = own_range(part, parts, states.size, _GROUP)
-    state, rise = states[first:stop], synaptic_rise[first:stop]
-    current = scratch[part, : stop - first]
-    _receive(outgoing, spikes[:arrived], kick, first, rise)
+    first, last = own_range(piece, len(room), first_feedback.size, _GROUP)
+    size, turn = last - first, (step - start) % 2
+
+    def own(k: int) -> Array:
+        return room[piece, k * size : (k + 1) * size] if piece else variables[k][first:last]
+
+    state, recovery, rates, rates_rise, rise = own(0), own(1), own(2), own(3), own(5)
+    current, output, listed = room[piece, 6 * size : 7 * size], fed[turn], fired[2 * piece + turn]
+    for k in range(len(variables) if piece and step == start else 0):
+        _copy(variables[k][first:last], own(k))
+    _receive(outgoing, spikes[turn, :arrived], kick, first, rise)
+    filtering = (dt, fast, slow, _FLOOR) if step > start else (0.0, 1.0, 1.0, 0.0)
     first_output = output[0] if output.size else 0.0
-    _synapses(
-        synaptic[first:stop], rise, bias, first_output, first_feedback[first:stop], dt, fast, slow,
-        current,
-    )  # fmt: skip
+    _synapses(own(4), rise, bias, first_output, first_feedback[first:last], filtering, current)
+    if step == stop:
+        for k in range(len(variables) if piece else 0):
+            _copy(own(k), variables[k][first:last])
+        return
     add_rows(feedback, other_outputs, output[1:], other_outputs.size, first, current)
     add_rows(input_weights, channels[step], values[step], values.shape[1], first, current)
     if currents.size:
-        add_to(currents[step - start, first:stop], current)
+        add_to(currents[step - start, first:last], current)
     if model == THETA:
         count = _theta(dt, peak, current, state)
     elif model == IZHIKEVICH:
-        count = _izhikevich(constants[7:], dt, peak, current, state, recovery[first:stop])
+        count = _izhikevich(constants[7:], dt, peak, current, state, recovery)
     else:
-        count = _lif(constants[7:], dt, peak, current, state, recovery[first:stop])
-    _filter(rates[first:stop], rates_rise[first:stop], dt, fast, slow)
-    fired[part, 0], unit = count, -1
+        count = _lif(constants[7:], dt, peak, current, state, recovery)
+    _filter(rates, rates_rise, dt, fast, slow)
+    listed[0], unit = count, -1
     for place in range(1, count + 1):
         unit = _next_above(state, unit + 1, peak)
         state[unit] = reset
-        recovery[first + unit] += jump
-        rates_rise[first + unit] += kick
-        fired[part, place] = first + unit
+        recovery[unit] += jump
+        rates_rise[unit] += kick
+        listed[place] = first + unit
+
+
+@inner_kernel
+def _two_steps(
+    part: int, parts: int, shared: Any, pieces: int, first: int, stop: int, even: int, odd: int
+) -> None:
+    """`even` and `odd` count the spikes that arrive at each."""
+    own = own_range(part, parts, pieces, 1)
+    for piece in range(own[0], own[1]):
+        for step in range(first, stop):
+            _step(piece, shared, step, odd if step > first else even)
 
 
 @inner_kernel
 def _steps(
     team: Array, shared: Any, readout: Array, decoded: Array, decoded_rise: Array, output: Array,
-    outputs: Array, raster: Array, start: int, stop: int,
+    outputs: Array, raster: Array, counts: Array,
 ) -> int:  # fmt: skip
-    (_, constants, fast, slow, kick), (fired, spikes) = shared[:5], shared[-2:]
-    reference, count, counted = by_reference(shared), 0, 0
-    for step in range(start, stop):
-        parts = count_parts(team, len(fired))
-        share(team, parts, _step, (reference, step, start, count))
-        _filter(decoded, decoded_rise, constants[0], fast, slow)
+    (_, constants, fast, slow, kick), (start, stop, room, fed, fired, spikes) = (
+        shared[:5],
+        shared[-6:],
+    )
+    reference, pieces, counted = by_reference(shared), len(room), 0
+    for step in range(start, stop + 1):
+        turn = (step - start) % 2
+        if step < stop:
+            _filter(decoded, decoded_rise, constants[0], fast, slow)
+        if not turn:
+            _copy(output, fed[0])
+            _copy(decoded, fed[1])
+            pair = reference, pieces, step, min(step + 2, stop + 1), counts[0], counts[1]
+            share(team, count_parts(team, pieces), _two_steps, pair)
+        if step == stop:
+            break
         count = 0
-        for part in range(parts):
-            for place in range(1, fired[part, 0] + 1):
-                unit = spikes[count] = fired[part, place]
+        for piece in range(pieces):
+            listed = fired[2 * piece + turn]
+            for unit in listed[1 : listed[0] + 1]:
+                spikes[turn, count] = unit
                 count += 1
                 if unit < readout.shape[1]:
                     for row in range(output.size):
                         decoded_rise[row] += kick * readout[row, unit]
                 if step < len(raster):
                     raster[step, unit] = True
-        counted += count
+        counts[turn], counted = count, counted + count
         for row in range(output.size):
             output[row] = outputs[step, row] = decoded[row]
-    fired[0, 0] = count
     return counted
 
 
@@ -240,16 +285,17 @@ def spiking_steps(
     first_feedback = feedback[0] if output.size else np.zeros(size)
     other_outputs = np.arange(1, output.size if _has_any(feedback) else 1)
     work = size * (8 + other_outputs.size) // 8  # a neuron takes as long as eight weights
-    most = max(1, min(len(team), work // _PART_NEURONS, size // _GROUP))
-    spikes = np.empty(size, np.int64)
-    fired = rows_of_lines(most, size, spikes)  # each part's count, and then its neurons
+    pieces = max(1, min(len(team), work // _PART_NEURONS, size // _GROUP))
+    room = rows_of_lines(pieces, 7 * (size // pieces + 2 * _GROUP) + _GAP, state)
+    spikes, counts = np.empty((2, size), np.int64), np.zeros(2, np.int64)  # of the last two steps
+    fired = rows_of_lines(2 * pieces, size, counts)  # the same by piece: a count, and its neurons
+    variables = state, recovery, rates, rates_rise, synaptic, synaptic_rise
     shared = (
         model, constants, fast, slow, kick, outgoing, feedback, first_feedback, other_outputs,
-        input_weights, state, recovery, rates, rates_rise, synaptic, synaptic_rise, output,
-        values, channels, currents, rows_of_lines(most, size, state), fired, spikes,
+        input_weights, variables, values, channels, currents, start, stop, room,
+        np.empty((2, output.size)), fired, spikes,
     )  # fmt: skip
-    counted = _steps(
-        team, shared, readout, decoded, decoded_rise, output, outputs, raster, start, stop
-    )
-    _receive(outgoing, spikes[: fired[0, 0]], kick, 0, synaptic_rise)  # those of the last step
+    counted = _steps(team, shared, readout, decoded, decoded_rise, output, outputs, raster, counts)
+    last = (stop - 1 - start) % 2
+    _receive(outgoing, spikes[last, : counts[last]], kick, 0, synaptic_rise)
     return counted
