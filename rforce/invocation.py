@@ -4,10 +4,10 @@ import math
 import shlex
 import sys
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
-from threading import Thread
 from typing import TYPE_CHECKING, Any
 
 from rforce.config.hydra_app import HydraApp
@@ -117,24 +117,23 @@ class Run:
                         self._app, self._overrides, plan, executor, store, listener, draft
                     )
                 else:
-                    meanwhile = Thread(target=_prepare_to_report, args=[missing], daemon=True)
-                    meanwhile.start()
-                    execution = workload.execute([plan], store, listener)
-                    meanwhile.join()
-                    self._app.save_config(draft)
+                    with ThreadPoolExecutor(1) as meanwhile:
+                        prepared = meanwhile.submit(self._prepare_to_report, draft, missing)
+                        execution = workload.execute([plan], store, listener)
+                    prepared.result()
             from rforce.reports.report import write_report
             from rforce.results.results import Results
 
             results = Results(plan, store, execution, candidates)
             return write_report(results, folder, command, may_fork, draft)
 
+    def _prepare_to_report(self, draft: Path, missing: int) -> None:
+        """While the workers compute, load what a report needs: a second of imports and fonts."""
+        if missing:
+            from rforce.reports.report import warm_up
 
-def _prepare_to_report(missing: int) -> None:
-    """While the workers compute, load what a report needs: a second of imports and fonts."""
-    if missing:
-        from rforce.reports.report import warm_up
-
-        warm_up()
+            warm_up()
+        self._app.save_config(draft)
 
 
 @dataclass(frozen=True)

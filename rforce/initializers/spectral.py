@@ -1,13 +1,18 @@
 """Matrices with a prescribed spectrum: J = Q B Qᵀ (R-FORCE, eq. 5, in real arithmetic)."""
 
 from abc import abstractmethod
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import scipy
 
+from rforce import kernels
 from rforce.arrays import Array
 from rforce.initializers.base import Initializer, Wiring
 from rforce.part import Cost
+
+_ROWS = 256
+"""Of J at a time, for any number of threads. BLAS's own threads would change its rounding."""
 
 
 class Spectral(Initializer):
@@ -62,4 +67,11 @@ def _rotate_blocks(upper: Array, size: int, rng: np.random.Generator) -> Array:
     times_blocks = np.empty_like(paired)
     times_blocks[:, 0::2] = even * upper.real - odd * upper.imag
     times_blocks[:, 1::2] = even * upper.imag + odd * upper.real
-    return times_blocks @ paired.T
+    matrix = np.empty((size, size))
+
+    def multiply(first: int) -> None:
+        np.matmul(times_blocks[first : first + _ROWS], paired.T, out=matrix[first : first + _ROWS])
+
+    with ThreadPoolExecutor(len(kernels.team())) as threads:
+        list(threads.map(multiply, range(0, size, _ROWS)))
+    return matrix

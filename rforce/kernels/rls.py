@@ -22,9 +22,9 @@ from rforce.kernels.simd import BYTES, fma, lanes_of, load, prefetch, splat, sto
 from rforce.kernels.threads import PART_BYTES, count_parts, own_range, share
 from rforce.kernels.vectors import rows_of_lines
 
-_STRIP_BYTES = 128_000
-"""A core's own cache holds several of these."""
-_FEWEST_STRIPS = 32
+_STRIP_BYTES = 256_000
+"""A core's own cache holds two of these."""
+_FEWEST_STRIPS = 16
 _NEGLIGIBLE = 1e-18
 """A rate below this, times √α, would only fill float32 with slow subnormal numbers."""
 _MOST_GROWTH = 100.0

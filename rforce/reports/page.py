@@ -32,6 +32,16 @@ _MARK = "% Written by rforce-paper-tables. It needs \\usepackage{booktabs}.\n"
 
 
 def render_page(template: str, **context: Any) -> str:
+    return _environment().get_template(template).render(**context)
+
+
+def load_templates() -> None:
+    for name in _environment().list_templates():
+        _environment().get_template(name)
+
+
+@cache
+def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("rforce.reports"),
         autoescape=True,
@@ -42,7 +52,7 @@ def render_page(template: str, **context: Any) -> str:
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.filters["heading"] = as_heading
     environment.tests["bold"] = lambda cell: isinstance(cell, Bold)
-    return environment.get_template(template).render(**context)
+    return environment
 
 
 def write_provenance(folder: Path, command: str, **more: Any) -> None:

@@ -25,7 +25,7 @@ from rforce.reports.extras import beside_the_metric, extras
 from rforce.reports.folder import Folder, save_name, saves_folder
 from rforce.reports.lead import lead
 from rforce.reports.media import Medium, drawings, load_fonts, render, side_by_side
-from rforce.reports.page import provenance, render_page, write_provenance
+from rforce.reports.page import load_templates, provenance, render_page, write_provenance
 from rforce.reports.summary import metric_of, readable, results_table, summarize, varied_keys
 from rforce.results.results import Results
 from rforce.results.statistics import comparisons
@@ -115,6 +115,7 @@ def warm_up() -> None:
     """Load now what `write_report` would load on first use."""
     provenance()
     load_fonts()
+    load_templates()
 
 
 def write_report(
