@@ -159,6 +159,11 @@ def test_helpers_are_used_only_while_they_make_a_step_faster(monkeypatch):
     np.testing.assert_allclose(np.reshape(shared, (3, -1)).mean(axis=1), [0, 1, 0], atol=0.15)
 
 
+def test_neither_a_slow_start_nor_a_tie_costs_a_short_phase_its_helpers(monkeypatch):
+    shared = blocks_with_helpers(monkeypatch, [0.5, 0.205, 0.2, 0.1, 0.1, 0.1], alone=0.2)
+    assert shared == [True, True, False, True, True, True]
+
+
 def test_long_steps_lose_no_time_to_tries_without_helpers(monkeypatch):
     assert all(blocks_with_helpers(monkeypatch, [3.0] * 50, alone=5.0))
 
