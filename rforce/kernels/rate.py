@@ -1,12 +1,13 @@
 """Steps of a rate network."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from rforce.arrays import Array
 from rforce.kernels.codes import TANH
-from rforce.kernels.compiler import inner_kernel, kernel
+from rforce.kernels.compiler import inlined, inner_kernel, kernel
 from rforce.kernels.recurrent import (
     BLOCK,
     LINE,
@@ -14,6 +15,7 @@ from rforce.kernels.recurrent import (
     apply_matrix,
     apply_packed,
     apply_strips,
+    gather_sums,
     span,
 )
 from rforce.kernels.threads import PART_BYTES, count_parts, own_range, share
@@ -29,6 +31,8 @@ from rforce.kernels.vectors import (
 
 _STAGE_BYTES = 60_000
 """The least of J that is worth a thread at one stage of a step."""
+_MEETING_BYTES = 350_000
+"""Threads could have read this much of a J in strips while they meet."""
 _MOVE = 200
 """To move a unit takes about as long as to read half this many weights."""
 
@@ -74,18 +78,27 @@ def _move(
             state[i] += noise[row, i]
 
 
+@inlined
+def _move_block(first: int, stop: int, sums: Array, both: Array, units: Any) -> None:
+    is_half, known, total, state, rates, noise, row, leak, power, refractory = units
+    for i in range(np.uint64(first), np.uint64(stop)):
+        total[i] += sums[0, i] if is_half else known[i]
+    _move(state, total, noise, row, leak, first, stop)
+    activate(state[first:stop], power, refractory, rates[first:stop])
+    for i in range(np.uint64(first), np.uint64(stop)):
+        both[1, i] = rates[i]
+
+
 @inner_kernel
 def _stage(
     part: int, parts: int, sent: int, moved: int, goal: int, outgoing: Array, both: Array,
-    all_sums: Array, all_rows: Array, is_half: bool, known: Array, total: Array, state: Array,
-    rates: Array, noise: Array, row: int, leak: float, power: float, refractory: float,
-    backwards: bool,
+    all_sums: Array, all_rows: Array, units: Any, backwards: bool,
 ) -> None:  # fmt: skip
     """Send the rates from `sent` to `moved` to the units beyond, and move those up to `goal`.
 
     The three are distances along the pass. Part 0 does the moving, and so has fewer receivers.
     """
-    size, sums, rows = state.size, all_sums[2 * part : 2 * part + 2], all_rows[part]
+    size, sums, rows = len(outgoing), all_sums[2 * part : 2 * part + 2], all_rows[part]
     end = -(-size // BLOCK) * BLOCK
     moving = (goal - moved) * (goal - moved + _MOVE) // (2 * max(moved - sent, 1))
     edge = max(goal, (moved + (size - moved + moving) // parts - moving) // LINE * LINE)
@@ -103,12 +116,7 @@ def _stage(
         return
     for near in range(moved, goal, BLOCK):
         first, stop = span(near, near + BLOCK, size, backwards)
-        for i in range(np.uint64(first), np.uint64(stop)):
-            total[i] += sums[0, i] if is_half else known[i]
-        _move(state, total, noise, row, leak, first, stop)
-        activate(state[first:stop], power, refractory, rates[first:stop])
-        for i in range(np.uint64(first), np.uint64(stop)):
-            both[1, i] = rates[i]
+        _move_block(first, stop, sums, both, units)
         add_block(outgoing, (first, stop), span(near, goal, size, backwards), both, sums, rows)
 
 
@@ -121,24 +129,12 @@ def _copy_sums(sums: Array, first: int, stop: int, copy: Array) -> None:
 
 
 @kernel
-def _step_by_triangle(
-    team: Array, outgoing: Array, half: Array, is_half: bool, known: Array, total: Array,
-    state: Array, rates: Array, noise: Array, row: int, leak: float, power: float,
-    refractory: float, backwards: bool,
+def _pass_by_rows(
+    team: Array, threads: int, outgoing: Array, both: Array, sums: Array, units: Any,
+    backwards: bool,
 ) -> None:  # fmt: skip
-    """Move all units. `total` has their drive but for J r, which is `known` or begun in `half`.
-
-    With threads it goes in stages, each of which moves more units while the last ones' rates are
-    sent on to the rest. A lone thread takes one stage.
-    """
-    size = state.size
-    threads = count_parts(team, outgoing.nbytes // (2 * PART_BYTES))
-    both, sums = np.zeros((2, size), half.dtype), rows_of_lines(2 * threads, size, half)
-    sums[:2] = 0
-    if is_half:
-        for i in range(size):
-            both[0, i], sums[0, i] = rates[i], half[i]
-    rows = np.empty((threads, 2 * BLOCK), np.int64)
+    """Each stage moves more units while the last ones' rates are sent on to the rest."""
+    size, rows = len(outgoing), np.empty((threads, 2 * BLOCK), np.int64)
     sent = moved = 0
     while moved < size:
         width, left = moved - sent, size - moved
@@ -151,11 +147,46 @@ def _step_by_triangle(
             goal = BLOCK
         else:
             goal = -(-size // BLOCK) * BLOCK
-        share(team, parts, _stage, (
-            sent, moved, goal, outgoing, both, sums, rows, is_half, known, total, state, rates,
-            noise, row, leak, power, refractory, backwards,
-        ))  # fmt: skip
+        stage = sent, moved, goal, outgoing, both, sums, rows, units, backwards
+        share(team, parts, _stage, stage)
         sent, moved = moved, goal
+
+
+@inner_kernel
+def _pass_by_strips(
+    team: Array, threads: int, strips: Array, both: Array, sums: Array, units: Any, backwards: bool
+) -> None:
+    """Threads take a few long stretches: each costs a meeting, but a longer one more reading."""
+    size = strips.shape[1]
+    blocks = -(-size // BLOCK)
+    stretches = round(math.sqrt(strips.nbytes / (threads * _MEETING_BYTES))) or 1
+    length, end = BLOCK * (-(-blocks // stretches) if threads > 1 else 1), BLOCK * blocks
+    before = moved = 0
+    while before < end:
+        goal = min(moved + length, end)
+        share(team, threads, gather_sums, (strips, both, sums, before, moved, goal, backwards))
+        for near in range(moved, goal, BLOCK):
+            first, stop = span(near, near + BLOCK, size, backwards)
+            _move_block(first, stop, sums, both, units)
+        before, moved = moved, goal
+
+
+@kernel
+def _step_by_triangle(
+    team: Array, outgoing: Array, strips: Array, half: Array, units: Any, backwards: bool
+) -> None:
+    """Move all `units`, whose `total` lacks only J r, which is `known` or begun in `half`."""
+    size, is_half, rates = half.size, units[0], units[4]
+    threads = count_parts(team, size * half.nbytes // (2 * PART_BYTES))
+    both, sums = np.zeros((2, size), half.dtype), rows_of_lines(2 * threads, size + LINE, half)
+    sums[:2] = 0
+    if is_half:
+        for i in range(size):
+            both[0, i], sums[0, i] = rates[i], half[i]
+    if strips.size:
+        _pass_by_strips(team, threads, strips, both, sums, units, backwards)
+    else:
+        _pass_by_rows(team, threads, outgoing, both, sums, units, backwards)
     for i in range(size):
         half[i] = sums[1, i]
 
@@ -209,10 +240,9 @@ def rate_steps(
         if biases.size:
             add_to(biases, current)
         if half.size:
-            _step_by_triangle(
-                team, outgoing, half, is_half, known, current, state, rates, noise, step - start,
-                leak, power, refractory, backwards,
-            )  # fmt: skip
+            row = step - start
+            units = is_half, known, current, state, rates, noise, row, leak, power, refractory
+            _step_by_triangle(team, outgoing, strips, half, units, backwards)
             is_half = True
         else:
             _move(state, current, noise, step - start, leak, 0, state.size)

@@ -279,16 +279,75 @@ def add_block(
     store(sums, second + last, ends[1])
 
 
+@inlined
+def _add_span(
+    strips: Array, i: int, near: int, far: int, backwards: bool, rates: Any, sums: Any
+) -> Any:
+    """Two sums for two lines of receivers, each with its `rates` of these sources in it."""
+    size, lanes = strips.shape[1], 2 * lanes_of(strips)
+    (a, b, c, d), length = sums, size * lanes
+    ahead = lanes * (-BLOCK if backwards else 16)
+    for distance in range(near, far, BLOCK):
+        source, stop = span(distance, distance + BLOCK, size, backwards)
+        at = i * size + source * lanes
+        while True:
+            prefetch(strips, at + ahead)
+            prefetch(strips, at + length + ahead)
+            left, right = load_line(strips, at), load_line(strips, at + length)
+            one = splat_line(strips, rates[0][np.uint64(source)])
+            other = splat_line(strips, rates[1][np.uint64(source)])
+            a, b = fma(one, left, a), fma(one, right, b)
+            c, d = fma(other, left, c), fma(other, right, d)
+            source, at = source + 1, at + lanes
+            if source == stop:
+                break
+    return a, b, c, d
+
+
+@inner_kernel
+def gather_sums(
+    part: int, parts: int, strips: Array, both: Array, sums: Array, before: int, moved: int,
+    goal: int, backwards: bool,
+) -> None:  # fmt: skip
+    """The triangle from strips: finish J r up to `goal`, and the next step's half up to `moved`.
+
+    Those are distances along the pass. At the last call `before` was `moved`. Only the weights
+    within such a stretch are read twice, since its new rates were not yet known.
+    """
+    size, lanes, old, new = strips.shape[1], 2 * lanes_of(strips), both[0], both[1]
+    for near in range(before, goal, BLOCK):
+        first, stop = span(near, near + BLOCK, size, backwards)
+        for i in range(first, stop, 2 * lanes):
+            if i // (2 * lanes) % parts != part:
+                continue
+            j = sums.shape[1] + i
+            a, b = load_line(sums, i), load_line(sums, i + lanes)
+            lines = a, b, load_line(sums, j), load_line(sums, j + lanes)
+            if near < moved:
+                lines = _add_span(strips, i, before, near + BLOCK, backwards, (new, new), lines)
+            else:
+                lines = _add_span(strips, i, 0, moved, backwards, (old, new), lines)
+                a, b, _, _ = _add_span(strips, i, moved, near, backwards, (old, old), lines)
+                store(sums, i, a)
+                store(sums, i + lanes, b)
+            store(sums, j, lines[2])
+            store(sums, j + lanes, lines[3])
+
+
 @ordered_kernel
-def complete(outgoing: Array, half: Array, rates: Array, backwards: bool, current: Array) -> None:
+def complete(
+    outgoing: Array, strips: Array, half: Array, rates: Array, backwards: bool, current: Array
+) -> None:
     """current = J r, to the same bits as the next step, which goes this way, would find."""
     size = rates.size
-    both, sums = np.zeros((2, size), half.dtype), rows_of_lines(2, size, half)
+    both, sums = np.zeros((2, size), half.dtype), rows_of_lines(2, size + LINE, half)
     sums[:] = 0
     for i in range(size):
         both[0, i], sums[0, i] = rates[i], half[i]
     rows = np.empty(2 * BLOCK, np.int64)
-    for near in range(0, size, BLOCK):
+    if strips.size:
+        gather_sums(0, 1, strips, both, sums, 0, 0, size, backwards)
+    for near in range(0, len(outgoing), BLOCK):
         sources = span(near, near + BLOCK, size, backwards)
         targets = span(near + BLOCK, size + BLOCK, size, backwards)
         add_block(outgoing, sources, targets, both, sums, rows)

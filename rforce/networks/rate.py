@@ -77,7 +77,12 @@ class Rate(BiasedNetwork, DaleNetwork):
         if self._is_half:
             backwards, self._is_half = self.steps_taken % 2 == 0, False
             kernels.complete(
-                self._outgoing, self._half, self._rates_applied, backwards, self._current
+                self._outgoing,
+                self._strips,
+                self._half,
+                self._rates_applied,
+                backwards,
+                self._current,
             )
 
     @property
@@ -85,6 +90,7 @@ class Rate(BiasedNetwork, DaleNetwork):
         """The present Jᵀ. In bfloat16 it cannot be changed in place, only replaced."""
         self._complete()
         self._store_by_rows()
+        self._is_lent = True
         if self._words.size:
             return np.lib.stride_tricks.as_strided(self._outgoing, writeable=False)
         return self._outgoing
@@ -93,7 +99,7 @@ class Rate(BiasedNetwork, DaleNetwork):
     def outgoing(self, matrix: Array) -> None:
         self._complete()
         if matrix is not getattr(self, "_outgoing", None):
-            self._outgoing = aligned_copy(matrix, self.dtype)
+            self._outgoing, self._is_lent = aligned_copy(matrix, self.dtype), False
         self._strips: Array = np.empty((0, 0, 0), self.dtype)
         self._change: Array = np.empty((0, self.size), self.dtype)
         words = bfloat16.packed(self._outgoing) if self.precision == "bfloat16" else None
@@ -110,7 +116,7 @@ class Rate(BiasedNetwork, DaleNetwork):
             self._change = self._change[:0]
 
     def _store_in_strips(self) -> None:
-        if self._outgoing.size and not self._words.size:
+        if self._outgoing.size:
             lanes = 64 // self._outgoing.itemsize
             rows = np.pad(self._outgoing, ((0, 0), (0, -self.size % (STRIPS * lanes))))
             self._outgoing = np.empty((0, 0), self.dtype)
@@ -210,7 +216,9 @@ class Rate(BiasedNetwork, DaleNetwork):
         if half.size and (self.needs_current or self._words.size or self._change.size):
             self._complete()
             half = half[:0]
-        if self.needs_current:
+        # Rows can be changed in place by whoever has them, and can be skipped if units are silent.
+        suits_strips = self.needs_current or (self._half.size and power == TANH)
+        if suits_strips and not (self._is_lent or self._words.size):
             self._store_in_strips()
         else:
             self._store_by_rows()
@@ -226,7 +234,7 @@ class Rate(BiasedNetwork, DaleNetwork):
             self._change = self._change[:0]
 
     def change_recurrent(self, post: Array, pre: Array) -> None:
-        """J ← J + post·preᵀ. With `needs_current`, the next step makes the change as it reads J."""
+        """J ← J + post·preᵀ. In strips, the next step makes the change as it reads J."""
         self._complete()
         self._words = _NOT_PACKED  # a matrix that learns needs float32
         if self._change.size:
