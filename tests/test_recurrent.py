@@ -73,6 +73,24 @@ def test_steps_by_triangles_follow_the_equation_however_they_are_split(size, kin
     assert np.array_equal(whole.state, resumed.state)
 
 
+@pytest.mark.parametrize("needs_current", [False, True])
+def test_a_matrix_that_is_held_can_be_changed_in_place_and_steps_to_the_same_bits(needs_current):
+    network, replaced = (connected(Rate, 415, "float32") for _ in range(2))
+    network.needs_current = replaced.needs_current = needs_current
+    step(network)
+    step(replaced)
+    held = network.outgoing
+    for unit in range(3):
+        held[unit] = 0
+        matrix = replaced.recurrent()
+        matrix[:, unit] = 0
+        replaced.outgoing = matrix.T
+        for each in (network, replaced):
+            each.set_state(each.state)
+            each.advance(Inputs.none(3), np.empty((3, 1)), 0, 3)
+        assert np.array_equal(network.current, replaced.current)
+
+
 @pytest.mark.parametrize("learner", ["force", "full_force", "ridge"])
 def test_a_model_large_enough_for_triangles_goes_on_exactly(learner):
     def run(*overrides, train, test):

@@ -48,11 +48,12 @@ def in_parts(count, function, *arguments):
     [
         f"{RATE} network.size=1027 network.noise=0.01",
         pytest.param(f"{RATE} network.size=1051 network.precision=float64", marks=pytest.mark.slow),
+        f"{RATE} network.size=1027 network=power_law network.dt=0.1",
         f"{RATE} network.size=701 network.precision=bfloat16",
         f"{RATE} network.size=650 network=esn",
         f"{RATE} network.size=601 learner=full_force",
         f"{RATE} network.size=301 learner=internal_force learner.form=per_unit",
-        f"{SPIKING} network=lif network.size=2001 network.noise=1",
+        f"{SPIKING} network=lif network.size=3001 network.noise=1 learner.every=7",
     ],
 )
 def test_any_number_of_threads_gives_the_same_bits(overrides):

@@ -5,13 +5,8 @@ from .forecaster import (
     restore_output as restore_output,
     smoothing_steps as smoothing_steps,
 )
-from .rate import activate as activate, rate_steps as rate_steps
-from .recurrent import (
-    apply_matrix as apply_matrix,
-    apply_strips as apply_strips,
-    change_matrix as change_matrix,
-    complete as complete,
-)
+from .rate import activate as activate, complete as complete, rate_steps as rate_steps
+from .recurrent import apply_matrix as apply_matrix, change_matrix as change_matrix
 from .rls import (
     blocks_length as blocks_length,
     copy_factors as copy_factors,
@@ -22,5 +17,6 @@ from .rls import (
     rls_step as rls_step,
 )
 from .spiking import follow_readout as follow_readout, spiking_steps as spiking_steps
+from .strips import apply_strips as apply_strips
 from .threads import team as team, use_threads as use_threads
 from .vectors import add_drive as add_drive, gather as gather, scatter as scatter

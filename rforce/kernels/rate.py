@@ -7,17 +7,9 @@ import numpy as np
 
 from rforce.arrays import Array
 from rforce.kernels.codes import TANH
-from rforce.kernels.compiler import inlined, inner_kernel, kernel
-from rforce.kernels.recurrent import (
-    BLOCK,
-    LINE,
-    add_block,
-    apply_matrix,
-    apply_packed,
-    apply_strips,
-    gather_sums,
-    span,
-)
+from rforce.kernels.compiler import inlined, inner_kernel, kernel, ordered_kernel
+from rforce.kernels.recurrent import BLOCK, LINE, add_block, apply_matrix, apply_packed, span
+from rforce.kernels.strips import apply_strips, gather_sums
 from rforce.kernels.threads import PART_BYTES, count_parts, own_range, share
 from rforce.kernels.vectors import (
     add_drive,
@@ -189,6 +181,27 @@ def _step_by_triangle(
         _pass_by_rows(team, threads, outgoing, both, sums, units, backwards)
     for i in range(size):
         half[i] = sums[1, i]
+
+
+@ordered_kernel
+def complete(
+    outgoing: Array, strips: Array, half: Array, rates: Array, backwards: bool, current: Array
+) -> None:
+    """current = J r, to the same bits as the next step, which goes this way, would find."""
+    size = rates.size
+    both, sums = np.zeros((2, size), half.dtype), rows_of_lines(2, size + LINE, half)
+    sums[:] = 0
+    for i in range(size):
+        both[0, i], sums[0, i] = rates[i], half[i]
+    rows = np.empty(2 * BLOCK, np.int64)
+    if strips.size:
+        gather_sums(0, 1, strips, both, sums, 0, 0, size, backwards)
+    for near in range(0, len(outgoing), BLOCK):
+        sources = span(near, near + BLOCK, size, backwards)
+        targets = span(near + BLOCK, size + BLOCK, size, backwards)
+        add_block(outgoing, sources, targets, both, sums, rows)
+    for i in range(size):
+        current[i] = sums[0, i]
 
 
 @kernel

@@ -44,6 +44,7 @@ class Rate(BiasedNetwork, DaleNetwork):
     accepts_operator: ClassVar[bool] = True
     needs_current = False
     _is_half = False  # whether only `_half` of J r is there yet
+    _is_lent = False  # whether anyone may hold `_outgoing`, and change it in place
 
     numerics_version = 3
     added_settings = {"frozen_noise": 0.0}
@@ -105,12 +106,17 @@ class Rate(BiasedNetwork, DaleNetwork):
         words = bfloat16.packed(self._outgoing) if self.precision == "bfloat16" else None
         self._words: Array = _NOT_PACKED if words is None else words
 
+    def recurrent(self) -> Array:
+        was_lent, matrix = self._is_lent, super().recurrent()
+        self._is_lent = was_lent  # it is a copy
+        return matrix
+
     def _store_by_rows(self) -> None:
         """Bring all of J into `_outgoing`, from strips and from a change that is yet to be made."""
         if self._strips.size:
-            rows = self._strips.transpose(1, 0, 2).reshape(self.size, -1)[:, : self.size]
-            self._outgoing = aligned_copy(rows, self.dtype)
+            rows = self._strips.swapaxes(0, 1).reshape(self.size, -1)[:, : self.size]
             self._strips = np.empty((0, 0, 0), self.dtype)
+            self._outgoing = aligned_copy(rows, self.dtype)
         if self._change.size:
             kernels.change_matrix(self._outgoing, self._change)
             self._change = self._change[:0]
@@ -120,9 +126,17 @@ class Rate(BiasedNetwork, DaleNetwork):
             lanes = 64 // self._outgoing.itemsize
             rows = np.pad(self._outgoing, ((0, 0), (0, -self.size % (STRIPS * lanes))))
             self._outgoing = np.empty((0, 0), self.dtype)
-            self._strips = aligned_copy(
-                rows.reshape(self.size, -1, lanes).swapaxes(0, 1), self.dtype
-            )
+            strips = rows.reshape(self.size, -1, lanes).swapaxes(0, 1)
+            self._strips = aligned_copy(strips, self.dtype)
+
+    def _apply(self, total: Array) -> None:
+        """total = J r, after any change that is yet to be made."""
+        if self._strips.size:
+            change, self._change = self._change, self._change[:0]
+            kernels.apply_strips(kernels.team(), self._strips, change, self.rates, False, total)
+        else:
+            self._store_by_rows()
+            kernels.apply_matrix(kernels.team(), self._outgoing, self.rates, False, total)
 
     def transfer(self) -> tuple[float, float]:
         """The kernel's `power` and `refractory`."""
@@ -158,14 +172,8 @@ class Rate(BiasedNetwork, DaleNetwork):
         self._rates_applied[:] = self.rates
         if self.operator is not None:
             self.current[:] = self.operator @ self.rates
-        elif self._strips.size:
-            change, self._change = self._change, self._change[:0]
-            kernels.apply_strips(
-                kernels.team(), self._strips, change, self.rates, False, self.current
-            )
         else:
-            self._store_by_rows()
-            kernels.apply_matrix(kernels.team(), self._outgoing, self.rates, False, self.current)
+            self._apply(self.current)
 
     def state_for(self, rates: Array) -> Array:
         """The x whose rates are nearest to these."""
@@ -216,7 +224,7 @@ class Rate(BiasedNetwork, DaleNetwork):
         if half.size and (self.needs_current or self._words.size or self._change.size):
             self._complete()
             half = half[:0]
-        # Rows can be changed in place by whoever has them, and can be skipped if units are silent.
+        # Strips are faster, unless the rows of silent units can be skipped.
         suits_strips = self.needs_current or (self._half.size and power == TANH)
         if suits_strips and not (self._is_lent or self._words.size):
             self._store_in_strips()
@@ -238,7 +246,7 @@ class Rate(BiasedNetwork, DaleNetwork):
         self._complete()
         self._words = _NOT_PACKED  # a matrix that learns needs float32
         if self._change.size:
-            self._store_by_rows()
+            self._apply(np.empty(self.size))
         self._change = np.array((post, pre), self._outgoing.dtype)
         self.current += pre.dot(self.rates) * post
 

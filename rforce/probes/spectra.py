@@ -42,7 +42,7 @@ class Spectrum(Probe):
             eigenvalues = wiring.eigenvalues
         elif isinstance(stored, np.ndarray):
             eigenvalues = np.linalg.eigvals(stored.astype(float))
-        elif setup.network.operator is None and np.isfinite(setup.network.outgoing).all():
+        elif setup.network.operator is None and np.isfinite(setup.network.recurrent()).all():
             eigenvalues = np.linalg.eigvals(setup.network.recurrent())
         else:
             eigenvalues = np.empty(0)
