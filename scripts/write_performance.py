@@ -41,17 +41,16 @@ BENCH_SECTIONS = {
     ),
     "limits": (
         "What bounds more threads",
-        "A step reads 2N² bytes, and an update reads and writes as many. Beyond the caches, the "
-        "gain ends at the machine's bandwidth over one core's. Two threads meet 33 times in an "
-        "update of 2,000 units, and once in a spiking step. On a virtual machine, the wait can "
-        "change fivefold from one minute to the next: full-FORCE on 1,500 units gains about 1.3 "
-        "times at 0.3 µs, and nothing at 1.1 µs.\n\n"
-        "**Estimates, at best:** at 60 GB/s a core and six meetings of 0.7 µs, a step of 2,000 "
-        "units would be 5 times as fast on 8 cores, and 10 times on 32. Its update takes at most "
-        "five threads. At 15 GB/s a core, a network beyond the caches would gain 3 times on 8 "
-        "cores that share 50 GB/s, and 13 times on 32 that share 200.",
+        "A step reads 2N² bytes, and an update reads and writes as many. Two threads meet 3 times "
+        "in a step of 1,000 units and 6 times at 2,000, 17 times in an update of 2,000, and at "
+        "every second spiking step. The wait is several times longer if their cores share no "
+        "cache, and on a virtual machine that changes from one minute to the next.",
     ),
-    "commands": ("Whole commands", "Wall time on all cores, with the kernels already compiled."),
+    "commands": (
+        "Whole commands",
+        "Wall time on all cores, with the kernels already compiled. No thread shortens what the "
+        "cached command takes: imports, planning and figures.",
+    ),
     "overhead": ("Overheads", "The trials are cached, and have two units."),
 }
 _THREADS = (
@@ -62,9 +61,27 @@ _THREADS = (
     "Threads share J·r from about 650 units, the RLS update from 1,400, per-unit RLS, and spiking "
     "networks from 2,000 neurons. They sleep while they have no core of their own, or while short "
     "steps are faster without them. BLAS keeps one thread, and so its rounding: that covers "
-    "drawing an R-FORCE matrix, ridge regression and `bptt`. A model's own methods use one too."
+    "ridge regression, `bptt`, and over half of drawing an R-FORCE matrix. A model's own methods "
+    "use one too."
 )
 _NOTICE = "<!-- Written by `make results`. Edit the experiments or the script, not this page. -->"
+
+
+def estimates(limits: list[list[str]]) -> str:
+    """For the step alone. Each of k stretches costs a meeting, and 1/k of J is read twice."""
+    cached, _, uncached = (float(row[1].split()[0]) for row in limits[1:4])
+    wait, reading = float(limits[4][2].split()[0]), 2 * 2000**2 / cached / 1e3
+    eight, many = (
+        reading / min(reading * (1 + 1 / k) / cores + (k + 1) * wait for k in range(1, 33))
+        for cores in (8, 32)
+    )
+    return (
+        f"**Estimates, at best:** with this bandwidth and wait, J·r of 2,000 units would be "
+        f"{eight:.0f} times as fast on 8 cores, and {many:.0f} times on 32. Its update takes at "
+        "most three threads. Beyond the caches, the gain ends at the machine's bandwidth over one "
+        f"core's: {min(8, 50 / uncached):.0f} times on 8 cores that share 50 GB/s, and "
+        f"{min(32, 200 / uncached):.0f} times on 32 that share 200."
+    )
 
 
 def benchmarks(bench: dict) -> str:
@@ -82,6 +99,8 @@ def benchmarks(bench: dict) -> str:
     for key, (title, about) in BENCH_SECTIONS.items():
         if key in bench:
             parts += [f"## {title}", about, markdown(bench[key]["rows"]).strip()]
+            if key == "limits":
+                parts.append(estimates(bench[key]["rows"]))
     return "\n\n".join(parts) + "\n"
 
 
