@@ -204,7 +204,7 @@ def _on_threads(count: int, call: Callable[..., Any], *arguments: Any) -> None:
 
 def threads() -> Rows:
     """The estimates are Amdahl's law, with the share of the time that two threads did not halve."""
-    short, spiking = _durations(0, 200, 200), _durations(0.25, 0.5, 0.25)
+    short, spiking = _durations(0, 200, 200), _durations(1.5, 1.5, 1.5)
     per_unit = "learner=internal_force learner.form=per_unit initializer.density=0.1"
     cases = {
         "network.size=1000": _durations(0, 720, 720),

@@ -1,4 +1,4 @@
-"""Write docs/benchmarks.md from `make bench`, and the README's headline if `make beyond` ran too.
+"""Write docs/benchmarks.md and the README's figures, from `make bench` and `make beyond`.
 
 It computes no trial, and leaves as it is whatever it has no run for.
 """
@@ -97,10 +97,9 @@ def benchmarks(bench: dict) -> str:
         _THREADS,
     ]
     for key, (title, about) in BENCH_SECTIONS.items():
-        if key in bench:
-            parts += [f"## {title}", about, markdown(bench[key]["rows"]).strip()]
-            if key == "limits":
-                parts.append(estimates(bench[key]["rows"]))
+        parts += [f"## {title}", about, markdown(bench[key]["rows"]).strip()]
+        if key == "limits":
+            parts.append(estimates(bench[key]["rows"]))
     return "\n\n".join(parts) + "\n"
 
 
@@ -123,7 +122,7 @@ def draw_headline() -> None:
         figure.savefig(DOCS / "images" / "headline.png", dpi=110)
 
 
-def headline(bench: dict) -> str:
+def headline() -> str:
     trials = table1_protocol()
     (call,) = Catalog().experiment("rforce_table1").tables.values()
     pooled = [
@@ -134,18 +133,23 @@ def headline(bench: dict) -> str:
     for method, own in sorted(trials.groupby("method"), key=lambda pair: -pair[1].test_mae.mean()):
         failed = f"{own.failed.sum()} of {len(own)}"
         rows.append([method, str(published.get(method, "")), f"{own.test_mae.mean():.2g}", failed])
+    largest = read_trials(BEYOND / "beyond_scale").nlargest(1, "size").iloc[0]
+    return (
+        f"{markdown(rows)}\n"
+        f"{largest['size']:,} units train and test in {largest.seconds:.0f} s and "
+        f"{largest.peak_memory_mb:.0f} MB on one core, to a test MAE of {largest.test_mae:.2g}."
+    )
+
+
+def speed(bench: dict) -> str:
     sizes = pd.DataFrame(bench["sizes"]["rows"][1:], columns=bench["sizes"]["rows"][0])
     library = sizes[(sizes.N == "1000") & (sizes.cores == "1")].filter(like="ReservoirPy").iloc[0]
     lead = library.str.rstrip("×").astype(float).min()
     processor = bench["trial"]["provenance"]["hardware"].partition(",")[0]
-    largest = read_trials(BEYOND / "beyond_scale").nlargest(1, "size").iloc[0]
     return (
-        f"{markdown(rows)}\n"
-        f"- On one core ({processor}), a trial of 1000 units is {bench['trial']['rows'][1][-1]} "
+        f"On one core ({processor}), a trial of 1000 units is {bench['trial']['rows'][1][-1]} "
         f"as fast as plain NumPy, and {lead:.0f}× as fast as "
-        "ReservoirPy. A larger one uses idle cores too ([benchmarks](docs/benchmarks.md)).\n"
-        f"- {largest['size']:,} units train and test in {largest.seconds:.0f} s and "
-        f"{largest.peak_memory_mb:.0f} MB on one core, to a test MAE of {largest.test_mae:.2g}.\n"
+        "ReservoirPy. It uses idle cores too ([benchmarks](docs/benchmarks.md))."
     )
 
 
@@ -159,19 +163,19 @@ def ran_in_full(name: str) -> bool:
 
 
 def main() -> None:
-    if not BENCH.exists():
-        print("docs/benchmarks.md and the README's headline are left: `make bench` has not run.")
-        return
-    bench = read_json(BENCH)
-    (DOCS / "benchmarks.md").write_text(benchmarks(bench), "utf-8")
-    if not bench.keys() >= {"trial", "sizes"}:
-        print("The README's headline is left: `make bench` has not run in full.")
-        return
-    if not (ran_in_full("beyond_robust") and ran_in_full("beyond_scale")):
+    bench = read_json(BENCH) if BENCH.exists() else {}
+    if bench.keys() >= BENCH_SECTIONS.keys():
+        (DOCS / "benchmarks.md").write_text(benchmarks(bench), "utf-8")
+        fill(ROOT / "README.md", "speed", speed(bench))
+    else:
+        print(
+            "docs/benchmarks.md and the README's speed are left: `make bench` has not run in full."
+        )
+    if ran_in_full("beyond_robust") and ran_in_full("beyond_scale"):
+        draw_headline()
+        fill(ROOT / "README.md", "headline", headline())
+    else:
         print("The README's headline is left: `make beyond` has not run in full.")
-        return
-    draw_headline()
-    fill(ROOT / "README.md", "headline", headline(bench))
 
 
 if __name__ == "__main__":
