@@ -211,10 +211,8 @@ def _steps(
     team: Array, shared: Any, readout: Array, decoded: Array, decoded_rise: Array, output: Array,
     outputs: Array, raster: Array, counts: Array,
 ) -> int:  # fmt: skip
-    (_, constants, fast, slow, kick), (start, stop, room, fed, fired, spikes) = (
-        shared[:5],
-        shared[-6:],
-    )
+    _, constants, fast, slow, kick = shared[:5]
+    start, stop, room, fed, fired, spikes = shared[-6:]
     reference, pieces, counted = by_reference(shared), len(room), 0
     for step in range(start, stop + 1):
         turn = (step - start) % 2

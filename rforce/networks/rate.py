@@ -77,14 +77,8 @@ class Rate(BiasedNetwork, DaleNetwork):
     def _complete(self) -> None:
         if self._is_half:
             backwards, self._is_half = self.steps_taken % 2 == 0, False
-            kernels.complete(
-                self._outgoing,
-                self._strips,
-                self._half,
-                self._rates_applied,
-                backwards,
-                self._current,
-            )
+            layouts = self._outgoing, self._strips
+            kernels.complete(*layouts, self._half, self._rates_applied, backwards, self._current)
 
     @property
     def outgoing(self) -> Array:
