@@ -107,7 +107,7 @@ def verdict_of(claim: dict) -> str:
     return claim["verdict"] + (f" ({STALE})" if claim["result"].stale else "")
 
 
-def as_printed(claims: list[dict]) -> list[dict]:
+def main_readings(claims: list[dict]) -> list[dict]:
     return [claim for claim in claims if not claim["reading"] and claim["verdict"] != NOTE]
 
 
@@ -132,7 +132,7 @@ def counted(papers: dict[str, list[Result]]) -> str:
     counts, apart = [["paper", *counts_of([])]], []
     for paper, results in papers.items():
         claims = claims_of(results)
-        counts.append([PAPERS[paper], *map(str, counts_of(as_printed(claims)).values())])
+        counts.append([PAPERS[paper], *map(str, counts_of(main_readings(claims)).values())])
         if readings := second_readings(claims):
             name = f"{PAPERS[paper]}, second readings"
             apart.append([name, *map(str, counts_of(readings).values())])
@@ -155,23 +155,23 @@ def every_verdict(papers: dict[str, list[Result]]) -> str:
     parts = [_NOTICE]
     for paper, results in papers.items():
         claims = claims_of(results)
-        parts += [f"## {PAPERS[paper]}", listed(as_printed(claims))]
+        parts += [f"## {PAPERS[paper]}", listed(main_readings(claims))]
         if readings := second_readings(claims):
             parts += [f"### {PAPERS[paper]}, second readings", listed(readings)]
         if notes := [claim for claim in claims if claim["verdict"] == NOTE]:
             links = (f"[{number_of(claim)}]({address_of(claim)})" for claim in notes)
-            parts.append(f"Notes, on what the paper does not claim: {', '.join(links)}.")
+            parts.append(f"Notes, which are not counted: {', '.join(links)}.")
     return "\n\n".join(parts)
 
 
 def headline(papers: dict[str, list[Result]]) -> str:
-    claims = as_printed(claims_of([result for own in papers.values() for result in own]))
+    claims = main_readings(claims_of([result for own in papers.values() for result in own]))
     counts = [f"{count} {kind}" for kind, count in counts_of(claims).items() if count]
     fixed = Counter(claim["rule_fixed"] for claim in claims if claim["verdict"] == REPRODUCED)
     before, midway, after = (fixed[RULE_FIXED[when]] for when in ("before", "midway", "after"))
     stale = sum(claim["result"].stale for claim in claims)
     return (
-        f"The [{len(claims)} claims](docs/reproductions.md) of the papers as printed: "
+        f"The [{len(claims)} claims](docs/reproductions.md) of the papers, in our main reading: "
         f"{', '.join(counts)}. Of those "
         f"reproduced, {before} had their rule fixed before their data, {midway} after some of it, "
         f"and {after} after all of it."

@@ -53,6 +53,7 @@ def pick(true, if_true, if_false):
 @case(checks.lower, "R-FORCE", ["FORCE"], {"g": 1.5}, 0.85)
 @case(checks.lower, "R-FORCE", ["FORCE"], spread=True)
 @case(rforce.lower_at_each_g, "FORCE", [1.0, 1.5])
+@case(rforce.lower_at_each_g, "FORCE", [1.0, 1.5], spread=True)
 @case(rforce.fails_less, "R-FORCE", "FORCE", 1.5)
 @case(spiking.lower_error_at_best_gain, 0.85)
 @case(spiking.tighter_interval, {}, 0.925)
@@ -88,6 +89,30 @@ def all_learn(true, seeds):
 @case(checks.most_fail, {}, ["method"])
 def all_fail(true, seeds):
     return MadeUp(lambda t: pick(true, BAD, GOOD), seeds, g=GS)
+
+
+@case(checks.one_fails, {}, ["g"])
+def a_half_fail(true, seeds):
+    return MadeUp(lambda t: BAD if true is not False and t.seed % 2 else GOOD, seeds, g=[1.5])
+
+
+@case(rforce.gains_more_up_to, "R-FORCE", "FORCE", 1.4, {})
+def gain_at_low_g(true, seeds):
+    """Both do worse at high g, whichever range has the larger gain."""
+
+    def error(t):
+        gain = 2 if t.method == "R-FORCE" and (t.g < 1.4) == (true is not False) else 1
+        return (GOOD if t.g < 1.4 else BAD) / gain
+
+    return MadeUp(error, seeds, method=PAIR, g=GS)
+
+
+@case(rforce.come_to_rest, 0.01)
+def untrained(true, seeds):
+    def stored(t):
+        return {"rates": 0.5 + np.sin(TIME) * np.exp(-TIME * (true is not False or t.g < 1.5))}
+
+    return MadeUp(lambda t: BAD, seeds, stored, g=[1.0, 1.8])
 
 
 @case(rforce.works_only_between, {"method": "FORCE"}, 1.2, 1.6)
@@ -215,6 +240,22 @@ def lengths(true, seeds):
     return MadeUp(error, seeds, target__train_episodes=[100, 1000])
 
 
+@case(full_force.training_does_not_rescue)
+def lengths_that_help_without_solving(true, seeds):
+    def error(t):
+        return BAD if t.train_episodes == 100 else pick(true, 0.9 * BAD, 0.02)
+
+    return MadeUp(error, seeds, target__train_episodes=[100, 1000])
+
+
+@case(full_force.never_worsens_with_size, "FORCE", 1.1)
+def noise_and_size(true, seeds):
+    def error(t):
+        return t.size / 1e3 if true is False and t.noise == 1 else 10 / t.size
+
+    return MadeUp(error, seeds, size=[100, 200], network__noise=[0, 0.1, 1])
+
+
 @case(full_force.stands_more_noise)
 @case(full_force.worsens_with_size)
 def noise(true, seeds):
@@ -283,7 +324,6 @@ def long_gaps(true, seeds):
 
 
 @case(composite.beats, "Composite FORCE", "FORCE", "test_mse")
-@case(composite.needs_more_units, "sizes", "main")
 @case(composite.settles, "Composite FORCE")
 @case(composite.settles_sooner, "Composite FORCE", "FORCE", paths=True)
 @case(composite.settles_sooner, "Composite FORCE", "FORCE")
@@ -294,17 +334,32 @@ def composite_ahead(true, seeds):
         norm = 1 + t.test_mae * step / 6000
         return {"step": step, "norm": norm, "paths": np.outer(norm, [0.6, -0.8])}
 
-    results = MadeUp(
+    return MadeUp(
         lambda t: GOOD if t.method == pick(true, *methods) else BAD,
         seeds,
         stored,
-        grid=["main", "sizes"],
+        grid=["main"],
         method=methods,
         size=[100],
         target__mode=["driven"],
     )
-    results.trials.loc[results.trials.eval("grid == 'sizes' and method != 'FORCE'"), "grid"] = ""
-    return results
+
+
+def plain_rls_matches_at(sizes, seeds):
+    def error(t):
+        return GOOD if t.method != "FORCE" or t.size in sizes else BAD
+
+    return MadeUp(error, seeds, method=["Composite FORCE", "FORCE"], size=[100, 200, 500])
+
+
+@case(composite.needs_more_units, {"size": 100}, {})
+def matched_sooner(true, seeds):
+    return plain_rls_matches_at(pick(true, [500], [200, 500]), seeds)
+
+
+@case(composite.needs_more_units, {"size": 100}, {})
+def never_matched(true, seeds):
+    return plain_rls_matches_at(pick(true, [500], []), seeds)
 
 
 @case(power_law.irregular, {"grid": "large"})
@@ -412,9 +467,9 @@ def test_every_verdict_says_when_its_rule_was_fixed():
 
 
 def test_a_rule_that_looks_at_one_method_names_its_rival():
-    one_sided = "most_learn most_fail one_learns works_only_between solves settles"
+    one_sided = "most_learn most_fail one_learns one_fails works_only_between solves settles"
     one_sided += " matches_published only_short_gaps few_unstable_modes matches_at_untrained_gaps"
-    one_sided += " follows_the_teacher units_follow_the_period"
+    one_sided += " follows_the_teacher units_follow_the_period never_worsens_with_size"
     without = {
         name
         for name, claim in judged_claims(["rforce", "full_force", "composite"])
@@ -444,7 +499,7 @@ def test_an_accuracy_is_shown_with_the_share_of_episodes_that_it_leaves_out():
     )
     found = full_force.matches_published(results, "accuracy", 0.71, hints=False)
     assert "70%, 70%, leaving out 95%, 45% of the episodes" in found.ours
-    assert found.ours.startswith("so on 1 of 2 seeds")
+    assert found.ours.startswith("so on 1 of 1 seeds")
 
 
 @pytest.mark.parametrize(("odd", "seeds"), [({"undetermined": 1}, 5), ({"status": "diverged"}, 6)])

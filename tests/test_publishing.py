@@ -188,7 +188,7 @@ def test_notes_second_readings_and_unconfirmed_verdicts_are_not_counted_as_repro
     rows = [("reproduced", ""), ("reproduced", "Another."), ("note", "")]
     rows += [("reproduced (unconfirmed)", "")]
     claims = [{"verdict": verdict, "reading": reading} for verdict, reading in rows]
-    counts = write_results.counts_of(write_results.as_printed(claims))
+    counts = write_results.counts_of(write_results.main_readings(claims))
     assert {kind: n for kind, n in counts.items() if n} == {
         "reproduced": 1,
         "awaiting confirmation": 1,

@@ -17,12 +17,13 @@ methods:
   Composite FORCE: {learner: composite}
 grids:
   main: {}
-  larger: {settings: {network.size: 200}, methods: [FORCE]}
+  larger: {settings: {network.size: [200, 500]}, methods: [FORCE]}
   free: {settings: {target.mode: free}, methods: [Composite FORCE]}
 scales:
   quick:
     note: One seed and 200 steps of training.
     settings: {duration.train: 20, duration.test: 20}
+    grids: {larger: {network.size: 120}}
   laptop: {note: Six seeds., settings: {seeds: 6}}
   reference: &fresh {note: 40 fresh seeds., settings: {seed: 2000, seeds: 40}}
   paper: *fresh
@@ -88,13 +89,11 @@ claims:
     statement: With the usual leaky network, plain RLS needs 5 times the neurons.
     reading: *reading6
     rule: As for 3a.
-    rule_fixed: before
+    rule_fixed: midway
     check:
-      _target_: rforce.results.checks.lower
-      own: Composite FORCE
-      rivals: [{method: FORCE, size: 100}, {method: FORCE, size: 200}]
-      where: {grid: [main, larger], target.speed: 1}
-      limit: 0.8
+      _target_: rforce.papers.composite.needs_more_units
+      own: *main6
+      plain: {grid: [main, larger], target.speed: 1}
   - number: 6g
     statement: With the usual leaky network, it generates the series on its own.
     reading: *reading6
@@ -158,13 +157,11 @@ claims:
     statement: With that network on every tenth sample, plain RLS needs 5 times the neurons.
     reading: *reading7
     rule: As for 3a.
-    rule_fixed: before
+    rule_fixed: midway
     check:
-      _target_: rforce.results.checks.lower
-      own: Composite FORCE
-      rivals: [{method: FORCE, size: 100}, {method: FORCE, size: 200}]
-      where: {grid: [main, larger], target.speed: 10}
-      limit: 0.8
+      _target_: rforce.papers.composite.needs_more_units
+      own: *main7
+      plain: {grid: [main, larger], target.speed: 10}
   - number: 7g
     statement: With that network on every tenth sample, it generates the series on its own.
     reading: *reading7

@@ -122,12 +122,12 @@ claims:
     published: 5 times
     rule: >-
       The paired ratio of driven test MSEs, of composite RLS with 100 units to plain RLS at each
-      size under 500, is under 0.8.
-    rule_fixed: midway
+      size under 500, is under 0.8. That of plain RLS with 500 to composite RLS is under 1.25.
+    rule_fixed: after
     check:
       _target_: rforce.papers.composite.needs_more_units
-      grid: growing_radius
-      reference: main
+      own: {grid: main, target.mode: driven}
+      plain: {grid: growing_radius}
     cause: At the paper's g, plain RLS does better with 100 units than with 500.
     cause_check:
       _target_: rforce.results.checks.lower
@@ -138,11 +138,11 @@ claims:
     statement: It also does so when the spectral radius does not grow with the size.
     reading: Every matrix has the spectral radius of the paper's, whatever its size.
     rule: The same, with every matrix scaled to the radius of the paper's.
-    rule_fixed: midway
+    rule_fixed: after
     check:
       _target_: rforce.papers.composite.needs_more_units
-      grid: fixed_radius
-      reference: fixed_radius_composite
+      own: {grid: fixed_radius_composite}
+      plain: {grid: fixed_radius}
   - number: "4"
     statement: The trained network generates the series on its own.
     published: MSE 0.0042, in one network

@@ -78,6 +78,14 @@ claims:
     check: {_target_: rforce.papers.full_force.smaller_steps_with_noise}
   - number: 3d
     statement: Under noise, it degrades more gradually as the network shrinks.
-    rule: As for 1d, with the counts of all levels of noise added up.
+    rule: >-
+      As for 1d, with the counts of all levels of noise added up. The NMSE must lie from 0.01 to
+      0.1, since noise alone lifts a success over 0.001.
     rule_fixed: after
     check: {_target_: rforce.papers.full_force.degrades_gradually, noises: [0.001, 0.01, 0.1, 1.0]}
+  - number: 3e
+    statement: Under noise, full-FORCE does not get worse with size.
+    rule: Each of the ratios of 3b, for full-FORCE, is under 1.1.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.never_worsens_with_size, method: full-FORCE, limit: 1.1}
+    rival: {method: FORCE}

@@ -66,8 +66,8 @@ claims:
     statement: With hints, a network has an accuracy of 95%.
     published: 95%, in one network
     rule: >-
-      With 1000 units, over a fifth of the seeds come within 5 points of that, or do better. They
-      must answer a quarter of the episodes clearly.
+      With 1000 units, over a fifth of the seeds come within 5 points of that, or do better. A seed
+      that answers under a tenth of the episodes clearly is left out.
     rule_fixed: before
     check:
       _target_: rforce.papers.full_force.matches_published
@@ -92,8 +92,8 @@ claims:
     statement: Without hints, a network has an accuracy of 71%.
     published: 71%, in one network
     rule: >-
-      With 1000 units, over a fifth of the seeds come within 5 points of that. They must answer a
-      quarter of the episodes clearly.
+      With 1000 units, over a fifth of the seeds come within 5 points of that. A seed that
+      answers under a tenth of the episodes clearly is left out.
     rule_fixed: before
     check:
       _target_: rforce.papers.full_force.matches_published

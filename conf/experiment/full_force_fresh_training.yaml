@@ -2,7 +2,8 @@ title: "full-FORCE, Fig. 4: the paper's 100 batches, on fresh seeds"
 paper: full_force
 description: >-
   The confirmation of full_force_fig4, which trains for 10 batches of 100 episodes. These are the
-  methods and sizes that it found too small.
+  methods and sizes that it found too small. FORCE with 400 units is not among them, since it
+  solves the task on about half of its seeds (claim 1b).
 metric: test_nmse
 settings: {target: oscillation, target.waveform: paper, target.train_episodes: [100, 10000]}
 methods:
@@ -28,10 +29,10 @@ figures:
     lines: size
 claims:
   - number: "2"
-    statement: Longer training does not rescue a network that is too small.
+    statement: Longer training does not appreciably help a network that is too small.
     published: no appreciable gain over 100 batches
     rule: >-
       Wherever most seeds of a method and size have an NMSE over 0.1 after one batch, most are still
-      not under 0.01 after 100 batches.
+      not under 0.01 after 100 batches. The paired ratio of that NMSE to the first is over a half, too.
     rule_fixed: before
     check: {_target_: rforce.papers.full_force.training_does_not_rescue}

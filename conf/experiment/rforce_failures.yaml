@@ -78,8 +78,9 @@ claims:
       published: {FORCE: 0.15}
       widest: 0.2
     note: >-
-      The mean meets the published 15%, but it is a mean of very different rates, and the paper
-      gives its figure for the best setup.
+      The mean meets the published 15%, and the arXiv text's "most optimal regime" may be this whole
+      range. But the later text speaks of the best setup, the three rates differ widely, and this
+      reading was taken up with them known.
   - number: 4d
     statement: full-FORCE's rate of failure over g = 1.3 to 1.5.
     rule: None.

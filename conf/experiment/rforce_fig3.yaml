@@ -86,15 +86,25 @@ claims:
       rivals: [B, C, D, E, F, G]
       where: {grid: panels}
   - number: 6e
-    statement: The error falls as circles are added, so two do better than one.
-    rule: The ratio of claim 6b, of two circles to one, is under 1.
+    statement: The error falls as circles are added, so four do better than two.
+    rule: The ratio of claim 6b, of four circles to two, is under 1.
     rule_fixed: after
+    check:
+      _target_: rforce.results.checks.lower
+      own: {grid: panels, method: C}
+      rivals: [{grid: circles, initializer.circles: 2}]
+  - number: 6o
+    statement: Two circles against one.
+    rule: None.
     check:
       _target_: rforce.results.checks.lower
       own: {grid: circles, initializer.circles: 2}
       rivals: [B]
+    note: >-
+      The paper's sets of circles have a largest and a smallest, so they begin at two. Its single
+      circle has another radius than either.
   - number: 6f
-    statement: Four circles do better than one at g up to 1.4.
+    statement: Four circles do better than one, on average over g up to 1.4.
     published: significantly
     rule: The paired ratio of each seed's mean test MAE over those g is under 1.
     rule_fixed: after
@@ -104,14 +114,26 @@ claims:
       rivals: [B]
       where: {grid: [panels, more_seeds], g: [1.0, 1.1, 1.2, 1.3, 1.4]}
   - number: 6g
-    statement: Four circles do worse above g = 1.4 than up to it.
-    rule: The paired ratio of each seed's mean test MAE up to 1.4 to that above is under 1.
+    statement: Four circles gain less over one above g = 1.4 than up to it.
+    rule: >-
+      Divide each seed's mean test MAE with four circles by that with one. The paired ratio of this
+      up to 1.4 to this above is under 1.
     rule_fixed: after
     check:
+      _target_: rforce.papers.rforce.claims.gains_more_up_to
+      own: C
+      rival: B
+      g: 1.4
+      where: {grid: [panels, more_seeds]}
+  - number: 6p
+    statement: Four circles against one at g = 1.4 itself.
+    rule: None.
+    check:
       _target_: rforce.results.checks.lower
-      own: {g: [1.0, 1.1, 1.2, 1.3, 1.4]}
-      rivals: [{g: [1.5, 1.6, 1.7, 1.8, 1.9, 2.0]}]
-      where: {grid: [panels, more_seeds], method: C}
+      own: C
+      rivals: [B]
+      where: {grid: [panels, more_seeds], g: 1.4}
+    note: The paper speaks of the range up to 1.4, as 6f does, and not of each g in it.
   - number: 6h
     statement: Uneven circles (D) do better than even ones (C) above g = 1.4.
     rule: The paired ratio of each seed's mean test MAE over those g is under 1.
@@ -152,6 +174,7 @@ claims:
       own: {g: [1.6, 1.7, 1.8, 1.9, 2.0]}
       rivals: [{g: [1.0, 1.1, 1.2, 1.3, 1.4, 1.5]}]
       where: {method: F}
+    rival: {where: {method: E}}
   - number: 6n
     statement: >-
       Fixed arcs (G, as we read them) work only while the rightmost has a radius of 1.2 to 1.4.

@@ -119,3 +119,12 @@ claims:
       where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}
       each: [g]
     rival: {where: {method: FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8]}}
+  - number: 5b
+    statement: FORCE can fail on the noisy target even at g = 1.5 (Fig. 2C).
+    published: in one network
+    rule: Over a fifth of the seeds fail.
+    rule_fixed: after
+    check:
+      _target_: rforce.results.checks.one_fails
+      where: {method: FORCE, target: noisy_sines, g: 1.5}
+    rival: {where: {method: R-FORCE, target: noisy_sines, g: 1.5}}

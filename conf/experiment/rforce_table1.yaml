@@ -73,7 +73,7 @@ claims:
       Transfer-FORCE is our reconstruction from its abstract, so its errors say nothing about the
       original.
   - number: 2e
-    statement: It is lower than FORCE's at each g of Table 1.
+    statement: With the spectrum in the authors' code, it is lower than FORCE's at each g of Table 1.
     published: 7.5, 3.3 and 4.4 against 82, 12 and 89 (× 0.01)
     rule: The paired ratio of test MAEs is under 1 at g = 1.0, 1.5 and 1.8.
     rule_fixed: after
@@ -81,6 +81,16 @@ claims:
       _target_: rforce.papers.rforce.claims.lower_at_each_g
       rival: FORCE
       gs: [1.0, 1.5, 1.8]
+  - number: 2f
+    statement: With that spectrum, its interval is tighter than FORCE's at each of them, too.
+    published: ± 5.3, 1.9 and 5.4 against ± 10, 11 and 7.8 (× 0.01)
+    rule: The ratio of claim 3b is under 1 at g = 1.0, 1.5 and 1.8.
+    rule_fixed: after
+    check:
+      _target_: rforce.papers.rforce.claims.lower_at_each_g
+      rival: FORCE
+      gs: [1.0, 1.5, 1.8]
+      spread: true
   - number: 3c
     statement: R-FORCE has a lower error than Transfer-FORCE even at that method's best g.
     published: at g = 1.5, 3.3 ± 1.9 against 5.5 ± 9.0 (× 0.01)

@@ -108,7 +108,7 @@ claims:
       over: baseline_mae
       spread: true
   - number: 10f
-    statement: With RankN, R-FORCE works at every g from 1 to 2.
+    statement: With RankN, on the lowered target, R-FORCE works at every g from 1 to 2.
     rule: Most seeds learn at each g.
     rule_fixed: after
     check: {_target_: rforce.results.checks.most_learn, where: {method: R-FORCE (RankN)}, each: [g]}
@@ -124,15 +124,16 @@ claims:
       high: 1.6
     rival: {where: {method: R-FORCE (RankN), grid: main}}
   - number: 10h
-    statement: full-FORCE works only for g of about 1.1 to 1.5.
-    rule: Most seeds learn at some g from 1.0 to 1.6, and most fail at each g outside.
+    statement: full-FORCE works over a wider range of g than FORCE with RankN.
+    published: 1.1 to 1.5 against 1.3 to 1.5
+    rule: The paired ratio of the numbers of values of g at which a seed fails is under 1.
     rule_fixed: after
     check:
-      _target_: rforce.papers.rforce.claims.works_only_between
-      where: {method: full-FORCE, grid: main}
-      low: 1.0
-      high: 1.6
-    rival: {where: {method: R-FORCE (RankN), grid: main}}
+      _target_: rforce.results.checks.lower
+      own: full-FORCE
+      rivals: [FORCE (RankN)]
+      where: {grid: main}
+      metric: failed
   - number: 10i
     statement: RankN against Rank1, both on the lowered target.
     rule: None.

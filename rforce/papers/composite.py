@@ -32,14 +32,16 @@ def beats(results: Results, better: str, worse: str, metric: str) -> Decision:
     return lower(results, better, [worse], DRIVEN, metric=metric)
 
 
-def needs_more_units(results: Results, grid: str, reference: str) -> Decision:
-    composite = DRIVEN | {"grid": reference, "method": "Composite FORCE"}
-    own = by_seed(results.select(composite), "test_mse")
-    return every(
-        compare(own, by_seed(plain, "test_mse"), f"plain RLS with {size} units", 1 / _MATCHES)
-        for size, plain in results.select(grid=grid).groupby("size")
-        if size < 500
+def needs_more_units(results: Results, own: Where, plain: Where) -> Decision:
+    """Plain RLS matches composite RLS with 500 units, and with no fewer."""
+    ours = by_seed(results.select(own, method="Composite FORCE"), "test_mse")
+    trials = results.select(plain, method="FORCE")
+    behind = (
+        compare(ours, by_seed(smaller, "test_mse"), f"plain RLS with {size} units", 1 / _MATCHES)
+        for size, smaller in trials[trials["size"] < 500].groupby("size")
     )
+    large = by_seed(trials[trials["size"] == 500], "test_mse")
+    return every([*behind, compare(large, ours, "composite RLS, with 500 units", _MATCHES)])
 
 
 def runs_free(results: Results, method: str) -> Decision:

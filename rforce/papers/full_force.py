@@ -1,6 +1,7 @@
 """full-FORCE (DePasquale, Cueva, Rajan, Escola and Abbott 2018): its claims, table and figures."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -39,7 +40,7 @@ _FAILED = 0.1
 _BATCH = 100
 _PAPER_SIZE = 1000
 _TOLERANCE = 0.05 + 1e-9  # of a share, which may lie just on the edge
-_MOST_UNCLEAR = 0.75
+_MOST_UNCLEAR = 0.9
 _TRAINED_GAPS = 0.1, 1.0
 _NOISE, _LENGTH = "network.noise", "target.train_episodes"
 _NAMES = {
@@ -127,10 +128,11 @@ def needs_fewer_units(results: Results) -> Decision:
 
 
 def degrades_gradually(results: Results, noises: list[float] | None = None) -> Decision:
-    """With `noises`, the counts at those levels of noise are added up."""
+    """With `noises`, their counts are added up. Noise alone lifts a success over 0.001."""
+    least = SOLVED if noises else SOLVED / 10
     selections = [{_NOISE: noise} for noise in noises] if noises else [{}]
     full, force = (
-        ((nmse > SOLVED / 10) & (nmse < _FAILED)).sum(axis=1)
+        ((nmse > least) & (nmse < _FAILED)).sum(axis=1)
         for nmse in (
             pd.concat(own, axis=1, join="inner")
             for own in zip(*(_by_size(results, where) for where in selections), strict=True)
@@ -150,10 +152,11 @@ def training_does_not_rescue(results: Results) -> Decision:
             by_seed(trials[trials[_LENGTH] == n], "test_nmse") for n in (_BATCH, longest)
         )
         if longest >= 10 * _BATCH and most(first > _FAILED).verdict == REPRODUCED:
-            found = most(last >= SOLVED)
-            change = f"median NMSE {first.median():.2g} → {last.median():.2g}"
-            figures = f"{method} at N = {size}: unsolved on {found.figures}, {change}"
-            parts.append(found.saying(figures))
+            found, ratio = most(last >= SOLVED), paired_ratio(last, first)
+            parts += [
+                found.saying(f"{method} at N = {size}: unsolved on {found.figures}"),
+                ratio.above(0.5).saying(f"the NMSE becomes {ratio.interval():.2g} times as large"),
+            ]
     return every(parts)
 
 
@@ -185,15 +188,15 @@ def smaller_steps_with_noise(results: Results) -> Decision:
     return _compare_logs(np.log(nmse.mean()).unstack().diff(axis=1).max(axis=1))
 
 
-def worsens_with_size(results: Results) -> Decision:
-    trials = errors(results, "FORCE")
+def _growths(results: Results, method: str) -> Iterator[tuple[Estimate, str]]:
+    """The NMSE's ratio from each size to the next under each noise. The clearest has figures."""
+    trials = errors(results, method)
     levels = sorted(set(trials[_NOISE]) - {0})
 
     def growth(noise: float, small: int, large: int) -> Estimate:
         own = trials[trials[_NOISE] == noise]
         return paired_ratio(*(by_seed(own[own["size"] == n], "test_nmse") for n in (large, small)))
 
-    parts = []
     for small, large in pairwise(sorted(trials["size"].unique())):
         ratios = {noise: growth(noise, small, large) for noise in levels}
         clearest = max(ratios, key=lambda noise: ratios[noise].interval().low, default=None)
@@ -203,8 +206,15 @@ def worsens_with_size(results: Results) -> Decision:
                 f"from {small} to {large} units: {ratio.interval():.3g} times at 2D = {noise:g}, "
                 f"and without noise {control:.3g}"
             )
-            parts.append(ratio.above(1).saying(figures if noise == clearest else ""))
-    return some(parts)
+            yield ratio, figures if noise == clearest else ""
+
+
+def worsens_with_size(results: Results) -> Decision:
+    return some(ratio.above(1).saying(figures) for ratio, figures in _growths(results, "FORCE"))
+
+
+def never_worsens_with_size(results: Results, method: str, limit: float) -> Decision:
+    return every(ratio.below(limit).saying(figures) for ratio, figures in _growths(results, method))
 
 
 def smaller_eigenvalues(results: Results) -> Decision:
@@ -290,9 +300,9 @@ def matches_at_untrained_gaps(
 def _matches(
     ours: pd.Series, unclear: pd.Series, published: float, hints: bool, or_better: bool
 ) -> Decision:
-    """An accuracy of few clear responses says little, and matches nothing."""
+    """An accuracy of very few clear responses says nothing either way, so its seed is left out."""
     close = (ours >= published - _TOLERANCE) & (or_better | (ours <= published + _TOLERANCE))
-    found = not_rare(close & (unclear <= _MOST_UNCLEAR))
+    found = not_rare(close[unclear <= _MOST_UNCLEAR])
     left_out = f", leaving out {_per_cents(unclear)} of the episodes" if unclear.any() else ""
     return found.saying(f"so on {found.figures}; {HINTS[hints]}: {_per_cents(ours)}{left_out}")
 

@@ -117,6 +117,11 @@ def one_learns(results: Results, where: Where, each: Sequence[str] = ()) -> Deci
     return _in_each(results.select(where), each, not_rare, "learn")
 
 
+def one_fails(results: Results, where: Where, each: Sequence[str] = ()) -> Decision:
+    """As `one_learns`, for a failure that a paper shows."""
+    return _in_each(results.select(where), each, not_rare, "fail")
+
+
 def _in_each(
     trials: pd.DataFrame, keys: Sequence[str], rule: Callable[[ArrayLike], Decision], outcome: str
 ) -> Decision:

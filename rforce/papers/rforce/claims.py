@@ -52,9 +52,22 @@ def works_only_between(results: Results, where: Where, low: float, high: float) 
     return every([works.saying(f"{works.figures} learn at some g within"), fails])
 
 
-def lower_at_each_g(results: Results, rival: str, gs: list[float]) -> Decision:
-    parts = {g: lower(results, _OWN, [rival], {"g": g}) for g in gs}
+def lower_at_each_g(
+    results: Results, rival: str, gs: list[float], spread: bool = False
+) -> Decision:
+    parts = {g: lower(results, _OWN, [rival], {"g": g}, spread=spread) for g in gs}
     return every(found.saying(f"g = {g:g}: {found.figures}") for g, found in parts.items())
+
+
+def gains_more_up_to(results: Results, own: str, rival: str, g: float, where: Where) -> Decision:
+    """The ratio of the two methods' errors is lower up to this g than above it."""
+
+    def ratio(trials: pd.DataFrame) -> pd.Series:
+        ours, theirs = (by_seed(trials[trials.method == name], "test_mae") for name in (own, rival))
+        return (ours / theirs).dropna()
+
+    trials = results.select(where)
+    return compare(ratio(trials[trials.g <= g]), ratio(trials[trials.g > g]), f"that above {g:g}")
 
 
 def tenfold_over_all_g(
@@ -204,6 +217,18 @@ def units_follow_the_period(results: Results, own: str, rival: str, period: floa
         )
 
     return one_differs(over_phases(own, max), over_phases(rival, min), 0.1, "of 1 − correlation")
+
+
+def come_to_rest(results: Results, within: float) -> Decision:
+    def movement(trial: str) -> float:
+        rates = results.arrays(trial, "units")["rates"]
+        return rates[3 * len(rates) // 4 :].std(axis=0).mean()
+
+    parts = []
+    for (method, g), trials in results.trials.groupby(["method", "g"]):
+        found = not_rare(measured(trials, movement) < within)
+        parts.append(found.saying(f"{method} at g = {g:g}: {found.figures}"))
+    return every(parts)
 
 
 def steadier_over_channels(results: Results, rivals: list[str], where: Where) -> Decision:
