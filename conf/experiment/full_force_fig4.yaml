@@ -53,8 +53,8 @@ claims:
     published: no appreciable gain over 100 batches
     rule: >-
       Wherever most seeds of a method and size have an NMSE over 0.1 after one batch, most are still
-      not under 0.01 after the longest training, which must last 10 batches or more. The paired ratio
-      of that NMSE to the first is over a half, too.
+      not under 0.01 after the longest training, which must last 10 batches or more. On those seeds,
+      the paired ratio of that NMSE to the first is over a half.
     rule_fixed: after
     check: {_target_: rforce.papers.full_force.training_does_not_rescue}
     awaits: full_force_fresh_training

@@ -33,6 +33,7 @@ claims:
     published: no appreciable gain over 100 batches
     rule: >-
       Wherever most seeds of a method and size have an NMSE over 0.1 after one batch, most are still
-      not under 0.01 after 100 batches. The paired ratio of that NMSE to the first is over a half, too.
+      not under 0.01 after 100 batches. On those seeds, the paired ratio of that NMSE to the first is
+      over a half.
     rule_fixed: before
     check: {_target_: rforce.papers.full_force.training_does_not_rescue}

@@ -13,8 +13,8 @@ scales:
     settings: {network.size: 60, duration.test: 120}
   laptop: {note: "One seed, which is too few to decide."}
   reference: &fresh
-    note: 24 fresh seeds, which can refute what one network shows at any of the six settings.
-    settings: {seed: 2000, seeds: 24}
+    note: 32 fresh seeds, which can refute what one network shows at any of the six settings.
+    settings: {seed: 2000, seeds: 32}
   paper: *fresh
 probes:
   units: {count: 30, interval: 2.0}

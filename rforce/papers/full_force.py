@@ -152,10 +152,10 @@ def training_does_not_rescue(results: Results) -> Decision:
             by_seed(trials[trials[_LENGTH] == n], "test_nmse") for n in (_BATCH, longest)
         )
         if longest >= 10 * _BATCH and most(first > _FAILED).verdict == REPRODUCED:
-            found, ratio = most(last >= SOLVED), paired_ratio(last, first)
+            found, ratio = most(last >= SOLVED), paired_ratio(last[last >= SOLVED], first)
             parts += [
                 found.saying(f"{method} at N = {size}: unsolved on {found.figures}"),
-                ratio.above(0.5).saying(f"the NMSE becomes {ratio.interval():.2g} times as large"),
+                ratio.above(0.5).saying(f"their NMSE changes {ratio.interval():.2g} times"),
             ]
     return every(parts)
 
