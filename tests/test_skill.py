@@ -1,5 +1,6 @@
 """The one rule of passing for users' data, and the defaults that go with it."""
 
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -69,6 +70,16 @@ def test_the_naive_forecasts_are_what_their_names_say():
     lags = [np.flatnonzero(series[:, 0] == value)[0] for value in found["seasonal naive"][:, 0]]
     assert ((samples - lags) % 7 == 0).all()
     assert (lags <= origins).all()
+
+
+def test_autoregression_of_many_channels_keeps_no_weight_for_each_pair():
+    waves = np.sin(0.21 * TIME[:60, None] + np.arange(3000))
+    tracemalloc.start()
+    found = Autoregression(waves[:-1], waves[1:], 40).run_free(np.array([39]), 10)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    np.testing.assert_allclose(found[0], waves[41:51], atol=1e-8)
+    assert peak < 10 * waves.nbytes
 
 
 def test_autoregression_continues_two_sines_exactly():

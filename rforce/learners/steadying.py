@@ -116,10 +116,11 @@ def _driven_rates(network: Network, values: Array) -> Array:
 def _distance(run: Array, record: Array, rng: np.random.Generator) -> float:
     """The sliced Wasserstein distance between their delay vectors, in standard deviations."""
     lag = max(1, min(round(rhythm.typical_period(record, looped=False) / 6), len(record) // 8))
-    directions, levels = rng.normal(size=(3 * run.shape[1], 24)), np.linspace(0.02, 0.98, 25)
+    now, last, first = rng.normal(size=(3, run.shape[1], 24))
     ours, theirs = (
-        np.hstack([each[2 * lag :], each[lag:-lag], each[: -2 * lag]]) @ directions
+        each[2 * lag :] @ now + each[lag:-lag] @ last + each[: -2 * lag] @ first
         for each in (run, record)
     )
+    levels = np.linspace(0.02, 0.98, 25)
     gaps = np.quantile(ours, levels, axis=0) - np.quantile(theirs, levels, axis=0)
     return float(np.mean(np.abs(gaps) / spread_of(theirs)))

@@ -5,7 +5,7 @@ A forecast is of sample `samples[i]` from all up to `origins[i]`. Results are pa
 
 import math
 from collections.abc import Callable
-from functools import cache
+from functools import cache, reduce
 
 import numpy as np
 
@@ -89,31 +89,40 @@ class Autoregression:
         fits = []
         for lags in sorted({min(2**power, most) for power in range(_MOST_LAGS.bit_length())}):
             regressors = _with_ones(self._latest(rows, lags))
-            weights = np.linalg.lstsq(regressors, target[rows])[0]
-            squared = np.square(regressors @ weights - target[rows]).mean()
-            fits.append((len(rows) * math.log(squared + 1e-300) + 2 * len(weights), lags, weights))
+            weights = _fitted(regressors, target[rows])
+            squared = np.square(reduce(np.matmul, weights, regressors) - target[rows]).mean()
+            criterion = len(rows) * math.log(squared + 1e-300) + 2 * regressors.shape[1]
+            fits.append((criterion, lags, weights))
         _, self._lags, self._weights = min(fits, key=lambda fit: fit[0])
+
+    def _next(self, latest: Array) -> Array:
+        return reduce(np.matmul, self._weights, _with_ones(latest))
 
     def _latest(self, rows: Array, lags: int) -> Array:
         return self._past[np.maximum(rows[:, None] - np.arange(lags), 0)]
 
     def predict(self, rows: Array) -> Array:
         parts = np.array_split(rows, math.ceil(len(rows) / _MOST_ROWS))
-        return np.concatenate(
-            [_with_ones(self._latest(part, self._lags)) @ self._weights for part in parts]
-        )
+        return np.concatenate([self._next(self._latest(part, self._lags)) for part in parts])
 
     def run_free(self, origins: Array, length: int) -> Array:
         """Origins × length × channels, if `past` begins with the target of the sample before."""
         latest = self._latest(origins + 1, self._lags)
-        found = [_with_ones(latest) @ self._weights]
+        found = [self._next(latest)]
         for lead in range(2, length + 1):
             newest = np.hstack(
                 [found[-1], self._past.take(origins + lead, 0, mode="clip")[:, self._channels :]]
             )
             latest = np.concatenate([newest[:, None], latest[:, :-1]], axis=1)
-            found.append(_with_ones(latest) @ self._weights)
+            found.append(self._next(latest))
         return np.stack(found, axis=1)
+
+
+def _fitted(regressors: Array, targets: Array) -> list[Array]:
+    """The least-squares weights, as factors where the product would dwarf the samples."""
+    if min(regressors.shape[1], targets.shape[1]) > max(len(targets), _MOST_REGRESSORS):
+        return [np.linalg.lstsq(regressors, np.eye(len(targets)))[0], targets]
+    return [np.linalg.lstsq(regressors, targets)[0]]
 
 
 def _with_ones(latest: Array) -> Array:
