@@ -6,7 +6,7 @@ description: >-
 settings: {network: theta, target: sine, target.frequency: 1.0}
 methods:
   FORCE: {initializer: gaussian, network.coupling: 35.0}
-  R-FORCE: {initializer: rforce, network.coupling: 50.0}
+  R-FORCE: {initializer: rforce, network.coupling: 53.5}
 scales:
   quick:
     note: A smoke test, with 60 neurons and half a second in all.
@@ -27,7 +27,9 @@ claims:
   - number: 12b
     statement: On Theta neurons R-FORCE has about 30% less error than FORCE, each at its best G.
     published: FORCE 0.193, R-FORCE 0.122
-    rule: At the values of G that other seeds chose, the paired ratio of test MAEs is under 0.85.
+    rule: >-
+      At the values of G that other seeds chose, 35 for FORCE and 53.5 for R-FORCE, the paired ratio
+      of test MAEs is under 0.85.
     rule_fixed: before
     check: {_target_: rforce.results.checks.lower, own: R-FORCE, rivals: [FORCE], limit: 0.85}
   - number: 12h
