@@ -118,22 +118,23 @@ class Run:
                     )
                 else:
                     with ThreadPoolExecutor(1) as meanwhile:
-                        prepared = meanwhile.submit(self._prepare_to_report, draft, missing)
+                        meanwhile.submit(_prepare_to_report, missing)  # if it fails, tables go on
+                        saved = meanwhile.submit(self._app.save_config, draft)
                         execution = workload.execute([plan], store, listener)
-                    prepared.result()
+                    saved.result()
             from rforce.reports.report import write_report
             from rforce.results.results import Results
 
             results = Results(plan, store, execution, candidates)
             return write_report(results, folder, command, may_fork, draft)
 
-    def _prepare_to_report(self, draft: Path, missing: int) -> None:
-        """While the workers compute, load what a report needs: a second of imports and fonts."""
-        if missing:
-            from rforce.reports.report import warm_up
 
-            warm_up()
-        self._app.save_config(draft)
+def _prepare_to_report(missing: int) -> None:
+    """While the workers compute, load what a report needs: a second of imports and fonts."""
+    if missing:
+        from rforce.reports.report import warm_up
+
+        warm_up()
 
 
 @dataclass(frozen=True)

@@ -204,13 +204,14 @@ def test_a_confirmation_takes_the_place_of_the_first_look_once_it_has_run(checko
 
     names = first, later = "full_force_fig4", "full_force_fresh_training"
     shutil.copytree(ROOT / "outputs/published" / first, published.PUBLISHED / first)
-    assert claim("2")["verdict"] == "reproduced (unconfirmed)"
+    (first_verdict,) = published.read_claims(published.PUBLISHED / first).verdict
+    assert claim("2")["verdict"] == first_verdict != "not reproduced"
     folder = made_up(later, 1.0)
     trials = published.read_trials(folder)
     trials.assign(test_nmse=100 / trials["target.train_episodes"] / 2).to_csv(folder / "trials.csv")
     publish.publish([later, "rejudge=true"])
     assert claim("2")["verdict"] == "not reproduced"
-    assert claim("2")["first_look"].startswith(f"reproduced (unconfirmed), in {first}: FORCE")
+    assert claim("2")["first_look"].startswith(f"{first_verdict}, in {first}: FORCE")
 
 
 def test_what_is_too_large_or_unknown_is_refused(checkout, monkeypatch):
