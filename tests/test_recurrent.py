@@ -81,6 +81,7 @@ def test_a_matrix_that_is_held_can_be_changed_in_place_and_steps_to_the_same_bit
     step(replaced)
     held = network.outgoing
     for unit in range(3):
+        network.outgoing *= 1
         held[unit] = 0
         matrix = replaced.recurrent()
         matrix[:, unit] = 0

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import ClassVar
 
 import numpy as np
@@ -65,21 +66,16 @@ class Teacher(Stateful):
             np.hstack([delayed.values, block.inputs.values]),
             np.hstack([delayed.channels, block.inputs.channels + count]),
         )
-        outputs, none = np.empty((len(block), 0)), Inputs.none(len(block))
-
-        def advance(start: int, stop: int) -> None:
-            # A pause completes the drive, so the step after it must not add f and h again.
-            inputs.values[start, :count] = 0
-            twin.advance(inputs, outputs, start, stop)
-            kernels.add_drive(weights, taught[stop - 1], weights, *none, 0, self.drive)
-
-        done = 0
-        for stop in stops:
-            advance(done, stop + 1)
-            done = stop + 1
-            yield stop
-        if done < len(block):
-            advance(done, len(block))
+        outputs, (no_values, no_channels) = np.empty((len(block), 0)), Inputs.none(len(block))
+        starts = [0, *(stop + 1 for stop in stops if stop + 1 < len(block))]
+        # A pause completes the drive, so the step after it must not add f and h again.
+        inputs.values[starts, :count] = 0
+        for pauses, (start, end) in enumerate(pairwise([*starts, len(block)])):
+            twin.advance(inputs, outputs, start, end)
+            last = taught[end - 1]
+            kernels.add_drive(weights, last, weights, no_values, no_channels, 0, self.drive)
+            if pauses < len(stops):
+                yield end - 1
         twin.input_weights = twin.input_weights[:0]
 
 

@@ -6,12 +6,12 @@ from typing import ClassVar
 import numpy as np
 
 from rforce import kernels
-from rforce.arrays import Array, Arrays, aligned_copy
+from rforce.arrays import Array, Arrays
 from rforce.initializers.base import Wiring
-from rforce.kernels.codes import STRIPS, TANH
-from rforce.networks import bfloat16
+from rforce.kernels.codes import TANH
 from rforce.networks.base import BiasedNetwork, Ports
 from rforce.networks.dale import DaleNetwork
+from rforce.networks.matrix import Matrix
 from rforce.part import Cost, NonNegative, Positive, streaming_seconds
 from rforce.signals import Inputs
 from rforce.state import Stateful
@@ -20,7 +20,6 @@ from rforce.streams import Streams
 _CACHE_BYTES = 600_000
 """A smaller J stays in the CPU's cache, so that reading half of it at a step gains nothing."""
 _NO_NOISE = np.empty((0, 0))
-_NOT_PACKED = np.empty((0, 0, 0), np.uint32)
 _NOISE_STEPS = 256
 """Frozen noise is drawn for this many steps at a time."""
 
@@ -44,7 +43,6 @@ class Rate(BiasedNetwork, DaleNetwork):
     accepts_operator: ClassVar[bool] = True
     needs_current = False
     _is_half = False  # whether only `_half` of J r is there yet
-    _is_lent = False  # whether anyone may hold `_outgoing`, and change it in place
 
     numerics_version = 3
     added_settings = {"frozen_noise": 0.0}
@@ -54,7 +52,8 @@ class Rate(BiasedNetwork, DaleNetwork):
     def connect(self, wiring: Wiring, ports: Ports, streams: Streams) -> None:
         super().connect(wiring, ports, streams)
         self._current = np.zeros(self.size)
-        self._half = np.zeros(self.size if self._outgoing.nbytes > _CACHE_BYTES else 0, self.dtype)
+        is_large = self._matrix.rows.nbytes > _CACHE_BYTES
+        self._half = np.zeros(self.size if is_large else 0, self.dtype)
         self._rates_applied = np.zeros(self.size)  # those of which `current` is J r
         self.steps_taken = 0
         self.noise_stream = streams.generator("noise")
@@ -77,60 +76,25 @@ class Rate(BiasedNetwork, DaleNetwork):
     def _complete(self) -> None:
         if self._is_half:
             backwards, self._is_half = self.steps_taken % 2 == 0, False
-            layouts = self._outgoing, self._strips
+            layouts = self._matrix.rows, self._matrix.strips
             kernels.complete(*layouts, self._half, self._rates_applied, backwards, self._current)
 
     @property
     def outgoing(self) -> Array:
         """The present Jᵀ. In bfloat16 it cannot be changed in place, only replaced."""
-        self._complete()
-        self._store_by_rows()
-        self._is_lent = True
-        if self._words.size:
-            return np.lib.stride_tricks.as_strided(self._outgoing, writeable=False)
-        return self._outgoing
+        self._complete()  # before J can change
+        return self._matrix.lend()
 
     @outgoing.setter
     def outgoing(self, matrix: Array) -> None:
         self._complete()
-        if matrix is not getattr(self, "_outgoing", None):
-            self._outgoing, self._is_lent = aligned_copy(matrix, self.dtype), False
-        self._strips: Array = np.empty((0, 0, 0), self.dtype)
-        self._change: Array = np.empty((0, self.size), self.dtype)
-        words = bfloat16.packed(self._outgoing) if self.precision == "bfloat16" else None
-        self._words: Array = _NOT_PACKED if words is None else words
+        if not hasattr(self, "_matrix") or matrix is not self._matrix.rows:  # -= keeps it
+            self._matrix = Matrix(matrix, self.dtype, packed=self.precision == "bfloat16")
 
     def recurrent(self) -> Array:
-        was_lent, matrix = self._is_lent, super().recurrent()
-        self._is_lent = was_lent  # it is a copy
-        return matrix
-
-    def _store_by_rows(self) -> None:
-        """Bring all of J into `_outgoing`, from strips and from a change that is yet to be made."""
-        if self._strips.size:
-            rows = self._strips.swapaxes(0, 1).reshape(self.size, -1)[:, : self.size]
-            self._strips = np.empty((0, 0, 0), self.dtype)
-            self._outgoing = aligned_copy(rows, self.dtype)
-        if self._change.size:
-            kernels.change_matrix(self._outgoing, self._change)
-            self._change = self._change[:0]
-
-    def _store_in_strips(self) -> None:
-        if self._outgoing.size:
-            lanes = 64 // self._outgoing.itemsize
-            rows = np.pad(self._outgoing, ((0, 0), (0, -self.size % (STRIPS * lanes))))
-            self._outgoing = np.empty((0, 0), self.dtype)
-            strips = rows.reshape(self.size, -1, lanes).swapaxes(0, 1)
-            self._strips = aligned_copy(strips, self.dtype)
-
-    def _apply(self, total: Array) -> None:
-        """total = J r, after any change that is yet to be made."""
-        if self._strips.size:
-            change, self._change = self._change, self._change[:0]
-            kernels.apply_strips(kernels.team(), self._strips, change, self.rates, False, total)
-        else:
-            self._store_by_rows()
-            kernels.apply_matrix(kernels.team(), self._outgoing, self.rates, False, total)
+        if self.operator is not None:
+            return super().recurrent()
+        return self._matrix.by_rows().T.astype(np.float64)
 
     def transfer(self) -> tuple[float, float]:
         """The kernel's `power` and `refractory`."""
@@ -167,7 +131,7 @@ class Rate(BiasedNetwork, DaleNetwork):
         if self.operator is not None:
             self.current[:] = self.operator @ self.rates
         else:
-            self._apply(self.current)
+            self._matrix.apply(self.rates, self.current)
 
     def state_for(self, rates: Array) -> Array:
         """The x whose rates are nearest to these."""
@@ -214,35 +178,27 @@ class Rate(BiasedNetwork, DaleNetwork):
             frozen = self.frozen.take(stop - start) * (self.frozen_noise * self.dt / self.tau)
             noise = noise + frozen if self.noise else frozen
         power, refractory = self.transfer()
-        half, (biases, intercept) = self._half, self._constants()
-        if half.size and (self.needs_current or self._words.size or self._change.size):
+        matrix, half, (biases, intercept) = self._matrix, self._half, self._constants()
+        if half.size and (self.needs_current or matrix.words.size or matrix.change.size):
             self._complete()
             half = half[:0]
         # Strips are faster, unless the rows of silent units can be skipped.
-        suits_strips = self.needs_current or (self._half.size and power == TANH)
-        if suits_strips and not (self._is_lent or self._words.size):
-            self._store_in_strips()
-        else:
-            self._store_by_rows()
+        matrix.lay_out(self.needs_current or (power == TANH and self._half.size > 0))
+        change = matrix.take_change() if stop > start else matrix.change
         self._is_half = kernels.rate_steps(
-            kernels.team(), self._outgoing, self._words, self._strips, self._change, half,
+            kernels.team(), matrix.rows, matrix.words, matrix.strips, change, half,
             self._is_half, self.feedback, self.input_weights, self.readout, biases, intercept,
             self.state, self.rates, self._rates_applied, self._current, self.output,
             inputs.values, inputs.channels, noise, outputs, start, stop,
             self.steps_taken, self.dt / self.tau, power, refractory,
         )  # fmt: skip
         self.steps_taken += stop - start
-        if self._change.size and stop > start:
-            self._change = self._change[:0]
 
     def change_recurrent(self, post: Array, pre: Array) -> None:
-        """J ← J + post·preᵀ. In strips, the next step makes the change as it reads J."""
+        """J ← J + post·preᵀ."""
         self._complete()
-        self._words = _NOT_PACKED  # a matrix that learns needs float32
-        if self._change.size:
-            self._apply(np.empty(self.size))
-        self._change = np.array((post, pre), self._outgoing.dtype)
-        self.current += pre.dot(self.rates) * post
+        self._matrix.add(post, pre)
+        self._current += pre.dot(self.rates) * post
 
     def begin_test(self) -> None:
         self.needs_current = False

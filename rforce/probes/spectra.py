@@ -35,15 +35,16 @@ class Spectrum(Probe):
     numerics_version = 1
 
     def start(self, setup: Setup) -> None:
-        wiring = setup.wiring if setup.network.signs is None else None
+        network = setup.network
+        wiring = setup.wiring if network.signs is None else None
         matrix = wiring.recurrent if wiring else None
-        stored = setup.network.as_stored(matrix) if isinstance(matrix, np.ndarray) else matrix
+        stored = network.as_stored(matrix) if isinstance(matrix, np.ndarray) else matrix
         if wiring and wiring.eigenvalues is not None and stored is matrix:
             eigenvalues = wiring.eigenvalues
         elif isinstance(stored, np.ndarray):
             eigenvalues = np.linalg.eigvals(stored.astype(float))
-        elif setup.network.operator is None and np.isfinite(setup.network.recurrent()).all():
-            eigenvalues = np.linalg.eigvals(setup.network.recurrent())
+        elif network.operator is None and np.isfinite(present := network.recurrent()).all():
+            eigenvalues = np.linalg.eigvals(present)
         else:
             eigenvalues = np.empty(0)
         self._eigenvalues = eigenvalues[spread(len(eigenvalues), _MOST_KEPT)].astype(complex)
