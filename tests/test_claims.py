@@ -96,6 +96,12 @@ def a_half_fail(true, seeds):
     return MadeUp(lambda t: BAD if true is not False and t.seed % 2 else GOOD, seeds, g=[1.5])
 
 
+@case(rforce.follows_only_in_training, {})
+def lost_in_the_test(true, seeds):
+    scores = {"train_mae": pick(true, GOOD, BAD), "baseline_mae": BAD, "failed": True}
+    return MadeUp(lambda t: scores, seeds)
+
+
 @case(rforce.gains_more_up_to, "R-FORCE", "FORCE", 1.4, {})
 def gain_at_low_g(true, seeds):
     """Both do worse at high g, whichever range has the larger gain."""
@@ -323,6 +329,18 @@ def long_gaps(true, seeds):
     return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
 
 
+@case(full_force.hints_keep_the_score)
+def gain_at_the_trained_gaps(true, seeds):
+    """Hints always raise the score at the other gaps too, if only by a smaller factor."""
+    gap, episode = np.repeat([0.5, 1.5], 10), np.tile(np.arange(10), 2)
+
+    def stored(t):
+        correct = (10, pick(true, 9, 3)) if t["target.hints"] else (4, 2)
+        return {"gap": gap, "mark": (episode < np.repeat(correct, 10)).astype(int)}
+
+    return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
+
+
 @case(composite.beats, "Composite FORCE", "FORCE", "test_mse")
 @case(composite.settles, "Composite FORCE")
 @case(composite.settles_sooner, "Composite FORCE", "FORCE", paths=True)
@@ -470,13 +488,15 @@ def test_a_rule_that_looks_at_one_method_names_its_rival():
     one_sided = "most_learn most_fail one_learns one_fails works_only_between solves settles"
     one_sided += " matches_published only_short_gaps few_unstable_modes matches_at_untrained_gaps"
     one_sided += " follows_the_teacher units_follow_the_period never_worsens_with_size"
+    one_sided += " follows_only_in_training"
     without = {
         name
         for name, claim in judged_claims(["rforce", "full_force", "composite"])
         if claim.check.function.rpartition(".")[2] in one_sided.split() and not claim.rival
     }
-    # full-FORCE 1b holds for both methods, and the others are tried where only they may fail.
-    assert without == {"full_force 1b", "rforce 1e", "rforce 1f", "composite 6g", "composite 7g"}
+    # The first two hold for both methods, and the others are tried where only they may fail.
+    running_free = {f"composite {number}" for number in ("4b", "6g", "6j", "7g", "7j")}
+    assert without == {"full_force 1b", "rforce 1g", "rforce 1e", "rforce 1f", *running_free}
 
 
 def test_a_first_look_awaits_a_rule_of_its_own_claim_on_seeds_that_it_never_saw():
@@ -523,6 +543,14 @@ def test_extrapolation_counts_only_the_gaps_that_training_never_had():
         target__hints=[False, True],
     )
     assert full_force.hints_extrapolate(results).ours.startswith("0% without hints and 50% with")
+
+
+def test_a_slow_worsening_over_several_sizes_counts():
+    def error(t):
+        return 1.08 ** (t.size / 100)
+
+    results = MadeUp(error, 100, size=[100, 200, 300, 400, 500], network__noise=[0, 1])
+    assert full_force.never_worsens_with_size(results, "FORCE", 1.1).verdict == NOT_REPRODUCED
 
 
 def test_published_shares_are_judged_at_the_papers_size_only():

@@ -69,12 +69,15 @@ def test_learning_follows_the_equations_with_the_full_filter(kind, filter_rate, 
 
 
 @pytest.mark.parametrize("recurrence", ["state", "rates"])
-def test_a_free_run_takes_the_last_output_as_its_input(recurrence):
-    signal = MackeyGlass(mode="free").signal(Timing(0.1, train=30, test=5), Streams(0))
+@pytest.mark.parametrize("delayed", [False, True])
+def test_a_free_run_takes_the_last_output_as_its_input(recurrence, delayed):
+    target = MackeyGlass(mode="free", delayed_input=delayed)
+    signal = target.signal(Timing(0.1, train=30, test=5), Streams(0))
     network, learner = EchoState(size=30, precision="float64", recurrence=recurrence), Composite()
     assemble(network, Wiring(uniform(30)), learner, signal, Streams(0))
     series = signal.block(0, 350).target
-    expected = textbook_composite(network, series, series, 300, learner, free=True)
+    inputs = np.vstack([series[:1], series[:-1]]) if delayed else series
+    expected = textbook_composite(network, series, inputs, 300, learner, free=True)
     simulate(network, learner, signal, [recorder := Recorder()])
     np.testing.assert_allclose(np.concatenate(recorder.blocks), expected, atol=1e-8)
 

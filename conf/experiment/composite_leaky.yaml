@@ -18,12 +18,16 @@ methods:
 grids:
   main: {}
   larger: {settings: {network.size: [200, 500]}, methods: [FORCE]}
+  fixed_radius:  # that of the paper's network
+    settings: {network.size: [100, 200, 500], initializer.radius: 2.28}
+    methods: [FORCE]
+  fixed_radius_composite: {settings: {initializer.radius: 2.28}, methods: [Composite FORCE]}
   free: {settings: {target.mode: free}, methods: [Composite FORCE]}
 scales:
   quick:
     note: One seed and 200 steps of training.
     settings: {duration.train: 20, duration.test: 20}
-    grids: {larger: {network.size: 120}}
+    grids: {larger: {network.size: 120}, fixed_radius: {network.size: [100, 120]}}
   laptop: {note: Six seeds., settings: {seeds: 6}}
   reference: &fresh {note: 40 fresh seeds., settings: {seed: 2000, seeds: 40}}
   paper: *fresh
@@ -106,6 +110,15 @@ claims:
     rule: As for 5.
     rule_fixed: before
     check: {_target_: rforce.papers.composite.not_periodic, where: *main6}
+  - number: 6i
+    statement: With the usual leaky network at a fixed spectral radius, plain RLS needs 5 times the neurons.
+    reading: *reading6
+    rule: As for 3b.
+    rule_fixed: before
+    check:
+      _target_: rforce.papers.composite.needs_more_units
+      own: {grid: fixed_radius_composite, target.speed: 1}
+      plain: {grid: fixed_radius, target.speed: 1}
   - number: 7a
     statement: With that network on every tenth sample, composite RLS beats plain RLS in training.
     reading: &reading7 >-
@@ -174,3 +187,12 @@ claims:
     rule: As for 5.
     rule_fixed: before
     check: {_target_: rforce.papers.composite.not_periodic, where: *main7}
+  - number: 7i
+    statement: With that network on every tenth sample, and at a fixed spectral radius, plain RLS needs 5 times the neurons.
+    reading: *reading7
+    rule: As for 3b.
+    rule_fixed: before
+    check:
+      _target_: rforce.papers.composite.needs_more_units
+      own: {grid: fixed_radius_composite, target.speed: 10}
+      plain: {grid: fixed_radius, target.speed: 10}

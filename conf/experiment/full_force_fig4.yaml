@@ -58,3 +58,11 @@ claims:
     rule_fixed: after
     check: {_target_: rforce.papers.full_force.training_does_not_rescue}
     awaits: full_force_fresh_training
+  - number: 2b
+    statement: After long training, too, full-FORCE needs fewer units than FORCE.
+    published: whatever the length of training
+    rule: As for 1c, with 100 and 200 units, and 10 batches where the paper goes to 100.
+    rule_fixed: after
+    check:
+      _target_: rforce.papers.full_force.needs_fewer_units
+      where: {grid: small, target.train_episodes: 1000}

@@ -85,7 +85,7 @@ claims:
     check: {_target_: rforce.papers.full_force.degrades_gradually, noises: [0.001, 0.01, 0.1, 1.0]}
   - number: 3e
     statement: Under noise, full-FORCE does not get worse with size.
-    rule: Each of the ratios of 3b, for full-FORCE, is under 1.1.
+    rule: At each level of noise, the paired ratio of its NMSE from any size to any larger is under 1.1.
     rule_fixed: after
     check: {_target_: rforce.papers.full_force.never_worsens_with_size, method: full-FORCE, limit: 1.1}
     rival: {method: FORCE}

@@ -72,7 +72,10 @@ claims:
     check: {_target_: rforce.papers.full_force.hints_help, score: accuracy}
     awaits: full_force_fresh_hints
   - number: 6b
-    statement: Hints raise it in the extrapolation test, too.
+    statement: Hints raise it over the whole extrapolation test, too.
+    reading: &whole >-
+      The paper's "these trials" are the whole extrapolation test, and not only those with a gap that
+      training never had.
     published: from 53% to 94%
     rule: >-
       The same, for the extrapolation episodes. A network that gives no clear response has no
@@ -96,7 +99,8 @@ claims:
     rival: {hints: false}
     awaits: full_force_fresh_hints
   - number: 6d
-    statement: With hints, a network extrapolates with an accuracy of 94%.
+    statement: Over that whole test, a network with hints has an accuracy of 94%.
+    reading: *whole
     published: 94%, in one network
     rule: As for 6c.
     rule_fixed: after
@@ -123,11 +127,10 @@ claims:
     rival: {hints: true}
     awaits: full_force_fresh_hints
   - number: 6f
-    statement: Without hints, a network extrapolates with an accuracy of 53%.
+    statement: Over that whole test, a network without hints has an accuracy of 53%.
+    reading: *whole
     published: 53%, in one network
-    rule: >-
-      As for 6e, over all gaps from 0.02 to 2 s. The paper may mean only the gaps that training
-      never had, which this does not judge.
+    rule: As for 6e, over all gaps from 0.02 to 2 s.
     rule_fixed: after
     check:
       _target_: rforce.papers.full_force.matches_published
@@ -142,7 +145,7 @@ claims:
     cause_check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
-    published: only the network with hints extrapolates
+    published: from 53% to 94% of the clear responses
     rule: >-
       Take the episodes with a gap under 0.1 s or over 1 s, and count unclear responses as not
       correct. The mean gain over seeds is above 0.

@@ -33,8 +33,8 @@ scales:
   reference: &fresh
     note: >-
       The paper's 1000 units, with 1000 episodes of training and 200 to a test. 12 fresh seeds have
-      hints, of which 6 confirm what one network shows. 26 have none, so that one seed near the
-      published figure does not keep 6e or 6f from being refuted.
+      hints, of which 6 confirm what one network shows. 26 have none, since it takes 17 to refute
+      it, and all 26 if one comes near the published figure.
     settings: {seed: 2000, seeds: 12, target.test_episodes: 200, target.extrapolation_episodes: 200}
     grids:
       more_seeds: {seed: 2012, seeds: 14, target.hints: false}
@@ -55,7 +55,10 @@ claims:
     rule_fixed: before
     check: {_target_: rforce.papers.full_force.hints_help, score: accuracy}
   - number: 6b
-    statement: Hints raise it in the extrapolation test, too.
+    statement: Hints raise it over the whole extrapolation test, too.
+    reading: &whole >-
+      The paper's "these trials" are the whole extrapolation test, and not only those with a gap that
+      training never had.
     published: from 53% to 94%
     rule: >-
       The same, for the extrapolation episodes. A network that gives no clear response has no
@@ -77,7 +80,8 @@ claims:
       or_better: true
     rival: {hints: false}
   - number: 6d
-    statement: With hints, a network extrapolates with an accuracy of 94%.
+    statement: Over that whole test, a network with hints has an accuracy of 94%.
+    reading: *whole
     published: 94%, in one network
     rule: As for 6c.
     rule_fixed: before
@@ -102,11 +106,10 @@ claims:
       hints: false
     rival: {hints: true}
   - number: 6f
-    statement: Without hints, a network extrapolates with an accuracy of 53%.
+    statement: Over that whole test, a network without hints has an accuracy of 53%.
+    reading: *whole
     published: 53%, in one network
-    rule: >-
-      As for 6e, over all gaps from 0.02 to 2 s. The paper may mean only the gaps that training
-      never had, which 6i judges.
+    rule: As for 6e, over all gaps from 0.02 to 2 s.
     rule_fixed: before
     check:
       _target_: rforce.papers.full_force.matches_published
@@ -120,19 +123,16 @@ claims:
     cause_check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
-    published: only the network with hints extrapolates
+    published: from 53% to 94% of the clear responses
     rule: >-
       Take the episodes with a gap under 0.1 s or over 1 s, and count unclear responses as not
       correct. The mean gain over seeds is above 0.
     rule_fixed: before
     check: {_target_: rforce.papers.full_force.hints_extrapolate}
   - number: 6h
-    statement: At untrained gaps alone, a network with hints has an accuracy of 94%.
-    reading: &untrained >-
-      The paper's "these trials" are those with a gap under 0.1 s or over 1 s, and not the whole
-      extrapolation test.
+    statement: At those gaps, a network with hints has an accuracy of 94%.
     published: 94%, in one network
-    rule: As for 6d.
+    rule: As for 6c.
     rule_fixed: before
     check:
       _target_: rforce.papers.full_force.matches_at_untrained_gaps
@@ -141,13 +141,20 @@ claims:
       or_better: true
     rival: {hints: false}
   - number: 6i
-    statement: At untrained gaps alone, a network without hints has an accuracy of 53%.
-    reading: *untrained
+    statement: At those gaps, a network without hints has an accuracy of 53%.
     published: 53%, in one network
-    rule: As for 6f.
+    rule: As for 6e.
     rule_fixed: before
     check:
       _target_: rforce.papers.full_force.matches_at_untrained_gaps
       published: 0.53
       hints: false
     rival: {hints: true}
+  - number: 6j
+    statement: With hints, a network loses less at those gaps.
+    published: from 95% to 94% with hints, and from 71% to 53% without
+    rule: >-
+      Divide the share of correct responses at those gaps by that at the trained ones. Its paired
+      ratio, with hints to without, is above 1.
+    rule_fixed: midway
+    check: {_target_: rforce.papers.full_force.hints_keep_the_score}

@@ -18,7 +18,9 @@ scales:
     settings:
       {seeds: 3, target.settle_episodes: 2, target.train_episodes: [100, 300], target.test_episodes: 20}
   reference: &fresh
-    note: 12 fresh seeds, so that two which learn after all do not undo the rule.
+    note: >-
+      12 fresh seeds, so that two which learn after all do not undo the rule. The errors of
+      full-FORCE vary so much that its part will be decided only about one time in four.
     settings: {seed: 2000, seeds: 12}
   paper: *fresh
 figures:

@@ -6,14 +6,17 @@ description: >-
 settings: {target: sines, sweep: g_range, seeds: 8}
 methods:
   FORCE: {initializer: gaussian}
+  FORCE (RankN): {initializer: gaussian, learner: internal_force, target.gain: 0.66205}
   R-FORCE: {initializer: rforce}
   R-FORCE (RankN): {initializer: rforce, learner: internal_force, target.gain: 0.66205}
   R-FORCE (journal): {initializer: rforce, initializer.variant: journal}
   R-FORCE (arXiv): {initializer: rforce, initializer.variant: arxiv}
+  B: {initializer: rings, initializer.preset: B}
   E: {initializer: rings, initializer.preset: E}
 grids:
   spectra: {methods: [FORCE, R-FORCE (journal), R-FORCE (arXiv)]}
-  ranks: {methods: [R-FORCE, R-FORCE (RankN)]}
+  ranks: {methods: [FORCE, FORCE (RankN), R-FORCE, R-FORCE (RankN)]}
+  circle: {settings: {g: [1.2, 1.3, 1.4]}, methods: [FORCE, B]}
   density: {settings: {g: 1.5}, methods: [E]}
 scales:
   quick:
@@ -25,8 +28,8 @@ scales:
     settings: {seeds: 1}
     grids: {spectra: &few {g: [1.0, 1.3, 1.5, 1.7, 2.0]}, ranks: *few}
   reference:
-    note: The paper's full protocol, with 12 seeds in place of 8 for the two ranks.
-    grids: {ranks: {seeds: 12}}
+    note: The paper's full protocol, with 12 seeds in place of 8 for the two ranks, and 16 for the circle.
+    grids: {ranks: {seeds: 12}, circle: {seeds: 16}}
   paper: {note: The paper's full protocol.}
 claims:
   - number: 2c
@@ -58,6 +61,11 @@ claims:
     rule: The paired ratio of FORCE's test MAE to E's is under 1.
     rule_fixed: after
     check: {_target_: rforce.results.checks.lower, own: FORCE, rivals: [E], where: {g: 1.5}}
+  - number: 6q
+    statement: Where one circle works, its interval is wider than FORCE's (arXiv text).
+    rule: Over g from 1.2 to 1.4, the ratio of claim 3b, of FORCE to one circle, is under 1.
+    rule_fixed: after
+    check: {_target_: rforce.results.checks.lower, own: FORCE, rivals: [B], where: {grid: circle}, spread: true}
   - number: 10c
     statement: Over all g, R-FORCE does better with RankN than with Rank1.
     published: 2.7 against 3.8 (× 0.01)
@@ -81,3 +89,15 @@ claims:
       rivals: [R-FORCE]
       where: {g: 1.5}
       over: baseline_mae
+  - number: 10k
+    statement: FORCE gains little from RankN (arXiv text).
+    published: 31 with RankN against 56 (× 0.01)
+    rule: The ratio of claim 10c, of FORCE with Rank1 to FORCE with RankN, is under 1.25.
+    rule_fixed: after
+    check:
+      _target_: rforce.results.checks.lower
+      own: FORCE
+      rivals: [FORCE (RankN)]
+      where: {grid: ranks}
+      over: baseline_mae
+      limit: 1.25

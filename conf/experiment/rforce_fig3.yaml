@@ -86,7 +86,7 @@ claims:
       rivals: [B, C, D, E, F, G]
       where: {grid: panels}
   - number: 6e
-    statement: The error falls as circles are added, so four do better than two.
+    statement: Four circles do better than two.
     rule: The ratio of claim 6b, of four circles to two, is under 1.
     rule_fixed: after
     check:

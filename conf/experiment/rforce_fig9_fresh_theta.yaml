@@ -32,9 +32,3 @@ claims:
       of test MAEs is under 0.85.
     rule_fixed: before
     check: {_target_: rforce.results.checks.lower, own: R-FORCE, rivals: [FORCE], limit: 0.85}
-  - number: 12h
-    statement: On Theta neurons, each at its best G, R-FORCE has the lower error by any margin.
-    published: FORCE 0.193, R-FORCE 0.122
-    rule: As for 12b, but under 1.
-    rule_fixed: before
-    check: {_target_: rforce.results.checks.lower, own: R-FORCE, rivals: [FORCE]}

@@ -126,7 +126,9 @@ claims:
   - number: 10h
     statement: full-FORCE works over a wider range of g than FORCE with RankN.
     published: 1.1 to 1.5 against 1.3 to 1.5
-    rule: The paired ratio of the numbers of values of g at which a seed fails is under 1.
+    rule: >-
+      Take each on its own target. The paired ratio of the shares of the values of g at which a seed
+      fails is under 1.
     rule_fixed: after
     check:
       _target_: rforce.results.checks.lower
@@ -134,6 +136,15 @@ claims:
       rivals: [FORCE (RankN)]
       where: {grid: main}
       metric: failed
+  - number: 10j
+    statement: full-FORCE works for g from 1.1 to 1.5.
+    rule: Most seeds learn at each of those values.
+    rule_fixed: after
+    check:
+      _target_: rforce.results.checks.most_learn
+      where: {method: full-FORCE, g: &range [1.1, 1.2, 1.3, 1.4, 1.5]}
+      each: [g]
+    rival: {where: {method: FORCE (RankN), g: *range}}
   - number: 10i
     statement: RankN against Rank1, both on the lowered target.
     rule: None.

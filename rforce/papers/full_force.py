@@ -1,8 +1,8 @@
 """full-FORCE (DePasquale, Cueva, Rajan, Escola and Abbott 2018): its claims, table and figures."""
 
 import math
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
@@ -116,12 +116,12 @@ def follows_the_teacher(results: Results, own: str, rival: str) -> Decision:
     return one_differs(ours, theirs, _FAILED, "distance")
 
 
-def needs_fewer_units(results: Results) -> Decision:
+def needs_fewer_units(results: Results, where: Where | None = None) -> Decision:
     def needed(nmse: pd.DataFrame) -> pd.Series:
         from_here_on = (nmse < SOLVED).iloc[:, ::-1].cummin(axis=1)
         return (from_here_on * from_here_on.columns).where(from_here_on, np.inf).min(axis=1)
 
-    full, force = map(needed, _by_size(results))
+    full, force = map(needed, _by_size(results, where))
     found = wins(full, force)
     medians = f"medians {full.median():g} and {force.median():g} units".replace("inf", "∞")
     return found.saying(f"fewer on {found.figures} at which they differ; {medians}")
@@ -188,8 +188,10 @@ def smaller_steps_with_noise(results: Results) -> Decision:
     return _compare_logs(np.log(nmse.mean()).unstack().diff(axis=1).max(axis=1))
 
 
-def _growths(results: Results, method: str) -> Iterator[tuple[Estimate, str]]:
-    """The NMSE's ratio from each size to the next under each noise. The clearest has figures."""
+def _growths(
+    results: Results, method: str, sizes: Iterable[tuple[int, int]]
+) -> Iterator[tuple[Estimate, str]]:
+    """The NMSE's ratio between each two sizes under each noise. The clearest has figures."""
     trials = errors(results, method)
     levels = sorted(set(trials[_NOISE]) - {0})
 
@@ -197,7 +199,7 @@ def _growths(results: Results, method: str) -> Iterator[tuple[Estimate, str]]:
         own = trials[trials[_NOISE] == noise]
         return paired_ratio(*(by_seed(own[own["size"] == n], "test_nmse") for n in (large, small)))
 
-    for small, large in pairwise(sorted(trials["size"].unique())):
+    for small, large in sizes:
         ratios = {noise: growth(noise, small, large) for noise in levels}
         clearest = max(ratios, key=lambda noise: ratios[noise].interval().low, default=None)
         control = growth(0, small, large).interval()
@@ -210,11 +212,13 @@ def _growths(results: Results, method: str) -> Iterator[tuple[Estimate, str]]:
 
 
 def worsens_with_size(results: Results) -> Decision:
-    return some(ratio.above(1).saying(figures) for ratio, figures in _growths(results, "FORCE"))
+    growths = _growths(results, "FORCE", pairwise(np.unique(results.trials["size"])))
+    return some(ratio.above(1).saying(figures) for ratio, figures in growths)
 
 
 def never_worsens_with_size(results: Results, method: str, limit: float) -> Decision:
-    return every(ratio.below(limit).saying(figures) for ratio, figures in _growths(results, method))
+    growths = _growths(results, method, combinations(np.unique(results.trials["size"]), 2))
+    return every(ratio.below(limit).saying(figures) for ratio, figures in growths)
 
 
 def smaller_eigenvalues(results: Results) -> Decision:
@@ -250,21 +254,35 @@ def hints_help(results: Results, score: str) -> Decision:
     return found.saying(found.figures + remark)
 
 
-def _at_untrained_gaps(results: Results, hints: bool) -> pd.DataFrame:
+def _at_gaps(results: Results, hints: bool, trained: bool = False) -> pd.DataFrame:
     """By seed, the shares `correct` and `undetermined`. A trial that diverged gets all wrong."""
     records = {}
     for trial in results.select({"target.hints": hints}).itertuples():
         marks = np.empty(0)
         if marked := marked_episodes(results, trial.trial):
             gap, (shortest, longest) = marked["gap"], _TRAINED_GAPS
-            marks = marked["mark"][(gap < shortest) | (gap > longest)]
+            marks = marked["mark"][((shortest <= gap) & (gap <= longest)) == trained]
         records[trial.seed] = [(marks == mark).sum() / max(len(marks), 1) for mark in (1, 0)]
     return pd.DataFrame.from_dict(records, "index", columns=["correct", "undetermined"])
 
 
 def hints_extrapolate(results: Results) -> Decision:
-    without, hinted = (_at_untrained_gaps(results, hints).correct for hints in HINTS)
+    without, hinted = (_at_gaps(results, hints).correct for hints in HINTS)
     return _gain(*without.align(hinted, join="inner"))
+
+
+def hints_keep_the_score(results: Results) -> Decision:
+    """A gain at the trained gaps, which carries over to the others, does not count."""
+    without, hinted = (
+        (_at_gaps(results, hints).correct / _at_gaps(results, hints, True).correct).fillna(0)
+        for hints in HINTS
+    )
+    without, hinted = without.align(hinted, join="inner")
+    ratio = paired_ratio(hinted, without)
+    return ratio.above(1).saying(
+        f"a median of {without.median():.0%} is kept without hints and {hinted.median():.0%} with "
+        f"them, a ratio of {ratio.interval():.2g} over {seeds_in(hinted)}"
+    )
 
 
 def _gain(without: pd.Series, hinted: pd.Series) -> Decision:
@@ -292,7 +310,7 @@ def matches_published(
 def matches_at_untrained_gaps(
     results: Results, published: float, hints: bool, or_better: bool = False
 ) -> Decision:
-    found = _at_untrained_gaps(results, hints)
+    found = _at_gaps(results, hints)
     ours, unclear = (found.correct / (1 - found.undetermined)).fillna(0), found.undetermined
     return _at_the_papers_size(results, _matches(ours, unclear, published, hints, or_better))
 

@@ -30,9 +30,11 @@ class MackeyGlass(Target):
     """The system's time units that pass in a second. The default durations follow it."""
     must_beat: Literal["persistence", "constant"] = "persistence"
     """When driven: the better of persistence and a constant, or half the best constant's MAE."""
+    delayed_input: bool = False
+    """The input is the series one step late, as the last output is in a free test."""
 
     numerics_version = 2
-    added_settings = {"must_beat": "constant"}
+    added_settings = {"must_beat": "constant", "delayed_input": False}
 
     def signal(self, timing: Timing, streams: Streams) -> Signal:
         return _MackeyGlassSignal(self, timing)
@@ -49,6 +51,7 @@ class _MackeyGlassSignal(Signal):
         super().__init__(timing.dt, timing.phases(0, 600 / target.speed, 600 / target.speed), 1)
         self._is_free = target.mode == "free"
         self._is_papers_rule = target.must_beat == "constant"
+        self._is_delayed = target.delayed_input
         self._step = _STEP / target.speed
         self._history = np.full((_DELAY_STEPS + 1, 1), _HISTORY)
         self._orbit = Orbit(self._history, _extend, self._step)
@@ -59,9 +62,10 @@ class _MackeyGlassSignal(Signal):
 
     def block(self, start: int, stop: int) -> Block:
         steps = np.arange(start, stop)
-        series = self._orbit.at(steps * self.dt)
+        values = self._orbit.at(np.arange(start - 1, stop).clip(0) * self.dt)
+        series, given = values[1:], values[:-1] if self._is_delayed else values[1:]
         withheld = self._is_free & (steps >= self.phases.test.start)
-        return Block(start, series, inputs=Inputs.dense(np.where(withheld[:, None], 0.0, series)))
+        return Block(start, series, inputs=Inputs.dense(np.where(withheld[:, None], 0.0, given)))
 
     def task_scorer(self) -> TaskScorer:
         spacing, lag = 5 * self._step, _DELAY_STEPS * self._step

@@ -52,6 +52,15 @@ def works_only_between(results: Results, where: Where, low: float, high: float) 
     return every([works.saying(f"{works.figures} learn at some g within"), fails])
 
 
+def follows_only_in_training(results: Results, where: Where) -> Decision:
+    parts = []
+    for target, trials in results.select(where).groupby("target", sort=False):
+        followed = by_seed(trials, "train_mae") < trials.baseline_mae.median() / 2
+        found = most(followed & (by_seed(trials, "failed", worst=1) >= 0.5))
+        parts.append(found.saying(f"{target}: so on {found.figures}"))
+    return every(parts)
+
+
 def lower_at_each_g(
     results: Results, rival: str, gs: list[float], spread: bool = False
 ) -> Decision:
