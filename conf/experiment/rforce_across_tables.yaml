@@ -101,3 +101,4 @@ claims:
       where: {grid: ranks}
       over: baseline_mae
       limit: 1.25
+    rival: {own: R-FORCE, rivals: [R-FORCE (RankN)]}
