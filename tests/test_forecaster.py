@@ -52,11 +52,14 @@ def test_the_smoothing_kernel_is_damped_holt_winters_with_autoregressive_errors(
         season[t % 4] += c * errors[-1]
 
 
-def test_the_filter_is_the_textbook_one_and_knows_its_derivatives():
+@pytest.mark.parametrize("gaps", [False, True])
+def test_the_filter_is_the_textbook_one_and_knows_its_derivatives(gaps):
     rng = np.random.default_rng(0)
     weights, feedback = rng.normal(0, 0.3, (2, 6)), rng.normal(size=(2, 5))
     biases, seen = rng.normal(size=5), rng.normal(0, 0.5, (8, 2))
     noise = np.array([[0.5, 0.3], [0.02, 0.01]])
+    if gaps:
+        seen[2, 0] = seen[4:6] = np.nan
     found = np.empty((7, 2, 14))
     kernels.filter_steps(weights, feedback, biases, noise, seen, found)
 
@@ -67,7 +70,9 @@ def test_the_filter_is_the_textbook_one_and_knows_its_derivatives():
             r = np.tanh(x @ feedback + biases)
             jacobian = weights[:, :5] * (1 - r**2) @ feedback.T
             x, p = weights @ np.append(r, 1), jacobian @ p @ jacobian.T + np.diag(noise[1])
-            total = p + np.diag(noise[0])
+            # A missing sample is one of endless noise.
+            total = p + np.diag(np.where(np.isnan(y), 1e30, noise[0]))
+            y = np.where(np.isnan(y), x, y)
             used.append(
                 gains[step] if gains else (p @ np.linalg.inv(total), np.linalg.cholesky(total))
             )
@@ -250,6 +255,11 @@ def test_through_the_filter_a_noisy_record_is_forecast_for_longer(tmp_path):
     chosen.save(tmp_path / "model.npz")
     further = fit(noisy[1900:2000] + 1e-3, f"load={tmp_path / 'model.npz'}")
     assert error(further) < 1.2 * error(chosen)
+
+    gappy = np.where(np.random.default_rng(1).random((2000, 3)) < 0.05, np.nan, noisy[:2000])
+    gappy[300:400] = gappy[900:1200, 1] = np.nan
+    bridged = fit(gappy, "network.size=100", "learner.filtered=true", "target.interpolate=true")
+    assert error(bridged) < 1.3 * error(chosen)
 
 
 def test_further_training_on_a_little_more_keeps_the_path_and_its_place_in_the_season(tmp_path):

@@ -73,7 +73,8 @@ def kalman_step(
 ) -> None:  # fmt: skip
     """Correct a predicted `estimate` by a sample, for the map z → readout·tanh(feedback·z + b).
 
-    The channels' noises are independent, so each corrects in turn, and nothing is inverted.
+    The channels' noises are independent, so each corrects in turn, and nothing is inverted. One
+    that is NaN was not observed: it corrects nothing, and has no miss.
 
     Args:
         noise: the variances of each channel's noise, and of the map's error in it.
@@ -107,6 +108,9 @@ def kalman_step(
 
     is_lost = False
     for channel in range(channels):
+        if math.isnan(seen[channel]):
+            found[channel, : weights + 1], found[channel, weights + 1] = 0, 1
+            continue
         variance = covariance[channel, channel] + noise[0, channel]
         scale, row = 1 / math.sqrt(variance), found[channel]
         miss = (seen[channel] - estimate[channel]) * scale
@@ -122,8 +126,11 @@ def kalman_step(
             for weight in range(weights):
                 slopes[to, weight] -= gain[to] * row[weight]
     if is_lost:
-        covariance[:], slopes[:], found[:] = 0, 0, 0
+        covariance[:], slopes[:], found[:, :weights] = 0, 0, 0
         for channel in range(channels):
+            if math.isnan(seen[channel]):  # anywhere in a scaled record's range
+                estimate[channel], covariance[channel, channel] = 0, 1
+                continue
             estimate[channel], covariance[channel, channel] = seen[channel], noise[0, channel]
             found[channel, weights] = math.sqrt(_LOST / channels)
             found[channel, weights + 1] = noise[0, channel]

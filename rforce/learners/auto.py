@@ -60,7 +60,7 @@ class Auto(Ridge):
     choose: tuple[Key, ...] = get_args(Key)
     """The keys to choose. Any that you set are taken off this list."""
 
-    numerics_version = 5
+    numerics_version = 6
     added_settings = {"linear": False, "filtered": False}
     saved_state = ("information",)
     needs = RateDynamics
@@ -166,9 +166,7 @@ class Auto(Ridge):
         loop = SteadiedLoop.around(network, seen, outline.floor)
         if self.filtered:
             known = (earlier.noise, self.information) if earlier else None
-            loop.noise, self.information = denoising.fit_through_filter(
-                network, block.target, known
-            )
+            loop.noise, self.information = denoising.fit_through_filter(network, block, known)
         else:
             super().prepare(rehearsal)
             network.coefficients = self.samples.solve()

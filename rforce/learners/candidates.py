@@ -162,9 +162,9 @@ class Validation:
         """Fit it through the Kalman filter, if it can be, and leave it at the held-out steps."""
         if not is_a_map(network):
             return None
-        values = self._rehearsal.block(self._fit).target
-        loop = SteadiedLoop.around(network, values, np.full(values.shape[1], -np.inf))
-        loop.noise = fit_through_filter(network, values)[0]
+        block = self._rehearsal.block(self._fit)
+        loop = SteadiedLoop.around(network, block.target, np.full(len(self._constant), -np.inf))
+        loop.noise = fit_through_filter(network, block)[0]
         network.forecaster, readout = loop, network.coefficients
         drive(network, self._rehearsal.blocks(self._fit[-_FEWEST_TO_FILTER:]))
         (error,), moments = self._one_step_errors(

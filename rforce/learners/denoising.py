@@ -14,6 +14,7 @@ from rforce.arrays import Array
 from rforce.errors import InputError
 from rforce.networks.base import Network
 from rforce.networks.rate import Rate
+from rforce.signals import Block
 from rforce.targets.forecasts import spread_of
 
 _UNITS = 100
@@ -49,9 +50,9 @@ def is_a_map(network: Network) -> bool:
 
 
 def fit_through_filter(
-    network: Any, values: Array, known: tuple[Array, Array] | None = None
+    network: Any, block: Block, known: tuple[Array, Array] | None = None
 ) -> tuple[Array, Array]:
-    """Fit the readout of its first units to samples × channels.
+    """Fit the readout of its first units to the block's observed samples.
 
     Returns the `noise` of a `SteadiedLoop`, and the inverse of the weights' covariance. To go on
     from the present readout, give those of its fit as `known`.
@@ -63,9 +64,10 @@ def fit_through_filter(
         )
     units = min(network.readout.shape[1], _UNITS)
     feedback, biases = np.ascontiguousarray(network.feedback[:, :units]), network.biases[:units]
-    pieces = np.array_split(values, math.ceil(len(values) / _PIECE))
+    pieces = np.array_split(block.observed, math.ceil(len(block) / _PIECE))
+    counts = sum((~np.isnan(piece[1:])).sum(axis=0) for piece in pieces)
     present = np.column_stack([network.readout[:, :units], network.intercept])
-    prior = _Fit(present, *known) if known else _by_ridge(values, feedback, biases)
+    prior = _Fit(present, *known) if known else _by_ridge(block.target, feedback, biases)
     centre = prior.weights.ravel() * bool(known)
 
     def assess(weights: Array, noise: Array, slopes: bool) -> tuple[float, Array, Array]:
@@ -81,7 +83,7 @@ def fit_through_filter(
             volume += np.log(found[..., -1]).sum()
         away = weights.ravel() - centre
         loss = squares.sum() + volume + away @ prior.information @ away
-        return loss, squares / (len(values) - len(pieces)), products
+        return loss, np.where(counts, squares / counts.clip(1), 1), products
 
     best, least = prior, math.inf
     weights, variances = prior.weights, prior.noise[0]
@@ -100,7 +102,7 @@ def fit_through_filter(
                     break
             if not known:
                 variances = variances * squares
-                loss += len(values) * (np.log(squares) + 1 - squares).sum()
+                loss += (counts + len(pieces)) @ (np.log(squares) + 1 - squares)
             if loss < least:
                 best, least = _Fit(weights, np.outer([1, trust], variances), information), loss
         if least == before:

@@ -88,6 +88,10 @@ class SteadiedLoop(Forecaster):
         leeway, unknown = np.zeros(channels), np.full(_covariance_shape(channels), np.nan)
         return cls(np.maximum(limits, floor), extremes, restoring, leeway, 0 * limits, unknown)
 
+    def fed(self, block: Block, fed_back: Array) -> Array:
+        """A filter goes by its prediction in a gap."""
+        return block.observed[: len(fed_back)] if self.noise.any() else fed_back
+
     def advance(
         self, network: "Network", inputs: Inputs, outputs: Array, steps: range, fed_back: Array,
         rates: Array | None,
