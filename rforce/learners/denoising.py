@@ -65,7 +65,7 @@ def fit_through_filter(
     units = min(network.readout.shape[1], _UNITS)
     feedback, biases = np.ascontiguousarray(network.feedback[:, :units]), network.biases[:units]
     pieces = np.array_split(block.observed, math.ceil(len(block) / _PIECE))
-    counts = sum((~np.isnan(piece[1:])).sum(axis=0) for piece in pieces)
+    counts = np.sum([(~np.isnan(piece[1:])).sum(axis=0) for piece in pieces], axis=0)
     present = np.column_stack([network.readout[:, :units], network.intercept])
     prior = _Fit(present, *known) if known else _by_ridge(block.target, feedback, biases)
     centre = prior.weights.ravel() * bool(known)

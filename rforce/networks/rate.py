@@ -89,7 +89,7 @@ class Rate(BiasedNetwork, DaleNetwork):
     def outgoing(self, matrix: Array) -> None:
         self._complete()
         if not hasattr(self, "_matrix") or matrix is not self._matrix.rows:  # -= keeps it
-            self._matrix = Matrix(matrix, self.dtype, packed=self.precision == "bfloat16")
+            self._matrix: Matrix = Matrix(matrix, self.dtype, packed=self.precision == "bfloat16")
 
     def recurrent(self) -> Array:
         if self.operator is not None:
