@@ -172,3 +172,10 @@ def test_methods_on_targets_of_different_amplitude_each_get_their_own_baseline()
     (axes,) = errors.error_curve(results).axes
     drawn = {line.get_ydata()[0] for line in axes.lines if "baseline" in line.get_label()}
     assert sorted(drawn) == pytest.approx([0.66205 * 0.501, 0.501], rel=0.01)
+
+
+def test_at_a_single_value_the_methods_do_not_hide_each_other():
+    (axes,) = errors.error_curve(compute(*TINY, LEARNERS, "g=1.5")).axes
+    places = [line.get_xdata()[0] for line in axes.lines if line.get_marker() == "."]
+    assert len(places) == 3
+    assert np.diff(places).min() > 0.05 * np.ptp(axes.get_xlim())

@@ -26,10 +26,7 @@ scales:
     note: One seed, and 3 coordinates of the deep squat.
     settings: {target.movement: [deep_squat], channels.sample: 3}
   reference: &fresh
-    note: >-
-      16 fresh seeds at g = 1.5, where the methods are close, and 8 at the other values. The paper's
-      own ratios to FORCE, 0.13 at g = 1.8 and 1.02 for 400 units, lie so near the limits of 11i and
-      11j that those would stay undecided if it is right.
+    note: 16 fresh seeds at g = 1.5, where the methods are close, and 8 at the other values.
     settings: {seed: 2000}
     grids: {best_g: {seeds: 16}, other_g: {seeds: 8}}
   paper: *fresh

@@ -164,7 +164,7 @@ def _shifted(axes: Axes, positions: pd.Series, everywhere: pd.Series, share: flo
     """Moved along the axis by this share of the smallest gap between two values."""
     is_log = axes.get_xscale() == "log"
     values = np.unique(np.log(everywhere) if is_log else everywhere)
-    step = share * (np.diff(values).min() if len(values) > 1 else 0)
+    step = share * (np.diff(values).min() if len(values) > 1 else 1)
     return positions * np.exp(step) if is_log else positions + step
 
 
@@ -174,6 +174,8 @@ def _positions(axes: Axes, values: pd.Series) -> tuple[Any, bool]:
         if len(values) and 0 < 30 * values.min() <= values.max():
             axes.set_xscale("log")
         run = np.unique(values)
+        if len(run) == 1:  # room for the methods side by side, as at a name
+            axes.set_xlim(run[0] - 0.6, run[0] + 0.6)
         if 0 < len(run) <= _MOST_TICKS:
             axes.set_xticks(
                 run, _spaced_labels(np.log(run) if axes.get_xscale() == "log" else run, run)
