@@ -113,6 +113,18 @@ def gain_at_low_g(true, seeds):
     return MadeUp(error, seeds, method=PAIR, g=GS)
 
 
+@case(rforce.gains_more_from_rank_n, "FORCE")
+def both_gain_from_rank_n(true, seeds):
+    methods = [*PAIR, *(f"{name} (RankN)" for name in PAIR)]
+    errors = dict(zip(methods, (0.1, 0.8, 0.05, pick(true, 0.7, 0.2)), strict=True))
+    return MadeUp(lambda t: errors[t.method], seeds, method=methods, grid=["ranks"])
+
+
+@case(composite.follows_on_its_own, {}, 5)
+def on_the_attractor(true, seeds):
+    return MadeUp(lambda t: {"failed": False, "valid_time": pick(true, 9, 2)}, seeds)
+
+
 @case(rforce.come_to_rest, 0.01)
 def untrained(true, seeds):
     def stored(t):
@@ -336,7 +348,8 @@ def gain_at_the_trained_gaps(true, seeds):
 
     def stored(t):
         correct = (10, pick(true, 9, 3)) if t["target.hints"] else (4, 2)
-        return {"gap": gap, "mark": (episode < np.repeat(correct, 10)).astype(int)}
+        mark = (episode < np.repeat(correct, 10)).astype(int)
+        return {"gap": gap, "mark": mark, "extrapolating": gap > 0}
 
     return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
 
@@ -495,7 +508,7 @@ def test_a_rule_that_looks_at_one_method_names_its_rival():
         if claim.check.function.rpartition(".")[2] in one_sided.split() and not claim.rival
     }
     # The first two hold for both methods, and the others are tried where only they may fail.
-    running_free = {f"composite {number}" for number in ("4b", "6g", "6j", "7g", "7j")}
+    running_free = {f"composite {number}" for number in ("4b", "6g", "6j", "7g")}
     assert without == {"full_force 1b", "rforce 1g", "rforce 1e", "rforce 1f", *running_free}
 
 

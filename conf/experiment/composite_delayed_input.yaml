@@ -38,6 +38,17 @@ claims:
   - number: 7j
     statement: With that network on every tenth sample and a delayed input, it generates the series on its own.
     reading: The usual leaky network on every tenth sample, whose input is the last of them.
-    rule: As for 4.
-    rule_fixed: before
-    check: {_target_: rforce.results.checks.one_learns, where: {grid: leaky, target.speed: 10}}
+    published: '"precisely", with an MSE of 0.0042, in one network'
+    rule: >-
+      As for 4. But a plain sine can pass that, so those seeds must also stay valid for one cycle of
+      the series, which is 50 of its time units.
+    rule_fixed: after
+    check:
+      _target_: rforce.papers.composite.follows_on_its_own
+      where: &tenth {grid: leaky, target.speed: 10}
+      seconds: 5
+  - number: 7k
+    statement: How many of those networks keep near the attractor.
+    rule: None. The figures are those of claim 4's rule.
+    check: {_target_: rforce.results.checks.one_learns, where: *tenth}
+    note: The paper claims more, that the output follows the series.

@@ -74,3 +74,10 @@ claims:
       rival: FORCE
       where: {grid: main}
       paths: true
+  - number: 2e
+    statement: The norm of plain RLS does not converge, unlike that of composite RLS (Fig. 2c).
+    published: in one network
+    rule: On over a fifth of the seeds, it leaves the band of claim 2a.
+    rule_fixed: after
+    check: {_target_: rforce.papers.composite.settles, method: FORCE, where: {grid: main}, expected: false}
+    rival: {method: Composite FORCE}

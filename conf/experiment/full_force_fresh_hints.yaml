@@ -152,9 +152,10 @@ claims:
     rival: {hints: true}
   - number: 6j
     statement: With hints, a network loses less at those gaps.
+    reading: An unclear response is not correct, where the paper's figures leave it out.
     published: from 95% to 94% with hints, and from 71% to 53% without
     rule: >-
-      Divide the share of correct responses at those gaps by that at the trained ones. Its paired
-      ratio, with hints to without, is above 1.
+      Within the extrapolation test, divide the share of correct responses at those gaps by that at
+      the trained ones. Its paired ratio, with hints to without, is above 1.
     rule_fixed: midway
     check: {_target_: rforce.papers.full_force.hints_keep_the_score}

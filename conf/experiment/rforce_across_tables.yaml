@@ -90,15 +90,10 @@ claims:
       where: {g: 1.5}
       over: baseline_mae
   - number: 10k
-    statement: FORCE gains little from RankN (arXiv text).
-    published: 31 with RankN against 56 (× 0.01)
-    rule: The ratio of claim 10c, of FORCE with Rank1 to FORCE with RankN, is under 1.25.
+    statement: R-FORCE gains more from RankN than FORCE does (arXiv text).
+    published: twofold, where FORCE gains nothing significant
+    rule: >-
+      Take each seed's mean test MAE over all g with RankN, over that with Rank1. Its paired ratio,
+      of R-FORCE to FORCE, is under 1.
     rule_fixed: after
-    check:
-      _target_: rforce.results.checks.lower
-      own: FORCE
-      rivals: [FORCE (RankN)]
-      where: {grid: ranks}
-      over: baseline_mae
-      limit: 1.25
-    rival: {own: R-FORCE, rivals: [R-FORCE (RankN)]}
+    check: {_target_: rforce.papers.rforce.claims.gains_more_from_rank_n, rival: FORCE}

@@ -110,16 +110,16 @@ claims:
       each: [target, g]
     rival: {where: {method: FORCE, target: [five_sines, square], g: [1.0, 1.5, 1.8]}}
   - number: 1g
-    statement: FORCE learns the three other targets at g = 1.5 (Fig. 2C).
+    statement: FORCE learns five sines and the square wave at g = 1.5 (Fig. 2C).
     published: one network for each
     rule: Over a fifth of the seeds learn, on each target.
     rule_fixed: after
     check:
       _target_: rforce.results.checks.one_learns
-      where: {method: FORCE, grid: examples, g: 1.5}
+      where: {method: FORCE, target: [five_sines, square], g: 1.5}
       each: [target]
   - number: 1h
-    statement: At g = 1.0, FORCE follows those targets in training, and loses them in the test.
+    statement: At g = 1.0, FORCE follows the three other targets in training, and loses them in the test.
     rule: On each target, most seeds fail after a training MAE of under half the best constant's.
     rule_fixed: after
     check:
@@ -146,7 +146,7 @@ claims:
       where: {method: FORCE, target: noisy_sines, g: 1.5}
     rival: {where: {method: R-FORCE, target: noisy_sines, g: 1.5}}
   - number: 5c
-    statement: Noise in the target makes FORCE worse at g = 1.5.
+    statement: At g = 1.5, noise in the target makes FORCE worse, unlike R-FORCE.
     rule: The paired ratio of test MAEs, without noise to with it, is under 1.
     rule_fixed: after
     check:
@@ -154,3 +154,4 @@ claims:
       own: {target: sines}
       rivals: [{target: noisy_sines}]
       where: {method: FORCE, g: 1.5}
+    rival: {where: {method: R-FORCE, g: 1.5}}

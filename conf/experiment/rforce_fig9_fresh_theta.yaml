@@ -32,3 +32,8 @@ claims:
       of test MAEs is under 0.85.
     rule_fixed: before
     check: {_target_: rforce.results.checks.lower, own: R-FORCE, rivals: [FORCE], limit: 0.85}
+  - number: 12h
+    statement: On Theta neurons R-FORCE is the more reliable, too.
+    rule: At those values of G, the ratio of claim 3b is under 1.
+    rule_fixed: after
+    check: {_target_: rforce.results.checks.lower, own: R-FORCE, rivals: [FORCE], spread: true}

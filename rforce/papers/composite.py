@@ -50,9 +50,18 @@ def runs_free(results: Results, method: str) -> Decision:
     return found.saying(f"{found.figures}; median MSE {errors.median():.3g}")
 
 
-def settles(results: Results, method: str, where: Where | None = None) -> Decision:
+def follows_on_its_own(results: Results, where: Where, seconds: float) -> Decision:
+    trials = results.select(where)
+    valid = by_seed(trials, "valid_time", worst=0)
+    found = not_rare((by_seed(trials, "failed", worst=1) < 0.5) & (valid >= seconds))
+    return found.saying(f"so on {found.figures}; the longest valid time is {valid.max():.2g} s")
+
+
+def settles(
+    results: Results, method: str, where: Where | None = None, expected: bool = True
+) -> Decision:
     changes = _late_changes(results, method, where, _of_the_norm)
-    found = not_rare(changes <= SETTLED_WITHIN)
+    found = not_rare((changes <= SETTLED_WITHIN) == expected)
     return found.saying(
         f"so on {found.figures}; after step {SETTLED_BY} the norm strays from its final value by "
         f"a median of {changes.median():.0%}"

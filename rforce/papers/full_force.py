@@ -261,7 +261,8 @@ def _at_gaps(results: Results, hints: bool, trained: bool = False) -> pd.DataFra
         marks = np.empty(0)
         if marked := marked_episodes(results, trial.trial):
             gap, (shortest, longest) = marked["gap"], _TRAINED_GAPS
-            marks = marked["mark"][((shortest <= gap) & (gap <= longest)) == trained]
+            is_trained = (shortest <= gap) & (gap <= longest)
+            marks = marked["mark"][is_trained & marked["extrapolating"] if trained else ~is_trained]
         records[trial.seed] = [(marks == mark).sum() / max(len(marks), 1) for mark in (1, 0)]
     return pd.DataFrame.from_dict(records, "index", columns=["correct", "undetermined"])
 

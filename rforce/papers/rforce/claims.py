@@ -79,6 +79,14 @@ def gains_more_up_to(results: Results, own: str, rival: str, g: float, where: Wh
     return compare(ratio(trials[trials.g <= g]), ratio(trials[trials.g > g]), f"that above {g:g}")
 
 
+def gains_more_from_rank_n(results: Results, rival: str) -> Decision:
+    def ratio(name: str) -> pd.Series:
+        new, old = (results.select(grid="ranks", method=m) for m in (f"{name} (RankN)", name))
+        return (by_seed(new, "test_mae") / by_seed(old, "test_mae")).dropna()
+
+    return compare(ratio(_OWN), ratio(rival), rival)
+
+
 def tenfold_over_all_g(
     results: Results, rivals: list[str], factor: float, own: str = _OWN
 ) -> Decision:
