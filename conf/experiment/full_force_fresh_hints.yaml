@@ -33,11 +33,11 @@ scales:
   reference: &fresh
     note: >-
       The paper's 1000 units, with 1000 episodes of training and 200 to a test. 12 fresh seeds have
-      hints, of which 6 confirm what one network shows. 26 have none, since it takes 17 to refute
-      it, and all 26 if one comes near the published figure.
+      hints, of which 6 confirm what one network shows. 30 have none, since it takes 26 that answer
+      clearly to refute it if one comes near the published figure.
     settings: {seed: 2000, seeds: 12, target.test_episodes: 200, target.extrapolation_episodes: 200}
     grids:
-      more_seeds: {seed: 2012, seeds: 14, target.hints: false}
+      more_seeds: {seed: 2012, seeds: 18, target.hints: false}
   paper: *fresh
 figures:
   correct:
