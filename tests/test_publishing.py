@@ -204,7 +204,7 @@ def test_a_confirmation_takes_the_place_of_the_first_look_once_it_has_run(checko
 
     names = first, later = "full_force_fig4", "full_force_fresh_training"
     shutil.copytree(ROOT / "outputs/published" / first, published.PUBLISHED / first)
-    (first_verdict,) = published.read_claims(published.PUBLISHED / first).verdict
+    first_verdict = published.read_claims(published.PUBLISHED / first).verdict[0]
     assert claim("2")["verdict"] == first_verdict != "not reproduced"
     folder = made_up(later, 1.0)
     trials = published.read_trials(folder)

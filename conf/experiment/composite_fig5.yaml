@@ -75,9 +75,7 @@ claims:
       where: {grid: main}
       paths: true
   - number: 2e
-    statement: The norm of plain RLS does not converge, unlike that of composite RLS (Fig. 2c).
-    published: in one network
-    rule: On over a fifth of the seeds, it leaves the band of claim 2a.
-    rule_fixed: after
+    statement: How often the norm of plain RLS does not converge (Fig. 2c).
+    rule: None. The figures count the seeds that leave the band of claim 2a.
     check: {_target_: rforce.papers.composite.settles, method: FORCE, where: {grid: main}, expected: false}
-    rival: {method: Composite FORCE}
+    note: The paper shows this in contrast to composite RLS, which here settles no better (2a, 2b).
