@@ -238,6 +238,15 @@ def untrained_gaps(true, seeds):
     return MadeUp(lambda t: GOOD, seeds, lambda t: stored, target__hints=[False])
 
 
+@case(full_force.needs_fewer_units, {"network.noise": 1})
+def fewer_units_only_in_noise(true, seeds):
+    def error(t):
+        is_ahead = (t.method == pick(true, *FULL)) == (t.noise == 1)
+        return 1e-4 if is_ahead or t.size == 400 else BAD
+
+    return MadeUp(error, seeds, method=FULL, size=[200, 400], network__noise=[0.1, 1])
+
+
 @case(full_force.needs_fewer_units)
 @case(full_force.degrades_gradually)
 @case(full_force.degrades_gradually, [0.1, 1])
@@ -356,6 +365,7 @@ def gain_at_the_trained_gaps(true, seeds):
 
 @case(composite.beats, "Composite FORCE", "FORCE", "test_mse")
 @case(composite.settles, "Composite FORCE")
+@case(composite.settles, "FORCE", expected=False)
 @case(composite.settles_sooner, "Composite FORCE", "FORCE", paths=True)
 @case(composite.settles_sooner, "Composite FORCE", "FORCE")
 def composite_ahead(true, seeds):

@@ -87,6 +87,18 @@ def test_the_filter_is_the_textbook_one_and_knows_its_derivatives(gaps):
         np.testing.assert_allclose(found[..., place], slope, atol=1e-6)
 
 
+def test_a_lost_filter_starts_again_from_what_it_sees_and_knows_nothing_of_the_rest():
+    noise, covariance = np.full((2, 2), 1e-4), 1e-4 * np.eye(2)
+    estimate, found = np.array([-0.8, 0.6]), np.empty((2, 2))
+    kernels.kalman_step(
+        np.ones((2, 3)), np.ones((2, 3)), np.zeros(3), noise, covariance, estimate,
+        np.array([0.9, np.nan]), np.empty((2, 0)), found,
+    )  # fmt: skip
+    assert estimate.tolist() == [0.9, 0]
+    assert covariance.tolist() == [[1e-4, 0], [0, 1]]
+    assert found[1].tolist() == [0, 1]  # the missing channel adds nothing to the likelihood
+
+
 @pytest.mark.parametrize(
     ("shape", "dated", "season"),
     [

@@ -39,8 +39,8 @@ class Forecaster(ABC):
         """As `Network.advance_forced`. Past the end of `fed_back` it runs free."""
 
     def fed(self, block: Block, fed_back: Array) -> Array:
-        """What it takes in of a block whose target is fed back."""
-        return fed_back
+        """What it takes in of a block whose target is fed back. It predicts through a gap."""
+        return block.observed[: len(fed_back)]
 
     @abstractmethod
     def start(self, values: Array, inputs: Array) -> None:
@@ -89,8 +89,8 @@ class SteadiedLoop(Forecaster):
         return cls(np.maximum(limits, floor), extremes, restoring, leeway, 0 * limits, unknown)
 
     def fed(self, block: Block, fed_back: Array) -> Array:
-        """A filter goes by its prediction in a gap."""
-        return block.observed[: len(fed_back)] if self.noise.any() else fed_back
+        """Without a filter, the network needs a value at every step."""
+        return super().fed(block, fed_back) if self.noise.any() else fed_back
 
     def advance(
         self, network: "Network", inputs: Inputs, outputs: Array, steps: range, fed_back: Array,

@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rforce import kernels
 from rforce.arrays import Array
 from rforce.networks.forecaster import MARGIN, Forecaster
-from rforce.signals import Block, Inputs
+from rforce.signals import Inputs
 
 if TYPE_CHECKING:
     from rforce.networks.base import Network
@@ -126,10 +126,6 @@ class LinearPath(Forecaster):
             fresh[:, 2] = np.minimum(fresh[:, 2], self.trend[members, 2])
             fresh[:, 3] = np.maximum(fresh[:, 3], self.trend[members, 3])
             self.trend[members] = fresh
-
-    def fed(self, block: Block, fed_back: Array) -> Array:
-        """It runs free through a gap, where a held value would flatten its season."""
-        return block.observed[: len(fed_back)]
 
     def advance(
         self, network: "Network", inputs: Inputs, outputs: Array, steps: range, fed_back: Array,

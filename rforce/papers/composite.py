@@ -12,7 +12,7 @@ from rforce.papers.power_law import IRREGULAR, regime
 from rforce.reports.figures import style
 from rforce.reports.figures.errors import draw_errors
 from rforce.reports.summary import baseline, paper_statistics
-from rforce.results.checks import Where, compare, lower, measured, one_learns
+from rforce.results.checks import Where, compare, failed_seeds, lower, measured, one_learns
 from rforce.results.results import Results
 from rforce.results.statistics import Decision, by_seed, every, not_rare
 from rforce.signals import Phase
@@ -53,7 +53,7 @@ def runs_free(results: Results, method: str) -> Decision:
 def follows_on_its_own(results: Results, where: Where, seconds: float) -> Decision:
     trials = results.select(where)
     valid = by_seed(trials, "valid_time", worst=0)
-    found = not_rare((by_seed(trials, "failed", worst=1) < 0.5) & (valid >= seconds))
+    found = not_rare(~failed_seeds(trials) & (valid >= seconds))
     return found.saying(f"so on {found.figures}; the longest valid time is {valid.max():.2g} s")
 
 

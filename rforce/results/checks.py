@@ -64,6 +64,11 @@ def measured(trials: pd.DataFrame, measure: Callable[[str], float]) -> pd.Series
     return by_seed(trials.assign(measured=values), "measured")
 
 
+def failed_seeds(trials: pd.DataFrame) -> pd.Series:
+    """By seed, whether at least half of its trials failed."""
+    return by_seed(trials, "failed", worst=1) >= 0.5
+
+
 def one_differs(own: pd.Series, other: pd.Series, limit: float, what: str) -> Decision:
     """As in a paper's one pair of networks, the first is under the limit and the second is not."""
     own, other = own.align(other, join="inner")
@@ -127,7 +132,7 @@ def _in_each(
 ) -> Decision:
     parts = []
     for values, group in trials.groupby(list(keys), sort=False) if keys else [((), trials)]:
-        failed = by_seed(group, "failed", worst=1) >= 0.5
+        failed = failed_seeds(group)
         found = rule(failed if outcome == "fail" else ~failed)
         place = f"{_named(dict(zip(keys, values, strict=True)))}: " if keys else ""
         parts.append(found.saying(f"{place}{found.figures} {outcome}"))

@@ -14,6 +14,7 @@ from rforce.probes.spectra import outside_euler_disc
 from rforce.results.checks import (
     Where,
     compare,
+    failed_seeds,
     less_spread,
     lower,
     measured,
@@ -56,7 +57,7 @@ def follows_only_in_training(results: Results, where: Where) -> Decision:
     parts = []
     for target, trials in results.select(where).groupby("target", sort=False):
         followed = by_seed(trials, "train_mae") < trials.baseline_mae.median() / 2
-        found = most(followed & (by_seed(trials, "failed", worst=1) >= 0.5))
+        found = most(followed & failed_seeds(trials))
         parts.append(found.saying(f"{target}: so on {found.figures}"))
     return every(parts)
 
@@ -70,21 +71,19 @@ def lower_at_each_g(
 
 def gains_more_up_to(results: Results, own: str, rival: str, g: float, where: Where) -> Decision:
     """The ratio of the two methods' errors is lower up to this g than above it."""
-
-    def ratio(trials: pd.DataFrame) -> pd.Series:
-        ours, theirs = (by_seed(trials[trials.method == name], "test_mae") for name in (own, rival))
-        return (ours / theirs).dropna()
-
     trials = results.select(where)
-    return compare(ratio(trials[trials.g <= g]), ratio(trials[trials.g > g]), f"that above {g:g}")
+    low, high = (_ratio(part, own, rival) for part in (trials[trials.g <= g], trials[trials.g > g]))
+    return compare(low, high, f"that above {g:g}")
 
 
 def gains_more_from_rank_n(results: Results, rival: str) -> Decision:
-    def ratio(name: str) -> pd.Series:
-        new, old = (results.select(grid="ranks", method=m) for m in (f"{name} (RankN)", name))
-        return (by_seed(new, "test_mae") / by_seed(old, "test_mae")).dropna()
+    trials = results.select(grid="ranks")
+    return compare(*(_ratio(trials, f"{name} (RankN)", name) for name in (_OWN, rival)), rival)
 
-    return compare(ratio(_OWN), ratio(rival), rival)
+
+def _ratio(trials: pd.DataFrame, *methods: str) -> pd.Series:
+    ours, theirs = (by_seed(trials[trials.method == name], "test_mae") for name in methods)
+    return (ours / theirs).dropna()
 
 
 def tenfold_over_all_g(
