@@ -33,8 +33,8 @@ scales:
   reference: &fresh
     note: >-
       The paper's 1000 units, with 1000 episodes of training and 200 to a test. 12 fresh seeds have
-      hints, of which 6 confirm what one network shows. 30 have none, since it takes 26 that answer
-      clearly to refute it if one comes near the published figure.
+      hints: 6 of them can confirm what one network shows, but they are too few to refute it. 30 have
+      none, since it takes 26 that answer clearly to refute it if one comes near the published figure.
     settings: {seed: 2000, seeds: 12, target.test_episodes: 200, target.extrapolation_episodes: 200}
     grids:
       more_seeds: {seed: 2012, seeds: 18, target.hints: false}
@@ -123,7 +123,7 @@ claims:
     cause_check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
-    published: from 53% to 94% of the clear responses
+    published: only the network with hints extrapolates
     rule: >-
       Take the episodes with a gap under 0.1 s or over 1 s, and count unclear responses as not
       correct. The mean gain over seeds is above 0.
@@ -156,6 +156,7 @@ claims:
     published: from 95% to 94% with hints, and from 71% to 53% without
     rule: >-
       Within the extrapolation test, divide the share of correct responses at those gaps by that at
-      the trained ones. Its paired ratio, with hints to without, is above 1.
+      the trained ones. Its paired ratio, with hints to without, is above 1. A seed is left out if
+      either network has no correct response at the trained gaps.
     rule_fixed: midway
     check: {_target_: rforce.papers.full_force.hints_keep_the_score}

@@ -274,15 +274,18 @@ def hints_extrapolate(results: Results) -> Decision:
 
 def hints_keep_the_score(results: Results) -> Decision:
     """A gain at the trained gaps, which carries over to the others, does not count."""
-    without, hinted = (
-        (_at_gaps(results, hints).correct / _at_gaps(results, hints, True).correct).fillna(0)
-        for hints in HINTS
-    )
-    without, hinted = without.align(hinted, join="inner")
-    ratio = paired_ratio(hinted, without)
+
+    def kept(hints: bool) -> pd.Series:
+        trained = _at_gaps(results, hints, trained=True).correct
+        return _at_gaps(results, hints).correct / trained.where(trained > 0)
+
+    pairs = pd.concat(map(kept, HINTS), axis=1, join="inner")
+    without, hinted = (column for _, column in pairs.dropna().items())
+    ratio, silent = paired_ratio(hinted, without), len(pairs) - len(hinted)
     return ratio.above(1).saying(
         f"a median of {without.median():.0%} is kept without hints and {hinted.median():.0%} with "
         f"them, a ratio of {ratio.interval():.2g} over {seeds_in(hinted)}"
+        + (f", leaving out {silent} with nothing to keep" if silent else "")
     )
 
 
