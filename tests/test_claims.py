@@ -110,14 +110,16 @@ def gain_at_low_g(true, seeds):
         gain = 2 if t.method == "R-FORCE" and (t.g < 1.4) == (true is not False) else 1
         return (GOOD if t.g < 1.4 else BAD) / gain
 
-    return MadeUp(error, seeds, method=PAIR, g=GS)
+    return MadeUp(error, seeds, method=PAIR, g=GS, baseline_mae=[BAD])
 
 
 @case(rforce.gains_more_from_rank_n, "FORCE")
 def both_gain_from_rank_n(true, seeds):
     methods = [*PAIR, *(f"{name} (RankN)" for name in PAIR)]
     errors = dict(zip(methods, (0.1, 0.8, 0.05, pick(true, 0.7, 0.2)), strict=True))
-    return MadeUp(lambda t: errors[t.method], seeds, method=methods, grid=["ranks"])
+    return MadeUp(
+        lambda t: errors[t.method], seeds, method=methods, grid=["ranks"], baseline_mae=[1]
+    )
 
 
 @case(composite.follows_on_its_own, {}, 5)
@@ -531,6 +533,20 @@ def test_a_first_look_awaits_a_rule_of_its_own_claim_on_seeds_that_it_never_saw(
             assert (later.statement, later.rule_fixed) == (first.statement, "before")
             assert confirmation.scales["reference"].settings["seed"] >= 1000
             assert "seed" not in experiment.settings | experiment.scales["reference"].settings
+
+
+@pytest.mark.parametrize("answering", [0, 10])
+def test_a_network_that_never_answers_has_no_score_to_keep(answering):
+    gap = np.array([0.5, 1.5])
+
+    def stored(t):
+        answers = t["target.hints"] or t.seed < answering
+        return {"gap": gap, "mark": np.full(2, int(answers)), "extrapolating": gap > 0}
+
+    results = MadeUp(lambda t: GOOD, 12, stored, target__hints=[False, True])
+    found = full_force.hints_keep_the_score(results)
+    assert found.verdict != REPRODUCED
+    assert f"leaving out {12 - answering} with nothing to keep" in found.figures
 
 
 def test_an_accuracy_is_shown_with_the_share_of_episodes_that_it_leaves_out():

@@ -41,7 +41,7 @@ claims:
     published: '"precisely", with an MSE of 0.0042, in one network'
     rule: >-
       As for 4. But a plain sine can pass that, so those seeds must also stay valid for one cycle of
-      the series, which is 50 of its time units.
+      the series, which is 50 of its time units, or 5 s.
     rule_fixed: after
     check:
       _target_: rforce.papers.composite.follows_on_its_own
@@ -51,4 +51,6 @@ claims:
     statement: How many of those networks keep near the attractor.
     rule: None. The figures are those of claim 4's rule.
     check: {_target_: rforce.results.checks.one_learns, where: *tenth}
-    note: The paper claims more, that the output follows the series.
+    note: >-
+      The paper claims more, that the output follows the series. By this rule, which was fixed before
+      its data, 7j would be reproduced.

@@ -145,7 +145,7 @@ claims:
     cause_check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
-    published: from 53% to 94% of the clear responses
+    published: only the network with hints extrapolates
     rule: >-
       Take the episodes with a gap under 0.1 s or over 1 s, and count unclear responses as not
       correct. The mean gain over seeds is above 0.

@@ -93,7 +93,7 @@ claims:
     statement: R-FORCE gains more from RankN than FORCE does (arXiv text).
     published: twofold, where FORCE gains nothing significant
     rule: >-
-      Take each seed's mean test MAE over all g with RankN, over that with Rank1. Its paired ratio,
-      of R-FORCE to FORCE, is under 1.
+      Take each seed's mean test MAE over all g with RankN, over that with Rank1, each relative to
+      its baseline. Its paired ratio, of R-FORCE to FORCE, is under 1.
     rule_fixed: after
     check: {_target_: rforce.papers.rforce.claims.gains_more_from_rank_n, rival: FORCE}

@@ -33,7 +33,7 @@ claims:
     rule_fixed: before
     check: {_target_: rforce.results.checks.lower, own: R-FORCE, rivals: [FORCE], limit: 0.85}
   - number: 12h
-    statement: On Theta neurons R-FORCE is the more reliable, too.
+    statement: On Theta neurons R-FORCE is the more reliable, too, each at its best G.
     rule: At those values of G, the ratio of claim 3b is under 1.
     rule_fixed: after
     check: {_target_: rforce.results.checks.lower, own: R-FORCE, rivals: [FORCE], spread: true}

@@ -52,9 +52,10 @@ def runs_free(results: Results, method: str) -> Decision:
 
 def follows_on_its_own(results: Results, where: Where, seconds: float) -> Decision:
     trials = results.select(where)
-    valid = by_seed(trials, "valid_time", worst=0)
-    found = not_rare(~failed_seeds(trials) & (valid >= seconds))
-    return found.saying(f"so on {found.figures}; the longest valid time is {valid.max():.2g} s")
+    valid = by_seed(trials, "valid_time", worst=0).mask(failed_seeds(trials), 0)
+    found = not_rare(valid >= seconds)
+    longest = f"none that learns stays valid for over {valid.max():.2g} s"
+    return found.saying(f"so on {found.figures}; {longest}")
 
 
 def settles(

@@ -82,7 +82,9 @@ def gains_more_from_rank_n(results: Results, rival: str) -> Decision:
 
 
 def _ratio(trials: pd.DataFrame, *methods: str) -> pd.Series:
-    ours, theirs = (by_seed(trials[trials.method == name], "test_mae") for name in methods)
+    """Of two methods' errors by seed, each over its baseline, as their targets may differ."""
+    both = (trials[trials.method == name] for name in methods)
+    ours, theirs = (by_seed(own, "test_mae") / own.baseline_mae.mean() for own in both)
     return (ours / theirs).dropna()
 
 
