@@ -78,7 +78,8 @@ def gains_more_up_to(results: Results, own: str, rival: str, g: float, where: Wh
 
 def gains_more_from_rank_n(results: Results, rival: str) -> Decision:
     trials = results.select(grid="ranks")
-    return compare(*(_ratio(trials, f"{name} (RankN)", name) for name in (_OWN, rival)), rival)
+    own, other = (_ratio(trials, f"{name} (RankN)", name) for name in (_OWN, rival))
+    return compare(own, other, rival)
 
 
 def _ratio(trials: pd.DataFrame, *methods: str) -> pd.Series:
