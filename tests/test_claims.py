@@ -127,6 +127,11 @@ def on_the_attractor(true, seeds):
     return MadeUp(lambda t: {"failed": False, "valid_time": pick(true, 9, 2)}, seeds)
 
 
+@case(composite.follows_on_its_own, {}, 5)
+def valid_for_long_whether_or_not_it_fails(true, seeds):
+    return MadeUp(lambda t: {"failed": true is False, "valid_time": 9}, seeds)
+
+
 @case(rforce.come_to_rest, 0.01)
 def untrained(true, seeds):
     def stored(t):
