@@ -370,6 +370,19 @@ def gain_at_the_trained_gaps(true, seeds):
     return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
 
 
+@case(full_force.falls_silent)
+def silent_at_other_gaps(true, seeds):
+    """Wrong answers at those gaps are not silence, and the networks with hints do not count."""
+    gap = np.repeat([0.5, 1.5], 10)
+
+    def stored(t):
+        mark = np.where(gap < 1, 1, pick(true, 0, -1))
+        mark[: 10 if t["target.hints"] else 1 + t.seed % 3] = 0
+        return {"gap": gap, "mark": mark, "extrapolating": gap > 0}
+
+    return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
+
+
 @case(composite.beats, "Composite FORCE", "FORCE", "test_mse")
 @case(composite.settles, "Composite FORCE")
 @case(composite.settles, "FORCE", expected=False)
@@ -564,6 +577,28 @@ def test_an_accuracy_is_shown_with_the_share_of_episodes_that_it_leaves_out():
     found = full_force.matches_published(results, "accuracy", 0.71, hints=False)
     assert "70%, 70%, leaving out 95%, 45% of the episodes" in found.ours
     assert found.ours.startswith("so on 1 of 1 seeds")
+
+
+def test_a_network_with_no_clear_response_is_not_listed_as_always_wrong():
+    def scores(t):
+        return {"accuracy": 0.7, "undetermined": 0.1} if t.seed else {"undetermined": 1}
+
+    results = MadeUp(scores, 2, target__hints=[False], size=[1000])
+    found = full_force.matches_published(results, "accuracy", 0.71, hints=False)
+    assert "without hints: none, 70%" in found.ours
+
+
+def test_a_gain_from_rank_n_is_not_that_of_a_smaller_target():
+    def scores(t):
+        size = 0.25 if t.method == "R-FORCE (RankN)" else 1
+        return {
+            "test_mae": size * (0.2 if t.method == "FORCE (RankN)" else 0.4),
+            "baseline_mae": size,
+        }
+
+    methods = [*PAIR, *(f"{name} (RankN)" for name in PAIR)]
+    results = MadeUp(scores, 12, method=methods, grid=["ranks"])
+    assert rforce.gains_more_from_rank_n(results, "FORCE").verdict == NOT_REPRODUCED
 
 
 @pytest.mark.parametrize(("odd", "seeds"), [({"undetermined": 1}, 5), ({"status": "diverged"}, 6)])

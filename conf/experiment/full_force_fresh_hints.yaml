@@ -119,8 +119,8 @@ claims:
     rival: {hints: true}
     cause: >-
       Our networks fail to extrapolate by giving no clear response, which the paper's measure leaves
-      out. Of all episodes, they too get far fewer right than with hints.
-    cause_check: {_target_: rforce.papers.full_force.hints_help, score: extrapolation_correct}
+      out.
+    cause_check: {_target_: rforce.papers.full_force.falls_silent}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
     published: only the network with hints extrapolates

@@ -237,7 +237,7 @@ def smaller_eigenvalues(results: Results) -> Decision:
 
 
 def _per_cents(values: pd.Series) -> str:
-    return ", ".join(f"{share:.0%}" for share in values)
+    return ", ".join("none" if math.isnan(share) else f"{share:.0%}" for share in values)
 
 
 def hints_help(results: Results, score: str) -> Decision:
@@ -289,6 +289,16 @@ def hints_keep_the_score(results: Results) -> Decision:
     )
 
 
+def falls_silent(results: Results) -> Decision:
+    """Without hints, clear responses are rarer at the gaps that training never had."""
+    trained, others = (_at_gaps(results, False, trained).undetermined for trained in (True, False))
+    rise = mean_share(100 * (others - trained))
+    return rise.above(0).saying(
+        f"no clear response at {trained.mean():.0%} of the trained gaps and {others.mean():.0%} of "
+        f"the others, a rise of {rise.interval():z.0f} points over {seeds_in(others)}"
+    )
+
+
 def _gain(without: pd.Series, hinted: pd.Series) -> Decision:
     gain = mean_share(100 * (hinted - without))
     return gain.above(0).saying(
@@ -315,7 +325,7 @@ def matches_at_untrained_gaps(
     results: Results, published: float, hints: bool, or_better: bool = False
 ) -> Decision:
     found = _at_gaps(results, hints)
-    ours, unclear = (found.correct / (1 - found.undetermined)).fillna(0), found.undetermined
+    ours, unclear = found.correct / (1 - found.undetermined), found.undetermined
     return _at_the_papers_size(results, _matches(ours, unclear, published, hints, or_better))
 
 
@@ -326,7 +336,8 @@ def _matches(
     close = (ours >= published - _TOLERANCE) & (or_better | (ours <= published + _TOLERANCE))
     found = not_rare(close[unclear <= _MOST_UNCLEAR])
     left_out = f", leaving out {_per_cents(unclear)} of the episodes" if unclear.any() else ""
-    return found.saying(f"so on {found.figures}; {HINTS[hints]}: {_per_cents(ours)}{left_out}")
+    each = _per_cents(ours.where(unclear < 1))
+    return found.saying(f"so on {found.figures}; {HINTS[hints]}: {each}{left_out}")
 
 
 def only_short_gaps(results: Results, hints: bool = False) -> Decision:
