@@ -42,13 +42,16 @@ probes:
 tables:
   stability:
     _target_: rforce.papers.rforce.tables.stability
-    caption: The Jacobian's eigenvalues at the end of training, for the first seed.
+    caption: >-
+      The Jacobian's eigenvalues at the end of training, for the first seed. R-FORCE has the spectrum
+      in its authors' code.
     where: {seed: 0}
   noisy:
     _target_: rforce.papers.rforce.tables.drift_and_shape
     caption: >-
       R-FORCE on the noisy target, for the first three seeds. drift is the relative error of the
       output's period, and shape_mae the error that is left once it is aligned with the target.
+      R-FORCE has the spectrum in its authors' code.
     where: {method: R-FORCE, target: noisy_sines, g: [1.0, 1.5, 1.8], seed: [0, 1, 2]}
 figures:
   spectra:

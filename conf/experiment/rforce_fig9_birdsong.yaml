@@ -39,7 +39,7 @@ tables:
     _target_: rforce.papers.rforce.spiking.by_clock
     caption: >-
       Means over the seeds, with the 99% interval over the bands. The baseline is the error of each
-      band's best constant.
+      band's best constant. R-FORCE has the spectrum in its authors' code.
 figures:
   song:
     _target_: rforce.papers.rforce.spiking.song
@@ -73,6 +73,8 @@ figures:
 claims:
   - number: 12c
     statement: On birdsong R-FORCE has about 20% less error than FORCE (here with the clock).
+    reading: &clock >-
+      The network receives a clock, as that of Nicola and Clopath does. The paper mentions none.
     published: FORCE 0.0308, R-FORCE 0.0254
     rule: The paired ratio of test MAEs is under 0.9, which is half the claimed gain.
     rule_fixed: midway
@@ -84,6 +86,7 @@ claims:
       limit: 0.9
   - number: 12d
     statement: Its 99% interval over the bands is about 15% smaller (here with the clock).
+    reading: *clock
     published: FORCE ± 0.0063, R-FORCE ± 0.0055
     rule: The paired ratio of each seed's interval over the bands is under 0.925.
     rule_fixed: midway

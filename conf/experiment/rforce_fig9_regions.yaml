@@ -28,6 +28,8 @@ figures:
 claims:
   - number: 12f
     statement: R-FORCE is closer to the song's peaks (Fig. 9F, here with the clock).
+    reading: &clock >-
+      The network receives a clock, as that of Nicola and Clopath does. The paper mentions none.
     rule: >-
       Take the twentieth of the spectrogram's points at which the target is highest. The paired
       ratio of the MAEs there is under 1.
@@ -35,6 +37,7 @@ claims:
     check: {_target_: rforce.papers.rforce.spiking.closer_at_peaks, share: 0.05}
   - number: 12g
     statement: It is less noisy where the song is flat (Figs. 9F and 9G, here with the clock).
+    reading: *clock
     rule: >-
       Take the half of the points at which the target is lowest. The paired ratio of the error's
       standard deviations there is under 1.

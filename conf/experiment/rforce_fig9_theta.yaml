@@ -37,7 +37,8 @@ tables:
     _target_: rforce.papers.rforce.spiking.by_gain
     caption: >-
       Means over the seeds. The best constant has an MAE of 2/π. The frequency error is the median,
-      and the last column counts the seeds at which the method has the lower test MAE.
+      and the last column counts the seeds at which the method has the lower test MAE. R-FORCE has the
+      spectrum in its authors' code.
 figures:
   output:
     _target_: rforce.papers.rforce.spiking.sine_outputs
@@ -65,8 +66,8 @@ claims:
       where: {network.coupling: 50.0}
       limit: 0.85
     note: >-
-      The paper gives no G. This one is our choice, and R-FORCE's best. At FORCE's best the order is
-      reversed, so 12b is the test.
+      The paper gives no G. This one is our choice, and R-FORCE's best on this grid. At FORCE's best
+      the order is reversed, so 12b is the test.
   - number: 12b
     statement: On Theta neurons R-FORCE has about 30% less error than FORCE, each at its best G.
     published: FORCE 0.193, R-FORCE 0.122

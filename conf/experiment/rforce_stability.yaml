@@ -20,7 +20,9 @@ probes:
 tables:
   stability:
     _target_: rforce.papers.rforce.tables.stability
-    caption: The Jacobian's eigenvalues at the end of training, for the first two seeds.
+    caption: >-
+      The Jacobian's eigenvalues at the end of training, for the first two seeds. R-FORCE has the
+      spectrum in its authors' code.
     where: {seed: [1000, 1001]}
 figures:
   errors:

@@ -35,7 +35,8 @@ tables:
     _target_: rforce.papers.rforce.tables.by_g
     caption: >-
       Test MAE ± its 99% interval, × 100. The last column pools the trials of every g. The published
-      Transfer-FORCE figures are of the original method.
+      Transfer-FORCE figures are of the original method. R-FORCE has the spectrum in its authors'
+      code.
     also_printed:
       - {where: {method: FORCE}, value: 0.56, ci: 0.11, source: *later}
       - {where: {method: Transfer-FORCE}, value: 0.63, ci: 0.15, source: *later}

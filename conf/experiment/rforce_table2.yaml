@@ -44,8 +44,9 @@ tables:
   table2:
     _target_: rforce.papers.rforce.tables.by_g
     caption: >-
-      Test MAE ± its 99% interval, × 100. The last column pools the trials of every g. Our target
-      has a peak of 1 for full-FORCE, and of 0.662 for the others.
+      Test MAE ± its 99% interval, × 100. The last column pools the trials of every g. Our target has
+      a peak of 1 for full-FORCE, and of 0.662 for the others. R-FORCE has the spectrum in its
+      authors' code.
     where: {grid: main}
     also_printed:
       - {where: {method: full-FORCE}, value: 0.41, ci: 0.088, source: *later}

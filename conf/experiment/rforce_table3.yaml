@@ -118,7 +118,7 @@ tables:
     caption: >-
       Test MAE ± its 99% interval over coordinates, × 100. The arXiv text has no Transfer-FORCE, and
       is listed only where it differs. The published Transfer-FORCE figures are of the original
-      method, and some are lost from our copy.
+      method, and some are lost from our copy. R-FORCE has the spectrum in its authors' code.
     also_printed:
       - {where: {method: full-FORCE, size: 400, g: 1.5, target.movement: hurdle_step}, value: 0.14, ci: 0.067, source: &arxiv "R-FORCE (arXiv), Table 3"}
       - {where: {method: full-FORCE, size: 1000, g: 1.5, target.movement: leg_raise}, value: 0.03, ci: 0.007, source: *arxiv}
