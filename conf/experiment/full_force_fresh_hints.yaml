@@ -117,10 +117,10 @@ claims:
       published: 0.53
       hints: false
     rival: {hints: true}
-    cause: >-
+    cause: &silent >-
       Our networks fail to extrapolate by giving no clear response, which the paper's measure leaves
       out.
-    cause_check: {_target_: rforce.papers.full_force.falls_silent}
+    cause_check: &falls_silent {_target_: rforce.papers.full_force.falls_silent}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
     published: only the network with hints extrapolates
@@ -150,6 +150,8 @@ claims:
       published: 0.53
       hints: false
     rival: {hints: true}
+    cause: *silent
+    cause_check: *falls_silent
   - number: 6j
     statement: With hints, a network loses less at those gaps.
     reading: An unclear response is not correct, where the paper's figures leave it out.
