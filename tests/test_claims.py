@@ -622,6 +622,8 @@ def test_extrapolation_counts_only_the_gaps_that_training_never_had():
         target__hints=[False, True],
     )
     assert full_force.hints_extrapolate(results).ours.startswith("0% without hints and 50% with")
+    found = full_force.hints_extrapolate(results, "accuracy")
+    assert found.ours.startswith("0% without hints and 100% with")
 
 
 def test_a_slow_worsening_over_several_sizes_counts():

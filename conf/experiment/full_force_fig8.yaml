@@ -145,6 +145,7 @@ claims:
     cause_check: {_target_: rforce.papers.full_force.falls_silent}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
+    reading: An unclear response is not correct, where the paper's figures leave it out.
     published: only the network with hints extrapolates
     rule: >-
       Take the episodes with a gap under 0.1 s or over 1 s, and count unclear responses as not

@@ -123,6 +123,7 @@ claims:
     cause_check: &falls_silent {_target_: rforce.papers.full_force.falls_silent}
   - number: 6g
     statement: Hints raise the share of correct responses at gaps that training never had.
+    reading: &unclear An unclear response is not correct, where the paper's figures leave it out.
     published: only the network with hints extrapolates
     rule: >-
       Take the episodes with a gap under 0.1 s or over 1 s, and count unclear responses as not
@@ -154,7 +155,7 @@ claims:
     cause_check: *falls_silent
   - number: 6j
     statement: With hints, a network loses less at those gaps.
-    reading: An unclear response is not correct, where the paper's figures leave it out.
+    reading: *unclear
     published: from 95% to 94% with hints, and from 71% to 53% without
     rule: >-
       Within the extrapolation test, divide the share of correct responses at those gaps by that at
@@ -162,3 +163,9 @@ claims:
       either network has no correct response at the trained gaps.
     rule_fixed: midway
     check: {_target_: rforce.papers.full_force.hints_keep_the_score}
+  - number: 6k
+    statement: Hints raise the accuracy at the gaps that training never had.
+    published: from 53% to 94%
+    rule: As for 6b, in the episodes with a gap under 0.1 s or over 1 s.
+    rule_fixed: after
+    check: {_target_: rforce.papers.full_force.hints_extrapolate, score: accuracy}

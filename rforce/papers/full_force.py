@@ -241,21 +241,11 @@ def _per_cents(values: pd.Series) -> str:
 
 
 def hints_help(results: Results, score: str) -> Decision:
-    """A network that gives no clear response has no accuracy, and its seed is left out."""
-
-    def known(hints: bool) -> pd.Series:
-        values = shares(results, score, hints)
-        return values[_unclear(results, score, hints) < 1]
-
-    both = shares(results, score, False).index.intersection(shares(results, score, True).index)
-    without, hinted = known(False).align(known(True), join="inner")
-    found, silent = _gain(without, hinted), len(both) - len(hinted)
-    remark = f", leaving out {silent} with no clear response" if silent else ""
-    return found.saying(found.figures + remark)
+    return _gain(*(shares(results, score, h).where(_unclear(results, score, h) < 1) for h in HINTS))
 
 
 def _at_gaps(results: Results, hints: bool, trained: bool = False) -> pd.DataFrame:
-    """By seed, the shares `correct` and `undetermined`. A trial that diverged gets all wrong."""
+    """By seed, `correct`, `undetermined` and `accuracy`. A trial that diverged gets all wrong."""
     records = {}
     for trial in results.select({"target.hints": hints}).itertuples():
         marks = np.empty(0)
@@ -264,12 +254,12 @@ def _at_gaps(results: Results, hints: bool, trained: bool = False) -> pd.DataFra
             is_trained = (shortest <= gap) & (gap <= longest)
             marks = marked["mark"][is_trained & marked["extrapolating"] if trained else ~is_trained]
         records[trial.seed] = [(marks == mark).sum() / max(len(marks), 1) for mark in (1, 0)]
-    return pd.DataFrame.from_dict(records, "index", columns=["correct", "undetermined"])
+    found = pd.DataFrame.from_dict(records, "index", columns=["correct", "undetermined"])
+    return found.assign(accuracy=found.correct / (1 - found.undetermined))
 
 
-def hints_extrapolate(results: Results) -> Decision:
-    without, hinted = (_at_gaps(results, hints).correct for hints in HINTS)
-    return _gain(*without.align(hinted, join="inner"))
+def hints_extrapolate(results: Results, score: str = "correct") -> Decision:
+    return _gain(*(_at_gaps(results, hints)[score] for hints in HINTS))
 
 
 def hints_keep_the_score(results: Results) -> Decision:
@@ -279,9 +269,8 @@ def hints_keep_the_score(results: Results) -> Decision:
         trained = _at_gaps(results, hints, trained=True).correct
         return _at_gaps(results, hints).correct / trained.where(trained > 0)
 
-    pairs = pd.concat(map(kept, HINTS), axis=1, join="inner")
-    without, hinted = (column for _, column in pairs.dropna().items())
-    ratio, silent = paired_ratio(hinted, without), len(pairs) - len(hinted)
+    without, hinted, silent = _paired(map(kept, HINTS))
+    ratio = paired_ratio(hinted, without)
     return ratio.above(1).saying(
         f"a median of {without.median():.0%} is kept without hints and {hinted.median():.0%} with "
         f"them, a ratio of {ratio.interval():.2g} over {seeds_in(hinted)}"
@@ -299,12 +288,22 @@ def falls_silent(results: Results) -> Decision:
     )
 
 
-def _gain(without: pd.Series, hinted: pd.Series) -> Decision:
+def _gain(*by_hints: pd.Series) -> Decision:
+    """A network that gives no clear response has no accuracy, and its seed is left out."""
+    without, hinted, silent = _paired(by_hints)
     gain = mean_share(100 * (hinted - without))
     return gain.above(0).saying(
         f"{without.mean():.0%} without hints and {hinted.mean():.0%} with them, a gain of "
         f"{gain.interval():z.0f} points over {seeds_in(hinted)}"
+        + (f", leaving out {silent} with no clear response" if silent else "")
     )
+
+
+def _paired(by_hints: Iterable[pd.Series]) -> tuple[pd.Series, pd.Series, int]:
+    """The scores without and with hints, and how many seeds ran both ways but lack one."""
+    pairs = pd.concat(by_hints, axis=1, join="inner")
+    without, hinted = (column for _, column in pairs.dropna().items())
+    return without, hinted, len(pairs) - len(hinted)
 
 
 def _unclear(results: Results, score: str, hints: bool) -> pd.Series:
@@ -325,7 +324,7 @@ def matches_at_untrained_gaps(
     results: Results, published: float, hints: bool, or_better: bool = False
 ) -> Decision:
     found = _at_gaps(results, hints)
-    ours, unclear = found.correct / (1 - found.undetermined), found.undetermined
+    ours, unclear = found.accuracy, found.undetermined
     return _at_the_papers_size(results, _matches(ours, unclear, published, hints, or_better))
 
 
