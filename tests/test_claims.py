@@ -370,6 +370,18 @@ def gain_at_the_trained_gaps(true, seeds):
     return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
 
 
+@case(full_force.hints_extrapolate, "accuracy")
+def more_answers_with_hints(true, seeds):
+    """Hints always give more correct responses, but may give many more wrong ones too."""
+
+    def stored(t):
+        counts = (10, pick(true, 1, 9), 1) if t["target.hints"] else (4, 1, 15)
+        mark = np.repeat([1, -1, 0], counts)
+        return {"gap": np.full(len(mark), 1.5), "mark": mark}
+
+    return MadeUp(lambda t: GOOD, seeds, stored, target__hints=[False, True])
+
+
 @case(full_force.falls_silent)
 def silent_at_other_gaps(true, seeds):
     """Wrong answers at those gaps are not silence, and the networks with hints do not count."""
